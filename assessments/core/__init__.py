@@ -1,0 +1,1 @@
+"""The pure function that makes prices: no Django, clock, I/O or binary floats."""

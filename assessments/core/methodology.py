@@ -1,0 +1,251 @@
+"""One version of a rule book, as the parameters that the engine runs on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, time
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+from assessments.core.formulas import Formula
+from assessments.core.numbers import places_of
+
+ASSESSED = ("close", "strip", "vwap", "range")
+CALCULATED = ("average", "formula")
+ENTERED = ("announced", "reference")
+METHODS = ASSESSED + CALCULATED + ENTERED
+
+END_OF_DAY = time(23, 59, 59)
+
+
+@dataclass(frozen=True, slots=True)
+class Clock:
+    """A timestamp in its zone."""
+
+    zone: str
+    time: time
+
+    def on(self, day: date) -> datetime:
+        return datetime.combine(day, self.time, ZoneInfo(self.zone)).astimezone(UTC)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Roll:
+    """A run of periods of one shape, and when it moves on."""
+
+    shape: str  # a period's shape; "span" is a window of days forward
+    count: int = 1
+    offset: int = 0  # from the period in which the day falls; for a span, its first day forward
+    roll_days: tuple[int, ...] = ()  # the run moves on by one on each of these days of the month
+    roll_month: int = 1  # for quarters and years: which of their months the roll days are in
+    roll_business_days: int = 0  # it moves on for this many open days at the month's end
+    extend_day: int | None = None  # one more period from this day of the month
+    after_announced: str = ""  # it starts after the months for which this series is announced
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Limits:
+    """A range with both ends included."""
+
+    min: Decimal | None = None
+    max: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Screening:
+    """The primary tests' thresholds."""
+
+    off: tuple[str, ...] = ()
+    outlier_percent: Decimal = Decimal(5)
+    outlier_amount: Decimal | None = None  # replaces the percentage, for differentials
+    outside_range_percent: Decimal = Decimal(2)
+    volume_multiple: Decimal = Decimal(5)
+    volume_days: int = 60
+    volume_min_deals: int = 5
+    newcomer_days: int = 20
+    single_source_percent: Decimal = Decimal(50)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Vwap:
+    """Which deals a volume-weighted mean takes."""
+
+    periods: int | None = None  # only this many front periods; the rest use close
+    opens: time | None = None
+    min_size: Decimal | None = None
+    round: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Series:
+    """One price series. docs/methodologies.md describes each parameter."""
+
+    code: str
+    name: str
+    method: str
+    unit: str
+    section: str
+    region: str
+    description: str = ""
+    product: str = ""
+    volume_unit: str = "t"
+    usg_per_tonne: Decimal | None = None
+    round: Decimal | None = None  # None keeps the digits given
+    round_value: Decimal | None = None
+
+    # When it is made, and for which periods.
+    clocks: tuple[Clock, ...] = ()  # a calculated series has those of its inputs
+    opens: time | None = None
+    calendars: tuple[str, ...] = ()
+    weekday: int | None = None
+    rolls: tuple[Roll, ...] = ()
+    periods_of: tuple[str, ...] = ()
+
+    # What is eligible.
+    swap: bool = False
+    size: Limits | None = None
+    soft_size: bool = False
+    min_days_inside: int | None = None  # None: wholly inside
+    min_bid_days: int | None = None
+    max_offer_days: int | None = None
+    min_fixed_share: Decimal | None = None
+    floating_allowed_on: tuple[str, ...] = ()
+    specs: Mapping[str, Limits] = field(default_factory=dict)
+    indicative_terms: tuple[str, ...] = ()
+    checklist: tuple[str, ...] = ()
+
+    # How a submission is brought to the series' basis.
+    ports: tuple[str, ...] = ()
+    port_differentials: Mapping[str, str] = field(default_factory=dict)
+    incoterms: tuple[str, ...] = ()
+    incoterm_differentials: Mapping[str, str] = field(default_factory=dict)
+    bases: Mapping[str, Formula] = field(default_factory=dict)
+    differential_to: str = ""
+
+    # How the price is made.
+    screening: Screening = Screening()
+    orders_after_deal: bool = False
+    orders_only: bool = False
+    default_spread: Decimal | None = None
+    slope_from: str = ""
+    slope_days: int = 30
+    vwap: Vwap = Vwap()
+    data_from: str = ""
+    fallbacks: tuple[Formula, ...] = ()
+    min_deals: int | None = None
+    min_volume: Decimal | None = None
+    no_minimum: str = ""
+    formula: Formula | None = None
+    average_of: str = ""
+    running: bool = False
+    max_age: int | None = None
+    year_starts: int | None = None
+
+    # What the desk asks for and publishes.
+    judgment_bases: tuple[str, ...] = ()
+    judgment_holds: bool = False
+    related: str = ""
+    settles_derivatives: bool = False
+    single_source_analysis: bool = False
+    show_counterparties: bool = False
+    optional: bool = False
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.clocks[0].zone)
+
+    @property
+    def is_assessed(self) -> bool:
+        return self.method in ASSESSED
+
+    @property
+    def is_entered(self) -> bool:
+        return self.method in ENTERED
+
+    @property
+    def takes_submissions(self) -> bool:
+        return self.is_assessed and not self.data_from
+
+    @property
+    def whole_day(self) -> bool:
+        """Whether any time of day is in time, so that a submission needs only a date."""
+        return self.clocks[0].time == END_OF_DAY and not (self.opens or self.vwap.opens)
+
+    @property
+    def is_prompt(self) -> bool:
+        """Whether its one period is the day itself or a window of days forward, not a named period."""
+        return all(roll.shape == "span" for roll in self.rolls)
+
+    @property
+    def has_one_period(self) -> bool:
+        return self.is_prompt or (
+            len(self.rolls) == 1 and self.rolls[0].count == 1 and self.rolls[0].extend_day is None
+        )
+
+    @property
+    def places(self) -> int:
+        steps = (self.round, self.round_value, self.vwap.round)
+        return max((places_of(step) for step in steps if step), default=0)
+
+    def closes_at(self, day: date) -> datetime:
+        return max(clock.on(day) for clock in self.clocks)
+
+    def day_of(self, moment: datetime) -> date:
+        return moment.astimezone(self.zone).date()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Calendar:
+    """A publishing calendar's pattern. Its closed days are recorded facts."""
+
+    code: str
+    name: str
+    weekend: tuple[int, ...] = (5, 6)
+    holidays: str = ""  # the country, or market, whose holidays seed its closures
+    closed: tuple[date, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Quality:
+    """A quality or vessel term that a submission may state."""
+
+    name: str
+    unit: str = ""
+    aliases: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Parameter:
+    """A named number in formulas. Each step holds from its date until the next."""
+
+    description: str
+    steps: tuple[tuple[date, Decimal], ...]
+
+    def on(self, day: date) -> Decimal | None:
+        return next((number for start, number in reversed(self.steps) if start <= day), None)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Report:
+    """The daily report's layout."""
+
+    title: str
+    headlines: tuple[str, ...] = ()
+    charts: tuple[tuple[str, tuple[str, ...]], ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Methodology:
+    code: str
+    version: str
+    name: str
+    effective: date
+    rationale: str
+    series: Mapping[str, Series]  # in the file's order
+    regions: Mapping[str, str]  # what is signed off together: code to name
+    sections: Mapping[str, str]  # the report's tables: code to title
+    calendars: Mapping[str, Calendar]
+    qualities: Mapping[str, Quality]
+    parameters: Mapping[str, Parameter]
+    definitions: Mapping[str, Formula]  # named parts of formulas
+    report: Report
+    source: str  # the TOML text that it was read from

@@ -1,0 +1,20 @@
+"""The product's settings, with a scratch folder and quick password hashing."""
+
+import atexit
+import shutil
+import tempfile
+from pathlib import Path
+
+from pricedesk.settings import *  # noqa: F403
+from pricedesk.settings import DATABASES
+
+PRICEDESK_HOME = Path(tempfile.mkdtemp(prefix="pricedesk-test-"))
+atexit.register(shutil.rmtree, PRICEDESK_HOME, ignore_errors=True)
+
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # A file, as on a real desk, so that threads and locks behave as they do there.
+    DATABASES["default"]["NAME"] = PRICEDESK_HOME / "desk.sqlite3"
+    DATABASES["default"]["TEST"] = {"NAME": str(PRICEDESK_HOME / "test.sqlite3")}
+
+ALLOWED_HOSTS = ["testserver", "localhost", "127.0.0.1"]
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
