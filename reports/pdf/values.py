@@ -1,0 +1,186 @@
+"""What a PDF is drawn from. All text is plain text; numbers print with exactly the digits given."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PriceRow:
+    """One series in one period. A formula has only a value; `change` is on the previous publication."""
+
+    code: str
+    name: str
+    unit: str
+    period: str = ""
+    low: Decimal | None = None
+    high: Decimal | None = None
+    value: Decimal | None = None
+    change: Decimal | None = None
+    judgment: bool = False
+    not_assessed: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Section:
+    """One table. Consecutive sections with the same region share a heading, so order them by region."""
+
+    title: str
+    region: str
+    rows: tuple[PriceRow, ...]
+    note: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Line:
+    name: str
+    points: tuple[tuple[date, Decimal], ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Chart:
+    """One to four lines in one unit."""
+
+    title: str
+    unit: str
+    lines: tuple[Line, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Deal:
+    """`unit` is the price's. Leave buyer and seller empty where the methodology does not show them."""
+
+    market: str
+    delivery: str
+    volume: Decimal | None
+    volume_unit: str
+    price: Decimal | None
+    unit: str = ""
+    basis: str = ""
+    buyer: str = ""
+    seller: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rationale:
+    """`low` and `high` are the range of the deals; `summary` is a short sentence on what set the price."""
+
+    name: str
+    summary: str
+    period: str = ""
+    deals: int = 0
+    volume: Decimal | None = None
+    volume_unit: str = ""
+    low: Decimal | None = None
+    high: Decimal | None = None
+    bids: int = 0
+    offers: int = 0
+    indications: int = 0
+    judgment: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Exclusion:
+    """`unit` is the price's; `basis` says what a floating price is a differential to."""
+
+    market: str
+    delivery: str
+    price: Decimal | None
+    volume: Decimal | None
+    ground: str
+    unit: str = ""
+    volume_unit: str = ""
+    basis: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class NotAssessed:
+    name: str
+    reason: str
+    period: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Article:
+    """A piece of commentary, or a notice."""
+
+    heading: str
+    paragraphs: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SignOff:
+    region: str
+    at: datetime
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DailyReport:
+    """Times are aware, and print in the zone they carry. `checkpoint` is a C2SP signed note, verbatim."""
+
+    agency: str
+    title: str
+    day: date
+    methodology_code: str
+    methodology_name: str
+    methodology_version: str
+    published_at: datetime
+    checkpoint: str
+    verifier_key: str
+    banner: str = ""
+    headlines: tuple[PriceRow, ...] = ()
+    sections: tuple[Section, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    deals: tuple[Deal, ...] = ()
+    rationales: tuple[Rationale, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
+    not_assessed: tuple[NotAssessed, ...] = ()
+    commentary: tuple[Article, ...] = ()
+    notices: tuple[Article, ...] = ()
+    sign_offs: tuple[SignOff, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    """Level 1 or 2."""
+
+    text: str
+    level: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Paragraph:
+    """Line breaks in the text are kept."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class KeyValues:
+    items: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """`numeric` holds the indexes of the columns to align right. Widths follow the content."""
+
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    numeric: tuple[int, ...] = ()
+
+
+Block = Heading | Paragraph | KeyValues | Table | Chart
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Document:
+    """A prose document. `reference` prints at the foot of each page; `contents` lists level-1 headings."""
+
+    agency: str
+    title: str
+    blocks: tuple[Block, ...]
+    subtitle: str = ""
+    reference: str = ""
+    banner: str = ""
+    issued_at: datetime | None = None
+    contents: bool = False
