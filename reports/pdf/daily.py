@@ -1,0 +1,32 @@
+"""The daily report."""
+
+from reports.pdf import evidence, formats, prices
+from reports.pdf.front import front
+from reports.pdf.painter import Furniture, paint
+from reports.pdf.record import record
+from reports.pdf.values import DailyReport
+
+# The tables follow on from the front matter only where it leaves most of a page empty.
+_ROOM_FOR_TABLES = 330.0
+
+
+def render_daily(report: DailyReport) -> bytes:
+    """Return the report as an A4 PDF. The same report always gives the same bytes."""
+    body = [
+        *prices.regions(report.sections),
+        *evidence.not_assessed(report.not_assessed),
+        *evidence.deals(report.deals),
+        *evidence.exclusions(report.exclusions),
+        *evidence.rationales(report.rationales),
+        *record(report),
+    ]
+    body[0].needs = _ROOM_FOR_TABLES
+    furniture = Furniture(
+        agency=report.agency,
+        title=report.title,
+        dateline=formats.long_date(report.day),
+        reference=f"Methodology {report.methodology_code}, version {report.methodology_version}",
+        banner=report.banner,
+        created=report.published_at,
+    )
+    return paint(front(report, body) + body, furniture)

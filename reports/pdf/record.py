@@ -1,0 +1,43 @@
+"""The report's last part: who signed it off when, and the checkpoint that seals the record."""
+
+from reports.pdf import fonts, formats, prose, style, tables, text
+from reports.pdf.layout import Strip, kept
+from reports.pdf.style import WIDTH
+from reports.pdf.values import DailyReport
+
+_INSET = 7.0
+_SMALLEST = 4.0
+_EXPLANATION = (
+    "This signed note fixes the agency's audit log as it stood at publication. Keep it: with the verifier "
+    "key, it shows whether any earlier record is changed afterwards, even by the agency. When copying it, "
+    "keep the empty line above the signature."
+)
+
+
+def record(report: DailyReport) -> list[Strip]:
+    name = formats.joined(report.methodology_name, f"({report.methodology_code})", by=" ")
+    facts = [
+        ("Methodology", f"{name}, version {report.methodology_version}"),
+        *((f"Signed off: {one.region}", formats.moment(one.at)) for one in report.sign_offs),
+        ("Published", formats.moment(report.published_at)),
+    ]
+    return [
+        *prose.heading("Sign-off and checkpoint"),
+        *kept(tables.key_values(facts)),
+        *prose.subheading("Checkpoint", outline=False),
+        *kept(prose.paragraph(_EXPLANATION, style.NOTE, space=1)),
+        *kept(_verbatim(report.checkpoint)),
+        *prose.subheading("Verifier key", outline=False),
+        *_verbatim(report.verifier_key),
+    ]
+
+
+def _verbatim(words: str) -> list[Strip]:
+    """A wrapped signature does not verify once copied, so the type shrinks until the longest line fits."""
+    room = WIDTH - 2 * _INSET
+    lines = words.removesuffix("\n").split("\n")
+    size = min(text.fitted(fonts.printable(line), style.CODE, room).size for line in lines)
+    font = style.CODE._replace(size=max(size, _SMALLEST))
+    strips = prose.panel(prose.paragraph("\n".join(lines), font, room, space=0), style.TINT, 5, _INSET)
+    strips[0].space = 4
+    return strips

@@ -1,0 +1,157 @@
+"""Tables whose cells wrap, whose rows may run over a page, and whose header repeats."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from reports.pdf import style, text
+from reports.pdf.layout import Strip, holds_on, kept, stacked
+from reports.pdf.marks import Box, Text, rule
+from reports.pdf.style import WIDTH, Style
+
+PAD = 4.0
+_INDENT = 8.0
+_HEADER_LINES = 4
+_KEY_WIDTH = 140.0
+
+
+class Column(NamedTuple):
+    """`share` is the column's claim on spare room; one with none is as wide as its content."""
+
+    title: str
+    font: Style = style.CELL
+    right: bool = False
+    share: float = 0
+    least: float = 0
+
+
+class Cell(NamedTuple):
+    """A cell in another style than its column's."""
+
+    words: str
+    font: Style
+
+
+class Row(NamedTuple):
+    """Consecutive rows of one `group` are indented under its name."""
+
+    cells: Sequence[str | Cell]
+    group: str = ""
+    keep: bool = False
+
+
+def _cell(cell: str | Cell, column: Column) -> tuple[str, Style]:
+    return (cell, column.font) if isinstance(cell, str) else cell
+
+
+def natural_widths(columns: Sequence[Column], rows: Sequence[Row]) -> list[float]:
+    widths = []
+    for index, column in enumerate(columns):
+        cells = {_cell(row.cells[index], column) for row in rows} | {(column.title, style.COLUMN_HEAD)}
+        indent = _INDENT if index == 0 and any(row.group for row in rows) else 0
+        widths.append(max(column.least, indent + 2 * PAD + max(text.natural_width(*cell) for cell in cells)))
+    return widths
+
+
+def fit(columns: Sequence[Column], rows: Sequence[Row], total: float = WIDTH) -> list[float]:
+    """Widths that add up to `total`. When room is short the widest give way, so figures stay whole."""
+    widths = natural_widths(columns, rows)
+    spare = total - sum(widths)
+    if spare >= 0:
+        shares = [column.share for column in columns]
+        if not any(shares):
+            shares = [1] * len(columns)
+        return [width + spare * share / sum(shares) for width, share in zip(widths, shares, strict=True)]
+    claims = [column.share or 1 for column in columns]
+    unserved = sum(claims)
+    for index in sorted(range(len(columns)), key=lambda index: widths[index] / claims[index]):
+        widths[index] = min(widths[index], total * claims[index] / unserved)
+        total -= widths[index]
+        unserved -= claims[index]
+    return widths
+
+
+def row_strips(
+    columns: Sequence[Column], widths: Sequence[float], row: Row, padding: float, ground: int | None = None
+) -> list[Strip]:
+    """One strip to a line, so that a page can break inside a tall row."""
+    cells = []
+    edge = 0.0
+    for column, width, cell in zip(columns, widths, row.cells, strict=True):
+        words, font = _cell(cell, column)
+        left = edge + PAD + (_INDENT if row.group and not edge else 0)
+        edge += width
+        if words:
+            cells.append((text.wrap(words, font, edge - PAD - left), font, left, edge - PAD, column.right))
+    pitch = columns[0].font
+    count = max((len(lines) for lines, *_ in cells), default=1)
+    strips = [Strip(pitch.leading, keep=holds_on(index, count)) for index in range(count)]
+    strips[0].height += padding
+    strips[-1].height += padding
+    strips[-1].keep = row.keep
+    if count > 1 and all(strip.keep for strip in strips[:-1]):
+        # A row that is never split is written cell by cell, which keeps each cell whole when it is copied.
+        strips = [Strip(count * pitch.leading + 2 * padding, keep=row.keep)]
+    if ground is not None:
+        for strip in strips:
+            strip.marks.append(Box(0, 0, edge, strip.height, ground))
+    for lines, font, left, right, align_right in cells:
+        for index, line in enumerate(lines):
+            x = right - text.width(line, font) if align_right else left
+            if len(strips) == 1:
+                strips[0].marks.append(Text(x, padding + index * pitch.leading + pitch.baseline, line, font))
+            else:
+                strips[index].marks.append(Text(x, (0 if index else padding) + pitch.baseline, line, font))
+    strips[-1].marks.append(rule(strips[-1].height, edge, style.HAIRLINE))
+    return strips
+
+
+def table(
+    columns: Sequence[Column],
+    rows: Sequence[Row],
+    *,
+    widths: Sequence[float] = (),
+    title: str = "",
+    padding: float = 1.4,
+) -> list[Strip]:
+    """`title` is printed only above the part that runs on to another page."""
+    widths = widths or fit(columns, rows)
+    total = sum(widths)
+    heads = [column._replace(font=style.COLUMN_HEAD) for column in columns]
+    strips: list[Strip] = []
+    again = [continued(title)] if title else []
+    if any(column.title for column in columns):
+        strips = kept(row_strips(heads, widths, Row([head.title for head in heads]), 2, style.TINT))
+        strips[0].space = 3
+        again += strips[:_HEADER_LINES]
+    reminder = header = stacked(again)
+    group = ""
+    for index, row in enumerate(rows):
+        if row.group != group:
+            group, reminder = row.group, header
+            if group:
+                label = Column("", columns[0].font._replace(face=style.CELL_STRONG.face))
+                labels = row_strips([label], [total], Row([group], keep=True), padding)
+                labels[0].reminder = header
+                strips += labels
+                reminder = stacked([header, continued(group, label.font, PAD)])
+        # Neither the first row nor the last is left on a page by itself.
+        if holds_on(index, len(rows)):
+            row = row._replace(keep=True)
+        for strip in row_strips(columns, widths, row, padding):
+            strip.reminder = reminder
+            strips.append(strip)
+    return strips
+
+
+def continued(title: str, font: Style = style.SUBHEADING, x: float = 0) -> Strip:
+    line = text.shorten(title, font, WIDTH - 80)[0]
+    return Strip(font.leading + 3, [Text(x, font.baseline + 1.5, f"{line} (continued)", font)])
+
+
+def key_values(items: Sequence[tuple[str, str]], title: str = "", *, together: bool = False) -> list[Strip]:
+    columns = (Column("", style.CELL_MUTED), Column(""))
+    rows = [Row(item, keep=together and number < len(items)) for number, item in enumerate(items, 1)]
+    strips = table(columns, rows, widths=(_KEY_WIDTH, WIDTH - _KEY_WIDTH), title=title)
+    if strips:
+        strips[0].space = 2
+    return strips
