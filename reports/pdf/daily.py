@@ -6,8 +6,8 @@ from reports.pdf.painter import Furniture, paint
 from reports.pdf.record import record
 from reports.pdf.values import DailyReport
 
-# The tables follow on from the front matter only where it leaves most of a page empty.
-_ROOM_FOR_TABLES = 330.0
+# The tables follow on from the front matter only where it leaves a third of a page empty.
+_ROOM_FOR_TABLES = 240.0
 
 
 def render_daily(report: DailyReport) -> bytes:

@@ -49,7 +49,7 @@ def rationales(found: Sequence[Rationale]) -> list[Strip]:
     )
     note = f"The data behind each assessed price. Ind.: indications. {JUDGMENT} An editor's judgment."
     rows = list(_rationale_rows(found))
-    return _part("Rationale", columns, rows, "No prices were assessed today.", note, padding=1.1)
+    return _part("Rationale", columns, rows, "There are no rationales to report today.", note, padding=1.1)
 
 
 def _rationale_rows(found: Sequence[Rationale]) -> Iterator[Row]:

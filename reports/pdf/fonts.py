@@ -14,7 +14,6 @@ from reportlab.pdfbase.ttfonts import TTFont
 # Noto Sans and Cascadia Mono (SIL OFL 1.1), by their names in pymupdf-fonts.
 REGULAR = "notos"
 BOLD = "notosbo"
-ITALIC = "notosit"
 MONO = "cascadia"
 # WenQuanYi Micro Hei (Apache-2.0). It is large, so it comes last and loads only when a glyph needs it.
 CJK = "wqy-microhei"

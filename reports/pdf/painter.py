@@ -83,8 +83,8 @@ def _canvas(buffer: io.BytesIO, furniture: Furniture) -> Canvas:
         pagesize=(style.PAGE_WIDTH, PAGE_HEIGHT),
         invariant=1,
         pageCompression=1,
-        # Otherwise each page names Helvetica, which is not embedded.
-        initialFontName=fonts.load(fonts.REGULAR).fontName,
+        # Otherwise each page names Helvetica, which is not embedded. The stubs mistype the argument.
+        initialFontName=fonts.load(fonts.REGULAR).fontName,  # type: ignore[arg-type]
         lang="en-GB",
     )
     canvas.setTitle(_label(f"{furniture.title}, {furniture.dateline}".removesuffix(", ")))

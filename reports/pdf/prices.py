@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import groupby
+from math import ceil
 
 from reports.pdf import formats, prose, style, tables, text
 from reports.pdf.layout import Strip, beside, kept, stacked
@@ -56,7 +56,10 @@ def regions(sections: Sequence[Section]) -> list[Strip]:
         if plain:
             strips += tables.table(_titled(plain), plain, widths=widths, title=section.title)
         if curves:
-            strips += _blocks(curves, section.title)
+            bands = _blocks(curves)
+            for band in bands if plain else bands[1:]:
+                band.reminder = tables.continued(section.title)
+            strips += bands
         if not section.rows:
             strips += prose.paragraph("No prices today.", style.NOTE, space=2)
     return strips
@@ -140,14 +143,14 @@ def _across(curves: Sequence[Series]) -> int:
     return next((across for across in (4, 3, 2) if needed <= _block_width(across)), 1)
 
 
-def _blocks(curves: Sequence[Series], title: str) -> list[Strip]:
+def _blocks(curves: Sequence[Series]) -> list[Strip]:
     most = _across(curves)
     # The fewest rows of blocks, evenly filled: four curves make two and two, not three and one.
-    across = max(2, -(-len(curves) // -(-len(curves) // most)))
+    across = max(2, ceil(len(curves) / ceil(len(curves) / most)))
     width = _block_width(across)
-    strips = []
-    for _, numbered in groupby(enumerate(curves), lambda pair: pair[0] // across):
-        band = [series for _, series in numbered]
+    strips: list[Strip] = []
+    for start in range(0, len(curves), across):
+        band = curves[start : start + across]
         names = [_block_name(series[0], width) for series in band]
         blocks = []
         for series, name in zip(band, names, strict=True):
@@ -155,9 +158,7 @@ def _blocks(curves: Sequence[Series], title: str) -> list[Strip]:
             columns, rows = _block_table(series)
             body = tables.table(columns, rows, widths=tables.fit(columns, rows, width), padding=1)
             blocks.append(stacked([name, *body]))
-        strips.append(beside(blocks, width + _BLOCK_GUTTER, space=8 if strips else 4))
-    for strip in strips[1:]:
-        strip.reminder = tables.continued(title)
+        strips.append(beside(blocks, width + _BLOCK_GUTTER, space=8 if strips else 5))
     return strips
 
 

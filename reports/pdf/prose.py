@@ -41,7 +41,7 @@ def subheading(title: str, width: float = WIDTH, *, outline: bool = True) -> lis
 
 def panel(strips: Sequence[Strip], colour: int, padding: float, inset: float) -> list[Strip]:
     """The strips on a coloured ground, which runs on over a page break."""
-    grounded = []
+    grounded: list[Strip] = []
     for strip in (Strip(padding, keep=True), *kept(strips), Strip(padding)):
         tall = strip.space + strip.height
         # Each box reaches into the one above, or viewers show seams between them.
@@ -56,7 +56,7 @@ def masthead(agency: str, title: str, subtitle: str, small_print: str, banner: s
     lines = [
         *paragraph(agency, style.AGENCY, room, space=0),
         *paragraph(title, style.TITLE, room, space=0),
-        *paragraph(subtitle, style.SUBTITLE, room, space=0),
+        *paragraph(subtitle, style.SUBTITLE, room, space=1),
         *paragraph(small_print, style.NOTE.coloured(style.PALE), room, space=5),
     ]
     strips = [*panel(lines, style.NAVY, 12, _INSET), Strip(3, [Box(0, 0, WIDTH, 3, style.ACCENT)])]
