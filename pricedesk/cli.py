@@ -1,12 +1,91 @@
-"""The command line."""
+"""The command line. Exit status: 0 done, 1 a check found a fault, 2 bad input or usage."""
 
+import argparse
+import io
 import os
 import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from assessments.core.errors import InputError, suggest
+from pricedesk.commands import COMMANDS, Command
+from pricedesk.home import demo_home
+
+# Django's own commands, for whoever maintains the code or the server.
+_DJANGO = ("changepassword", "check", "clearsessions", "dbshell", "makemigrations", "migrate", "shell")
 
 
-def main() -> int:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pricedesk.settings")
-    from django.core.management import execute_from_command_line
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        status = _dispatch(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        # The reader, such as `head`, has what it wanted. Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        print(f"{error.filename}: {error.strerror}." if error.filename else error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return status
 
-    execute_from_command_line(sys.argv)
+
+def _dispatch(arguments: list[str]) -> int:
+    name = arguments[0] if arguments else ""
+    if name in COMMANDS:
+        return _run(name, COMMANDS[name], arguments[1:])
+    if name in _DJANGO:
+        from django.core.management import execute_from_command_line
+
+        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pricedesk.settings")
+        execute_from_command_line(["pricedesk", *arguments])
+    elif name == "--version":
+        from importlib.metadata import version
+
+        print(version("pricedesk"))
+    elif name in ("-h", "--help", "help"):
+        print(_usage())
+    else:
+        raise InputError(
+            f"Unknown command '{name}'.{suggest(name, COMMANDS)}\n\n{_usage()}" if name else _usage()
+        )
     return 0
+
+
+def _run(name: str, command: Command, arguments: list[str]) -> int:
+    if name == "demo":
+        os.environ["PRICEDESK_HOME"] = str(demo_home())
+    if command.needs != "files":
+        from pricedesk import startup
+
+        startup.set_up_django()
+    module, _, prefix = command.code.partition(":")
+    found = import_module(f"pricedesk.commands.{module}")
+    parser = argparse.ArgumentParser(prog=f"pricedesk {name}", description=command.help)
+    getattr(found, f"{prefix}_options" if prefix else "options")(parser)
+    options = parser.parse_intermixed_args(arguments) if command.flat else parser.parse_args(arguments)
+    run = getattr(found, prefix or "run")
+    if command.needs == "files":
+        return run(options) or 0
+    with startup.desk_errors():
+        if command.needs == "desk":
+            startup.require_desk()
+        return run(options) or 0
+
+
+def _usage() -> str:
+    lines = ["usage: pricedesk COMMAND [options]     (COMMAND --help gives its options)"]
+    for group in dict.fromkeys(command.group for command in COMMANDS.values()):
+        lines += ["", f"{group}:"]
+        lines += [
+            f"  {name:<14}{command.help}" for name, command in COMMANDS.items() if command.group == group
+        ]
+    return "\n".join([*lines, "", f"Django's: {', '.join(_DJANGO)}"])

@@ -40,20 +40,25 @@ class Catalogue:
         if version is None:
             first = self.versions(code)[0]
             raise InputError(
-                f"{code} has no version in force on {day}: its first, {first.version}, starts on {first.effective}."
+                f"{code} has no version in force on {day}: "
+                f"its first, {first.version}, starts on {first.effective}."
             )
         return version
 
     def version_on(self, code: str, day: date) -> Methodology | None:
         return next((version for version in reversed(self.versions(code)) if version.effective <= day), None)
 
-    def series_on(self, code: str, day: date) -> Series | None:
-        """The series as it stands on the day, or None if no version in force has it."""
+    def holder_of(self, code: str, day: date) -> Methodology | None:
+        """The version in force on the day that has this series, if any."""
         for holder in self._holders.get(code, ()):
             version = self.version_on(holder, day)
             if version and code in version.series:
-                return version.series[code]
+                return version
         return None
+
+    def series_on(self, code: str, day: date) -> Series | None:
+        version = self.holder_of(code, day)
+        return version.series[code] if version else None
 
     def describe(self, code: str, day: date) -> Series:
         """The series on the day, or failing that in its earliest version: history may predate the rules."""

@@ -81,6 +81,10 @@ class Membership:
     start: date | None = None
     end: date | None = None
 
+    @property
+    def key(self) -> tuple[str, date | None]:
+        return name_key(self.name), self.start
+
     def holds_on(self, day: date) -> bool:
         return (self.start or day) <= day <= (self.end or day)
 
@@ -146,6 +150,19 @@ class Precedent:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class OutsideSeries:
+    """Enough of another methodology's series to value a floating price on it."""
+
+    code: str
+    unit: str
+    usg_per_tonne: Decimal | None
+    prompt: bool
+    oldest: date  # an entered value from before this day has expired
+    closes: datetime | None = None  # None for an entered series
+    previous: date | None = None  # its previous publication day
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Facts:
     """Everything that `assess` may read. Order never matters, and other days' submissions are ignored."""
 
@@ -157,5 +174,6 @@ class Facts:
     judgments: Sequence[Judgment] = ()
     not_assessed: Sequence[NotAssessed] = ()
     precedents: Sequence[Precedent] = ()
+    outside: Sequence[OutsideSeries] = ()
     suspended: Sequence[str] = ()
     closures: Mapping[str, frozenset[date]] = field(default_factory=dict)  # by calendar

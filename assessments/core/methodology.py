@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from assessments.core.formulas import Formula
@@ -75,7 +76,7 @@ class Vwap:
     round: Decimal | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Series:
     """One price series. docs/methodologies.md describes each parameter."""
 
@@ -149,39 +150,44 @@ class Series:
     show_counterparties: bool = False
     optional: bool = False
 
-    @property
+    @cached_property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.clocks[0].zone)
 
-    @property
+    @cached_property
     def is_assessed(self) -> bool:
         return self.method in ASSESSED
 
-    @property
+    @cached_property
     def is_entered(self) -> bool:
         return self.method in ENTERED
 
-    @property
+    @cached_property
     def takes_submissions(self) -> bool:
         return self.is_assessed and not self.data_from
 
-    @property
+    @cached_property
     def whole_day(self) -> bool:
         """Whether any time of day is in time, so that a submission needs only a date."""
         return self.clocks[0].time == END_OF_DAY and not (self.opens or self.vwap.opens)
 
-    @property
+    @cached_property
     def is_prompt(self) -> bool:
         """Whether its one period is the day itself or a window of days forward, not a named period."""
         return all(roll.shape == "span" for roll in self.rolls)
 
-    @property
+    @cached_property
     def has_one_period(self) -> bool:
         return self.is_prompt or (
             len(self.rolls) == 1 and self.rolls[0].count == 1 and self.rolls[0].extend_day is None
         )
 
-    @property
+    @cached_property
+    def timing(self) -> str:
+        """The same for series that always cover the same periods, which are then worked out once."""
+        return repr((self.rolls, self.periods_of, self.calendars))
+
+    @cached_property
     def places(self) -> int:
         steps = (self.round, self.round_value, self.vwap.round)
         return max((places_of(step) for step in steps if step), default=0)

@@ -5,6 +5,7 @@ from calendar import monthrange
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Literal
 
 from assessments.core.errors import InputError
@@ -70,17 +71,7 @@ class Period:
         )
 
     def __str__(self) -> str:
-        start = self.start
-        match self.shape:
-            case "month":
-                return f"{start.year:04}-{start.month:02}"
-            case "half":
-                return f"{start.year:04}-{start.month:02}-H{1 if start.day == 1 else 2}"
-            case "quarter":
-                return f"{start.year:04}-Q{start.month // 3 + 1}"
-            case "year":
-                return f"{start.year:04}"
-        return f"{start}/{self.end}"
+        return _label(self.start, self.end, self.shape)
 
     @property
     def spoken(self) -> str:
@@ -117,3 +108,17 @@ class Period:
 
     def shared_days(self, other: "Period") -> int:
         return max(0, (min(self.end, other.end) - max(self.start, other.start)).days + 1)
+
+
+@lru_cache(maxsize=4096)
+def _label(start: date, end: date, shape: Shape) -> str:
+    match shape:
+        case "month":
+            return f"{start.year:04}-{start.month:02}"
+        case "half":
+            return f"{start.year:04}-{start.month:02}-H{1 if start.day == 1 else 2}"
+        case "quarter":
+            return f"{start.year:04}-Q{start.month // 3 + 1}"
+        case "year":
+            return f"{start.year:04}"
+    return f"{start}/{end}"

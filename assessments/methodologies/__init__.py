@@ -1,0 +1,21 @@
+"""Rule books: the TOML format, its checks, and the built-in methodologies."""
+
+from functools import cache
+from pathlib import Path
+
+from assessments.core.catalogue import Catalogue
+from assessments.core.methodology import Methodology
+from assessments.methodologies.loading import load_methodology
+
+__all__ = ["builtin_catalogue", "builtin_versions"]
+
+
+@cache
+def builtin_versions() -> tuple[Methodology, ...]:
+    # The oldest methodology comes first, and so describes any series that it shares with another.
+    versions = map(load_methodology, (Path(__file__).parent / "builtin").glob("*.toml"))
+    return tuple(sorted(versions, key=lambda version: (version.effective, version.code)))
+
+
+def builtin_catalogue() -> Catalogue:
+    return Catalogue(builtin_versions())

@@ -1,0 +1,43 @@
+"""The commands. Each is imported only when run, so that those which need no database start quickly."""
+
+from typing import Literal, NamedTuple
+
+
+class Command(NamedTuple):
+    group: str
+    help: str
+    # A module with `options` and `run`, or `module:name` for one with `name_options` and `name`.
+    code: str
+    needs: Literal["files", "database", "desk"] = "desk"
+    flat: bool = True  # it has no subcommands
+
+
+_FILES, _SETUP, _DAY, _RECORD = "From files alone", "Setting up", "The day", "The record"
+
+COMMANDS = {
+    "calc": Command(_FILES, "Assess from files, with no database or set-up", "calc", "files"),
+    "series": Command(_FILES, "List the series in force on a day", "series", "files"),
+    "methodology": Command(
+        _FILES, "Check, show or compare methodologies", "methodology", "files", flat=False
+    ),
+    "demo": Command(_SETUP, "Set up a made-up agency, trade some days and serve it", "demo", "database"),
+    "init": Command(_SETUP, "Set up an empty desk", "init", "database"),
+    "serve": Command(_SETUP, "Serve the desk", "serve"),
+    "user": Command(_SETUP, "List, add or deactivate users", "user", flat=False),
+    "adopt": Command(_SETUP, "Put a methodology file into force on this desk", "adopt"),
+    "calendar": Command(_SETUP, "List or change a calendar's closures", "calendar", flat=False),
+    "import": Command(_DAY, "Store submissions, values or parties", "importing"),
+    "assess": Command(_DAY, "Run a day, and list what is open", "day:assess"),
+    "decide": Command(_DAY, "Include or exclude a held deal", "day:decide"),
+    "judge": Command(_DAY, "Propose a price by judgment", "day:judge"),
+    "agree": Command(_DAY, "Agree to a proposed judgment, or turn it down", "day:agree"),
+    "not-assessed": Command(_DAY, "Close gaps without a price", "day:not_assessed"),
+    "analyse": Command(_DAY, "Record the analysis of a single-source price", "day:analyse"),
+    "sign-off": Command(_DAY, "Sign off a region", "day:sign_off"),
+    "publish": Command(_DAY, "Publish a day that is signed off", "day:publish"),
+    "report": Command(_RECORD, "Write a published report", "report"),
+    "export": Command(_RECORD, "Write published prices as CSV, XLSX or JSON", "export"),
+    "verify": Command(_RECORD, "Check that the record is unaltered", "record:verify"),
+    "checkpoint": Command(_RECORD, "Print the latest signed checkpoint", "record:checkpoint"),
+    "replay": Command(_RECORD, "Recompute published prices and compare", "record:replay"),
+}

@@ -1,0 +1,152 @@
+"""The one function that makes prices. The desk, `calc` and replay all call it."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from assessments.core.dependencies import assessment_order, floating_inputs
+from assessments.core.eligibility import Specification
+from assessments.core.entries import Entry, Groups
+from assessments.core.errors import InputError
+from assessments.core.facts import Facts, name_key
+from assessments.core.inputs import Inputs
+from assessments.core.matching import merge, supersede
+from assessments.core.methodology import Methodology, Series
+from assessments.core.outright import value_outright
+from assessments.core.periods import Period
+from assessments.core.pricing import (
+    assessed_price,
+    calculated_price,
+    entered_price,
+    with_given,
+    with_judgment,
+)
+from assessments.core.results import Assessment, Price, Step
+from assessments.core.screening import Market, screen
+
+
+def assess(methodology: Methodology, day: date, facts: Facts) -> Assessment:
+    """Every price due on the day, priced or not, and an outcome for each of the day's submissions."""
+    if day < methodology.effective:
+        raise InputError(
+            f"{methodology.code} {methodology.version} is not in force until {methodology.effective}."
+        )
+    return _Day(methodology, day, facts).assess()
+
+
+class _Day:
+    def __init__(self, methodology: Methodology, day: date, facts: Facts) -> None:
+        self.methodology, self.day, self.facts = methodology, day, facts
+        self.inputs = Inputs(methodology, day, facts)
+        self.groups = Groups(facts.memberships, day)
+        self.decisions = {decision.key: decision for decision in facts.decisions}
+        self.judgments = {(judgment.series, judgment.period): judgment for judgment in facts.judgments}
+        self.closed_gaps = {(gap.series, gap.period): gap.reason for gap in facts.not_assessed}
+        self.precedents = {precedent.market: precedent for precedent in facts.precedents}
+        self.challenges: dict[tuple[str, str], list[str]] = {}
+        for challenge in facts.challenges:
+            self.challenges.setdefault(challenge.key, []).append(challenge.flag)
+        self.markets: dict[str, list[Entry]] = {}
+
+    def assess(self) -> Assessment:
+        series_by_code, inputs = self.methodology.series, self.inputs
+        self._check_specifications()
+        order, inputs.circular = assessment_order(self.methodology, self._floating())
+        for code in order:
+            series = series_by_code[code]
+            if code in self.markets:
+                self._screen(series, self.markets[code])
+            if inputs.schedule.is_due(series, self.day):
+                inputs.prices[code] = {
+                    period: self._price(series, period) for period in self._periods(series)
+                }
+        entries = sorted(
+            (entry for market in self.markets.values() for entry in market), key=lambda e: e.order
+        )
+        return Assessment(
+            methodology=self.methodology.code,
+            version=self.methodology.version,
+            day=self.day,
+            prices=tuple(price for code in series_by_code for price in inputs.prices.get(code, {}).values()),
+            outcomes=tuple(entry.result(series_by_code[entry.submission.market]) for entry in entries),
+            values_read=inputs.values.read,
+        )
+
+    def _check_specifications(self) -> None:
+        for submission in self.facts.submissions:
+            series = self.methodology.series.get(submission.market)
+            if series and series.takes_submissions and series.day_of(submission.time) == self.day:
+                self.markets.setdefault(series.code, []).append(Entry.of(submission, series))
+        suspended = {name_key(name) for name in self.facts.suspended}
+        for code, entries in self.markets.items():
+            entries.sort(key=lambda entry: entry.order)
+            specification = Specification(
+                self.methodology.series[code], self.day, self.inputs.schedule, suspended
+            )
+            for entry in entries:
+                specification.check(entry)
+
+    def _floating(self) -> list[tuple[str, str]]:
+        """Markets and the bases that they need today, those of eligible submissions first."""
+        known, pairs = self.methodology.series, []
+        for eligible in (True, False):
+            entries = (e for market in self.markets.values() for e in market if eligible != bool(e.findings))
+            pairs += floating_inputs(self.methodology, (entry.submission for entry in entries))
+        return [
+            (market, basis)
+            for market, basis in pairs
+            if basis in known and self.inputs.day_read(known[market], known[basis]) == self.day
+        ]
+
+    def _screen(self, series: Series, entries: Sequence[Entry]) -> None:
+        for entry in entries:
+            value_outright(entry, series, self.inputs)
+            if entry.findings:
+                entry.outcome = "ineligible"
+        eligible = [entry for entry in entries if not entry.findings]
+        supersede([entry for entry in eligible if entry.kind != "deal"])
+        deals = merge([entry for entry in eligible if entry.kind == "deal"])
+        orders = [entry for entry in eligible if entry.kind in ("bid", "offer")]
+        screen(Market(series, deals, orders, self.groups, self.precedents.get(series.code), self.challenges))
+        for deal in deals:
+            deal.outcome = self._ruling(deal)
+
+    def _ruling(self, deal: Entry) -> str:
+        # Any report's decision counts, since a confirmation timed earlier may arrive after it was made.
+        decisions = [found for report in deal.reports if (found := self.decisions.get(report.submission.key))]
+        if not all(decision.include for decision in decisions):
+            return "excluded"
+        answered = {flag for decision in decisions for flag in decision.flags}
+        return "used" if all(finding.code in answered for finding in deal.findings) else "held"
+
+    def _periods(self, series: Series) -> list[Period]:
+        periods = list(self.inputs.schedule.periods(series, self.day))
+        if series.method == "announced" and periods[-1].shape == "month" and not series.optional:
+            following = Period.month(periods[-1].start.year, periods[-1].start.month + 1)
+            if self.inputs.schedule.is_announced(series.code, following, self.day):
+                periods.append(following)
+        return periods
+
+    def _price(self, series: Series, period: Period) -> Price:
+        inputs = self.inputs
+        if series.is_entered:
+            price = entered_price(series, period, inputs)
+        else:
+            if series.is_assessed:
+                entries = [
+                    e for e in self.markets.get(series.data_from or series.code, ()) if e.period == period
+                ]
+                price = assessed_price(series, period, entries, inputs, self.groups)
+            else:
+                price = calculated_price(series, period, inputs)
+            if given := inputs.given(series, self.day, period):
+                price = with_given(price, series, given)
+            if self.judgments and (judgment := self.judgments.get((series.code, period))):
+                price = with_judgment(price, series, judgment, inputs)
+        if (
+            self.closed_gaps
+            and price.value is None
+            and (reason := self.closed_gaps.get((series.code, period)))
+        ):
+            step = Step("not-assessed", f"Not assessed: {reason}")
+            price = price._replace(not_assessed=reason, explanation=(*price.explanation, step))
+        return price

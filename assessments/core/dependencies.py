@@ -1,0 +1,99 @@
+"""Which series are made from which, and so the order in which a day is assessed."""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from graphlib import TopologicalSorter
+
+from assessments.core.facts import Submission
+from assessments.core.formulas import Formula
+from assessments.core.methodology import Methodology, Series
+
+Graph = Mapping[str, frozenset[str]]
+
+
+def formulas_behind(formulas: Iterable[Formula], definitions: Mapping[str, Formula]) -> list[Formula]:
+    """These formulas and every definition that they lead to."""
+    found, followed = list(formulas), set()
+    for formula in found:
+        for name in formula.names:
+            if name in definitions and name not in followed:
+                followed.add(name)
+                found.append(definitions[name])
+    return found
+
+
+def names_behind(formulas: Iterable[Formula], definitions: Mapping[str, Formula]) -> list[str]:
+    return list(
+        dict.fromkeys(name for formula in formulas_behind(formulas, definitions) for name in formula.names)
+    )
+
+
+def own_formulas(series: Series) -> list[Formula]:
+    """The formulas that the series may use whatever is submitted."""
+    formulas = [series.formula, *series.fallbacks, series.bases.get(series.differential_to)]
+    return [formula for formula in formulas if formula]
+
+
+def inputs_of(series: Series, definitions: Mapping[str, Formula]) -> list[str]:
+    """Every name that the series refers to, parameters and definitions included."""
+    named = [
+        *names_behind(own_formulas(series), definitions),
+        series.average_of,
+        series.data_from,
+        series.slope_from,
+        *series.periods_of,
+        *series.judgment_bases,
+        *series.port_differentials.values(),
+        *series.incoterm_differentials.values(),
+    ]
+    return [name for name in dict.fromkeys(named) if name]
+
+
+@lru_cache(maxsize=32)
+def graph_of(methodology: Methodology) -> Graph:
+    return {
+        code: frozenset(inputs_of(series, methodology.definitions)).intersection(methodology.series)
+        for code, series in methodology.series.items()
+    }
+
+
+def floating_inputs(methodology: Methodology, submissions: Iterable[Submission]) -> list[tuple[str, str]]:
+    """Each market, and a series on which one of its submissions floats."""
+    pairs = set()
+    for market, basis in {
+        (s.market, s.basis) for s in submissions if s.basis and s.market in methodology.series
+    }:
+        named = methodology.series[market].bases.get(basis)
+        for name in names_behind([named], methodology.definitions) if named else [basis]:
+            if name not in methodology.definitions and name not in methodology.parameters:
+                pairs.add((market, name))
+    return sorted(pairs)
+
+
+def assessment_order(
+    methodology: Methodology, floating: Iterable[tuple[str, str]]
+) -> tuple[tuple[str, ...], dict[str, set[str]]]:
+    """Series after their inputs; and, by market, the bases that are themselves made from that market."""
+    graph = dict(graph_of(methodology))
+    circular: dict[str, set[str]] = {}
+    for market, basis in floating:
+        if market in upstream(graph, basis):
+            circular.setdefault(market, set()).add(basis)
+        else:
+            graph[market] |= {basis}
+    return _sorted(tuple(graph.items())), circular
+
+
+def upstream(graph: Graph, code: str) -> set[str]:
+    """The series and all that it is made from."""
+    found, waiting = {code}, [code]
+    while waiting:
+        new = graph[waiting.pop()] - found
+        found |= new
+        waiting += new
+    return found
+
+
+@lru_cache(maxsize=32)
+def _sorted(graph: tuple[tuple[str, frozenset[str]], ...]) -> tuple[str, ...]:
+    return tuple(TopologicalSorter({code: sorted(inputs) for code, inputs in graph}).static_order())

@@ -1,0 +1,85 @@
+"""What a day's assessment may read, so that a caller need gather no more than that."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
+from functools import lru_cache
+
+from assessments.core.catalogue import Catalogue
+from assessments.core.dependencies import floating_inputs, formulas_behind, graph_of, own_formulas
+from assessments.core.facts import OutsideSeries, Submission
+from assessments.core.formulas import Call, Name, walk
+from assessments.core.inputs import oldest_usable
+from assessments.core.methodology import Methodology
+from assessments.core.schedule import Schedule
+
+# No calendar is consulted further from the day than this, other than for a long average.
+CALENDAR_REACH = timedelta(days=400)
+
+_PERIOD_DAYS = {"half": 16, "month": 31, "quarter": 92, "year": 366}
+
+
+@lru_cache(maxsize=32)
+def _lookbacks(methodology: Methodology) -> Mapping[str, int]:
+    """Series whose earlier prices are averaged, and over how many days at most."""
+    days: dict[str, int] = {}
+
+    def reach(code: str, count: int) -> None:
+        days[code] = max(days.get(code, 0), count)
+
+    for series in methodology.series.values():
+        if series.average_of:
+            reach(series.average_of, _PERIOD_DAYS[series.rolls[0].shape] + 7)
+        formulas = formulas_behind([*own_formulas(series), *series.bases.values()], methodology.definitions)
+        calls = [node for formula in formulas for node in walk(formula.tree) if isinstance(node, Call)]
+        back = sum(-call.count for call in calls if call.function == "shift" and call.count < 0)
+        back += max([-roll.offset for roll in series.rolls if roll.offset < 0], default=0)
+        for call in calls:
+            if call.function == "month_end_mean" and isinstance(subject := call.arguments[0], Name):
+                longest = max((_PERIOD_DAYS.get(roll.shape, 31) for roll in series.rolls), default=31)
+                gap = 1 if methodology.series[subject.name].weekday is None else 7
+                reach(subject.name, longest * (1 + back) + 2 * gap * call.count + 14)
+    return days
+
+
+def values_needed(
+    schedule: Schedule, day: date, submissions: Iterable[Submission], outside: Iterable[OutsideSeries] = ()
+) -> dict[str, date]:
+    """Each series whose values from before the day may be read, and the earliest date that could count."""
+    methodology = schedule.methodology
+    known, graph = methodology.series, graph_of(methodology)
+    read = {basis for _, basis in floating_inputs(methodology, submissions) if basis in known}
+    read.update(code for reader, inputs in graph.items() if known[reader].is_assessed for code in inputs)
+    since = {code: schedule.previous(known[code], day) for code in read}
+    since |= {code: oldest_usable(series, day) for code, series in known.items() if series.is_entered}
+    for code, days in _lookbacks(methodology).items():
+        first = day - timedelta(days)
+        since[code] = oldest_usable(known[code], first) if known[code].is_entered else first
+    return since | {series.code: min(series.oldest, series.previous or day) for series in outside}
+
+
+def outside_series(
+    catalogue: Catalogue,
+    methodology: Methodology,
+    day: date,
+    submissions: Iterable[Submission],
+    closures: Mapping[str, frozenset[date]],
+) -> tuple[OutsideSeries, ...]:
+    """The other methodologies' series on which the day's submissions float."""
+    found = []
+    for code in sorted(
+        {basis for _, basis in floating_inputs(methodology, submissions)} - set(methodology.series)
+    ):
+        if holder := catalogue.holder_of(code, day):
+            series = holder.series[code]
+            found.append(
+                OutsideSeries(
+                    code=code,
+                    unit=series.unit,
+                    usg_per_tonne=series.usg_per_tonne,
+                    prompt=series.is_prompt,
+                    oldest=oldest_usable(series, day) if series.is_entered else day,
+                    closes=None if series.is_entered else series.closes_at(day),
+                    previous=None if series.is_entered else Schedule(holder, closures).previous(series, day),
+                )
+            )
+    return tuple(found)

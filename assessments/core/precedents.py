@@ -1,0 +1,86 @@
+"""What a market's earlier deals say of today's: who usually deals there, and in what size."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from statistics import median
+
+from assessments.core.eligibility import Specification
+from assessments.core.entries import Entry
+from assessments.core.facts import Precedent, Submission, name_key
+from assessments.core.matching import merge
+from assessments.core.methodology import Series
+from assessments.core.numbers import as_decimal
+from assessments.core.schedule import Schedule
+
+
+@dataclass
+class _Record:
+    volumes: dict[date, list[Decimal]] = field(default_factory=dict)  # by day with an eligible deal
+    first_seen: dict[str, date] = field(default_factory=dict)
+
+
+class DealHistory:
+    """Only deals that met the specification on their day count, and a confirmed deal counts once."""
+
+    def __init__(self, schedule: Schedule, submissions: Iterable[Submission]) -> None:
+        self._schedule = schedule
+        self._deals: dict[str, list[Submission]] = {}
+        self._records: dict[str, _Record] = {}
+        for submission in submissions:
+            if submission.kind == "deal":
+                self._deals.setdefault(submission.market, []).append(submission)
+
+    def precedents(self, day: date, submissions: Iterable[Submission]) -> tuple[Precedent, ...]:
+        """One for each market in which these, the day's submissions, have a deal."""
+        names: dict[str, set[str]] = {}
+        for submission in submissions:
+            if submission.kind == "deal" and submission.market in self._schedule.methodology.series:
+                pair = name_key(submission.buyer), name_key(submission.seller)
+                names.setdefault(submission.market, set()).update(filter(None, pair))
+        series = self._schedule.methodology.series
+        return tuple(self._precedent(series[market], day, names[market]) for market in sorted(names))
+
+    def _precedent(self, series: Series, day: date, names: set[str]) -> Precedent:
+        record, limits = self._record(series, day), series.screening
+        since = self._schedule.previous(series, day, limits.volume_days)
+        days = [earlier for earlier in record.volumes if earlier < day]
+        volumes = [volume for earlier in days if earlier >= since for volume in record.volumes[earlier]]
+        enough = len(volumes) >= limits.volume_min_deals
+        return Precedent(
+            market=series.code,
+            established=len(days) >= limits.newcomer_days,
+            seen=tuple(sorted(name for name in names if record.first_seen.get(name, day) < day)),
+            median_volume=as_decimal(Fraction(median(volumes))) if enough else None,
+        )
+
+    def _record(self, series: Series, until: date) -> _Record:
+        """The market's record, brought up to the day before."""
+        record = self._records.setdefault(series.code, _Record())
+        by_day: dict[date, list[Entry]] = {}
+        later = []
+        for deal in self._deals.get(series.code, ()):
+            if (day := series.day_of(deal.time)) < until:
+                by_day.setdefault(day, []).append(Entry.of(deal, series))
+            else:
+                later.append(deal)
+        self._deals[series.code] = later
+        for day, entries in sorted(by_day.items()):
+            specification = Specification(series, day, self._schedule)
+            for entry in entries:
+                specification.check(entry)
+                # Reports are matched on their quoted terms, since that day's references are not to hand.
+                entry.outright = Fraction(entry.submission.price or 0) + Fraction(
+                    entry.submission.premium or 0
+                )
+            deals = merge(
+                sorted((e for e in entries if e.kind == "deal" and not e.findings), key=lambda e: e.order)
+            )
+            if deals:
+                record.volumes[day] = [as_decimal(deal.volume) for deal in deals if deal.volume]
+            for entry in deals:
+                for name in (entry.submission.buyer, entry.submission.seller):
+                    record.first_seen.setdefault(name_key(name), day)
+        return record

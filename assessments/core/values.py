@@ -1,0 +1,43 @@
+"""Looks up given values by date, and remembers which were read."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable
+from datetime import date
+from operator import attrgetter
+
+from assessments.core.facts import Value
+
+_day = attrgetter("day")
+
+
+def _order(value: Value) -> tuple[object, ...]:
+    # Read backwards, a day's values come with stated periods first, and the nearest of those first.
+    period = value.period
+    ends = (-period.start.toordinal(), -period.end.toordinal()) if period else ()
+    return value.series, value.day, ends, value.value
+
+
+class ValueBook:
+    def __init__(self, values: Iterable[Value]) -> None:
+        self._by_series: dict[str, list[Value]] = {}
+        for value in sorted(values, key=_order):
+            self._by_series.setdefault(value.series, []).append(value)
+        self._read: set[Value] = set()
+
+    def has(self, series: str) -> bool:
+        return series in self._by_series
+
+    def latest(self, series: str, since: date, until: date, fits: Callable[[Value], bool]) -> Value | None:
+        """The newest value that fits, dated within the two days."""
+        values = self._by_series.get(series, ())
+        first, last = bisect_left(values, since, key=_day), bisect_right(values, until, key=_day)
+        for index in range(last - 1, first - 1, -1):
+            if fits(values[index]):
+                self._read.add(values[index])
+                return values[index]
+        return None
+
+    @property
+    def read(self) -> tuple[Value, ...]:
+        """The values that were found. Given only these, the same look-ups find the same."""
+        return tuple(sorted(self._read, key=_order))

@@ -1,0 +1,54 @@
+"""Options that several commands share."""
+
+import argparse
+import re
+from datetime import date
+from pathlib import Path
+
+from assessments.core.catalogue import Catalogue
+from assessments.core.errors import InputError
+from assessments.methodologies import builtin_catalogue, builtin_versions
+from assessments.methodologies.loading import load_methodology
+
+
+def iso_date(words: str) -> date:
+    try:
+        if re.fullmatch(r"(19|20|21)\d\d-\d\d-\d\d", words):
+            return date.fromisoformat(words)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{words}' is not a date from 1900 to 2199. Write it as 2019-07-01.")
+
+
+def add_range(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--from", dest="first", type=iso_date, metavar="DATE", help="the first day")
+    parser.add_argument("--to", dest="last", type=iso_date, metavar="DATE", help="the last day")
+
+
+def check_range(first: date | None, last: date | None) -> None:
+    if first and last and last < first:
+        raise InputError(f"--to {last} is before the first day, {first}.")
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=("table", "json", "csv"), default="table")
+
+
+def add_methodology(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--methodology", required=True, metavar="M", help="a built-in code, or a file's path")
+
+
+def is_path(named: str) -> bool:
+    return "/" in named or "\\" in named or named.lower().endswith(".toml") or Path(named).is_file()
+
+
+def catalogue_for(named: str) -> tuple[Catalogue, str]:
+    """The built-in methodologies, with the named file if it is one; and the code that was meant."""
+    builtin = builtin_catalogue()
+    if named in builtin.methodologies or not is_path(named):
+        builtin.versions(named)
+        return builtin, named
+    own = load_methodology(Path(named))
+    return Catalogue(
+        [own, *(version for version in builtin_versions() if version.code != own.code)]
+    ), own.code

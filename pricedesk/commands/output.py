@@ -1,0 +1,118 @@
+"""Assessments and tables, as the command line prints them."""
+
+import csv
+import json
+import sys
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from assessments.core.numbers import text
+from assessments.core.results import Assessment, Outcome, Price
+from reports.cells import inert
+
+_PRICE_COLUMNS = ("series", "period", "unit", "low", "high", "value", "status", "single_source")
+_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], right: Collection[str] = ()) -> None:
+    cells = [list(header), *([_printable(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        laid = zip(header, row, widths, strict=True)
+        print("  ".join(c.rjust(w) if name in right else c.ljust(w) for name, c, w in laid).rstrip())
+
+
+def _printable(cell: object) -> str:
+    words = "" if cell is None else text(cell) if isinstance(cell, Decimal) else str(cell)
+    return words if words.isprintable() else "".join(c if c.isprintable() else " " for c in words)
+
+
+def _number(number: Decimal | None) -> str | None:
+    return None if number is None else text(number)
+
+
+def _price(price: Price) -> dict[str, Any]:
+    return {
+        "series": price.series,
+        "period": str(price.period),
+        "unit": price.unit,
+        "low": _number(price.low),
+        "high": _number(price.high),
+        "value": _number(price.value),
+        "status": price.status,
+        "single_source": price.single_source,
+        "explanation": [{"rule": s.rule, "text": s.text, "inputs": s.inputs} for s in price.explanation],
+    }
+
+
+def _outcome(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "ref": outcome.ref,
+        "source": outcome.source,
+        "market": outcome.market,
+        "outcome": outcome.outcome,
+        "reasons": outcome.reasons,
+        "outright": _number(outcome.outright),
+        "details": [step.text for step in outcome.working] + [finding.text for finding in outcome.findings],
+        "unchecked": outcome.unchecked,
+    }
+
+
+def print_assessments(assessments: Iterable[Assessment], form: str) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    if form == "csv":
+        writer.writerow(("methodology", "version", "date", *_PRICE_COLUMNS))
+    encoded: dict[int, tuple[Price, str]] = {}
+    for index, assessment in enumerate(assessments):
+        head = {
+            "methodology": assessment.methodology,
+            "version": assessment.version,
+            "date": str(assessment.day),
+        }
+        if form == "json":
+            # A price that is the very object of the day before is not encoded again.
+            encoded = {id(p): encoded.get(id(p)) or (p, _json(_price(p))) for p in assessment.prices}
+            prices = ", ".join(words for _, words in encoded.values())
+            outcomes = _json(list(map(_outcome, assessment.outcomes)))
+            print(f'{_json(head)[:-1]}, "prices": [{prices}], "submissions": {outcomes}}}')
+        elif form == "csv":
+            for price in map(_price, assessment.prices):
+                price["single_source"] = inert(price["single_source"] or "")
+                writer.writerow((*head.values(), *(price[column] for column in _PRICE_COLUMNS)))
+        else:
+            print("\n" * bool(index) + "{methodology} {version}, {date}".format(**head))
+            _print_day(assessment)
+
+
+def _print_day(assessment: Assessment) -> None:
+    if not assessment.prices:
+        print("Not a publication day.")
+    traded = {(outcome.market, outcome.period) for outcome in assessment.outcomes}
+    shown = [p for p in assessment.prices if p.value is not None or (p.series, p.period) in traded]
+    if shown:
+        print_table(
+            ("Series", "Period", "Low", "High", "Value", "Unit", "Status", "Note"),
+            ((p.series, p.period, p.low, p.high, p.value, p.unit, p.status, _note(p)) for p in shown),
+            right=("Low", "High", "Value"),
+        )
+    if left := len(assessment.prices) - len(shown):
+        print(f"{left} other prices are missing; --format json says why.")
+    if assessment.outcomes:
+        counts = Counter(outcome.outcome for outcome in assessment.outcomes)
+        print("\nSubmissions: " + ", ".join(f"{count} {outcome}" for outcome, count in counts.most_common()))
+    if out := [o for o in assessment.outcomes if o.outcome in ("held", "excluded", "ineligible")]:
+        print_table(
+            ("Ref", "Source", "Market", "Outcome", "Why"),
+            (
+                (o.ref, o.source, o.market, o.outcome, " ".join(f"{f.code}: {f.text}" for f in o.findings))
+                for o in out
+            ),
+        )
+
+
+def _note(price: Price) -> str:
+    if price.value is None:
+        return price.explanation[-1].text
+    return f"single source: {price.single_source}" if price.single_source else ""
