@@ -1,94 +1,166 @@
-"""Files, uploads and rows, read into batches of records."""
+"""Files, uploads and rows, read into batches of records. Every function raises IntakeError, and only that."""
 
-import csv
-from datetime import UTC, date, datetime
-from decimal import Decimal
-from fractions import Fraction
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from assessments.core.catalogue import Catalogue
-from assessments.core.facts import Membership, Submission, Value
-from assessments.core.numbers import as_decimal
-from assessments.core.periods import Period
-from assessments.core.units import price_factor
+from assessments.core.errors import InputError
+from assessments.intake import limits, options
 from assessments.intake.batch import Batch, Progress
+from assessments.intake.binding import bind
+from assessments.intake.conventions import Conventions
+from assessments.intake.formats import sheets_of
 from assessments.intake.layout import Layout
-from assessments.intake.problems import IntakeError, Problem
+from assessments.intake.parties import PartyMaker
+from assessments.intake.problems import IntakeError, Problem, quoted
+from assessments.intake.records import records_sheet
+from assessments.intake.rows import Maker, RowReader
+from assessments.intake.submissions import SubmissionMaker
+from assessments.intake.tables import Table, find_table
+from assessments.intake.values import ValueMaker
+
+_NONE = Layout()
+
+
+class _Opened(NamedTuple):
+    name: str
+    content: bytes
+    table: Table
 
 
 def read_path(
     path: Path | str, catalogue: Catalogue, layout: Layout, progress: Progress | None = None
 ) -> Batch:
-    return read_bytes(Path(path).read_bytes(), str(path), catalogue, layout, progress)
+    """Options that do not fit the file are left out, and named in the batch's warnings."""
+    return _read([(str(path), partial(_open_path, path))], catalogue, _NONE, layout, progress)[0]
 
 
 def read_bytes(
     content: bytes, name: str, catalogue: Catalogue, layout: Layout, progress: Progress | None = None
 ) -> Batch:
-    batch = read_rows(list(csv.DictReader(content.decode("utf-8-sig").splitlines())), catalogue, layout)
-    batch.name, batch.content = name, content
-    return batch
+    return _read([(name, partial(_open_bytes, content, name))], catalogue, _NONE, layout, progress)[0]
 
 
-def read_rows(rows: list[dict[str, Any]], catalogue: Catalogue, layout: Layout) -> Batch:
-    head = rows[0] if rows else {}
-    batch = Batch(
-        name="",
-        content=b"",
-        kind="submissions" if "ref" in head else "parties" if "name" in head else "values",
+def read_rows(rows: Sequence[Mapping[str, Any]], catalogue: Catalogue, layout: Layout) -> Batch:
+    """For forms and the API. Rows are numbered from 1, and the batch has no name or content."""
+
+    def open_rows(layout: Layout) -> _Opened:
+        return _Opened("", b"", find_table([records_sheet(rows)], layout))
+
+    return _read([("", open_rows)], catalogue, _NONE, layout, None)[0]
+
+
+def read_paths(
+    paths: Sequence[Path | str],
+    catalogue: Catalogue,
+    layout: Layout,
+    progress: Progress | None = None,
+    saved: Layout = _NONE,
+) -> list[Batch]:
+    """One command line's files. Each option of `layout` must fit one of them; those of `saved` need not."""
+    return _read(
+        [(str(path), partial(_open_path, path)) for path in paths], catalogue, layout, saved, progress
     )
-    problems = []
-    for number, row in enumerate(rows, 2):
-        cells = {key: value for key, value in row.items() if value}
-        try:
-            if batch.kind == "submissions":
-                batch.submissions.append(_submission(cells, catalogue))
-            elif batch.kind == "parties":
-                start, end = (date.fromisoformat(cells[k]) if k in cells else None for k in ("from", "to"))
-                batch.memberships.append(
-                    Membership(name=cells["name"], group=cells.get("group", ""), start=start, end=end)
-                )
-            else:
-                if "series" not in row:
-                    cells = dict(zip(("date", "value"), cells.values(), strict=False), series=layout.series)
-                if "value" not in cells:
-                    continue
-                day = date.fromisoformat(cells["date"])
-                series = catalogue.describe(cells["series"], day)
-                factor = (
-                    price_factor(layout.unit, series.unit, series.usg_per_tonne)
-                    if "series" not in row
-                    else None
-                )
-                numbers: dict[str, Any] = {
-                    k: as_decimal(Fraction(cells[k]) * factor) if factor else Decimal(cells[k])
-                    for k in ("value", "low", "high")
-                    if k in cells
-                }
-                period = Period.parse(cells["period"]) if "period" in cells else None
-                batch.values.append(Value(day=day, series=series.code, period=period, **numbers))
-            batch.rows.append(number)
-        except (ValueError, KeyError, ArithmeticError) as error:
-            problems.append(Problem(row=number, expected=str(error)))
+
+
+def _open_path(path: Path | str, layout: Layout) -> _Opened:
+    try:
+        if Path(path).stat().st_size > limits.MAX_BYTES:
+            raise InputError(limits.TOO_LARGE)
+        with Path(path).open("rb") as file:
+            content = file.read(limits.MAX_BYTES + 1)  # A pipe has no size to check.
+    except OSError as error:
+        raise InputError(f"The file cannot be read: {error.strerror}.") from None
+    return _open_bytes(content, str(path), layout)
+
+
+def _open_bytes(content: bytes, name: str, layout: Layout) -> _Opened:
+    return _Opened(name, content, find_table(sheets_of(content, layout), layout))
+
+
+def _read(
+    files: list[tuple[str, Callable[[Layout], _Opened]]],
+    catalogue: Catalogue,
+    required: Layout,
+    optional: Layout,
+    progress: Progress | None,
+) -> list[Batch]:
+    problems: list[Problem] = []
+    with _gathering(problems, ""):
+        layout = options.checked(required.over(optional), catalogue)
     if problems:
         raise IntakeError(problems)
+    opened = []
+    for name, open_file in files:
+        with _gathering(problems, name):
+            opened.append(open_file(layout))
+    tables = [each.table for each in opened]
+    shares = options.share(layout, tables)
+    unused = options.unused(layout, shares)
+    if not problems and (refused := options.refused(unused, required, shares)):
+        raise IntakeError(
+            [
+                Problem(
+                    file=files[0][0] if len(files) == 1 else "", expected=options.why_unused(refused, tables)
+                )
+            ]
+        )
+
+    batches, before, total = [], 0, sum(table.sheet.size for table in tables)
+    for each, share in zip(opened, shares, strict=True):
+        with _gathering(problems, each.name):
+            report = partial(_report, progress, before, total) if progress else None
+            batches.append(_batch(each, share, catalogue, len(files) == 1, report))
+        before += each.table.sheet.size
+    if progress:
+        progress(total, total)
+    if problems:
+        order = {name: at for at, (name, _) in enumerate(files)}
+        raise IntakeError(sorted(problems, key=lambda problem: order[problem.file]))
+    if unused and batches:
+        batches[0].warnings.append(f"Not applied, as it does not fit: {unused}.")
+    return batches
+
+
+def _report(progress: Progress, before: int, total: int, done: int, _: int) -> None:
+    progress(before + done, total)
+
+
+def _batch(
+    opened: _Opened, layout: Layout, catalogue: Catalogue, alone: bool, progress: Progress | None
+) -> Batch:
+    table, sheet = opened.table, opened.table.sheet
+    binding = bind(table, layout)
+    conventions = Conventions(binding, alone)
+    batch = Batch(
+        name=opened.name, content=opened.content, kind=table.kind, layout=layout, columns=binding.columns()
+    )
+    batch.remarks += [f"Sheet: {quoted(sheet.name)}."] if sheet.name else []
+    batch.remarks += sheet.remarks
+    maker: Maker
+    if table.kind == "parties":
+        maker = PartyMaker(conventions)
+    else:
+        maker = (ValueMaker if table.kind == "values" else SubmissionMaker)(binding, conventions, catalogue)
+    RowReader(binding, maker, batch).read(progress)
+    batch.remarks += conventions.remarks.values()
+    batch.warnings += [*sheet.warnings, *conventions.warnings.values()]
+    if not batch.rows:
+        batch.warnings.append("There is a header, but no row to read.")
     return batch
 
 
-def _submission(cells: dict[str, Any], catalogue: Catalogue) -> Submission:
-    zone = catalogue.market(cells["market"], date.fromisoformat(cells["time"][:10])).zone
-    for key in cells:
-        if key in ("time", "withdrawn"):
-            moment = datetime.fromisoformat(cells[key])
-            cells[key] = moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC)
-        elif key in ("price", "volume", "premium", "percent", "fixed_share"):
-            cells[key] = Decimal(cells[key])
-        elif key in ("period", "basis_period"):
-            cells[key] = Period.parse(cells[key])
-    if "start" in cells:
-        cells["period"] = Period.parse(f"{cells.pop('start')}/{cells.pop('end')}")
-    cells["delivery"] = cells.pop("period", None)
-    cells["terms"] = tuple(sorted(cells.get("terms", "").split()))
-    cells["firm"] = cells.get("firm") != "no"
-    return Submission(**cells)
+@contextmanager
+def _gathering(problems: list[Problem], name: str) -> Iterator[None]:
+    """Turns a refusal into problems, so that the next file is still read."""
+    try:
+        yield
+    except IntakeError as error:
+        problems += error.problems
+    except InputError as error:
+        problems.append(Problem(file=name, row=getattr(error, "row", None) or None, expected=str(error)))
+    except MemoryError:
+        problems.append(Problem(file=name, expected=limits.TOO_MANY_CELLS))

@@ -1,5 +1,6 @@
 """What `calc` and `import` share: the layout options, and reading the files named."""
 
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
@@ -10,7 +11,10 @@ from assessments.core.catalogue import Catalogue
 from assessments.intake.batch import Batch
 from assessments.intake.layout import CHOICES, Layout
 from assessments.intake.problems import counted, printable, shortened
-from assessments.intake.reader import read_path
+from assessments.intake.reader import read_paths
+
+_LONG = 50_000  # rows
+_BAR = 30
 
 
 def add_layout_options(parser: ArgumentParser) -> None:
@@ -50,8 +54,33 @@ def layout_from(args: Namespace | Mapping[str, Any]) -> Layout:
     return Layout(**{option.name: given[option.name] for option in fields(Layout) if given.get(option.name)})
 
 
-def read_files(paths: Iterable[Path | str], catalogue: Catalogue, layout: Layout) -> list[Batch]:
-    return [read_path(path, catalogue, layout) for path in paths]
+def read_files(
+    paths: Iterable[Path | str], catalogue: Catalogue, layout: Layout, saved: Layout | None = None
+) -> list[Batch]:
+    """Raises IntakeError with all the files' faults. `saved` options, unlike given ones, need not fit."""
+    batches = read_paths(list(paths), catalogue, layout, ProgressBar(), saved or Layout())
+    for batch in batches:
+        for warning in batch.warnings:
+            print(printable(f"{batch.name}: {warning}"), file=sys.stderr)
+    return batches
+
+
+class ProgressBar:
+    """Redrawn in place on a terminal, and a line for each quarter in a log. Short reads show nothing."""
+
+    def __init__(self) -> None:
+        self.shown = 0
+
+    def __call__(self, done: int, total: int) -> None:
+        if total < _LONG:
+            return
+        live = sys.stderr.isatty()
+        step = done * (100 if live else 4) // total
+        if step > self.shown:
+            self.shown = step
+            bar = "#" * (_BAR * done // total)
+            line = f"Reading [{bar:{_BAR}}] {100 * done // total}%"
+            print(line, end="\r" if live and done < total else "\n", file=sys.stderr, flush=True)
 
 
 def describe_columns(batch: Batch) -> str:

@@ -1,0 +1,80 @@
+"""CSV and its relatives. Each separator that the text might have gives a sheet; the header decides."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from assessments.intake import limits
+from assessments.intake.sheets import Row, RowError, Sheet
+
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_DECLARED = re.compile(r'\ufeff?"?sep=([^\r\n"])"?[,;\t]*[\r\n]', re.IGNORECASE)
+_END = "\0end"
+_UNCLOSED = 'A quotation mark (") opens in this row and is not closed.'
+
+
+def open_text(content: bytes, encoding: str) -> io.TextIOWrapper:
+    """Decodes as it goes, so that a large file is never held twice."""
+    return io.TextIOWrapper(io.BytesIO(content), encoding, newline="")
+
+
+def delimited_sheets(content: bytes, encoding: str) -> list[Sheet]:
+    """The likeliest separator first."""
+    start = open_text(content, encoding).read(1 << 16)
+    declared = _DECLARED.match(start)
+    present = sorted((mark for mark in _SEPARATORS if mark in start), key=start.count, reverse=True)
+    size = max(content.count(b"\n"), content.count(b"\r")) + 1
+    return [
+        Sheet(
+            form="text",
+            rows=partial(_rows, content, encoding, separator, bool(declared)),
+            size=size,
+            separator=separator,
+            remarks=[f"Separated by {_SEPARATORS.get(separator, repr(separator))}."],
+        )
+        for separator in ([declared[1]] if declared else present or [","])
+    ]
+
+
+def _rows(content: bytes, encoding: str, separator: str, declared: bool) -> Iterator[Row]:
+    lines = _lines(open_text(content, encoding), separator)
+    # Not strict, which would refuse a space after a closing quote. Unclosed ones are caught below.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
+    number, empty = 1, 0
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith(_END):
+                if cells != [_END]:
+                    raise RowError(number, _UNCLOSED)
+                return
+            if reader.line_num > number and _swallows_rows(cells, separator):
+                raise RowError(number, _UNCLOSED)
+            cells = [cell.strip() for cell in cells]
+            if not any(cells):
+                empty += 1
+                # A spreadsheet may export its every empty row, which is a little over the limit.
+                if empty > 2 * limits.MAX_ROWS:
+                    raise RowError(number, limits.TOO_MANY_ROWS)
+            elif not (declared and number == 1):
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        message = f"{limits.TOO_LONG} Or a quotation mark opens in this row and is not closed."
+        raise RowError(number, message) from None
+
+
+def _lines(text: io.TextIOWrapper, separator: str) -> Iterator[str]:
+    for number, line in enumerate(text, 1):
+        if len(line) > limits.MAX_COLUMNS and line.count(separator) > limits.MAX_TEXT + limits.MAX_COLUMNS:
+            raise RowError(number, limits.TOO_MANY_COLUMNS)
+        # Files joined end to end keep their marks, and DOS ends a file with Ctrl-Z.
+        yield line.strip("\ufeff\x1a")
+    yield _END
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """Whether a cell of several lines is really whole rows, caught between two stray quotation marks."""
+    lines = [line for cell in cells for line in cell.splitlines()[1:]]
+    return any(line.count(separator) >= max(2, len(cells) - 1) for line in lines)

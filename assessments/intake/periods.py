@@ -1,0 +1,139 @@
+"""Delivery periods as traders type them: Aug19, 1H Aug 2019, Q4 19, Cal 20, 11-21 Jul."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date, timedelta
+from functools import partial
+from typing import NamedTuple
+
+from assessments.core.errors import InputError
+from assessments.core.methodology import Series
+from assessments.core.periods import Period
+from assessments.intake.cells import folded
+from assessments.intake.dates import MONTH, MONTHS, YEAR, AskOrder, full_year, parse_stamp, real_day
+from assessments.intake.problems import Unsettled
+
+EXPECTED = "Expected a period such as 2019-08, Aug19, 1H Aug 2019, Q4 19, Cal 20 or 2019-07-11/2019-07-21."
+BACKWARDS = "Expected an end that is not before the start."
+
+_GAP = r"[-/., ]{0,2}"
+_YEAR = rf"(?:{_GAP}(?P<year>{YEAR}))?"
+_HALF = "(?P<half>[12]h|h[12]|[fs]h|(?:1st|2nd|first|second) half(?: of)?)"
+_QUARTER = "(?P<quarter>q[1-4]|[1-4]q)"
+_TO = " ?(?:-|/|to|~) ?"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        rf"(?P<month>{MONTH}){_YEAR}",
+        rf"{_HALF}{_GAP}(?P<month>{MONTH}){_YEAR}",
+        rf"(?P<month>{MONTH}){_GAP}{_HALF}{_YEAR}",
+        rf"(?P<month>{MONTH}){_YEAR}[- ]{_HALF}",
+        rf"(?P<year>[0-9]{{4}})[-/]?(?P<month>[0-9]{{2}})(?:{_GAP}{_HALF})?",
+        rf"{_QUARTER}{_YEAR}",
+        rf"(?P<year>{YEAR}){_GAP}(?P<quarter>q[1-4])",
+        rf"(?:cal|calendar|cy|year|yr){_GAP}(?P<year>{YEAR})",
+        r"(?P<year>[0-9]{4})",
+        rf"(?P<first>[0-9]{{1,2}}){_TO}(?P<last>[0-9]{{1,2}}) ?(?P<month>{MONTH}){_YEAR}",
+        rf"(?P<month>{MONTH}) (?P<first>[0-9]{{1,2}})-(?P<last>[0-9]{{1,2}})(?:,? (?P<year>{YEAR}))?",
+        rf"(?P<first>[0-9]{{1,2}}) ?(?P<month>{MONTH}){_TO}(?P<last>[0-9]{{1,2}}) ?(?P<until>{MONTH}){_YEAR}",
+    )
+]
+_BETWEEN = re.compile(r" ?(?:\bto\b|\.\.|--|[-/~]) ?")
+
+
+class Yearless(NamedTuple):
+    """A period typed without its year, such as Aug or 11-21 Jul."""
+
+    in_year: Callable[[int], Period]
+
+
+def parse_period(cell: str, ask_order: AskOrder) -> Period | Yearless:
+    text = folded(cell).removeprefix("'")
+    if len(text) > 100:
+        raise InputError(EXPECTED)
+    for form in _FORMS:
+        if found := form.fullmatch(text):
+            parts = {name: part for name, part in found.groupdict().items() if part}
+            if "year" in parts:
+                return _period(parts, full_year(parts["year"]))
+            _period(parts, 2000)  # A leap year, to refuse only what no year has.
+            return Yearless(partial(_period, parts))
+    if dated := _dated(text, ask_order):
+        return dated
+    for gap in _BETWEEN.finditer(text):
+        first = _dated(text[: gap.start()], ask_order)
+        last = first and _dated(text[gap.end() :], ask_order)
+        if first and last:
+            return span(first.start, last.end)
+    raise InputError(EXPECTED)
+
+
+def span(start: date, end: date) -> Period:
+    if end < start:
+        raise InputError(BACKWARDS)
+    return Period(start, end)
+
+
+def nearest(period: Period | Yearless, day: date) -> Period:
+    """The period, in the year that puts it nearest the day if it names none."""
+    if isinstance(period, Period):
+        return period
+    return min(_around(period, day), key=lambda each: abs(each.start - day))
+
+
+def delivered(period: Period | Yearless, day: date, series: Series) -> Period:
+    """The period that is meant in a row of this day and series."""
+    if isinstance(period, Yearless):
+        choices = _around(period, day)
+        if choices[0].shape == "span":
+            return nearest(period, day)
+        if any(timedelta() < day - each.end <= timedelta(31) for each in choices):
+            raise InputError("Expected a period with its year: this one may be just past or a year ahead.")
+        return next(each for each in choices if each.end >= day)
+    monthly = any(roll.shape == "month" for roll in series.rolls)
+    if monthly and period.start == period.end and period.start.day == 1:
+        # A spreadsheet turns a typed 2019-08 into 1 August.
+        return Period.month_of(period.start)
+    return period
+
+
+def _around(period: Yearless, day: date) -> list[Period]:
+    choices = []
+    for year in (day.year - 1, day.year, day.year + 1):
+        with suppress(InputError):
+            choices.append(period.in_year(year))
+    if not choices:
+        raise InputError("Expected a date that is in the calendar.")
+    return choices
+
+
+def _period(parts: dict[str, str], year: int) -> Period:
+    if "quarter" in parts:
+        return Period.quarter(year, int(parts["quarter"].strip("q")))
+    if "month" not in parts:
+        return Period.year(year)
+    month = MONTHS.get(parts["month"]) or int(parts["month"])
+    if not 1 <= month <= 12:
+        raise InputError(EXPECTED)
+    if "half" in parts:
+        return Period.half(year, month, 1 if re.search("1|^f", parts["half"]) else 2)
+    if "first" not in parts:
+        return Period.month(year, month)
+    until = MONTHS.get(parts.get("until", ""), month)
+    over_new_year = until < month and month - until > 6
+    start = real_day(year - 1 if over_new_year else year, month, int(parts["first"]))
+    return span(start, real_day(year, until, int(parts["last"])))
+
+
+def _dated(text: str, ask_order: AskOrder) -> Period | None:
+    """The day or month that the text names, if it is a date."""
+    try:
+        stamp = parse_stamp(text, ask_order)
+    except Unsettled:
+        raise
+    except InputError:
+        return None
+    if not stamp.day or (stamp.clock and (stamp.clock.hour or stamp.clock.minute)):
+        return None
+    return Period.month_of(stamp.day) if stamp.whole_month else Period(stamp.day, stamp.day)

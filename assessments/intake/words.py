@@ -1,0 +1,84 @@
+"""The cells that hold words: references, codes, kinds, terms and specifications."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+
+from assessments.core.catalogue import Catalogue
+from assessments.core.errors import InputError, suggest
+from assessments.core.facts import KINDS, TERMS
+from assessments.intake.cells import folded, one_line
+from assessments.intake.numbers import Amount
+from assessments.intake.problems import quoted, shortened
+from assessments.intake.units import Units
+
+EXPECTED_KIND = "Expected deal, bid, offer or indication."
+_EXPECTED_SPECS = "Expected names with numbers, such as olefins=18 draught=11.2."
+_KINDS = {kind + plural: kind for kind in KINDS for plural in ("", "s")} | {
+    **dict.fromkeys(("trade", "done", "traded", "transaction"), "deal"),
+    **dict.fromkeys(("ask", "offered"), "offer"),
+    **dict.fromkeys(("indic", "indicative", "ind"), "indication"),
+}
+_SPEC = re.compile(r"([^\W\d][\w-]*) ?[=:] ?(.+?)(?:[ ,;|]+(?=[^\W\d][\w-]* ?[=:])|[ ,;|]*$)")
+_SHORTENED_BY_A_SPREADSHEET = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
+
+
+def codes_of(catalogue: Catalogue) -> dict[str, str]:
+    return {code.casefold(): code for code in catalogue.series_codes}
+
+
+def code_parser(catalogue: Catalogue, explain: Callable[[str, date], object]) -> Callable[[str], str]:
+    """Matches a code whatever its case. `explain` is the catalogue's own refusal, with its nearest code."""
+    codes, refusals = codes_of(catalogue), dict[str, str]()
+
+    def parse(cell: str) -> str:
+        text = folded(cell)
+        if code := codes.get(text) or codes.get(re.sub("[ _]", "-", text)):
+            return code
+        if text not in refusals:
+            try:
+                explain(shortened(cell), date.max)
+            except InputError as error:
+                refusals[text] = str(error)
+        raise InputError(refusals[text])
+
+    return parse
+
+
+def parse_ref(cell: str) -> str:
+    if "+" in cell and _SHORTENED_BY_A_SPREADSHEET.fullmatch(cell):
+        raise InputError(
+            "Expected the whole reference: a spreadsheet has shortened it, so that others may equal it."
+        )
+    return one_line(cell)
+
+
+def parse_kind(cell: str) -> str:
+    if folded(cell) not in _KINDS:
+        raise InputError(EXPECTED_KIND)
+    return _KINDS[folded(cell)]
+
+
+def parse_terms(cell: str) -> tuple[str, ...]:
+    text = re.sub(r"\bend[ _]?user\b", "end-user", folded(cell))
+    terms = set(re.split("[ ,;|/]+", text)) - {"", "none"}
+    for term in sorted(terms - set(TERMS)):
+        raise InputError(f"Expected any of {', '.join(TERMS)}, not {quoted(term)}.{suggest(term, TERMS)}")
+    return tuple(sorted(terms))
+
+
+def parse_specs(cell: str, amount: Callable[[str], Amount]) -> tuple[tuple[str, Decimal], ...]:
+    text, at = folded(cell), 0
+    specs: dict[str, Decimal] = {}
+    while at < len(text):
+        found = _SPEC.match(text, at) if len(text) <= 2000 else None
+        if not found:
+            raise InputError(_EXPECTED_SPECS)
+        name, (number, units, _) = found[1], amount(found[2])
+        if units not in (None, Units(quantity="percent")):
+            raise InputError(f"{_EXPECTED_SPECS} Leave out the unit of {name}.")
+        if specs.setdefault(name, number) != number:
+            raise InputError(f"Expected {name} once.")
+        at = found.end()
+    return tuple(sorted(specs.items()))

@@ -1,0 +1,130 @@
+"""Offsets and zone names, and placing a wall-clock time in one."""
+
+import re
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cache, lru_cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from assessments.core.errors import InputError
+from assessments.intake.cells import folded
+from assessments.intake.problems import quoted
+
+_OFFSET = re.compile(
+    r"(?:utc|gmt|z)? ?([-+]) ?([0-9]{1,2})(?::?([0-5][0-9]))?(?: ?[(\[].*[)\]]| [a-z]{3,4})?"
+)
+_HOURS = {
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "bst": 1,
+    "west": 1,
+    "cest": 2,
+    "mesz": 2,
+    "sast": 2,
+    "eest": 3,
+    "msk": 3,
+    "gst": 4,
+    "sgt": 8,
+    "hkt": 8,
+    "awst": 8,
+    "jst": 9,
+    "kst": 9,
+    "aest": 10,
+    "aedt": 11,
+    "nzdt": 13,
+    "edt": -4,
+    "cdt": -5,
+    "mdt": -6,
+    "pdt": -7,
+}
+# Names of winter time, which people also write in summer for the local time.
+_WINTER = {
+    "wet": "Europe/Lisbon",
+    "cet": "Europe/Paris",
+    "mez": "Europe/Berlin",
+    "eet": "Europe/Athens",
+    "est": "America/New_York",
+    "cst": "America/Chicago",
+    "mst": "America/Denver",
+    "pst": "America/Los_Angeles",
+    "nzst": "Pacific/Auckland",
+}
+_PLACES = {
+    "et": "America/New_York",
+    "eastern": "America/New_York",
+    "pt": "America/Los_Angeles",
+    "ct": "America/Chicago",
+    "central": "America/Chicago",
+    "houston": "America/Chicago",
+    "uk": "Europe/London",
+    "ldn": "Europe/London",
+    "beijing": "Asia/Shanghai",
+    "geneva": "Europe/Zurich",
+}
+_SHARED = {"cst": "the central US or China", "ist": "India, Ireland or Israel"}
+
+
+@cache
+def _names() -> dict[str, str]:
+    """Zones by their full names and by their cities. Etc/GMT+1 is left out: it is west of Greenwich."""
+    known = sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc/GMT"))
+    return {key.lower(): name for name in known for key in (name, name.rpartition("/")[2])}
+
+
+@lru_cache(maxsize=256)
+def parse_zone(text: str) -> tzinfo | str:
+    """A zone, or an abbreviation that only the date and the market can settle."""
+    name = folded(text[:100])
+    if (found := _OFFSET.fullmatch(name)) and int(found[2]) <= 14:
+        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        return timezone(-offset if found[1] == "-" else offset)
+    name = name.strip("()[] ").removesuffix(" time")
+    if name in _HOURS:
+        return timezone(timedelta(hours=_HOURS[name]))
+    if name in _WINTER or name in _SHARED:
+        return name
+    if place := _PLACES.get(name) or _names().get(name.replace(" ", "_")):
+        return ZoneInfo(place)
+    raise InputError(f"Expected a zone such as UTC, +01:00 or Europe/London, not {quoted(text)}.")
+
+
+def option_zone(text: str) -> tzinfo:
+    """The zone that --zone or a header names for a whole column, where CET can only mean the local time."""
+    zone = parse_zone(text)
+    if not isinstance(zone, str):
+        return zone
+    if zone in _SHARED:
+        raise InputError(
+            f"{zone.upper()} may be {_SHARED[zone]}. Name the zone, as in --zone America/Chicago."
+        )
+    return ZoneInfo(_WINTER[zone])
+
+
+def abbreviated_zone(name: str, wall: datetime, market: tzinfo) -> tzinfo:
+    for fold in (0, 1):
+        local = wall.replace(tzinfo=market, fold=fold)
+        if local.tzname() == name.upper():
+            return timezone(local.utcoffset() or timedelta())
+    fix = "Write the offset, or name the zone with --zone."
+    if name in _SHARED and str(market) != _WINTER.get(name):
+        raise InputError(f"{name.upper()} may be {_SHARED[name]}. {fix}")
+    local = wall.replace(tzinfo=ZoneInfo(_WINTER[name]), fold=1)
+    if local.dst():
+        raise InputError(
+            f"{name.upper()} is winter time, but clocks there showed {local.tzname()} that day. {fix}"
+        )
+    return timezone(local.utcoffset() or timedelta())
+
+
+def place(wall: datetime, zone: tzinfo, repeated_hour: str) -> datetime:
+    """The moment, in UTC, at which the zone's clocks showed this time."""
+    first, second = zone.utcoffset(wall), zone.utcoffset(wall.replace(fold=1))
+    assert first is not None and second is not None
+    if first < second:
+        raise InputError(f"Expected a time that existed: clocks in {zone} went forward past it that day.")
+    if first > second and not repeated_hour:
+        raise InputError(
+            f"This time is ambiguous: it came twice as clocks in {zone} went back. "
+            "Write its offset, or give --repeated-hour first or --repeated-hour second."
+        )
+    return (wall - (second if repeated_hour == "second" else first)).replace(tzinfo=UTC)
