@@ -1,0 +1,1 @@
+"""The tamper-evident record: sealed history, a Merkle log, signed checkpoints and their verification."""
