@@ -70,7 +70,7 @@ class ExactDecimalField(_Field[_Set, _Get]):
         try:
             return None if value is None else Decimal(decimal_text(value))
         except UnsealableValueError as error:
-            raise ValidationError(f"{error}.".capitalize(), code="invalid") from None
+            raise ValidationError(f"Not an exact number: {error}.", code="invalid") from None
 
     def formfield(self, *args: Any, **kwargs: Any) -> forms.Field | None:
         return super().formfield(*args, **{"form_class": forms.DecimalField, **kwargs})
