@@ -1,0 +1,85 @@
+"""How each method and each screening test works, in plain words."""
+
+from assessments.core.methodology import Series
+from assessments.core.screening import GROUNDS, TESTS
+from assessments.methodologies.wording import Line, amount, counted, figure
+
+NOT_APPLIED = "Not applied."
+
+METHOD_NAMES = {
+    "close": "Close",
+    "strip": "Strip",
+    "vwap": "Volume-weighted mean",
+    "range": "Range",
+    "average": "Average",
+    "formula": "Formula",
+    "announced": "Announced",
+    "reference": "Reference",
+}
+
+METHOD_WORDS = {
+    "close": "The value at the timestamp. The latest deal sets it, unless a standing bid is above that deal "
+    "or a standing offer below it. With no deal, the best bid and offer are the low and the high. Failing "
+    "those, the lowest and highest indications are, each kept within any standing bid or offer. A crossed "
+    "market, or no data, makes no price.",
+    "strip": "Each day of the delivery window is assessed as a close, on the submissions that cover it. A "
+    "day with no result takes the range of the nearest day that has one, moved along the series' slope and "
+    "kept within any bid or offer for that day. The low and the high are the means over all the days.",
+    "vwap": "The mean of the eligible deals' prices, each weighted by its volume. With no such deal, the "
+    "close applies.",
+    "range": "The day's lowest and highest eligible deals, with their midpoint as the value. With no deal, "
+    "the close applies.",
+    "average": "The mean of another series' prices over the period so far, the day itself included. Days "
+    "with no price are skipped and named.",
+    "formula": "Worked out from its inputs' rounded values, so that a reader can redo it. A missing input, "
+    "or a division by zero, makes the price missing.",
+    "announced": "A price set by someone else, entered with its source for the period to which it applies.",
+    "reference": "An outside figure, entered with its source. It holds until replaced, or too old.",
+}
+
+FUNCTION_WORDS = {
+    "min": ("min(a, b, ...)", "The lowest."),
+    "max": ("max(a, b, ...)", "The highest."),
+    "mean": ("mean(a, b, ...)", "The plain mean. Every one is needed."),
+    "first": ("first(a, b, ...)", "The first that has a value."),
+    "nth": ("nth(series, n)", "The series' nth period that day, 1 being the front."),
+    "shift": (
+        "shift(a, n)",
+        "The value for the month n months after the one priced; before, if n is negative.",
+    ),
+    "month_end_mean": (
+        "month_end_mean(series, n)",
+        "The mean of the series on the last n publication days before the month priced. Every one is needed.",
+    ),
+}
+
+
+def screening_lines(series: Series) -> tuple[Line, ...]:
+    """One for each primary test, with the series' thresholds, and one for a single source."""
+    limits = series.screening
+    distance = f"{figure(limits.outlier_percent)}%"
+    if limits.outlier_amount is not None:
+        distance = amount(limits.outlier_amount, series.unit)
+    tests = {
+        "affiliate": "Buyer and seller are one company, or in one group.",
+        "duplicate": "One source reports the same buyer, seller, price and dates again.",
+        "mismatch": "Buyer and seller each report the deal, at different prices or volumes.",
+        "contingent": "The deal is a leg of another, or depends on one.",
+        "challenged": "Another participant has questioned the deal.",
+        "unusual": "Odd terms, an unlisted port, a size outside a guide size, or a counterparty that is new "
+        f"to a market with {counted(limits.newcomer_days, 'day')} of deals.",
+        "outlier": f"Among three deals or more, over {distance} from the mean of the others.",
+        "outside-range": f"Over {figure(limits.outside_range_percent)}% below the day's lowest bid or above "
+        "its highest offer, where it had both.",
+        "volume": f"Over {figure(limits.volume_multiple)} times the median deal of the last "
+        f"{counted(limits.volume_days, 'publication day')}; or of the day's other deals, if those days had "
+        f"under {counted(limits.volume_min_deals, 'deal')}.",
+    }
+    single = (
+        f"A group that supplies over {figure(limits.single_source_percent)}% of the data used is recorded as "
+        "the single source. Its data stays in."
+    )
+    return (
+        *(Line(GROUNDS[test], NOT_APPLIED if test in limits.off else tests[test]) for test in TESTS),
+        Line("Single source", single),
+    )
