@@ -64,7 +64,7 @@ class Recorded(models.Model):
     # If true, rows are insert-only, in Python and by trigger.
     immutable: ClassVar[bool] = False
 
-    history = SealedHistory()
+    history: ClassVar[Any] = SealedHistory()
     objects = RecordedQuerySet.as_manager()
 
     class Meta:

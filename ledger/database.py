@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 from django.db import OperationalError, connection, transaction
@@ -9,6 +10,8 @@ from django.db import OperationalError, connection, transaction
 ENTRIES = "ledger_entry"
 
 _LOCK_ID = int.from_bytes(b"ledger")
+# The most that every build of SQLite takes in one statement.
+_MAX_PARAMETERS = 999
 
 
 def is_sqlite() -> bool:
@@ -61,11 +64,13 @@ def raw_bytes(column: str) -> str:
 def insert(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     rows = list(rows)
     target = f"{quote(table)} ({', '.join(map(quote, columns))})"
-    sql = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})"
-    if len(rows) == 1:
-        execute(sql, rows[0])
-    elif is_sqlite():
-        execute_many(sql, rows)
+    if is_sqlite() or len(rows) == 1:
+        # Many rows to a statement: for each statement that fires a trigger, SQLite keeps a journal.
+        marks = f"({', '.join(['%s'] * len(columns))})"
+        step = max(_MAX_PARAMETERS // len(columns), 1)
+        for start in range(0, len(rows), step):
+            batch = rows[start : start + step]
+            execute(f"INSERT INTO {target} VALUES {', '.join([marks] * len(batch))}", list(chain(*batch)))
     else:
         with (
             connection.cursor() as cursor,

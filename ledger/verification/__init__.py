@@ -37,7 +37,7 @@ def verify(checkpoint: str | None = None) -> Verification:
         with reading(result, Checkpoint):
             claims.read_checkpoints()
         if kept is not None:
-            claims.add_note(keys.KEPT_CHECKPOINT, kept)
+            claims.add_kept(kept)
         if checkpoint is not None:
             claims.add_note("the checkpoint given", checkpoint)
         for model in recorded_models():

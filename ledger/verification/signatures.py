@@ -29,6 +29,7 @@ class Claims:
         self._result = result
         self._verifiers: list[Verifier] = []
         self._claims: list[_Claim] = []
+        self._next_row = 1
 
     def read_keys(self) -> None:
         for pk, text in fetch(f"SELECT id, {raw('verifier_key')} FROM {SigningKey._meta.db_table}"):
@@ -43,17 +44,24 @@ class Claims:
 
     def read_checkpoints(self) -> None:
         columns = [*map(raw, ("size", "root", "note", "row_signature")), raw("signed_at", as_text=True)]
-        moment, expected = tables_of(SigningKey).moment, 1
+        moment = tables_of(SigningKey).moment
         for chunk in chunks(Checkpoint._meta.db_table, "id", columns):
             for pk, size, root, note, signature, signed_at in chunk:
-                if pk > expected:
-                    self._result.add(_LABEL, expected, "the checkpoint was removed")
-                expected = max(expected, pk + 1)
+                if pk > self._next_row:
+                    self._result.add(_LABEL, self._next_row, "the checkpoint was removed")
+                self._next_row = max(self._next_row, pk + 1)
                 head = self.add_note(_LABEL, str(note), pk)
                 if head and (size, root) != (head.size, head.root.hex()):
                     self._result.add(_LABEL, pk, "its size or root is not the one in its note")
                 if head and not self._signed(row_message(pk, moment.read([signed_at])[0], note), signature):
                     self._result.add(_LABEL, pk, "the row does not match its row_signature")
+
+    def add_kept(self, note: str) -> None:
+        """The folder's copy of the latest checkpoint. Removing the last row leaves no gap; this shows it."""
+        newest = max((claim.head.size for claim in self._claims), default=0)
+        head = self.add_note(keys.KEPT_CHECKPOINT, note)
+        if head and head.size > newest:
+            self._result.add(_LABEL, self._next_row, "the checkpoint was removed")
 
     def add_note(self, source: str, note: str, row: int | None = None) -> TreeHead | None:
         self._result.checkpoints += row is not None

@@ -1,4 +1,4 @@
-"""Lets tests clean up after the ledger. Load it with `pytest_plugins = ["tests.ledger.plugin"]`."""
+"""Lets tests clean up after the ledger. Load it with `-p tests.ledger.plugin`."""
 
 import pytest
 from django.core.management.commands import flush

@@ -117,7 +117,10 @@ def test_a_log_cut_short_is_caught_by_an_outside_checkpoint(record):
 @pytest.mark.django_db(transaction=True)
 def test_a_log_cut_short_from_the_database_alone_is_caught_by_the_folder(record):
     behind_the_guards(*CUT_OFF_THE_PRICE)
-    assert faults() == ["keys/latest.checkpoint: it signs 9 entries, but the ledger has 8: it was cut short"]
+    assert faults() == [
+        "ledger.checkpoint 2: the checkpoint was removed",
+        "keys/latest.checkpoint: it signs 9 entries, but the ledger has 8: it was cut short",
+    ]
     with pytest.raises(DamagedRecordError, match="does not extend"):
         sign_checkpoint(now=NOW)
 

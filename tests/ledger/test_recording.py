@@ -161,7 +161,7 @@ def test_a_bulk_insert_is_all_or_nothing_even_if_the_error_is_caught(acting, mon
 
 
 def test_a_bulk_insert_makes_no_query_per_row(acting, django_assert_max_num_queries):
-    with acting(), django_assert_max_num_queries(8):
+    with acting(), django_assert_max_num_queries(20):
         Deal.objects.record_many(Deal() for _ in range(500))
 
 

@@ -115,7 +115,7 @@ def test_nonsense_in_any_column_is_a_fault_and_never_a_crash(record, nonsense):
                 execute("PRAGMA ignore_check_constraints = 0")
             found = "\n".join(faults())
             transaction.set_rollback(True)
-        assert found.encode(), table
+        assert getattr(model, "instance_type", model)._meta.label_lower.encode() in found.encode()
         assert "nonsense" not in found
         assert "table or column is missing" not in found
 
