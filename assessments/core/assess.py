@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 from assessments.core.dependencies import assessment_order, floating_inputs
 from assessments.core.eligibility import Specification
@@ -21,22 +22,42 @@ from assessments.core.pricing import (
     with_judgment,
 )
 from assessments.core.results import Assessment, Price, Step
-from assessments.core.screening import Market, screen
+from assessments.core.screening import RAISED_BY_HAND, Market, screen
+from assessments.core.values import ValueBook
 
 
-def assess(methodology: Methodology, day: date, facts: Facts) -> Assessment:
-    """Every price due on the day, priced or not, and an outcome for each of the day's submissions."""
+def assess(methodology: Methodology, day: date, facts: Facts, values: ValueBook | None = None) -> Assessment:
+    """Every price due on the day, priced or not, and an outcome for each of the day's submissions.
+
+    `values` stands in for `facts.values`, so that a run of days need not index them again for each.
+    """
     if day < methodology.effective:
         raise InputError(
             f"{methodology.code} {methodology.version} is not in force until {methodology.effective}."
         )
-    return _Day(methodology, day, facts).assess()
+    book = values.unread() if values else ValueBook(facts.values)
+    links = _Links()
+    while True:
+        attempt = _Day(methodology, day, facts, book, links)
+        assessment = attempt.assess()
+        if (learnt := attempt.links_learnt()) == links:
+            return assessment
+        links = learnt
+
+
+class _Links(NamedTuple):
+    """What an attempt showed of a loop of floating prices. Both sets only grow, so the attempts end."""
+
+    traded: frozenset[str] = frozenset()  # series with data of their own, whose fallbacks are no link
+    idle: frozenset[tuple[str, str]] = frozenset()  # a market and a basis that valued nothing eligible
 
 
 class _Day:
-    def __init__(self, methodology: Methodology, day: date, facts: Facts) -> None:
-        self.methodology, self.day, self.facts = methodology, day, facts
-        self.inputs = Inputs(methodology, day, facts)
+    def __init__(
+        self, methodology: Methodology, day: date, facts: Facts, values: ValueBook, links: _Links
+    ) -> None:
+        self.methodology, self.day, self.facts, self.links = methodology, day, facts, links
+        self.inputs = Inputs(methodology, day, facts, values)
         self.groups = Groups(facts.memberships, day)
         self.decisions = {decision.key: decision for decision in facts.decisions}
         self.judgments = {(judgment.series, judgment.period): judgment for judgment in facts.judgments}
@@ -50,7 +71,7 @@ class _Day:
     def assess(self) -> Assessment:
         series_by_code, inputs = self.methodology.series, self.inputs
         self._check_specifications()
-        order, inputs.circular = assessment_order(self.methodology, self._floating())
+        order, inputs.circular = assessment_order(self.methodology, self._floating(), self.links.traded)
         for code in order:
             series = series_by_code[code]
             if code in self.markets:
@@ -84,18 +105,37 @@ class _Day:
             )
             for entry in entries:
                 specification.check(entry)
+                if entry.findings:
+                    entry.outcome = "ineligible"
 
     def _floating(self) -> list[tuple[str, str]]:
-        """Markets and the bases that they need today, those of eligible submissions first."""
-        known, pairs = self.methodology.series, []
-        for eligible in (True, False):
-            entries = (e for market in self.markets.values() for e in market if eligible != bool(e.findings))
-            pairs += floating_inputs(self.methodology, (entry.submission for entry in entries))
+        """Markets and the bases that they need today. In a loop, those of eligible submissions prevail."""
+        known = self.methodology.series
+        eligible = self._bases(eligible_only=True) - self.links.idle
         return [
             (market, basis)
-            for market, basis in pairs
+            for market, basis in sorted(self._bases(), key=lambda pair: (pair not in eligible, pair))
             if basis in known and self.inputs.day_read(known[market], known[basis]) == self.day
         ]
+
+    def _bases(self, *, eligible_only: bool = False) -> set[tuple[str, str]]:
+        entries = (entry for market in self.markets.values() for entry in market)
+        chosen = (e.submission for e in entries if not (eligible_only and e.outcome == "ineligible"))
+        return set(floating_inputs(self.methodology, chosen))
+
+    def links_learnt(self) -> _Links:
+        """A loop may be only apparent: made by a fallback not needed, or by a submission of no use."""
+        circular = self.inputs.circular
+        if not circular:
+            return self.links
+        traded = {
+            code
+            for code, prices in self.inputs.prices.items()
+            if self.methodology.series[code].fallbacks and all(price.shares for price in prices.values())
+        }
+        unused = self._bases() - self._bases(eligible_only=True)
+        idle = {(market, basis) for market, basis in unused if basis not in circular.get(market, ())}
+        return _Links(self.links.traded | traded, self.links.idle | idle)
 
     def _screen(self, series: Series, entries: Sequence[Entry]) -> None:
         for entry in entries:
@@ -103,20 +143,28 @@ class _Day:
             if entry.findings:
                 entry.outcome = "ineligible"
         eligible = [entry for entry in entries if not entry.findings]
-        supersede([entry for entry in eligible if entry.kind != "deal"])
+        quotes = [entry for entry in eligible if entry.kind != "deal"]
+        supersede(quotes)
         deals = merge([entry for entry in eligible if entry.kind == "deal"])
         orders = [entry for entry in eligible if entry.kind in ("bid", "offer")]
         screen(Market(series, deals, orders, self.groups, self.precedents.get(series.code), self.challenges))
-        for deal in deals:
-            deal.outcome = self._ruling(deal)
+        # No test screens an order or an indication, but the desk may doubt one and an editor exclude it.
+        standing = [quote for quote in quotes if quote.outcome == "used"]
+        for quote in standing if self.challenges else ():
+            for flag in sorted(set(self.challenges.get(quote.submission.key, ()))):
+                quote.flag(flag, RAISED_BY_HAND)
+        for entry in (*deals, *standing):
+            entry.outcome = self._ruling(entry)
 
-    def _ruling(self, deal: Entry) -> str:
+    def _ruling(self, entry: Entry) -> str:
         # Any report's decision counts, since a confirmation timed earlier may arrive after it was made.
-        decisions = [found for report in deal.reports if (found := self.decisions.get(report.submission.key))]
+        decisions = [
+            found for report in entry.reports if (found := self.decisions.get(report.submission.key))
+        ]
         if not all(decision.include for decision in decisions):
             return "excluded"
         answered = {flag for decision in decisions for flag in decision.flags}
-        return "used" if all(finding.code in answered for finding in deal.findings) else "held"
+        return "used" if all(finding.code in answered for finding in entry.findings) else "held"
 
     def _periods(self, series: Series) -> list[Period]:
         periods = list(self.inputs.schedule.periods(series, self.day))

@@ -1,6 +1,7 @@
 """Which series are made from which, and so the order in which a day is assessed."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from graphlib import TopologicalSorter
 
@@ -71,10 +72,17 @@ def floating_inputs(methodology: Methodology, submissions: Iterable[Submission])
 
 
 def assessment_order(
-    methodology: Methodology, floating: Iterable[tuple[str, str]]
+    methodology: Methodology, floating: Iterable[tuple[str, str]], traded: Iterable[str] = ()
 ) -> tuple[tuple[str, ...], dict[str, set[str]]]:
-    """Series after their inputs; and, by market, the bases that are themselves made from that market."""
+    """Series after their inputs; and, by market, the bases that are themselves made from that market.
+
+    Where floating prices form a loop, the pair given first is kept. `traded` series need no fallback today.
+    """
     graph = dict(graph_of(methodology))
+    for code in traded:
+        graph[code] &= set(
+            inputs_of(replace(methodology.series[code], fallbacks=()), methodology.definitions)
+        )
     circular: dict[str, set[str]] = {}
     for market, basis in floating:
         if market in upstream(graph, basis):

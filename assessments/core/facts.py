@@ -91,7 +91,7 @@ class Membership:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Decision:
-    """An editor's ruling on a deal. An inclusion covers only the flags that the editor saw."""
+    """An editor's ruling on a submission. An inclusion covers only the flags that the editor saw."""
 
     source: str
     ref: str
@@ -128,7 +128,7 @@ class NotAssessed:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Challenge:
-    """A doubt that the desk itself raised about a deal, which holds it under the flag named."""
+    """A doubt that the desk itself raised about a submission, which holds it under the flag named."""
 
     source: str
     ref: str
@@ -160,6 +160,9 @@ class OutsideSeries:
     oldest: date  # an entered value from before this day has expired
     closes: datetime | None = None  # None for an entered series
     previous: date | None = None  # its previous publication day
+    shape: str = "month"  # of its front period
+    front: Period | None = None  # what an assessed value that states no period is for, on the day
+    previous_front: Period | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -29,10 +29,10 @@ def oldest_usable(series: Series, day: date) -> date:
 class Inputs:
     """The day's prices so far, and the values behind them."""
 
-    def __init__(self, methodology: Methodology, day: date, facts: Facts) -> None:
+    def __init__(self, methodology: Methodology, day: date, facts: Facts, values: ValueBook) -> None:
         self.methodology = methodology
         self.day = day
-        self.values = ValueBook(facts.values)
+        self.values = values
         self.schedule = Schedule(methodology, facts.closures, self.values)
         self.outside = {series.code: series for series in facts.outside}
         self.prices: dict[str, dict[Period, Price]] = {}
@@ -59,9 +59,13 @@ class Inputs:
         day = self.day_read(reader, series)
         if period is None or series.is_prompt:
             return self.nth(reader, series, 1)
-        if period.shape == "half" and series.rolls[0].shape == "month":
-            period = Period.month_of(period.start)
-        return self.on(series, day, period, reader)
+        return self.on(series, day, _as_quoted(period, series.rolls[0].shape), reader)
+
+    def shape_of(self, code: str) -> str:
+        """The shape of the series' front period, whichever methodology it belongs to."""
+        if series := self.methodology.series.get(code):
+            return series.rolls[0].shape if series.rolls else "span"
+        return self.outside[code].shape if code in self.outside else "span"
 
     def nth(self, reader: Series, series: Series, place: int) -> Reading:
         day = self.day_read(reader, series)
@@ -90,7 +94,9 @@ class Inputs:
             if series.year_starts:
                 return _applies_from(value, series.year_starts) <= day
             if series.is_prompt:
-                return True
+                # A standing figure that is announced for a later period waits for it.
+                standing = series.is_entered and series.max_age is None
+                return not (standing and value.period and value.period.start > day)
             return period == (value.period or self.schedule.periods(series, value.day)[0])
 
         return self.values.latest(
@@ -101,16 +107,22 @@ class Inputs:
         series: OutsideSeries | None = self.outside.get(code)
         if series is None:
             return Reading(code, None)
-        since, until = series.oldest, self.day
+        since, until, front = series.oldest, self.day, series.front
         if series.closes and series.previous and series.closes > self.closes(reader):
-            since = until = series.previous
+            since, until, front = series.previous, series.previous, series.previous_front
+        period = period and _as_quoted(period, series.shape)
 
         def fits(value: Value) -> bool:
-            return series.prompt or period == (value.period or Period.month_of(value.day))
+            return series.prompt or period == (value.period or front or Period.month_of(value.day))
 
         label = code if series.prompt else f"{code} {period}"
         value = self.values.latest(code, since, until, fits)
         return Reading(label, value.value, value.review) if value else Reading(label, None)
+
+
+def _as_quoted(period: Period, shape: str) -> Period:
+    """A monthly series answers for a half-month with its whole month."""
+    return Period.month_of(period.start) if period.shape == "half" and shape == "month" else period
 
 
 def _applies_from(value: Value, first_month: int) -> date:

@@ -1,6 +1,7 @@
 """What a day's assessment may read, so that a caller need gather no more than that."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
 
@@ -9,7 +10,7 @@ from assessments.core.dependencies import floating_inputs, formulas_behind, grap
 from assessments.core.facts import OutsideSeries, Submission
 from assessments.core.formulas import Call, Name, walk
 from assessments.core.inputs import oldest_usable
-from assessments.core.methodology import Methodology
+from assessments.core.methodology import Methodology, Series
 from assessments.core.schedule import Schedule
 
 # No calendar is consulted further from the day than this, other than for a long average.
@@ -53,7 +54,8 @@ def values_needed(
     since |= {code: oldest_usable(series, day) for code, series in known.items() if series.is_entered}
     for code, days in _lookbacks(methodology).items():
         first = day - timedelta(days)
-        since[code] = oldest_usable(known[code], first) if known[code].is_entered else first
+        first = oldest_usable(known[code], first) if known[code].is_entered else first
+        since[code] = min(first, since.get(code, first))
     return since | {series.code: min(series.oldest, series.previous or day) for series in outside}
 
 
@@ -65,21 +67,28 @@ def outside_series(
     closures: Mapping[str, frozenset[date]],
 ) -> tuple[OutsideSeries, ...]:
     """The other methodologies' series on which the day's submissions float."""
-    found = []
-    for code in sorted(
-        {basis for _, basis in floating_inputs(methodology, submissions)} - set(methodology.series)
-    ):
-        if holder := catalogue.holder_of(code, day):
-            series = holder.series[code]
-            found.append(
-                OutsideSeries(
-                    code=code,
-                    unit=series.unit,
-                    usg_per_tonne=series.usg_per_tonne,
-                    prompt=series.is_prompt,
-                    oldest=oldest_usable(series, day) if series.is_entered else day,
-                    closes=None if series.is_entered else series.closes_at(day),
-                    previous=None if series.is_entered else Schedule(holder, closures).previous(series, day),
-                )
-            )
-    return tuple(found)
+    bases = {basis for _, basis in floating_inputs(methodology, submissions)} - set(methodology.series)
+    holders = {code: catalogue.holder_of(code, day) for code in sorted(bases)}
+    return tuple(
+        _outside(holder.series[code], Schedule(holder, closures), day)
+        for code, holder in holders.items()
+        if holder
+    )
+
+
+def _outside(series: Series, schedule: Schedule, day: date) -> OutsideSeries:
+    found = OutsideSeries(
+        code=series.code,
+        unit=series.unit,
+        usg_per_tonne=series.usg_per_tonne,
+        prompt=series.is_prompt,
+        oldest=oldest_usable(series, day) if series.is_entered else day,
+        shape=series.rolls[0].shape if series.rolls else "span",
+    )
+    if series.is_entered:
+        return found
+    previous = schedule.previous(series, day)
+    front, previous_front = (next(iter(schedule.periods(series, on)), None) for on in (day, previous))
+    return replace(
+        found, closes=series.closes_at(day), previous=previous, front=front, previous_front=previous_front
+    )

@@ -9,7 +9,7 @@ from assessments.core.evaluation import Evaluation
 from assessments.core.facts import OutsideSeries, name_key
 from assessments.core.inputs import Inputs
 from assessments.core.methodology import Series
-from assessments.core.numbers import text
+from assessments.core.numbers import WHOLE_DIGITS, text
 from assessments.core.periods import Period
 from assessments.core.results import Step
 from assessments.core.units import price_factor
@@ -29,7 +29,10 @@ def value_outright(entry: Entry, series: Series, inputs: Inputs) -> None:
     """Set the entry's outright value, or flag it `no-reference`."""
     valuation = _Valuation(entry, series, inputs)
     try:
-        entry.outright = valuation.on_basis(valuation.as_priced())
+        outright = valuation.on_basis(valuation.as_priced())
+        if abs(outright.numerator) >= outright.denominator * 10**WHOLE_DIGITS:
+            raise _NoReference(f"Its outright value passes the limit of {WHOLE_DIGITS} digits.")
+        entry.outright = outright
     except _NoReference as lack:
         entry.flag("no-reference", str(lack))
     entry.review = valuation.evaluation.review
@@ -42,6 +45,10 @@ class _Valuation:
 
     def as_priced(self) -> Fraction:
         submission, series = self.submission, self.series
+        if submission.price is not None and not (
+            submission.unit or submission.basis or series.differential_to
+        ):
+            return Fraction(submission.price)
         factor = self._factor(submission.unit or series.unit, series)
         price = Fraction(submission.price or 0) * factor
         if submission.unit and factor != 1:
@@ -59,11 +66,13 @@ class _Valuation:
         if basis == series.differential_to and percent == 100:
             # The premium is already the number assessed, whatever its basis turns out to be.
             floating = premium
-            fixed = price - self._level(basis) if share else price
+            fixed = price - self._level(basis, submission.basis_period) if share else price
             terms = f"{text(premium)} over {basis}"
         else:
-            level = self._level(basis) if share != 1 else Fraction(0)
-            less = self._level(series.differential_to) if series.differential_to else 0
+            level = self._level(basis, submission.basis_period) if share != 1 else Fraction(0)
+            # The stated period belongs to the submission's own basis, and not to the series'.
+            stated = submission.basis_period if basis == series.differential_to else None
+            less = self._level(series.differential_to, stated) if series.differential_to else 0
             floating, fixed = level * percent / 100 + premium - less, price - less
             terms = f"{text(percent)}% of {basis} {'-' if premium < 0 else '+'} {text(abs(premium))}"
         outright = share * fixed + (1 - share) * floating
@@ -99,19 +108,18 @@ class _Valuation:
         self._note("differential", f"The differential for {name}, {text(amount)}, is taken off.")
         return amount
 
-    def _level(self, basis: str) -> Fraction:
+    def _level(self, basis: str, stated: Period | None = None) -> Fraction:
         """A basis in the series' unit, for the stated period or that in which delivery starts."""
         submission, inputs = self.submission, self.inputs
         start = submission.delivery.start if submission.delivery else inputs.day
-        period = submission.basis_period or Period.month_of(start)
+        period = stated or Period.month_of(start)
         if basis in self.series.bases:
             level, factor = self.evaluation.value(self.series.bases[basis], period), Fraction(1)
         else:
-            known = inputs.methodology.series.get(basis)
-            if known and known.rolls and known.rolls[0].shape == "half" and not submission.basis_period:
+            if not stated and inputs.shape_of(basis) == "half":
                 period = Period.half(start.year, start.month, 1 if start.day <= 15 else 2)
             level = self.evaluation.take(inputs.read(self.series, basis, period))
-            source = known or inputs.outside.get(basis)
+            source = inputs.methodology.series.get(basis) or inputs.outside.get(basis)
             factor = self._factor(source.unit, source) if source else Fraction(1)
         if level is None:
             raise _NoReference(f"It cannot be valued: {self.evaluation.why}.")

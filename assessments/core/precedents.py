@@ -23,15 +23,21 @@ class _Record:
 
 
 class DealHistory:
-    """Only deals that met the specification on their day count, and a confirmed deal counts once."""
+    """Only deals that met the specification on their day count, and a confirmed deal counts once.
 
-    def __init__(self, schedule: Schedule, submissions: Iterable[Submission]) -> None:
+    `earlier` has the schedules of the methodology's earlier versions, by which their days are judged.
+    """
+
+    def __init__(
+        self, schedule: Schedule, submissions: Iterable[Submission], earlier: Iterable[Schedule] = ()
+    ) -> None:
         self._schedule = schedule
-        self._deals: dict[str, list[Submission]] = {}
+        self._versions = sorted([*earlier, schedule], key=lambda each: each.methodology.effective)
+        self._unread: dict[str, dict[date, list[Submission]]] = {}
         self._records: dict[str, _Record] = {}
-        for submission in submissions:
-            if submission.kind == "deal":
-                self._deals.setdefault(submission.market, []).append(submission)
+        for deal in submissions:
+            if deal.kind == "deal" and (series := schedule.methodology.series.get(deal.market)):
+                self._unread.setdefault(deal.market, {}).setdefault(series.day_of(deal.time), []).append(deal)
 
     def precedents(self, day: date, submissions: Iterable[Submission]) -> tuple[Precedent, ...]:
         """One for each market in which these, the day's submissions, have a deal."""
@@ -59,28 +65,26 @@ class DealHistory:
     def _record(self, series: Series, until: date) -> _Record:
         """The market's record, brought up to the day before."""
         record = self._records.setdefault(series.code, _Record())
-        by_day: dict[date, list[Entry]] = {}
-        later = []
-        for deal in self._deals.get(series.code, ()):
-            if (day := series.day_of(deal.time)) < until:
-                by_day.setdefault(day, []).append(Entry.of(deal, series))
-            else:
-                later.append(deal)
-        self._deals[series.code] = later
-        for day, entries in sorted(by_day.items()):
-            specification = Specification(series, day, self._schedule)
-            for entry in entries:
-                specification.check(entry)
-                # Reports are matched on their quoted terms, since that day's references are not to hand.
-                entry.outright = Fraction(entry.submission.price or 0) + Fraction(
-                    entry.submission.premium or 0
-                )
-            deals = merge(
-                sorted((e for e in entries if e.kind == "deal" and not e.findings), key=lambda e: e.order)
-            )
+        unread = self._unread.get(series.code, {})
+        for day in sorted(day for day in unread if day < until):
+            deals = self._eligible(series.code, day, unread.pop(day))
             if deals:
                 record.volumes[day] = [as_decimal(deal.volume) for deal in deals if deal.volume]
             for entry in deals:
                 for name in (entry.submission.buyer, entry.submission.seller):
                     record.first_seen.setdefault(name_key(name), day)
         return record
+
+    def _eligible(self, market: str, day: date, reports: list[Submission]) -> list[Entry]:
+        begun = [each for each in self._versions if each.methodology.effective <= day]
+        schedule = begun[-1] if begun else self._versions[0]
+        series = schedule.methodology.series.get(market)
+        if series is None or not series.takes_submissions:
+            return []
+        specification = Specification(series, day, schedule)
+        entries = sorted((Entry.of(report, series) for report in reports), key=lambda entry: entry.order)
+        for entry in entries:
+            specification.check(entry)
+            # Reports are matched on their quoted terms, since that day's references are not to hand.
+            entry.outright = Fraction(entry.submission.price or 0) + Fraction(entry.submission.premium or 0)
+        return merge([entry for entry in entries if entry.kind == "deal" and not entry.findings])

@@ -196,7 +196,15 @@ def with_judgment(price: Price, series: Series, judgment: Judgment, inputs: Inpu
         basis = evaluation.take(inputs.read(series, judgment.basis, None))
         if basis is None:
             step = Step("judgment", f"The judgment cannot be applied: {evaluation.why}.")
-            return price._replace(value=None, low=None, high=None, explanation=(*price.explanation, step))
+            return price._replace(
+                value=None,
+                low=None,
+                high=None,
+                origin="",
+                computed=price.value,
+                review=price.review or evaluation.review,
+                explanation=(*price.explanation, step),
+            )
         low = high = basis * Fraction(judgment.percent) / 100
         figure = f"{judgment.percent}% of {judgment.basis}"
     else:

@@ -17,6 +17,8 @@ from assessments.core.outright import is_odd_port
 Failures = Iterator[tuple[Entry, str]]
 Key = TypeVar("Key")
 
+RAISED_BY_HAND = "The desk raised it by hand."
+
 
 @dataclass(frozen=True, slots=True)
 class Market:
@@ -35,7 +37,7 @@ def screen(market: Market) -> None:
         failures = [] if flag in market.series.screening.off else list(test(market))
         if market.challenges:
             failures += [
-                (deal, "The desk raised it by hand.")
+                (deal, RAISED_BY_HAND)
                 for deal in market.deals
                 if any(flag in market.challenges.get(report.submission.key, ()) for report in deal.reports)
             ]
@@ -170,14 +172,14 @@ def _volume(market: Market) -> Failures:
         return
     for deal in market.deals:
         if deal.volume:
-            median = Fraction(usual) if usual else _median_without(volumes, bisect_left(volumes, deal.volume))
+            median = _median_without(volumes, deal.volume) if usual is None else Fraction(usual)
             if deal.volume > median * Fraction(multiple):
                 amount = f"{text(deal.volume)} {series.volume_unit}"
                 yield deal, f"{amount} is over {multiple} times the median deal, {text(median)}."
 
 
-def _median_without(ordered: Sequence[Fraction], left_out: int) -> Fraction:
-    count = len(ordered) - 1
+def _median_without(ordered: Sequence[Fraction], volume: Fraction) -> Fraction:
+    count, left_out = len(ordered) - 1, bisect_left(ordered, volume)
     lower, upper = (ordered[place + (place >= left_out)] for place in ((count - 1) // 2, count // 2))
     return (lower + upper) / 2
 

@@ -1,6 +1,6 @@
 """Looks up given values by date, and remembers which were read."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Iterable
 from datetime import date
 from operator import attrgetter
@@ -14,7 +14,7 @@ def _order(value: Value) -> tuple[object, ...]:
     # Read backwards, a day's values come with stated periods first, and the nearest of those first.
     period = value.period
     ends = (-period.start.toordinal(), -period.end.toordinal()) if period else ()
-    return value.series, value.day, ends, value.value
+    return value.series, value.day, ends, value.value, value.review, str(value.low), str(value.high)
 
 
 class ValueBook:
@@ -23,6 +23,15 @@ class ValueBook:
         for value in sorted(values, key=_order):
             self._by_series.setdefault(value.series, []).append(value)
         self._read: set[Value] = set()
+
+    def add(self, value: Value) -> None:
+        insort(self._by_series.setdefault(value.series, []), value, key=_order)
+
+    def unread(self) -> "ValueBook":
+        """The same values, shared rather than copied, with none yet noted as read."""
+        book = ValueBook(())
+        book._by_series = self._by_series
+        return book
 
     def has(self, series: str) -> bool:
         return series in self._by_series
