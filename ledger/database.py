@@ -103,6 +103,8 @@ def snapshot() -> Iterator[None]:
     else:
         with transaction.atomic():
             execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            # Compiling a comparison of every column takes longer than it saves.
+            execute("SET LOCAL jit = off")
             yield
 
 
