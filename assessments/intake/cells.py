@@ -63,7 +63,7 @@ def tidy(cell: str) -> str:
     if not (cell.isascii() and cell.isprintable()):
         if _CONTROL.search(cell):
             raise InputError("Expected text without NUL bytes or other control characters.")
-        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).strip()
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\u00a0", " ").strip()
         cell = cell.replace("\r\n", "\n").replace("\r", "\n")
     if cell.startswith("=") and (guarded := _TEXT_GUARD.fullmatch(cell)):
         return guarded[1].strip()

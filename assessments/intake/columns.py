@@ -19,6 +19,7 @@ class Assignment:
     places: dict[str, int] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     how: dict[str, str] = field(default_factory=dict)
+    doubtful: set[str] = field(default_factory=set)  # filled by a word that often means something else
     rivals: dict[str, list[int]] = field(default_factory=dict)  # columns with an equal claim to a field
 
     def has(self, name: str) -> bool:
@@ -52,6 +53,7 @@ def assign(headings: Headings, kind: Kind, layout: Layout) -> Assignment:
         _claim(
             assignment, name, [at for rank, at in ranked if rank == best], "synonym" if best else "by name"
         )
+        assignment.doubtful |= {name} if best > 1 else set()
     return assignment
 
 

@@ -51,7 +51,7 @@ def _rows(content: bytes, encoding: str, separator: str, declared: bool) -> Iter
                 return
             if reader.line_num > number and _swallows_rows(cells, separator):
                 raise RowError(number, _UNCLOSED)
-            cells = [cell.strip() for cell in cells]
+            cells = list(map(str.strip, cells))
             if not any(cells):
                 empty += 1
                 # A spreadsheet may export its every empty row, which is a little over the limit.

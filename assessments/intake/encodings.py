@@ -94,13 +94,10 @@ def _code_page(content: bytes) -> Encoding:
         for page in _PAGES
         if _fault(content, page) is None
     }
-    likely: dict[tuple[str, ...], str] = {}
-    for page, words in readings.items():
-        if sum(could_be_written(word, page) for word in words) >= 0.9 * len(words):
-            likely.setdefault(tuple(words), page)
+    likely = _likely(readings, rare=False) or _likely(readings, rare=True)
     pages = list(likely.values())
     if len(pages) == 1:
-        return Encoding(pages[0])
+        return Encoding("cp1252") if pages == ["cp1252"] else _assumed(pages[0], readings[pages[0]][0])
     if pages[:1] == ["cp1252"] and set(pages) <= set(LATIN_PAGES):
         word = next(word for word, other in zip(*list(likely)[:2], strict=True) if word != other)
         return _assumed("cp1252", word)
@@ -112,6 +109,15 @@ def _code_page(content: bytes) -> Encoding:
         f"The file is not UTF-8 (see line {line}), and its encoding is ambiguous.{choices} "
         "Name it with --encoding, or save the file as UTF-8."
     )
+
+
+def _likely(readings: dict[str, list[str]], rare: bool) -> dict[tuple[str, ...], str]:
+    """Each different reading that makes sense, with the first page to give it."""
+    likely: dict[tuple[str, ...], str] = {}
+    for page, words in readings.items():
+        if sum(could_be_written(word, page, rare) for word in words) >= 0.9 * len(words):
+            likely.setdefault(tuple(words), page)
+    return likely
 
 
 def _assumed(page: str, word: str) -> Encoding:

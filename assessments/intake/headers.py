@@ -1,6 +1,7 @@
 """The three kinds' fields, and the headers that they go by."""
 
 import re
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,8 +14,7 @@ from assessments.intake.zones import parse_zone
 # A field's own name comes first, then its synonyms, then those after the bar, which often mean other things.
 _UNITS = {"unit": "units uom priceunit priceunits unitofmeasure", "currency": "ccy curr"}
 _PERIOD = (
-    "delivery deliveryperiod deliverymonth contractmonth laycan deliverydates tenor "
-    "| month contract dates window"
+    "delivery deliveryperiod deliverymonth contractmonth laycan deliverydates tenor | month dates window"
 )
 FIELDS: dict[Kind, dict[str, str]] = {
     "submissions": {
@@ -22,7 +22,7 @@ FIELDS: dict[Kind, dict[str, str]] = {
         "tradenumber dealnumber dealreference tradereference | id ticket orderid",
         "time": "timestamp datetime dateandtime tradetime dealtime executiontime timeofday "
         "executedat | executed",
-        "date": "tradedate dealdate | day",
+        "date": "tradedate dealdate",
         "zone": "timezone tz",
         "source": "submitter reportedby contributor submittedby sourcename | reporter company",
         "market": "series marketcode seriescode | product instrument code assessment",
@@ -126,6 +126,14 @@ def match(header: str, kind: Kind) -> Match | None:
     return None
 
 
+def resembles(header: str, kind: Kind, fields: list[str]) -> str:
+    """Which of the fields an unread header may have been meant for: Volumne, Volume (lots)."""
+    bracketed = _BRACKETS.fullmatch(folded(header[:200]))
+    if bracketed and (found := match(bracketed[1], kind)) and found.field in fields:
+        return found.field
+    return "".join(get_close_matches(header_key(header), fields, n=1, cutoff=0.85))
+
+
 def header_units(header: str) -> Units | None:
     """The unit that a header is or ends in: ($/mt), Volume kt, usd_per_usg."""
     endings = [header.strip("()[] "), *(rest for _, rest in _endings(header))]
@@ -137,7 +145,13 @@ def header_units(header: str) -> Units | None:
 
 
 def header_zone(header: str) -> str:
-    return next((rest for _, rest in _endings(header) if _is_zone(rest)), "")
+    return next((text for text in (header, *(rest for _, rest in _endings(header))) if _is_zone(text)), "")
+
+
+def is_qualifier(cell: str) -> bool:
+    """Whether a cell is only a unit, a zone or a hint, as in a row below the header."""
+    text = folded(cell[:200]).strip("()[] ")
+    return bool(known_units(text) or _HINT.fullmatch(text) or _is_zone(text))
 
 
 def _endings(header: str) -> list[tuple[str, str]]:

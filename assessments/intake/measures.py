@@ -16,6 +16,9 @@ from assessments.intake.units import Units, price_unit, volume_unit
 def settle_price_unit(
     headed: Mapping[str, Units], given: Given, series: Series, day: date, record: dict[str, Any]
 ) -> None:
+    price = given.get("price")
+    if price and not (headed or price.units or "unit" in given or "currency" in given or "premium" in given):
+        return
     stated: list[tuple[str, Units]] = []
     if (units := given.get("unit")) and (units.currency or units.per):
         stated.append(("unit", units._replace(quantity="")))
@@ -42,6 +45,9 @@ def settle_volume(
     headed: Mapping[str, Units], given: Given, series: Series, day: date, record: dict[str, Any]
 ) -> None:
     amount = given.get("volume")
+    if amount and not (headed or amount.units or "unit" in given or "volume_unit" in given):
+        record["volume"] = amount.number
+        return
     sources = (
         ("volume", amount and amount.units),
         ("volume_unit", given.get("volume_unit")),

@@ -13,12 +13,14 @@ from assessments.intake.periods import BACKWARDS
 from assessments.intake.rows import Faults, Given, Parser
 from assessments.intake.times import calendar_day
 
+_EXPECTED_NAME = "Expected a company's name."
+
 
 class PartyMaker:
     def __init__(self, conventions: Conventions) -> None:
         self.conventions = conventions
         self.parsers: dict[str, Parser] = {
-            "name": one_line,
+            "name": _name,
             "group": one_line,
             "from": self._start,
             "to": self._end,
@@ -37,7 +39,7 @@ class PartyMaker:
     def add(self, row: int, given: Given, faults: Faults, batch: Batch) -> bool:
         start, end = given.get("from"), given.get("to")
         if "name" not in given:
-            faults.setdefault("name", InputError("Expected a company's name."))
+            faults.setdefault("name", InputError(_EXPECTED_NAME))
         if start and end and end < start:
             faults["to"] = InputError(BACKWARDS)
         if not faults:
@@ -45,3 +47,9 @@ class PartyMaker:
                 Membership(name=given["name"], group=given.get("group", ""), start=start, end=end)
             )
         return True
+
+
+def _name(cell: str) -> str:
+    if not any(map(str.isalnum, cell)):
+        raise InputError(_EXPECTED_NAME)
+    return one_line(cell)

@@ -55,6 +55,10 @@ class Prices:
 
     def settle(self, given: Given, series: Series, day: date, record: dict[str, Any]) -> None:
         """Fills the record's pricing. A formula's parts join `given`, as if they had columns of their own."""
+        price = given.get("price")
+        if type(price) is Amount and not price.plus and _FLOATING.isdisjoint(given):
+            record["price"] = price.number
+            return
         self._spread(given, series, day)
         price, premium = given.get("price"), given.get("premium")
         if price and price.plus and series.differential_to and "basis" not in given:
@@ -64,8 +68,6 @@ class Prices:
             )
         if price:
             record["price"] = price.number
-        if price and _FLOATING.isdisjoint(given):
-            return
         parts = {name: given[name] for name in _FLOATING if name in given}
         if premium:
             parts["premium"] = premium.number

@@ -147,7 +147,7 @@ def _batch(
         maker = (ValueMaker if table.kind == "values" else SubmissionMaker)(binding, conventions, catalogue)
     RowReader(binding, maker, batch).read(progress)
     batch.remarks += conventions.remarks.values()
-    batch.warnings += [*sheet.warnings, *conventions.warnings.values()]
+    batch.warnings += [*sheet.warnings, *binding.near_misses(), *conventions.warnings.values()]
     if not batch.rows:
         batch.warnings.append("There is a header, but no row to read.")
     return batch

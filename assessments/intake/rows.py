@@ -36,10 +36,11 @@ def _cell_reader(parse: Parser) -> Parser:
     # Typed, because 1.250 as a spreadsheet's number and as its text may differ.
     @lru_cache(maxsize=20_000, typed=True)
     def read(cell: str) -> Any:
-        cell = tidy(cell)
-        if is_blank(cell):
-            return None
-        refuse_spreadsheet_error(cell)
+        if not (cell[0].isalnum() and 4 < len(cell) < 100 and cell.isascii() and cell.isprintable()):
+            cell = tidy(cell)
+            if is_blank(cell):
+                return None
+            refuse_spreadsheet_error(cell)
         return parse(cell)
 
     return read
@@ -64,7 +65,7 @@ class RowReader:
             for done, (row, cells) in enumerate(self.table.rows(), 1):
                 if progress and not done % _PROGRESS_EVERY:
                     progress(done, self.table.sheet.size)
-                if reason := selection.why_skipped(cells):
+                if reason := selection.why_skipped(row, cells):
                     self.skipped[reason] += 1
                 else:
                     self._read_row(row, cells)
@@ -77,6 +78,7 @@ class RowReader:
             self._tell(None, message)
         if self.problems:
             raise IntakeError(self.problems)
+        self.batch.warnings += selection.warnings
         self.batch.remarks += [
             f"Skipped {counted(count, 'row')} {why}." for why, count in self.skipped.items()
         ]

@@ -8,13 +8,14 @@ from assessments.intake.binding import Binding
 from assessments.intake.cells import folded
 from assessments.intake.columns import find_columns
 from assessments.intake.problems import listing, quoted
+from assessments.intake.series_tables import is_number
 
 _TOTAL = re.compile(
     r"(?:grand |sub-? ?)?(?:totals?|sum|average|mean|count)(?: ?:| rows?| deals| volume)?", re.IGNORECASE
 )
 _FOOTNOTE = re.compile(
-    r"[#*©]|[-=_]{3}|//|\(?[0-9]+ (?:rows?|records?)\b|(?:sources?|notes?|totals?|generated|exported"
-    r"|printed|created|updated|end of|page|copyright|confidential|disclaimer|report)\b|\S+ \S+ \S+ \S+",
+    r"#(?: |$)|[*©]|[-=_]{3}|//|\(?[0-9]+ (?:rows?|records?)\b|(?:sources?|notes?|totals?|generated|exported"
+    r"|printed|created|updated|end of|page|copyright|confidential|disclaimer|report)\b",
     re.IGNORECASE,
 )
 _DATING = ("time", "date")
@@ -23,6 +24,7 @@ _DATING = ("time", "date")
 class Selection:
     def __init__(self, binding: Binding) -> None:
         table = binding.table
+        self.is_values = table.kind == "values"
         self.table = table
         self.header = [headers[-1] if headers else "" for headers in table.headings]
         self.dating = [at for name, at in binding.places.items() if name in _DATING]
@@ -34,12 +36,18 @@ class Selection:
             self.wanted.setdefault(places[0], set()).add(_key(value))
         self.passed_over: dict[int, dict[str, None]] = {at: {} for at in self.wanted}
         self.matched = False
+        self.aside = ""
+        self.warnings: list[str] = []
 
-    def why_skipped(self, cells: list[str]) -> str:
+    def why_skipped(self, row: int, cells: list[str]) -> str:
         if cells[0] == self.header[0] and cells[: len(self.header)] == self.header:
             return "repeating the header"
         if self.dating and self._is_footer(cells):
+            self.aside = self.aside or f"Row {row} was passed over: {quoted(next(filter(None, cells)))}."
             return "of totals or footnotes"
+        if self.aside and not self.warnings:
+            # With rows after it, it may be a heading that says something of them.
+            self.warnings.append(self.aside)
         for at, wanted in self.wanted.items():
             cell = cells[at] if at < len(cells) else ""
             if _key(cell) not in wanted:
@@ -63,13 +71,16 @@ class Selection:
     def _is_footer(self, cells: list[str]) -> bool:
         """A row with a date is never one: Total is also a company."""
         for at in self.dating:
-            if at < len(cells) and cells[at][:1].isdigit():
+            if at < len(cells) and cells[at][:1].isdigit() and not _FOOTNOTE.match(cells[at]):
                 return False
         filled = [cell for cell in cells if cell]
-        if len(filled) == 1:
+        if any(filled[0].count(mark) >= max(2, len(self.header) - 1) for mark in ",;\t") and len(filled) == 1:
             # A whole row caught in one cell is a fault, not a footnote.
-            is_row = any(filled[0].count(mark) >= max(2, len(self.header) - 1) for mark in ",;\t")
-            return not is_row and bool(_FOOTNOTE.match(filled[0]) or _TOTAL.fullmatch(filled[0]))
+            return not re.search("[0-9][,;\t]", filled[0])
+        if len(filled) <= 2 and _FOOTNOTE.match(filled[0]):
+            return True
+        if len(filled) == 1 and (len(filled[0].split()) > 3 or (self.is_values and not is_number(filled[0]))):
+            return True
         return bool(_TOTAL.fullmatch(filled[0])) and not any(
             re.search(r"[^\W\d]{4}", cell) for cell in filled[1:]
         )

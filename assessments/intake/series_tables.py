@@ -12,20 +12,13 @@ from assessments.intake.headers import header_key, match
 from assessments.intake.numbers import marks_of, parse_amount
 from assessments.intake.sheets import Row, column_number
 
+_UNSPLIT_ROW = re.compile(r"[0-9][-0-9/.]{5,}[,;\t][0-9]")
 _DATE_COLUMNS = 8  # how far from the left the dates are looked for
 
 
 def find_dates(head: list[Row]) -> tuple[int, int] | None:
     """The column of dates, and where in `head` its rows start."""
-    headed = next(
-        (
-            at
-            for _, cells in head[:10]
-            for at, cell in enumerate(cells)
-            if (found := match(cell, "values")) and found.field == "date"
-        ),
-        None,
-    )
+    headed = next((at for _, cells in head[:10] for at, cell in enumerate(cells) if _heads_dates(cell)), None)
     dated = {
         (place, at)
         for place, (_, cells) in enumerate(head)
@@ -56,13 +49,19 @@ def find_dates(head: list[Row]) -> tuple[int, int] | None:
     while first and (first - 1, column) in dated and not (first == 1 and has_words(0)):
         first -= 1
     # A mistyped first date must be refused as a row, not passed over as a header.
-    while (
-        first
-        and has_number(first - 1)
-        and re.match("[0-9]", "".join(head[first - 1][1][column : column + 1]))
+    labels = ["".join(cells[column : column + 1]) for _, cells in head[:first]]
+    header = next((place for place, label in enumerate(labels) if _heads_dates(label)), first)
+    while first and (
+        _UNSPLIT_ROW.match(labels[first - 1])
+        or (has_number(first - 1) and (first - 1 > header or labels[first - 1][:1].isdigit()))
     ):
         first -= 1
     return column, first
+
+
+def _heads_dates(cell: str) -> bool:
+    found = match(cell, "values")
+    return found is not None and found.field == "date"
 
 
 def pick_columns(headings: Headings, wanted: str) -> list[int]:

@@ -23,7 +23,7 @@ from assessments.intake.problems import FieldError
 from assessments.intake.rows import Faults, Given, Parser
 from assessments.intake.times import Times, calendar_day, combined
 from assessments.intake.units import parse_units
-from assessments.intake.zones import parse_zone
+from assessments.intake.zones import option_zone, parse_zone
 
 _REQUIRED = {
     "ref": "Expected the source's own reference.",
@@ -54,6 +54,9 @@ class SubmissionMaker:
         self.conventions = conventions
         codes = words.codes_of(catalogue)
         self.times, self.prices = Times(binding, catalogue), prices.Prices(conventions, codes)
+        self.deliveries: dict[tuple[object, ...], Period | None] = {}
+        headed = binding.zones.get("withdrawn")
+        self.withdrawal_zone = option_zone(headed) if headed else None
         self.time_field = "time" if "time" in binding.how else "date"
         self.parsers: dict[str, Parser] = {
             **dict.fromkeys(("source", "buyer", "seller", "port", "channel"), one_line),
@@ -74,13 +77,14 @@ class SubmissionMaker:
             "terms": words.parse_terms,
         }
         # Each step with the fields that it reads, so that one fault does not hide another or breed more.
-        self.steps = (
+        steps = (
             (("period", "start", "end"), self._delivery),
             (prices.FIELDS, self._pricing),
             ((*prices.FIELDS, *_UNIT_FIELDS), partial(settle_price_unit, binding.units)),
             (("volume", *_UNIT_FIELDS), partial(settle_volume, binding.units)),
             (("withdrawn",), self._withdrawal),
         )
+        self.steps = [(names, step) for names, step in steps if not binding.how.keys().isdisjoint(names)]
 
     def _stamp(self, cell: str) -> Stamp:
         return parse_stamp(cell, self.conventions.order)
@@ -94,15 +98,15 @@ class SubmissionMaker:
         return amount
 
     def add(self, row: int, given: Given, faults: Faults, batch: Batch) -> bool:
-        for name, expected in _REQUIRED.items():
+        for name in _REQUIRED:
             if name not in given:
-                faults.setdefault(name, InputError(expected))
-        record = {name: value for name, value in given.items() if name in _AS_GIVEN}
+                faults.setdefault(name, InputError(_REQUIRED[name]))
+        record = {name: given[name] for name in _AS_GIVEN.intersection(given)}
         if placed := self._place(given, faults, record):
             for names, step in self.steps:
                 if not faults or faults.keys().isdisjoint(names):
                     try:
-                        step(given, *placed, record)
+                        step(given, placed[0], placed[1], record)
                     except FieldError as error:
                         faults.setdefault(error.field, error)
         elif isinstance(price := given.get("price"), str) and not re.search("[-+%]", price):
@@ -129,27 +133,12 @@ class SubmissionMaker:
         return None
 
     def _delivery(self, given: Given, series: Series, day: date, record: dict[str, Any]) -> None:
-        period = None
-        if "period" in given:
-            try:
-                period = delivered(given["period"], day, series)
-            except InputError as error:
-                raise FieldError("period", str(error)) from None
-        if "start" in given or "end" in given:
-            for name, other in (("start", "end"), ("end", "start")):
-                if name not in given:
-                    raise FieldError(name, f"Expected a date, to go with the {other}.")
-            start, end = (
-                calendar_day(given["start"], series, "start"),
-                calendar_day(given["end"], series, "end"),
-            )
-            end = Period.month_of(end).end if given["end"].whole_month else end
-            if end < start:
-                raise FieldError("end", BACKWARDS)
-            if period and period != Period(start, end):
-                raise FieldError("period", f"Expected the same days as the start and end, {start} to {end}.")
-            period = period or Period(start, end)
-        record["delivery"] = period
+        period, start, end = given.get("period"), given.get("start"), given.get("end")
+        # Equal periods may differ in shape.
+        key = (series.code, day, period, getattr(period, "shape", None), start, end)
+        if key not in self.deliveries:
+            self.deliveries[key] = _delivery(period, start, end, series, day)
+        record["delivery"] = self.deliveries[key]
 
     def _pricing(self, given: Given, series: Series, day: date, record: dict[str, Any]) -> None:
         delivery = record.get("delivery")
@@ -162,10 +151,33 @@ class SubmissionMaker:
         if stamp.whole_month:
             raise FieldError("withdrawn", "Expected the date and time of withdrawal.")
         # A time of day alone is on the submission's own date and clock.
-        zone = stamp.zone or (given.get("zone") if stamp.day else dealt.zone)
+        zone = stamp.zone or self.withdrawal_zone or (given.get("zone") if stamp.day else dealt.zone)
         stamp = stamp._replace(day=stamp.day or dealt.day, zone=zone)
         record["withdrawn"] = self.times.moment(stamp, series, "withdrawn")
         if record["withdrawn"] < record["time"]:
             raise FieldError(
                 "withdrawn", "Expected a time of withdrawal that is not before the submission's."
             )
+
+
+def _delivery(
+    typed: Period | Yearless | None, first: Stamp | None, last: Stamp | None, series: Series, day: date
+) -> Period | None:
+    try:
+        period = delivered(typed, day, series) if typed else None
+    except InputError as error:
+        raise FieldError("period", str(error)) from None
+    if not first and not last:
+        return period
+    if not first or not last:
+        missing, other = ("end", "start") if first else ("start", "end")
+        raise FieldError(missing, f"Expected a date, to go with the {other}.")
+    start, end = calendar_day(first, series, "start"), calendar_day(last, series, "end")
+    if first.whole_month and start.year < day.year - 1:
+        raise FieldError("start", f"Expected a date with its year: this reads as a month of {start.year}.")
+    end = Period.month_of(end).end if last.whole_month else end
+    if end < start:
+        raise FieldError("end", BACKWARDS)
+    if period and period != Period(start, end):
+        raise FieldError("period", f"Expected the same days as the start and end, {start} to {end}.")
+    return period or Period(start, end)

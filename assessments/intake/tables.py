@@ -9,7 +9,7 @@ from assessments.intake import limits
 from assessments.intake.batch import Kind
 from assessments.intake.columns import Assignment, Headings, assign, find_columns
 from assessments.intake.formats import EMPTY
-from assessments.intake.headers import FIELDS, REQUIRED
+from assessments.intake.headers import FIELDS, REQUIRED, is_qualifier
 from assessments.intake.layout import Layout
 from assessments.intake.problems import listing, quoted
 from assessments.intake.series_tables import find_dates, is_date, pick_columns
@@ -40,7 +40,7 @@ def find_table(sheets: list[Sheet], layout: Layout) -> Table:
     if layout.series and not (tables and sheets[0].form == "text"):
         dated = [table for sheet in sheets if (table := _dated(sheet, layout))]
         if sheets[0].form == "text":
-            dated.sort(key=_dated_share, reverse=True)
+            dated.sort(key=_dated_rows, reverse=True)
         tables += [table for table in dated if all(table.sheet is not other.sheet for other in tables)]
     if len(tables) > 1 and layout.column:
         tables = [table for table in tables if pick_columns(table.headings, layout.column)] or tables
@@ -91,6 +91,10 @@ def _headed(sheet: Sheet, layout: Layout) -> Table | None:
         mapped = any(find_columns(headings, header) for _, header in layout.map)
         kind = own if own and not mapped else _kind(headings, layout) or own
         if kind:
+            below, cells = next((row for row in sheet.head if row[0] > number), (number, []))
+            if number and kind != "parties" and any(cells) and all(map(is_qualifier, filter(None, cells))):
+                extra = [(cell,) if cell else () for cell in cells + [""] * len(headings)]
+                number, headings = below, [first + more for first, more in zip(headings, extra, strict=False)]
             return Table(sheet=sheet, kind=kind, headings=headings, after=number, plain=kind == own)
     return None
 
@@ -127,10 +131,10 @@ def _dated(sheet: Sheet, layout: Layout) -> Table | None:
     return Table(sheet=sheet, kind="values", headings=headings, after=sheet.head[start][0] - 1, dates=column)
 
 
-def _dated_share(table: Table) -> float:
+def _dated_rows(table: Table) -> tuple[int, int]:
     """How well a separator fits. A wrong one can find a date in a title, but not in the rows."""
     rows = [cells for number, cells in table.sheet.head if number > table.after]
-    return sum(is_date(cell) for cells in rows for cell in cells[table.dates :][:1]) / len(rows)
+    return sum(is_date(cell) for cells in rows for cell in cells[table.dates :][:1]), -len(rows)
 
 
 def _no_header(sheets: list[Sheet], layout: Layout) -> InputError:
@@ -146,14 +150,14 @@ def _no_header(sheets: list[Sheet], layout: Layout) -> InputError:
         best = assign(headings, "submissions", layout)
     found = listing((headers[0] for headers in headings if headers), 30)
     hints = []
-    if layout.series:
-        hints.append("No column of dates was found for --series.")
-    elif len(best.missing) > 1 or best.missing == ["series"] or len(best.places) < 2:
+    if not layout.series and (len(best.missing) > 1 or best.missing == ["series"] or len(best.places) < 2):
         hints.append("For a table of dates and values, give --series.")
     if sheets[1:] and sheets[0].name:
         hints.append(f"The sheets, for --sheet, are {listing(sheet.name for sheet in sheets)}.")
     if absent := [header for name, header in layout.map if name in best.missing]:
         cause = f"There is no column {listing(absent)}, which --map names. The headers are {found}."
+    elif layout.series and len(best.places) < 3:
+        cause = f"No column of dates with values beside them was found for --series. The file has {found}."
     elif len(best.places) < 2:
         needs = (f"{', '.join(group[0] for group in groups)} for {kind}" for kind, groups in REQUIRED.items())
         cause = f"No header was recognised in {found}. Expected {'; '.join(needs)}."

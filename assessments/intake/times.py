@@ -9,12 +9,12 @@ from assessments.core.methodology import Series
 from assessments.intake.binding import Binding
 from assessments.intake.dates import Stamp
 from assessments.intake.problems import FieldError
-from assessments.intake.zones import abbreviated_zone, option_zone, place
+from assessments.intake.zones import abbreviated_zone, option_zone, place, steady_offset
 
 
 class Times:
     def __init__(self, binding: Binding, catalogue: Catalogue) -> None:
-        named = binding.layout.zone or binding.zone
+        named = binding.layout.zone or binding.zones.get("time") or binding.zones.get("date")
         self.zone = option_zone(named) if named else None
         self.repeated_hour = binding.layout.repeated_hour
         self.catalogue = catalogue
@@ -51,16 +51,16 @@ class Times:
                     "In a workbook, write midnight as text.",
                 )
             return datetime.combine(stamp.day, time(), series.zone).astimezone(UTC)
+        zone = stamp.zone or self.zone or series.zone
+        if not isinstance(zone, str) and (offset := steady_offset(zone, stamp.day)) is not None:
+            return datetime.combine(stamp.day, stamp.clock, UTC) - offset
         wall = datetime.combine(stamp.day, stamp.clock)
         try:
-            return place(wall, self._zone(stamp, wall, series), self.repeated_hour)
+            if isinstance(zone, str):
+                zone = self.zone or abbreviated_zone(zone, wall, series.zone)
+            return place(wall, zone, self.repeated_hour)
         except InputError as error:
             raise FieldError(field, str(error)) from None
-
-    def _zone(self, stamp: Stamp, wall: datetime, series: Series) -> tzinfo:
-        if isinstance(stamp.zone, str):
-            return self.zone or abbreviated_zone(stamp.zone, wall, series.zone)
-        return stamp.zone or self.zone or series.zone
 
 
 def combined(day: Stamp | None, clock: Stamp | None, zone: tzinfo | str | None) -> Stamp:
@@ -68,6 +68,10 @@ def combined(day: Stamp | None, clock: Stamp | None, zone: tzinfo | str | None) 
     stamp = clock or day
     if stamp is None:
         raise FieldError("time", "Expected the date and time at which it was done or quoted.")
+    if day and clock and day.day and clock.day not in (None, day.day):
+        raise FieldError(
+            "date", f"Expected the same date as the time has, {clock.day}. Or choose by --map time=HEADER."
+        )
     if day and clock and not clock.day:
         if day.clock not in (None, time(), clock.clock):
             raise FieldError("date", "Expected a date alone, as the time of day has a column of its own.")

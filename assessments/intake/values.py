@@ -45,7 +45,7 @@ class ValueMaker:
         }
 
     def add(self, row: int, given: Given, faults: Faults, batch: Batch) -> bool:
-        if given.keys().isdisjoint(_NUMBERS) and faults.keys().isdisjoint(_NUMBERS):
+        if given.keys().isdisjoint(_NUMBERS) and faults.keys().isdisjoint((*_NUMBERS, "date")):
             return False
         for name, expected in (("date", "Expected a date."), ("series", "Expected a series' code.")):
             if name not in given:

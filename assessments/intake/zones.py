@@ -1,7 +1,7 @@
 """Offsets and zone names, and placing a wall-clock time in one."""
 
 import re
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -114,6 +114,13 @@ def abbreviated_zone(name: str, wall: datetime, market: tzinfo) -> tzinfo:
             f"{name.upper()} is winter time, but clocks there showed {local.tzname()} that day. {fix}"
         )
     return timezone(local.utcoffset() or timedelta())
+
+
+@lru_cache(maxsize=4096)
+def steady_offset(zone: tzinfo, day: date) -> timedelta | None:
+    """The zone's offset, unless its clocks change that day."""
+    first = zone.utcoffset(datetime.combine(day, time.min))
+    return first if first == zone.utcoffset(datetime.combine(day, time.max.replace(fold=1))) else None
 
 
 def place(wall: datetime, zone: tzinfo, repeated_hour: str) -> datetime:

@@ -1,5 +1,6 @@
 import json
 from argparse import ArgumentParser
+from dataclasses import replace
 
 import pytest
 
@@ -134,7 +135,22 @@ def test_a_dry_run_shows_how_each_column_was_understood(read_all):
     assert {"No ref --map", "Time time by name", "--set kind kind 'deal'", "Separated by commas."} <= set(
         lines
     )
-    assert "Volumne kept as a note. Did you mean 'volume'?" in lines
+    assert "Volumne kept as a note" in lines
+
+
+@pytest.mark.parametrize("header", ["Volumne", "Qty (lots)"])
+def test_a_header_that_nearly_names_a_field_is_pointed_out(header):
+    assert "was not read as volume" in read(deals({header: "5"})).warnings[0]
+
+
+def test_a_date_beside_a_mapped_time_is_a_note_and_otherwise_must_agree():
+    text = deals({"Date": "2019-07-02"})
+    assert read(text, map={"time": "time"}).submissions == [replace(deal(), notes=(("Date", "2019-07-02"),))]
+    assert "same date as the time" in refusal(text)
+
+
+def test_setting_a_field_to_nothing_frees_a_column_that_only_looks_like_it():
+    assert read(deals({"Zone": "ARA"}), set={"zone": ""}).submissions[0].notes == (("Zone", "ARA"),)
 
 
 def test_a_layout_survives_json_and_is_false_when_empty():

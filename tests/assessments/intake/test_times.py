@@ -150,6 +150,7 @@ def test_two_digit_years_that_may_lead_are_not_taken_for_days():
 
 def test_a_withdrawal_may_be_a_time_of_the_same_day_but_not_an_earlier_one():
     assert deal(withdrawn="16:00").withdrawn == datetime(2019, 7, 1, 15, tzinfo=UTC)
+    assert deal(**{"Withdrawn (UTC)": "2019-07-01 15:00"}).withdrawn == deal(withdrawn="16:00").withdrawn
     assert deal(withdrawn="no").withdrawn is None
     assert "not before" in refusal(deals({"withdrawn": "2019-07-01 14:00"}))
 
@@ -201,6 +202,7 @@ def test_a_period_reads_as_traders_type_it(typed, meant):
         ({"period": "Jun"}, "with its year"),
         ({"period": "21-11 Jul 2019"}, "not before the start"),
         ({"start": "2019-07-21", "end": "2019-07-11"}, "not before the start"),
+        ({"start": "Jul-11", "end": "Jul-21"}, "month of 2011"),
         ({"start": "2019-07-21"}, "to go with the start"),
         ({"period": "Aug19", "start": "2019-08-01", "end": "2019-08-15"}, "same days"),
         ({"start": "2019-07-10T23:00Z", "end": "2019-07-20T23:00Z"}, "it is 2019-07-11"),
