@@ -35,7 +35,7 @@ def holidays_in(place: str, years: Iterable[int]) -> dict[date, str]:
 
     country, _, subdivision = place.partition("-")
     supported = holidays.list_supported_countries() | holidays.list_supported_financial()
-    if country not in supported or (subdivision and subdivision not in supported[country]):
+    if country not in supported or (place != country and subdivision not in supported[country]):
         raise InputError(
             f'no holidays are known for \'{place}\'. Give a code such as "NZ", "GB-SCT" or "NYSE".'
         )

@@ -8,7 +8,7 @@ from assessments.core.methodology import Methodology, Series
 from assessments.methodologies import settings_words
 from assessments.methodologies.method_words import screening_lines
 from assessments.methodologies.series_words import series_lines
-from assessments.methodologies.wording import Line, lines, long_date, named
+from assessments.methodologies.wording import Line, lines, long_date
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,10 +68,11 @@ def _only_in(one: Methodology, other: Methodology) -> tuple[SeriesChange, ...]:
 def _all_lines(series: Series, methodology: Methodology) -> Iterator[Line]:
     yield Line("Name", series.name)
     yield Line("Description", series.description)
-    yield Line("Section", named(series.section, methodology.sections))
+    # By code, so that renaming a section or a region is one change and not one for each series.
+    yield Line("Section", series.section)
+    yield Line("Region", series.region)
     yield from series_lines(series, methodology)
-    if series.is_assessed:
-        yield from (Line(f"Screening: {line.label.lower()}", line.text) for line in screening_lines(series))
+    yield from (Line(f"Screening: {line.label.lower()}", line.text) for line in screening_lines(series))
 
 
 def _changes(

@@ -1,15 +1,19 @@
-"""Checks what series and formulas refer to, and gives calculated series their inputs' timing."""
+"""Checks how series and formulas fit together, and gives calculated series their inputs' timing."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from itertools import islice
 
-from assessments.core.dependencies import inputs_of, own_formulas
-from assessments.core.errors import suggest
-from assessments.core.formulas import MAX_DEPTH, Call, Formula, Name, Node, children, walk
+from assessments.core.dependencies import inputs_of, names_behind
+from assessments.core.formulas import MAX_DEPTH, Call, Formula, Name, Node, children
 from assessments.core.methodology import CALCULATED, Parameter, Series
 from assessments.core.units import price_factor
-from assessments.methodologies.tables import MethodologyError, Table, fault
+from assessments.methodologies.references import SERIES_FUNCTIONS, formulas_of, series_named, unknown_names
+from assessments.methodologies.tables import MAX_FAULTS, MethodologyError, Table, fault
+
+# Each series is followed through all the definitions that it reads, on loading and on every run.
+MAX_DEFINED = 5_000_000
 
 
 class Linker:
@@ -25,63 +29,24 @@ class Linker:
         self._depths: dict[str, int] = {}
 
     def linked(self) -> dict[str, Series]:
-        if faults := list(dict.fromkeys(self._unknown_names())):
+        if sum(len(formula.text) for formula in self.definitions.values()) * len(self.series) > MAX_DEFINED:
+            limit = f"their characters times the number of series is limited to {MAX_DEFINED:,}"
+            raise fault("definitions", f"{limit}. Shorten them, or split the methodology.")
+        unknown = unknown_names(self.series, self.tables, self.definitions, self.parameters)
+        if faults := dict.fromkeys(islice(unknown, MAX_FAULTS)):
             raise MethodologyError(*faults)
         for name in self._in_order({name: formula.names for name, formula in self.definitions.items()}):
             self._depths[name] = self._check_depth(f"definitions.{name}", self.definitions[name])
-        for code in self._in_order({code: inputs_of(s, self.definitions) for code, s in self.series.items()}):
-            self.series[code] = self._with_timing(self.series[code])
-            for key, formula in self._formulas(self.series[code]):
-                self._check_depth(key, formula)
-            self._check_fit(self.series[code])
+        inputs = {code: inputs_of(series, self.definitions) for code, series in self.series.items()}
+        checked: set[Formula] = set()
+        for code in self._in_order(inputs):
+            self.series[code] = series = self._with_timing(self.series[code], inputs[code])
+            for key, formula in formulas_of(series, self.tables[code]):
+                if formula not in checked:
+                    checked.add(formula)
+                    self._check_depth(key, formula)
+            self._check_fit(series)
         return self.series
-
-    def _formulas(self, series: Series) -> Iterator[tuple[str, Formula]]:
-        key = self.tables[series.code].key
-        yield from ((key("formula"), formula) for formula in [series.formula] if formula)
-        yield from ((key("fallbacks"), formula) for formula in series.fallbacks)
-        yield from ((f"{key('bases')}.{name}", formula) for name, formula in series.bases.items())
-
-    def _unknown_names(self) -> Iterator[str]:
-        for kind, names in (("definitions", self.definitions), ("parameters", self.parameters)):
-            for name in names:
-                if name in self.series or (kind == "definitions" and name in self.parameters):
-                    yield f"{kind}.{name}: the name is already taken. Rename one of the two."
-        known = {*self.series, *self.definitions, *self.parameters}
-        formulas = [(f"definitions.{name}", formula) for name, formula in self.definitions.items()]
-        for series in self.series.values():
-            formulas += self._formulas(series)
-            yield from self._unknown_series(series)
-        for key, formula in dict.fromkeys(formulas):
-            for name in formula.names:
-                if name not in known:
-                    parts = name.split("-")
-                    joined = any("-".join(parts[:cut]) in known for cut in range(1, len(parts)))
-                    hint = suggest(name, known) or " Define it as a series, a parameter or a definition."
-                    yield f"{key}: unknown name '{name}'.{hint}" + " A minus needs spaces around it." * joined
-            for node in walk(formula.tree):
-                if isinstance(node, Call) and node.function in ("nth", "month_end_mean"):
-                    subject = node.arguments[0]
-                    if isinstance(subject, Name) and subject.name in known - set(self.series):
-                        yield f"{key}: {node.function} takes a series, and '{subject.name}' is not one."
-
-    def _unknown_series(self, series: Series) -> Iterator[str]:
-        table = self.tables[series.code]
-        named = {
-            **{key: [getattr(series, key)] for key in ("average_of", "data_from", "slope_from", "related")},
-            "periods_of": series.periods_of,
-            "judgment_bases": series.judgment_bases,
-            "port_differentials": series.port_differentials.values(),
-            "incoterm_differentials": series.incoterm_differentials.values(),
-            "periods": [roll.after_announced for roll in series.rolls],
-        }
-        for key, codes in named.items():
-            for code in filter(None, codes):
-                if code not in self.series:
-                    hint = suggest(code, self.series) or " Add it as a series."
-                    yield f"{table.key(key)}: unknown series '{code}'.{hint}"
-                elif key == "periods" and self.series[code].method != "announced":
-                    yield f"{table.key(key)}: after_announced needs an announced series, not {code}."
 
     def _in_order(self, needs: Mapping[str, list[str]]) -> list[str]:
         graph = {name: [other for other in others if other in needs] for name, others in needs.items()}
@@ -89,11 +54,20 @@ class Linker:
             return list(TopologicalSorter(graph).static_order())
         except CycleError as error:
             cycle = error.args[1][::-1]
-            table = self.tables.get(cycle[0])
-            key = (
-                f"definitions.{cycle[0]}" if table is None else table.path + ".formula" * ("formula" in table)
-            )
-            raise fault(key, f"these form a cycle: {' -> '.join(cycle)}. Remove one of the links.") from None
+            words = f"these form a cycle: {' -> '.join(cycle)}. Remove one of the links."
+            raise fault(next(self._links(cycle[0], cycle[1])), words) from None
+
+    def _links(self, reader: str, read: str) -> Iterator[str]:
+        """The keys by which one reads the other."""
+        if reader in self.definitions:
+            yield f"definitions.{reader}"
+            return
+        series, table = self.series[reader], self.tables[reader]
+        for key, formula in formulas_of(series, table):
+            if read in names_behind([formula], self.definitions):
+                yield key
+        yield from (table.key(key) for key, code in series_named(series) if code == read)
+        yield table.path
 
     def _check_depth(self, key: str, formula: Formula) -> int:
         """Definitions nest too, so depth is counted through them. A bracket may add two levels to a tree."""
@@ -109,16 +83,24 @@ class Linker:
             )
         return found
 
-    def _with_timing(self, series: Series) -> Series:
+    def _with_timing(self, series: Series, names: list[str]) -> Series:
         table = self.tables[series.code]
         if series.data_from:
             source = self.series[series.data_from]
             if not source.takes_submissions or source.unit != series.unit:
                 raise table.fault("data_from", f"name a series that takes submissions in {series.unit}.")
-            return replace(series, rolls=source.rolls, clocks=source.clocks, volume_unit=source.volume_unit)
+            if series.method == "strip" and [roll.shape for roll in source.rolls] != ["span"]:
+                raise table.fault("data_from", "a strip needs a window of days. Name a series that has one.")
+            return replace(
+                series,
+                rolls=source.rolls,
+                clocks=source.clocks,
+                calendars=series.calendars or source.calendars,
+                volume_unit=source.volume_unit,
+            )
         if series.method not in CALCULATED:
             return series
-        inputs = [self.series[code] for code in inputs_of(series, self.definitions) if code in self.series]
+        inputs = [self.series[code] for code in names if code in self.series]
         if not inputs:
             raise table.fault("formula", "it reads no series. Add one, or make this a reference series.")
         # An entered value holds over a holiday, so it closes a formula only if nothing else is read.
@@ -133,24 +115,23 @@ class Linker:
 
     def _check_fit(self, series: Series) -> None:
         table = self.tables[series.code]
-        if series.is_prompt:
-            for formula in own_formulas(series):
-                for name in self._read_plainly(formula.tree):
-                    if not self.series[name].has_one_period and formula not in series.bases.values():
-                        key = "formula" if series.formula else "fallbacks"
-                        raise table.fault(
-                            key, f"{name} has several periods. Write nth({name}, 1), or give periods."
-                        )
-        if series.average_of and self.series[series.average_of].unit != series.unit:
-            raise table.fault("unit", f"an average keeps the unit of {series.average_of}. Use that.")
-        if series.slope_from and self.series[series.slope_from].has_one_period:
-            raise table.fault("slope_from", "name a series with two or more months.")
+        for formula in filter(None, (series.formula, *series.fallbacks)) if series.is_prompt else ():
+            for name in self._read_plainly(formula.tree):
+                if not self.series[name].has_one_period:
+                    words = f"{name} has several periods. Write nth({name}, 1), or give periods."
+                    raise table.fault("formula" if series.formula else "fallbacks", words)
+        if series.average_of and (unit := self.series[series.average_of].unit) != series.unit:
+            raise table.fault("unit", f'an average keeps the unit of {series.average_of}. Write "{unit}".')
+        if series.slope_from:
+            curve = self.series[series.slope_from]
+            if curve.has_one_period or curve.unit != series.unit:
+                raise table.fault("slope_from", f"name a series in {series.unit} with two or more months.")
         for key in ("port_differentials", "incoterm_differentials"):
             for code in getattr(series, key).values():
                 if price_factor(self.series[code].unit, series.unit, series.usg_per_tonne) is None:
                     raise table.fault(key, f"{code} is not in {series.unit}. Give it that unit.")
 
-    def _read_plainly(self, tree: Node) -> set[str]:
+    def _read_plainly(self, tree: Node) -> list[str]:
         """The series that a formula reads for its own period."""
         seen: set[str] = set()
         waiting = [tree]
@@ -159,6 +140,6 @@ class Linker:
             if isinstance(node, Name) and node.name not in seen:
                 seen.add(node.name)
                 waiting += [self.definitions[node.name].tree] if node.name in self.definitions else []
-            elif not (isinstance(node, Call) and node.function in ("nth", "shift", "month_end_mean")):
+            elif not (isinstance(node, Call) and node.function in (*SERIES_FUNCTIONS, "shift")):
                 waiting += children(node)
-        return seen & set(self.series)
+        return sorted(name for name in seen if name in self.series)

@@ -55,7 +55,9 @@ FUNCTION_WORDS = {
 
 
 def screening_lines(series: Series) -> tuple[Line, ...]:
-    """One for each primary test, with the series' thresholds, and one for a single source."""
+    """One for each primary test that is its own to set, with its thresholds, and one for a single source."""
+    if not series.is_assessed:
+        return ()
     limits = series.screening
     distance = f"{figure(limits.outlier_percent)}%"
     if limits.outlier_amount is not None:
@@ -79,7 +81,5 @@ def screening_lines(series: Series) -> tuple[Line, ...]:
         f"A group that supplies over {figure(limits.single_source_percent)}% of the data used is recorded as "
         "the single source. Its data stays in."
     )
-    return (
-        *(Line(GROUNDS[test], NOT_APPLIED if test in limits.off else tests[test]) for test in TESTS),
-        Line("Single source", single),
-    )
+    found = [Line(GROUNDS[test], NOT_APPLIED if test in limits.off else tests[test]) for test in TESTS]
+    return (*(found if series.takes_submissions else ()), Line("Single source", single))

@@ -26,7 +26,7 @@ Pairs = Iterator[tuple[str, str | None]]
 
 
 def series_lines(series: Series, methodology: Methodology) -> tuple[Line, ...]:
-    """Everything but its name, description, section and screening."""
+    """Everything but its name, description, section, region and screening."""
     return lines(
         (
             *_quotation(series),
@@ -34,7 +34,7 @@ def series_lines(series: Series, methodology: Methodology) -> tuple[Line, ...]:
             *_eligibility(series, methodology),
             *_basis(series),
             *_making(series),
-            *_desk(series, methodology),
+            *_desk(series),
         )
     )
 
@@ -181,7 +181,7 @@ def _making(series: Series) -> Pairs:
         yield "Minimum", f"None. {series.no_minimum}"
 
 
-def _desk(series: Series, methodology: Methodology) -> Pairs:
+def _desk(series: Series) -> Pairs:
     yield (
         "Judgment",
         sentences(
@@ -193,7 +193,6 @@ def _desk(series: Series, methodology: Methodology) -> Pairs:
     yield (
         "Publication",
         sentences(
-            len(methodology.regions) > 1 and f"Signed off with {named(series.region, methodology.regions)}.",
             series.settles_derivatives and "Settles derivatives.",
             series.single_source_analysis and "A single-source price needs an editor's written analysis.",
             series.show_counterparties and "Deal tables name the counterparties.",

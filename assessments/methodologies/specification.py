@@ -16,7 +16,7 @@ from assessments.methodologies.method_words import (
     screening_lines,
 )
 from assessments.methodologies.series_words import series_lines
-from assessments.methodologies.wording import Line, lines, sentences
+from assessments.methodologies.wording import Line, lines, named, sentences
 
 __all__ = ["Line", "Section", "SeriesSpecification", "Specification", "Topic", "specification"]
 
@@ -62,7 +62,9 @@ def specification(methodology: Methodology) -> Specification:
     usual = markets.most_common(1)[0][0] if markets else ()
     members: dict[str, list[SeriesSpecification]] = {code: [] for code in methodology.sections}
     for series in methodology.series.values():
-        found = (*series_lines(series, methodology), *_own_screening(series, usual))
+        region = named(series.region, methodology.regions) if len(methodology.regions) > 1 else ""
+        extra = lines([("Screening", _own_screening(series, usual)), ("Region", region)])
+        found = (*series_lines(series, methodology), *extra)
         members[series.section].append(
             SeriesSpecification(series.code, series.name, series.description, found)
         )
@@ -80,18 +82,18 @@ def specification(methodology: Methodology) -> Specification:
     )
 
 
-def _own_screening(series: Series, usual: tuple[Line, ...]) -> tuple[Line, ...]:
+def _own_screening(series: Series, usual: tuple[Line, ...]) -> str:
     """Only where it departs from the overview's."""
-    own = [line for line in screening_lines(series) if line not in usual] if series.is_assessed else []
-    return lines([("Screening", "\n".join(f"{line.label}: {line.text}" for line in own))])
+    return "\n".join(f"{line.label}: {line.text}" for line in screening_lines(series) if line not in usual)
 
 
 def _overview(methodology: Methodology, screening: tuple[Line, ...]) -> tuple[Topic, ...]:
+    regions = settings_words.region_lines(methodology)
     topics = (
         Topic("Rationale", tuple(filter(None, map(str.strip, methodology.rationale.split("\n\n"))))),
         _methods(methodology),
         _screening(screening),
-        _topic("Regions", "Each region is signed off as a whole.", settings_words.region_lines(methodology)),
+        _topic("Regions", "Each region is signed off as a whole.", regions if len(regions) > 1 else ()),
         _topic(
             "Calendars",
             "A series is left out on its calendar's closed days. The desk may record other closures.",
@@ -134,7 +136,7 @@ def _screening(usual: tuple[Line, ...]) -> Topic:
     applied = [test for test in tests if test.text != NOT_APPLIED]
     lead = sentences(
         "Matching reports of one deal count once.",
-        "A deal that fails one of these tests is held out of the price until an editor includes or excludes it."
+        "A deal that fails one of these tests is out of the price until an editor includes or excludes it."
         if applied
         else "No test holds a deal for an editor.",
         "A series that is screened otherwise says so.",
@@ -146,7 +148,7 @@ def _about_parameters(methodology: Methodology) -> str:
     stand_ins = sum(STAND_IN in each.description.lower() for each in methodology.parameters.values())
     return sentences(
         "Named numbers in formulas. A dated figure holds from its date until the next.",
-        stand_ins and f"Those marked as a stand-in ({stand_ins}) hold a place until the agency sets its own.",
+        stand_ins and f"Those marked stand-in ({stand_ins}) serve until the agency sets its own.",
     )
 
 

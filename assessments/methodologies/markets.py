@@ -1,0 +1,100 @@
+"""Reads the keys of a series that is assessed from deals, bids and offers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from assessments.core.facts import TERMS
+from assessments.core.methodology import Limits, Quality, Screening, Vwap
+from assessments.core.screening import TESTS
+from assessments.methodologies.keys import SCREENING_KEYS, VWAP_KEYS
+from assessments.methodologies.tables import Table, fault, nearest
+
+_DEFAULT_TOLERANCE = 10
+
+
+def read_market(table: Table, qualities: Mapping[str, Quality]) -> dict[str, Any]:
+    found: dict[str, Any] = {
+        key: read(table.table(key)) for key, read in _TABLES.items() if key in table.data
+    }
+    if "specs" in table:
+        found["specs"] = _specs(table.table("specs"), qualities)
+    return found | {
+        "size": _size(table),
+        "min_fixed_share": table.percentage("min_fixed_share", positive=True),
+        "indicative_terms": table.choices("indicative_terms", TERMS),
+        "differential_to": table.choice("differential_to", found.get("bases", ())),
+        "fallbacks": tuple(table.formula("fallbacks", words) for words in table.texts("fallbacks")),
+    }
+
+
+def _codes(table: Table) -> dict[str, str]:
+    table.require(**dict.fromkeys(table, '"a-series"'))
+    return {name: table.text(name) for name in table}
+
+
+def _bases(table: Table) -> dict[str, Any]:
+    # An empty formula takes away an inherited basis.
+    return {name: table.formula(name) for name in table if table.text(name)}
+
+
+def _specs(table: Table, qualities: Mapping[str, Quality]) -> dict[str, Limits]:
+    for name in table:
+        if name not in qualities:
+            hint = nearest(name, qualities) if qualities else ""
+            raise table.fault(name, f"unknown quality.{hint} Each is first named under [qualities].")
+    return {name: _limits(table.table(name)) for name in table}
+
+
+def _limits(table: Table, *, positive: bool = False) -> Limits:
+    low, high = table.allow(("min", "max")).number("min"), table.number("max", positive=positive)
+    if (low is None and high is None) or (low is not None and high is not None and low > high):
+        raise fault(table.path, "give min, max or both, with min no greater than max.")
+    if positive and low is not None and low < 0:
+        raise table.fault("min", f"{low} is below zero. Give a positive number.")
+    return Limits(min=low, max=high)
+
+
+def _size(table: Table) -> Limits | None:
+    percent = table.percentage("size_tolerance")
+    if isinstance(table.data.get("size"), dict | list):
+        if isinstance(table.data["size"], list):
+            raise table.fault("size", "found a list. Write a range as { min = 1000, max = 5000 }.")
+        return _limits(table.table("size"), positive=True)
+    size = table.number("size", positive=True)
+    if size is None:
+        return None
+    margin = size * (_DEFAULT_TOLERANCE if percent is None else percent) / 100
+    return Limits(min=size - margin, max=size + margin)
+
+
+def _vwap(table: Table) -> Vwap:
+    return Vwap(
+        periods=table.allow(VWAP_KEYS).whole("periods", 1, 120),
+        opens=table.time("opens"),
+        min_size=table.number("min_size", positive=True),
+        round=table.number("round", positive=True),
+    )
+
+
+def _screening(table: Table) -> Screening:
+    found: dict[str, Any] = {}
+    for key in table.allow(SCREENING_KEYS):
+        if key == "off":
+            named = table.choices(key, (*TESTS, "all"))
+            found[key] = tuple(test for test in TESTS if test in named or "all" in named)
+        elif key in ("volume_days", "volume_min_deals", "newcomer_days"):
+            found[key] = table.whole(key, 1, 250)
+        elif key == "single_source_percent":
+            found[key] = table.percentage(key, positive=True)
+        else:
+            found[key] = table.number(key, positive=True)
+    return Screening(**found)
+
+
+_TABLES = {
+    "port_differentials": _codes,
+    "incoterm_differentials": _codes,
+    "bases": _bases,
+    "vwap": _vwap,
+    "screening": _screening,
+}

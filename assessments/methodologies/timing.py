@@ -1,0 +1,63 @@
+"""Reads when a series is made: its timestamp, calendars and periods."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from assessments.core.errors import suggest
+from assessments.core.methodology import CALCULATED, END_OF_DAY, ENTERED, Calendar, Clock, Roll
+from assessments.methodologies.rolls import read_rolls
+from assessments.methodologies.tables import Table
+from assessments.methodologies.wording import WEEKDAYS
+
+# Capitals leave out `localtime` and the like, which would make a price depend on the machine.
+_ZONE = re.compile(r"[A-Z][\w+-]{0,29}(/[A-Z][\w+-]{0,29}){0,2}", re.ASCII)
+
+
+def read_timing(table: Table, method: str, calendars: Mapping[str, Calendar]) -> dict[str, Any]:
+    weekday = table.choice("weekday", WEEKDAYS)
+    found = {
+        "rolls": _rolls(table, method),
+        "calendars": table.choices("calendar", calendars),
+        "weekday": WEEKDAYS.index(weekday) if weekday else None,
+    }
+    if method in CALCULATED or table.text("data_from"):
+        return found  # the linker gives it the timing of what it reads
+    table.require(zone='"Europe/London"', timestamp='"16:30"', calendar='"england"')
+    timestamp = END_OF_DAY if table.data["timestamp"] == "24:00" else table.time("timestamp")
+    assert timestamp is not None
+    return found | {"clocks": (Clock(_zone(table), timestamp),), "opens": table.time("opens")}
+
+
+def _rolls(table: Table, method: str) -> tuple[Roll, ...]:
+    rolls = read_rolls(table) or ((Roll(shape="month"),) if method == "average" else ())
+    if method == "strip" and [roll.shape for roll in rolls] != ["span"] and not table.text("data_from"):
+        raise table.fault("periods", "a strip needs a window of days, as in periods = { days = [10, 20] }.")
+    if method == "average" and not _is_one_dated_period(rolls):
+        raise table.fault("periods", "an average is for one period that rolls by date, as in { months = 1 }.")
+    if method in (*ENTERED, "average") and any(roll.after_announced for roll in rolls):
+        raise table.fault("periods", f"after_announced does not apply to the {method} method. Remove it.")
+    if rolls and table.texts("periods_of"):
+        raise table.fault("periods_of", "give either periods or periods_of. Remove one.")
+    return rolls
+
+
+def _is_one_dated_period(rolls: tuple[Roll, ...]) -> bool:
+    roll = rolls[0]
+    return len(rolls) == roll.count == 1 and not (
+        roll.shape == "span" or roll.roll_business_days or roll.extend_day
+    )
+
+
+def _zone(table: Table) -> str:
+    name = table.text("zone")
+    if _ZONE.fullmatch(name):
+        with suppress(KeyError, ValueError, OSError):
+            return ZoneInfo(name).key
+    zones = sorted(filter(_ZONE.fullmatch, available_timezones()))
+    city = name.rpartition("/")[2].lower().replace(" ", "_")
+    same = (f" Did you mean '{zone}'?" for zone in zones if "/" in zone and zone.lower().endswith(f"/{city}"))
+    hint = next(same, "") or suggest(name, zones) or ' Give a name such as "Europe/London".'
+    raise table.fault("zone", f"unknown time zone '{name}'.{hint}")
