@@ -1,0 +1,1 @@
+"""Market data, methodologies, runs and prices."""

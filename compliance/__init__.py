@@ -1,0 +1,1 @@
+"""The checks between a run and its publication."""

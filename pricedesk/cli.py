@@ -12,7 +12,16 @@ from pricedesk.commands import COMMANDS, Command
 from pricedesk.home import demo_home
 
 # Django's own commands, for whoever maintains the code or the server.
-_DJANGO = ("changepassword", "check", "clearsessions", "dbshell", "makemigrations", "migrate", "shell")
+_DJANGO = (
+    "changepassword",
+    "check",
+    "clearsessions",
+    "createsuperuser",
+    "dbshell",
+    "makemigrations",
+    "migrate",
+    "shell",
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,5 +1,27 @@
-"""Routes."""
+from django.db import DatabaseError
+from django.http import HttpRequest, JsonResponse
+from django.urls import include, path, register_converter
 
-from django.urls import URLPattern
+from accounts.access import public
+from accounts.models import Agency
+from pricedesk.converters import DayConverter
 
-urlpatterns: list[URLPattern] = []
+register_converter(DayConverter, "day")
+
+
+@public
+def health(request: HttpRequest) -> JsonResponse:
+    try:
+        ready = Agency.objects.exists()
+    except DatabaseError:
+        ready = False
+    return JsonResponse({"status": "ok" if ready else "unavailable"}, status=200 if ready else 503)
+
+
+urlpatterns = [
+    path("healthz", health, name="health"),
+    *(
+        path("", include(f"{app}.urls"))
+        for app in ("pricedesk.desk", "reports", "compliance", "assessments", "accounts")
+    ),
+]

@@ -24,6 +24,9 @@ COMMANDS = {
     "init": Command(_SETUP, "Set up an empty desk", "init", "database"),
     "serve": Command(_SETUP, "Serve the desk", "serve"),
     "user": Command(_SETUP, "List, add or deactivate users", "user", flat=False),
+    "supervisor": Command(
+        _SETUP, "List, nominate or approve a report's supervisors", "supervisor", flat=False
+    ),
     "adopt": Command(_SETUP, "Put a methodology file into force on this desk", "adopt"),
     "calendar": Command(_SETUP, "List or change a calendar's closures", "calendar", flat=False),
     "import": Command(_DAY, "Store submissions, values or parties", "importing"),

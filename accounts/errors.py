@@ -1,0 +1,19 @@
+"""Why an act was refused. The messages are fit to show the person who tried it."""
+
+from collections.abc import Iterable
+
+
+class Refused(Exception):
+    """The act is not possible as things stand. `items` lists what is in the way, if there are several."""
+
+    def __init__(self, message: str, items: Iterable[str] = ()) -> None:
+        self.message, self.items = message, tuple(items)
+        super().__init__("\n".join([message, *(f"  - {item}" for item in self.items)]))
+
+
+class Forbidden(Refused):
+    """This person may not do it."""
+
+
+class Stale(Refused):
+    """What the person was looking at has since changed."""

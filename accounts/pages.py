@@ -1,0 +1,46 @@
+"""What every page that lists records or calls a service needs."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Page, Paginator
+from django.http import HttpRequest
+from django.utils import timezone
+
+from accounts.access import DeskRequest
+from accounts.errors import Refused
+from ledger.errors import RecordError
+
+PAGE_SIZE = 50
+
+
+def attempt(
+    request: DeskRequest, form: forms.BaseForm | None, service: Callable[..., Any], done: str = ""
+) -> bool:
+    """Call `service(actor=, now=)` if the form is valid, and say whether it went through.
+
+    A refusal goes on the form, so that what was typed is not lost; with no form, it is a message.
+    """
+    if form is not None and not form.is_valid():
+        return False
+    try:
+        service(actor=request.user, now=timezone.now())
+    except (Refused, RecordError, ValueError) as error:
+        # Only errors that were written for a user: any other is a fault of ours, and must be seen as one.
+        if not isinstance(error, Refused | RecordError) and not getattr(error, "fit_to_show", False):
+            raise
+        if form is None:
+            messages.error(request, str(error))
+        else:
+            form.add_error(None, str(error))
+        return False
+    if done:
+        messages.success(request, done)
+    return True
+
+
+def page_of(request: HttpRequest, rows: Any) -> "Page[Any]":
+    """The page that `?page=` asks for; `parts/pager.html` draws its links."""
+    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))

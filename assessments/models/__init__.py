@@ -1,0 +1,30 @@
+"""The record of market data and of what was made from it."""
+
+from assessments.models.data import Amendment, Import, Submission, Value
+from assessments.models.parties import Contact, Group, Membership, Party, SavedLayout, Suspension
+from assessments.models.rulebooks import Closure, MethodologyVersion
+from assessments.models.rulings import Decision, Flag, GapClosure, Judgment, State
+from assessments.models.runs import DayState, Price, Run
+
+__all__ = [
+    "Amendment",
+    "Closure",
+    "Contact",
+    "DayState",
+    "Decision",
+    "Flag",
+    "GapClosure",
+    "Group",
+    "Import",
+    "Judgment",
+    "Membership",
+    "MethodologyVersion",
+    "Party",
+    "Price",
+    "Run",
+    "SavedLayout",
+    "State",
+    "Submission",
+    "Suspension",
+    "Value",
+]

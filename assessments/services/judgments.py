@@ -1,0 +1,162 @@
+"""Prices made by judgment, and gaps closed without a price."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.contrib.auth.models import User
+
+from accounts.errors import Refused, Stale
+from accounts.models import Role
+from accounts.rights import Rights, require, require_other
+from accounts.texts import clean_text
+from assessments.core.methodology import Series
+from assessments.core.numbers import PLACES, WHOLE_DIGITS, places_of
+from assessments.core.periods import Period
+from assessments.models import GapClosure, Judgment, State, Submission
+from assessments.models.rulings import LIVE
+from assessments.services.decisions import supersede
+from assessments.services.queue import mark_due
+from assessments.services.runs import open_day
+from ledger.recording import act
+
+
+def publishable(words: str, what: str, day: date) -> str:
+    """Text that the report will print. It may not name a company that reported that day."""
+    words = clean_text(words, what)
+    for name in Submission.objects.filter(day=day).values_list("source__name", flat=True).distinct():
+        if re.search(
+            r"(?<!\w)" + r"\s*".join(map(re.escape, name.split())) + r"(?!\w)", words, re.IGNORECASE
+        ):
+            raise Refused(
+                f"This text is published, and it names {name}, which is a source. Leave the name out."
+            )
+    return words
+
+
+def propose_judgment(
+    methodology: str,
+    day: date,
+    series: str,
+    period: Period | None = None,
+    *,
+    low: Decimal | None = None,
+    high: Decimal | None = None,
+    basis: str = "",
+    percent: Decimal | None = None,
+    metric: str,
+    reason: str,
+    actor: User,
+    now: datetime,
+) -> Judgment:
+    """Propose a range, or a percentage of another series. It counts once an editor agrees."""
+    with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
+        assessed = open_day(methodology, day, now=now)
+        require(actor, Role.REPORTER, Role.EDITOR, scope=assessed.scope(series))
+        price = assessed.price(series, period)
+        _check_figure(assessed.series(series), low, high, basis, percent)
+        if metric not in Judgment.Metric.values:
+            raise Refused(f"Give a valuation metric: {', '.join(Judgment.Metric.values)}.")
+        about = {**assessed.key, "series": series, "period": str(price.period)}
+        supersede(Judgment.objects.filter(**about, state=State.WAITING))
+        return Judgment.objects.create(
+            **about,
+            low=low,
+            high=high,
+            basis=basis,
+            percent=percent,
+            metric=metric,
+            reason=publishable(reason, "a reason", day),
+            state=State.WAITING,
+            proposed_by=actor,
+            proposed_at=now,
+        )
+
+
+def _check_figure(
+    series: Series, low: Decimal | None, high: Decimal | None, basis: str, percent: Decimal | None
+) -> None:
+    if series.is_entered:
+        raise Refused(f"{series.code} is not ours to judge. Enter its value, or close it as not assessed.")
+    for number in (low, high, percent):
+        if number is not None and not (
+            number.is_finite() and number.adjusted() < WHOLE_DIGITS and places_of(number) <= PLACES
+        ):
+            raise Refused(f"A figure may have {WHOLE_DIGITS} digits before the point and {PLACES} after.")
+    if not basis and percent is None:
+        if low is None or high is None or low > high:
+            raise Refused("Give a low and a high, with the low no greater than the high.")
+    elif low is not None or high is not None or percent is None or percent <= 0:
+        raise Refused("Give either a low and a high, or a basis and a percentage above zero.")
+    elif basis not in series.judgment_bases:
+        raise Refused(
+            f"{series.code} may be a percentage of: {', '.join(series.judgment_bases) or 'nothing'}."
+        )
+
+
+def review_judgment(
+    judgment: Judgment, *, agree: bool, note: str = "", actor: User, now: datetime
+) -> Judgment:
+    """An editor's agreement, or refusal with a note."""
+    note = clean_text(note, "a reason", required=not agree)
+    with act(actor=actor, now=now, reason=note or "Judgment agreed"):
+        judgment = Judgment.objects.get(pk=judgment.pk)
+        assessed = open_day(judgment.methodology, judgment.day, now=now)
+        require(actor, Role.EDITOR, scope=assessed.scope(judgment.series))
+        require_other(actor, [judgment.proposed_by_id], "agree to their own judgment")
+        if judgment.state != State.WAITING:
+            raise Stale("This judgment is no longer waiting for an editor. Look at the price again.")
+        if agree:
+            about = {**assessed.key, "series": judgment.series, "period": judgment.period}
+            supersede(Judgment.objects.filter(**about, state=State.IN_FORCE))
+            mark_due([(judgment.methodology, judgment.day)], now)
+        judgment.state = State.IN_FORCE if agree else State.DECLINED
+        judgment.reviewed_by, judgment.reviewed_at, judgment.review = actor, now, note
+        judgment.save()
+    return judgment
+
+
+def withdraw_judgment(judgment: Judgment, *, reason: str, actor: User, now: datetime) -> None:
+    """Its proposer may take back a proposal; only an editor may lift one that is in force."""
+    with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
+        judgment = Judgment.objects.get(pk=judgment.pk)
+        assessed = open_day(judgment.methodology, judgment.day, now=now)
+        own = judgment.state == State.WAITING and judgment.proposed_by_id == actor.pk
+        require(actor, Role.EDITOR, *[Role.REPORTER] * own, scope=assessed.scope(judgment.series))
+        if judgment.state not in LIVE:
+            raise Stale("This judgment no longer stands.")
+        supersede([judgment])
+        mark_due([(judgment.methodology, judgment.day)], now)
+
+
+def close_gaps(
+    methodology: str,
+    day: date,
+    gaps: Iterable[tuple[str, Period | None]],
+    *,
+    reason: str,
+    actor: User,
+    now: datetime,
+) -> int:
+    """Publish these missing prices as not assessed, and with them whatever is calculated from them."""
+    with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
+        assessed, rights = open_day(methodology, day, now=now), Rights(actor)
+        rights.require(Role.EDITOR)
+        reason, closures = publishable(reason, "a reason", day), {}
+        for series, period in gaps:
+            rights.require(Role.EDITOR, scope=assessed.scope(series))
+            price = assessed.price(series, period)
+            if price.value is not None:
+                raise Stale(f"{series} {price.period} has a price, so it is not a gap.")
+            if not price.not_assessed:
+                closures[series, price.period] = GapClosure(
+                    **assessed.key,
+                    series=series,
+                    period=str(price.period),
+                    reason=reason,
+                    closed_by=actor,
+                    closed_at=now,
+                )
+        mark_due([(methodology, day)], now)
+        return GapClosure.objects.record_many(closures.values())

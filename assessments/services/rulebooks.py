@@ -1,0 +1,79 @@
+"""The methodologies in force on this desk."""
+
+from datetime import datetime
+from functools import lru_cache
+
+from django.contrib.auth.models import User
+from django.db.models import Max
+
+from accounts.errors import Refused
+from accounts.models import Role
+from accounts.rights import Scope, require
+from assessments.core.catalogue import Catalogue
+from assessments.core.methodology import Methodology, Series
+from assessments.methodologies.loading import parse_methodology
+from assessments.models import MethodologyVersion, Price
+from assessments.services.calendars import seed_closures
+from assessments.services.queue import mark_open_days_due
+from ledger.recording import act
+
+
+@lru_cache(maxsize=32)
+def _parsed(source: str, name: str) -> Methodology:
+    return parse_methodology(source, name)
+
+
+def methodology_of(version: MethodologyVersion) -> Methodology:
+    return _parsed(version.source, str(version))
+
+
+def desk_catalogue() -> Catalogue:
+    return Catalogue(map(methodology_of, MethodologyVersion.objects.order_by("pk")))
+
+
+def scope_of(methodology: Methodology, series: Series) -> Scope:
+    return Scope(methodology.code, series.region, series.code)
+
+
+def adopt(methodology: Methodology, *, actor: User, now: datetime) -> MethodologyVersion:
+    """Put a version into force from its effective date. The same file again changes nothing."""
+    with act(actor=actor, now=now, reason=f"Adopted {methodology.code} {methodology.version}"):
+        require(actor, Role.ADMIN, scope=Scope(methodology.code))
+        earlier = MethodologyVersion.objects.filter(code=methodology.code).order_by("effective")
+        if same := earlier.filter(version=methodology.version).first():
+            if same.source != methodology.source:
+                raise Refused(f"{same} is already on record with other text. Give this one a new version.")
+            return same
+        _check_not_retroactive(methodology, earlier.last())
+        _check_shared_series(methodology)
+        version = MethodologyVersion.objects.create(
+            code=methodology.code,
+            version=methodology.version,
+            name=methodology.name,
+            effective=methodology.effective,
+            source=methodology.source,
+        )
+        seed_closures(methodology)
+        mark_open_days_due(now)
+    return version
+
+
+def _check_not_retroactive(methodology: Methodology, latest: MethodologyVersion | None) -> None:
+    if latest and methodology.effective <= latest.effective:
+        raise Refused(f"{latest} starts on {latest.effective}. A new version must start later.")
+    published = Price.objects.filter(methodology=methodology.code).aggregate(last=Max("day"))["last"]
+    if published and methodology.effective <= published:
+        raise Refused(f"{methodology.code} is published up to {published}. A new version must start later.")
+
+
+def _check_shared_series(methodology: Methodology) -> None:
+    """Methodologies may share an entered value, but a code must never mean two prices."""
+    clashes = {
+        f"{code} is a series of {other.code}."
+        for other in map(methodology_of, MethodologyVersion.objects.exclude(code=methodology.code))
+        for code, own in methodology.series.items()
+        if (theirs := other.series.get(code))
+        and not (own.is_entered and theirs.is_entered and own.unit == theirs.unit)
+    }
+    if clashes:
+        raise Refused("Give these series codes of their own:", sorted(clashes))

@@ -1,0 +1,201 @@
+"""Running a day."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+from accounts.errors import Refused
+from accounts.rights import Scope, system_user
+from assessments.core.assess import assess
+from assessments.core.catalogue import Catalogue
+from assessments.core.codec import digest, encode
+from assessments.core.errors import InputError, suggest
+from assessments.core.facts import Facts
+from assessments.core.methodology import Methodology, Series
+from assessments.core.periods import Period
+from assessments.core.results import ENGINE_VERSION, Assessment, Outcome, Price
+from assessments.models import DayState, Flag, MethodologyVersion, Run, Submission
+from assessments.services.gathering import gather
+from assessments.services.queue import is_published
+from assessments.services.rulebooks import desk_catalogue, methodology_of, scope_of
+from assessments.services.snapshots import assessment_of, facts_of, store_snapshot
+from ledger.models import Entry
+from ledger.recording import act
+
+
+@dataclass
+class Day:
+    """A stored run, opened for reading."""
+
+    run: Run
+
+    @property
+    def date(self) -> date:
+        return self.run.day
+
+    @cached_property
+    def methodology(self) -> Methodology:
+        return methodology_of(self.run.version)
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        return assessment_of(self.run)
+
+    @cached_property
+    def facts(self) -> Facts:
+        return facts_of(self.run)
+
+    @cached_property
+    def outcomes(self) -> dict[tuple[str, str], Outcome]:
+        return {outcome.key: outcome for outcome in self.assessment.outcomes}
+
+    @cached_property
+    def closes(self) -> dict[str, datetime]:
+        """Each region that has a price due, and when its last one closes; the earliest first."""
+        found: dict[str, datetime] = {}
+        for series in map(self.series, {price.series for price in self.assessment.prices}):
+            moment = series.closes_at(self.date)
+            found[series.region] = max(found.get(series.region, moment), moment)
+        return dict(sorted(found.items(), key=lambda item: (item[1], item[0])))
+
+    @property
+    def key(self) -> dict[str, Any]:
+        """For filtering the records about this day."""
+        return {"methodology": self.run.methodology, "day": self.date}
+
+    def series(self, code: str) -> Series:
+        if code not in self.methodology.series:
+            raise InputError(
+                f"{self.run.version} has no series '{code}'.{suggest(code, self.methodology.series)}"
+            )
+        return self.methodology.series[code]
+
+    def region(self, code: str) -> str:
+        """The name of a region that has prices due."""
+        if code not in self.closes:
+            raise InputError(
+                f"'{code}' has no prices on {self.date}. The day's regions: {', '.join(self.closes)}."
+            )
+        return self.methodology.regions[code]
+
+    def scope(self, code: str) -> Scope:
+        return scope_of(self.methodology, self.series(code))
+
+    def price(self, code: str, period: Period | None = None) -> Price:
+        """The period may be left out where the series has only one."""
+        series = self.series(code)
+        listed = [price for price in self.assessment.prices if price.series == code]
+        if not listed:
+            raise InputError(f"{series.code} is not published on {self.date}.")
+        found = [price for price in listed if period in (None, price.period)]
+        if len(found) != 1:
+            raise InputError(
+                f"Give one of the periods of {code}: {', '.join(str(p.period) for p in listed)}."
+            )
+        return found[0]
+
+
+def latest_day(methodology: str, day: date) -> Day | None:
+    """The day as it was last run."""
+    runs = Run.objects.filter(methodology=methodology, day=day).select_related("version", "inputs", "result")
+    run = runs.order_by("pk").last()
+    return Day(run) if run else None
+
+
+def run_day(methodology: str, day: date, *, now: datetime) -> Day:
+    """Assess the day from the record as it stands. A published day is returned as it was published.
+
+    A run involves no one's discretion, so its actor is always the system.
+    """
+    with act(actor=system_user(), now=now, reason=f"Assessed {methodology} for {day}"):
+        catalogue, latest = desk_catalogue(), latest_day(methodology, day)
+        rules = catalogue.in_force(methodology, day)
+        if latest and is_published(methodology, day):
+            return latest
+        state, _ = DayState.objects.get_or_create(methodology=methodology, day=day)
+        if not (latest and latest.run.engine == ENGINE_VERSION and _nothing_new(state)):
+            latest = _run_again(catalogue, rules, day, latest, now)
+        state.due_since, state.checked_at = None, now
+        state.checked_entry = Entry.objects.values_list("index", flat=True).last()
+        state.save()
+    return latest
+
+
+def _nothing_new(state: DayState) -> bool:
+    """Whatever a run reads is a model of this app, so the ledger shows whether any of it has changed."""
+    if state.checked_entry is None:
+        return False
+    since = Entry.objects.filter(index__gt=state.checked_entry, model__startswith="assessments.")
+    return not since.exclude(model="assessments.run").exists()
+
+
+def _run_again(catalogue: Catalogue, rules: Methodology, day: date, latest: Day | None, now: datetime) -> Day:
+    facts = gather(catalogue, rules, day)
+    assessment = assess(rules, day, facts)
+    if not (assessment.prices or assessment.outcomes or latest):
+        raise Refused(f"{day} is not a publication day of {rules.code}.")
+    facts = replace(facts, values=assessment.values_read)
+    inputs, basis = encode(facts), [digest(rules.source), ENGINE_VERSION, str(day)]
+    if latest and latest.run.digest == digest([basis, inputs]):
+        return latest
+    return _record(rules, facts, inputs, replace(assessment, values_read=()), basis, now)
+
+
+def open_day(methodology: str, day: date, *, now: datetime) -> Day:
+    """The day freshly run, for an act that would change it. Call it in that act."""
+    if is_published(methodology, day):
+        raise Refused(f"{methodology} is already published for {day}. Only a correction can change it.")
+    return run_day(methodology, day, now=now)
+
+
+def _record(
+    rules: Methodology, facts: Facts, inputs: Any, assessment: Assessment, basis: list[str], now: datetime
+) -> Day:
+    result, name = encode(assessment), f"{rules.code}-{assessment.day}"
+    regions: dict[str, list[Any]] = {region: [basis] for region in rules.regions}
+    parts = (
+        ("series", result["prices"]),
+        ("market", result["outcomes"]),
+        ("market", inputs.get("submissions", [])),
+    )
+    for field, items in parts:
+        for item in items:
+            if series := rules.series.get(item[field]):
+                regions[series.region].append(item)
+    run = Run.objects.create(
+        methodology=rules.code,
+        day=assessment.day,
+        version=MethodologyVersion.objects.get(code=rules.code, version=rules.version),
+        engine=ENGINE_VERSION,
+        inputs=store_snapshot(inputs, f"{name}-inputs"),
+        result=store_snapshot(result, f"{name}-result"),
+        digest=digest([basis, inputs]),
+        region_digests={region: digest(items) for region, items in regions.items()},
+        made_at=now,
+    )
+    day = Day(run)
+    day.methodology, day.facts, day.assessment = rules, facts, assessment
+    _update_flags(day, now)
+    return day
+
+
+def _update_flags(day: Day, now: datetime) -> None:
+    """Raise a flag for each test newly failed, and clear those that no longer apply."""
+    deals = Submission.objects.filter(**day.key, kind="deal")
+    failing: dict[tuple[int, str], list[str]] = {}
+    for pk, source, ref in deals.values_list("pk", "source__key", "ref"):
+        outcome = day.outcomes.get((source, ref))
+        for finding in outcome.findings if outcome and outcome.outcome != "ineligible" else ():
+            failing.setdefault((pk, finding.code), []).append(finding.text)
+    standing = list(Flag.objects.filter(submission__in=Submission.objects.filter(**day.key), cleared_at=None))
+    for flag in standing:
+        if flag.raised_by_id is None and (flag.submission_id, flag.test) not in failing:
+            flag.cleared_at = now
+            flag.save()
+    known = {(flag.submission_id, flag.test) for flag in standing}
+    Flag.objects.record_many(
+        Flag(submission_id=pk, test=test, detail=" ".join(details), raised_at=now)
+        for (pk, test), details in failing.items()
+        if (pk, test) not in known
+    )

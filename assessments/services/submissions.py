@@ -1,0 +1,214 @@
+"""Recording, amending and withdrawing deals, orders and indications."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from functools import cache
+from typing import Any
+
+from django.contrib.auth.models import User
+
+from accounts.errors import Forbidden, Refused, Stale
+from accounts.models import Role
+from accounts.rights import Rights, Scope
+from accounts.texts import clean_text
+from assessments.core import facts
+from assessments.core.catalogue import Catalogue
+from assessments.core.facts import name_key
+from assessments.core.methodology import Series
+from assessments.core.numbers import text
+from assessments.models import Amendment, Import, Party, Submission
+from assessments.models.data import PLAIN_FIELDS
+from assessments.services.changes import Changes, differences, in_batches
+from assessments.services.parties import MAX_NAME, by_name, source_of
+from assessments.services.queue import is_published, mark_due
+from assessments.services.rulebooks import desk_catalogue, scope_of
+from ledger.recording import act
+
+ENTERERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
+_COMPANIES = ("source", "buyer", "seller")
+_CLOCK_DRIFT = timedelta(minutes=5)
+
+SubmissionChanges = Changes[facts.Submission, Submission]
+
+
+class _Markets:
+    """Where submissions belong: their methodology, series and day."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue = catalogue
+        self._on = cache(self._look_up)
+
+    def _look_up(self, market: str, day: date) -> tuple[Scope, Series]:
+        series, holder = self._catalogue.market(market, day), self._catalogue.holder_of(market, day)
+        assert holder is not None
+        return scope_of(holder, series), series
+
+    def place(self, row: facts.Submission) -> tuple[Scope, date]:
+        day = self._catalogue.describe(row.market, row.time.date()).day_of(row.time)
+        scope, series = self._on(row.market, day)
+        return scope, series.day_of(row.time)
+
+
+def plan_submissions(rows: Sequence[facts.Submission], *, actor: User, now: datetime) -> SubmissionChanges:
+    """What recording these would do. Of rows with one source and ref, the last stands."""
+    latest, markets = {row.key: row for row in rows}, _Markets(desk_catalogue())
+    check = _right_to_enter(actor)
+    for source, scope in {(row.key[0], markets.place(row)[0]) for row in latest.values()}:
+        check(source, scope)
+    for _, ref in latest:
+        if len(ref) > MAX_NAME:
+            clean_text(ref, "a ref", limit=MAX_NAME)
+    stored, changes = _stored(latest), SubmissionChanges()
+    for key, row in latest.items():
+        if key not in stored:
+            changes.new.append(row)
+        elif differences(before := stored[key].as_fact(), row):
+            check(key[0], markets.place(before)[0])
+            changes.amended.append((stored[key], row))
+    written = [*changes.new, *(row for _, row in changes.amended)]
+    changes.unchanged = len(latest) - len(written)
+    if repeats := len(rows) - len(latest):
+        changes.warnings.append(f"{repeats:,} rows were replaced by later rows with the same source and ref.")
+    if early := sum(row.time > now + _CLOCK_DRIFT for row in written):
+        changes.warnings.append(f"{early:,} rows are timed in the future. Check their dates and zone.")
+    days = {(scope.methodology, day) for scope, day in map(markets.place, written)}
+    if late := sorted({str(day) for methodology, day in days if is_published(methodology, day)}):
+        changes.warnings.append(f"Already published, and so not assessed again: {', '.join(late[:10])}.")
+    return changes
+
+
+def _stored(latest: dict[tuple[str, str], facts.Submission]) -> dict[tuple[str, str], Submission]:
+    refs: dict[str, list[str]] = {}
+    for source, ref in latest:
+        refs.setdefault(source, []).append(ref)
+    sources = (party for keys in in_batches(refs) for party in Party.objects.filter(key__in=keys))
+    return {
+        row.key: row
+        for source in sources
+        for batch in in_batches(refs[source.key])
+        for row in Submission.objects.with_parties().filter(source=source, ref__in=batch)
+    }
+
+
+def _right_to_enter(actor: User) -> Callable[[str, Scope], None]:
+    """Staff enter any source's data in their markets; a contributor, only their own company's."""
+    rights = Rights(actor)
+    rights.require(*ENTERERS, Role.CONTRIBUTOR)
+    own = source_of(actor)
+
+    def check(source: str, scope: Scope) -> None:
+        rights.require(*ENTERERS, Role.CONTRIBUTOR, scope=scope)
+        if not rights.has(*ENTERERS, scope=scope) and not (own and own.key == source):
+            raise Forbidden(f"{actor} may submit only for {own or 'a source, and is linked to none'}.")
+
+    return check
+
+
+def record_submissions(
+    rows: Sequence[facts.Submission], *, reason: str, actor: User, now: datetime
+) -> SubmissionChanges:
+    """Store new rows and amend known ones, all or none. The same rows again change nothing."""
+    with act(actor=actor, now=now, reason=reason):
+        changes = plan_submissions(rows, actor=actor, now=now)
+        write_submissions(changes, None, reason=reason, actor=actor, now=now)
+    return changes
+
+
+def write_submissions(
+    changes: SubmissionChanges,
+    imported: Import | None,
+    *,
+    reason: str,
+    actor: User,
+    now: datetime,
+    progress: Callable[[int, int], None] | None = None,
+) -> None:
+    """Carry out a plan that was made in the open act."""
+    written = [*changes.new, *(row for _, row in changes.amended)]
+    parties = by_name(Party, (getattr(row, name) for row in written for name in _COMPANIES))
+    markets, days = _Markets(desk_catalogue()), set()
+
+    def columns(row: facts.Submission) -> dict[str, Any]:
+        scope, day = markets.place(row)
+        days.add((scope.methodology, day))
+        return {
+            **{name: getattr(row, name) for name in PLAIN_FIELDS},
+            **{
+                f"{n}_id": parties[name_key(named)].pk if (named := getattr(row, n)) else None
+                for n in _COMPANIES
+            },
+            "delivery": str(row.delivery or ""),
+            "basis_period": str(row.basis_period or ""),
+            "specs": {name: text(figure) for name, figure in row.specs},
+            "terms": " ".join(row.terms),
+            "notes": dict(row.notes),
+            "methodology": scope.methodology,
+            "day": day,
+        }
+
+    def new_rows() -> Iterator[Submission]:
+        receipt = {"received_at": now, "entered_by_id": actor.pk, "imported_id": imported and imported.pk}
+        for done, row in enumerate(changes.new):
+            if progress and done % 1000 == 0:
+                progress(done, len(written))
+            yield Submission(**columns(row), **receipt)
+
+    Submission.objects.record_many(new_rows())
+    amendments = []
+    for stored, row in changes.amended:
+        days.add((stored.methodology, stored.day))
+        stored.revision += 1
+        amendments.append(
+            Amendment(
+                submission=stored,
+                revision=stored.revision,
+                changes=differences(stored.as_fact(), row),
+                reason=reason,
+                amended_by=actor,
+                amended_at=now,
+                imported=imported,
+            )
+        )
+        for name, value in columns(row).items():
+            setattr(stored, name, value)
+    Submission.objects.record_changes(stored for stored, _ in changes.amended)
+    Amendment.objects.record_many(amendments)
+    if days:
+        mark_due(days, now)
+
+
+def amend(
+    submission: Submission, row: facts.Submission, *, revision: int, reason: str, actor: User, now: datetime
+) -> Submission:
+    """`revision` is the one that the person was looking at."""
+    reason = clean_text(reason, "a reason")
+    with act(actor=actor, now=now, reason=reason):
+        current = Submission.objects.with_parties().get(pk=submission.pk)
+        if row.key != current.key:
+            raise Refused("An amendment keeps the source and ref. Withdraw this one and enter another.")
+        changes = plan_submissions([row], actor=actor, now=now)
+        if current.revision != revision:
+            raise Stale(f"{current.ref} has been amended since you opened it. Look at it again.")
+        if not changes.amended:
+            raise Refused("Nothing was changed.")
+        write_submissions(changes, None, reason=reason, actor=actor, now=now)
+        return Submission.objects.with_parties().get(pk=submission.pk)
+
+
+def withdraw(
+    submission: Submission,
+    *,
+    revision: int,
+    reason: str,
+    at: datetime | None = None,
+    actor: User,
+    now: datetime,
+) -> Submission:
+    """It stays on record, and still counts if it was withdrawn after the timestamp."""
+    row = submission.as_fact()
+    if (at or now) < row.time:
+        raise Refused("It cannot be withdrawn before it was made.")
+    return amend(
+        submission, replace(row, withdrawn=at or now), revision=revision, reason=reason, actor=actor, now=now
+    )

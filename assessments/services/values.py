@@ -1,0 +1,117 @@
+"""Recording reference values, announced prices and imported history."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, datetime
+
+from django.contrib.auth.models import User
+
+from accounts.models import Role
+from accounts.rights import Rights
+from accounts.texts import clean_text
+from assessments.core import facts
+from assessments.core.catalogue import Catalogue
+from assessments.core.periods import Period
+from assessments.core.schedule import Schedule
+from assessments.models import Import, Price, Value
+from assessments.services.calendars import closures_around
+from assessments.services.changes import Changes
+from assessments.services.queue import mark_open_days_due
+from assessments.services.rulebooks import desk_catalogue, scope_of
+from ledger.recording import act
+
+ENTERERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
+
+ValueChanges = Changes[facts.Value, Value]
+
+
+def plan_values(rows: Sequence[facts.Value], *, actor: User) -> ValueChanges:
+    """What recording these would do. History for a day that the desk has published is left out."""
+    catalogue, rights, changes = desk_catalogue(), Rights(actor), ValueChanges()
+    rights.require(*ENTERERS)
+    by_series: dict[str, dict[object, facts.Value]] = {}
+    for row in _with_periods(rows, catalogue):
+        by_series.setdefault(row.series, {})[row.key] = row
+    kept = 0
+    for code, latest in by_series.items():
+        _require_market(rights, catalogue, code)
+        span = min(row.day for row in latest.values()), max(row.day for row in latest.values())
+        stored = {row.as_fact().key: row for row in Value.objects.filter(series=code, day__range=span)}
+        published = set(Price.objects.filter(series=code, day__range=span).values_list("day", flat=True))
+        for row in latest.values():
+            known = stored.get(row.key)
+            if known and known.as_fact() == row:
+                changes.unchanged += 1
+            elif row.day in published and not catalogue.describe(code, row.day).is_entered:
+                kept += 1
+            elif known:
+                changes.amended.append((known, row))
+            else:
+                changes.new.append(row)
+    if kept:
+        changes.warnings.append(f"{kept:,} rows were left out: history never replaces a published price.")
+    return changes
+
+
+def _with_periods(rows: Sequence[facts.Value], catalogue: Catalogue) -> list[facts.Value]:
+    """Name each implied period, so that one value cannot be stored twice under two spellings."""
+    if not rows:
+        return []
+    closures = closures_around(min(row.day for row in rows), max(row.day for row in rows))
+    schedules: dict[object, Schedule] = {}
+
+    def implied(code: str, day: date) -> Period | None:
+        holder = catalogue.holder_of(code, day)
+        if holder is None or holder.series[code].is_prompt:
+            return None
+        # A period that waits on an announcement is left for the engine, which knows what was announced.
+        if any(roll.after_announced for roll in holder.series[code].rolls):
+            return None
+        if holder not in schedules:
+            schedules[holder] = Schedule(holder, closures)
+        return schedules[holder].periods(holder.series[code], day)[0]
+
+    return [row if row.period else replace(row, period=implied(row.series, row.day)) for row in rows]
+
+
+def _require_market(rights: Rights, catalogue: Catalogue, code: str) -> None:
+    """A shared value may be entered by anyone authorised in one of the methodologies that read it."""
+    versions = [version for name in catalogue.methodologies for version in catalogue.versions(name)]
+    scopes = [scope_of(version, version.series[code]) for version in versions if code in version.series]
+    if not any(rights.has(*ENTERERS, scope=scope) for scope in scopes):
+        rights.require(*ENTERERS, scope=scopes[0])
+
+
+def record_values(rows: Sequence[facts.Value], *, provider: str, actor: User, now: datetime) -> ValueChanges:
+    """`provider` says where the values came from."""
+    provider = clean_text(provider, "the value's source")
+    with act(actor=actor, now=now, reason=f"Entered from {provider}"):
+        changes = plan_values(rows, actor=actor)
+        write_values(changes, None, provider=provider, actor=actor, now=now)
+    return changes
+
+
+def write_values(
+    changes: ValueChanges, imported: Import | None, *, provider: str, actor: User, now: datetime
+) -> None:
+    """Carry out a plan that was made in the open act."""
+    catalogue = desk_catalogue()
+
+    def filled(stored: Value, row: facts.Value) -> Value:
+        stored.value, stored.low, stored.high = row.value, row.low, row.high
+        stored.is_history = not catalogue.describe(row.series, row.day).is_entered
+        stored.provider, stored.imported, stored.entered_by, stored.received_at = (
+            provider,
+            imported,
+            actor,
+            now,
+        )
+        return stored
+
+    Value.objects.record_many(
+        filled(Value(series=row.series, day=row.day, period=str(row.period or "")), row)
+        for row in changes.new
+    )
+    Value.objects.record_changes(filled(stored, row) for stored, row in changes.amended)
+    if changes.new or changes.amended:
+        mark_open_days_due(now)

@@ -1,0 +1,5 @@
+"""The record of checks made before and after publication."""
+
+from compliance.models.signoffs import Analysis, Commentary, LastLook, SignOff, Supervisor, SupervisorApproval
+
+__all__ = ["Analysis", "Commentary", "LastLook", "SignOff", "Supervisor", "SupervisorApproval"]

@@ -1,0 +1,43 @@
+"""Market commentary for the daily report."""
+
+from datetime import date, datetime
+
+from django.contrib.auth.models import User
+
+from accounts.errors import Stale
+from accounts.models import Role
+from accounts.rights import Scope, require
+from assessments.services.judgments import publishable
+from assessments.services.runs import Day, open_day
+from compliance.models import Commentary
+from ledger.recording import act
+
+
+def commentary_on(day: Day) -> dict[str, Commentary]:
+    """Each region's latest."""
+    return {row.region: row for row in Commentary.objects.filter(**day.key).order_by("pk")}
+
+
+def write_commentary(
+    methodology: str,
+    day: date,
+    region: str,
+    *,
+    text: str,
+    replaces: int | None = None,
+    actor: User,
+    now: datetime,
+) -> Commentary:
+    """`replaces` is the id of the text that the writer started from. Empty text takes the commentary out."""
+    with act(actor=actor, now=now, reason="Commentary written"):
+        require(actor, Role.REPORTER, Role.EDITOR, scope=Scope(methodology, region))
+        assessed = open_day(methodology, day, now=now)
+        name, current = assessed.region(region), commentary_on(assessed).get(region)
+        if current and current.pk != replaces:
+            raise Stale(f"{current.written_by} has changed the commentary on {name} since you opened it.")
+        text = publishable(text, "the commentary", day) if text.strip() or not current else ""
+        if current and current.text == text:
+            return current
+        return Commentary.objects.create(
+            **assessed.key, region=region, text=text, written_by=actor, written_at=now
+        )

@@ -1,0 +1,123 @@
+"""What stands between a day and its sign-off."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import NamedTuple
+
+from django.db.models import Exists, F, OuterRef
+
+from assessments.core.periods import Period
+from assessments.core.results import Price
+from assessments.core.schedule import Schedule
+from assessments.models import DayState, Decision, Judgment, State, Submission
+from assessments.services.queue import RECENT
+from assessments.services.runs import Day
+from compliance.services.single_source import awaiting_analysis
+
+
+class OpenItem(NamedTuple):
+    kind: str  # a key of KINDS
+    region: str
+    text: str
+    series: str = ""
+    period: Period | None = None
+    record: int | None = None  # the id of the submission, decision or judgment that it waits on
+
+
+KINDS = {
+    "not-closed": "Not closed yet",
+    "earlier-day": "Earlier day",
+    "held": "Held deal",
+    "approval": "Second approval",
+    "judgment": "Judgment to agree",
+    "gap": "Gap",
+    "follows": "Waits on another price",
+    "analysis": "Single-source analysis",
+}
+
+
+def open_items(day: Day, now: datetime) -> list[OpenItem]:
+    """In the order in which they are best dealt with."""
+    items = [*_timing(day, now), *_held(day), *_judgments(day), *_gaps(day), *_analyses(day)]
+    held = {(item.series, item.period) for item in items if item.kind in ("held", "approval")}
+    held_in = {item.region for item in items if item.kind in ("held", "approval")}
+    items += [
+        _item(day, "follows", price, "is made from a price with a held deal.")
+        for price in day.assessment.prices
+        if price.review
+        and (price.series, price.period) not in held
+        and day.series(price.series).region not in held_in
+    ]
+    return sorted(items, key=lambda item: list(KINDS).index(item.kind))
+
+
+def _item(day: Day, kind: str, price: Price, words: str, record: int | None = None) -> OpenItem:
+    series = day.series(price.series)
+    name = series.name if series.is_prompt else f"{series.name}, {price.period.spoken},"
+    return OpenItem(kind, series.region, f"{name} {words}", series.code, price.period, record)
+
+
+def _timing(day: Day, now: datetime) -> Iterator[OpenItem]:
+    # Averages and changes would otherwise pass over a day that is merely late.
+    traded = Submission.objects.filter(methodology=OuterRef("methodology"), day=OuterRef("day"))
+    states = DayState.objects.filter(Exists(traded), methodology=day.run.methodology)
+    earlier = states.filter(day__lt=day.date, day__gte=day.date - 2 * RECENT).order_by("day")
+    late = [state.day for state in earlier if _is_publication_day(day, state.day)]
+    for region, closes in day.closes.items():
+        if now < closes:
+            name = day.methodology.regions[region]
+            yield OpenItem("not-closed", region, f"{name} closes at {closes:%H:%M} UTC on {closes:%Y-%m-%d}.")
+        if late:
+            yield OpenItem("earlier-day", region, f"{late[0]} has market data and must be published first.")
+
+
+def _is_publication_day(day: Day, other: date) -> bool:
+    return bool(Schedule(day.methodology, day.facts.closures).due(other))
+
+
+def _held(day: Day) -> Iterator[OpenItem]:
+    deals = Submission.objects.filter(**day.key, flags__isnull=False)
+    ids = {(source, ref): pk for pk, source, ref in deals.values_list("pk", "source__key", "ref")}
+    waiting = Decision.objects.filter(
+        submission__in=deals, state=State.WAITING, revision=F("submission__revision")
+    )
+    decisions = {decision.submission_id: decision for decision in waiting}
+    for outcome in day.assessment.outcomes:
+        if outcome.outcome == "held":
+            price, pk = day.price(outcome.market, outcome.period), ids.get(outcome.key)
+            deal = f"deal {outcome.ref} from {outcome.source}"
+            if pk and (decision := decisions.get(pk)):
+                verb = "inclusion" if decision.include else "exclusion"
+                who = "a director" if decision.needs_director else "a second person"
+                yield _item(
+                    day, "approval", price, f"needs {who} to approve the {verb} of {deal}.", decision.pk
+                )
+            else:
+                yield _item(day, "held", price, f"has {deal} held: {', '.join(outcome.reasons)}.", pk)
+
+
+def _judgments(day: Day) -> Iterator[OpenItem]:
+    due = {(price.series, str(price.period)): price for price in day.assessment.prices}
+    for judgment in Judgment.objects.filter(**day.key, state=State.WAITING).order_by("pk"):
+        if price := due.get((judgment.series, judgment.period)):
+            yield _item(day, "judgment", price, "has a judgment that waits for an editor.", judgment.pk)
+
+
+def gaps_in(day: Day) -> list[Price]:
+    """Missing prices that no one has closed."""
+    prices = day.assessment.prices
+    return [p for p in prices if p.value is None and not p.not_assessed and not day.series(p.series).optional]
+
+
+def _gaps(day: Day) -> Iterator[OpenItem]:
+    for price in gaps_in(day):
+        waits_for = [day.series(code) for code in price.waits_for if not day.series(code).optional]
+        if waits_for:
+            yield _item(day, "follows", price, f"waits for {waits_for[0].name}.")
+        else:
+            yield _item(day, "gap", price, f"is missing. {price.explanation[-1].text}")
+
+
+def _analyses(day: Day) -> Iterator[OpenItem]:
+    for price in awaiting_analysis(day):
+        yield _item(day, "analysis", price, f"rests on {price.single_source} and needs an editor's analysis.")

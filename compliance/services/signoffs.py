@@ -1,0 +1,85 @@
+"""Signing off a region."""
+
+from datetime import date, datetime
+
+from django.contrib.auth.models import User
+
+from accounts.errors import Refused, Stale
+from accounts.models import Role
+from accounts.rights import Scope, require, require_other
+from assessments.models import Amendment, Judgment, Run, State, Submission, Value
+from assessments.services.queue import hurry
+from assessments.services.runs import Day, open_day
+from compliance.models import Commentary, SignOff
+from compliance.services.commentary import commentary_on
+from compliance.services.open_items import open_items
+from compliance.services.supervisors import require_supervisor
+from ledger.recording import act
+
+
+def standing_sign_offs(day: Day) -> dict[str, SignOff]:
+    """By region. Any change after a sign-off voids it, even one that is later undone."""
+    runs = list(Run.objects.filter(**day.key, pk__lte=day.run.pk).values_list("pk", "region_digests"))
+    commentary = {region: row.pk for region, row in commentary_on(day).items()}
+    return {
+        signed.region: signed
+        for signed in SignOff.objects.filter(**day.key, run__lte=day.run.pk)
+        .select_related("signed_by")
+        .order_by("pk")
+        if all(digests.get(signed.region) == signed.digest for pk, digests in runs if pk >= signed.run_id)
+        and signed.commentary_id == commentary.get(signed.region)
+    }
+
+
+def assessors_of(day: Day, region: str) -> set[int]:
+    """The users who entered or amended the region's data that day, judged a price or wrote its commentary."""
+    codes = [code for code, series in day.methodology.series.items() if series.region == region]
+    submissions = Submission.objects.filter(**day.key, market__in=codes)
+    judgments = Judgment.objects.filter(**day.key, series__in=codes, state=State.IN_FORCE)
+    return {
+        *submissions.values_list("entered_by", flat=True).distinct(),
+        *Amendment.objects.filter(submission__in=submissions).values_list("amended_by", flat=True),
+        *Commentary.objects.filter(**day.key, region=region).values_list("written_by", flat=True),
+        *judgments.values_list("proposed_by", flat=True),
+        *Value.objects.filter(series__in=codes, day=day.date, is_history=False).values_list(
+            "entered_by", flat=True
+        ),
+    }
+
+
+def seal_of(day: Day, region: str) -> str:
+    """Stands for all that a sign-off of the region would cover. A page shows it and sends it back."""
+    commentary = commentary_on(day).get(region)
+    return f"{day.run.region_digests[region]}.{commentary.pk if commentary else 0}"
+
+
+def check_signer(day: Day, region: str, actor: User) -> None:
+    """Raises Forbidden, saying why, unless this person may sign the region off."""
+    require(actor, Role.EDITOR, scope=Scope(day.run.methodology, region))
+    require_supervisor(actor, day.run.methodology)
+    require_other(actor, assessors_of(day, region), "sign off data, prices or commentary of their own")
+
+
+def sign_off(
+    methodology: str, day: date, region: str, *, seen: str | None = None, actor: User, now: datetime
+) -> SignOff:
+    """`seen` is the region's seal as the editor saw it. Signing what is already signed changes nothing."""
+    with act(actor=actor, now=now, reason=f"Signed off {methodology} {region} for {day}"):
+        require(actor, Role.EDITOR)
+        assessed = open_day(methodology, day, now=now)
+        name = assessed.region(region)
+        check_signer(assessed, region, actor)
+        if seen is not None and seen != seal_of(assessed, region):
+            raise Stale(f"{name} has changed since you looked at it. Review it again.")
+        if items := [item.text for item in open_items(assessed, now) if item.region == region]:
+            raise Refused(f"{name} cannot be signed off while these are open:", items)
+        hurry("reports.publish_due")
+        return standing_sign_offs(assessed).get(region) or SignOff.objects.create(
+            **assessed.key,
+            region=region,
+            run=assessed.run,
+            digest=assessed.run.region_digests[region],
+            commentary=commentary_on(assessed).get(region),
+            signed_by=actor,
+            signed_at=now,
+        )

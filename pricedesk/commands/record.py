@@ -1,0 +1,73 @@
+"""`pricedesk verify`, `checkpoint` and `replay`"""
+
+import argparse
+from pathlib import Path
+
+from django.utils import timezone
+
+from assessments.core.errors import InputError
+from assessments.services import replay as replaying
+from ledger import verification
+from ledger.checkpoints import sign_checkpoint, verifier_key
+from pricedesk.commands.arguments import add_range, check_range
+
+_MAX_NOTE = 10_000
+
+
+def verify_options(parser: argparse.ArgumentParser) -> None:
+    words = "a checkpoint kept elsewhere, which the record must extend"
+    parser.add_argument("--checkpoint", type=Path, metavar="FILE", help=words)
+
+
+def verify(args: argparse.Namespace) -> int:
+    result = verification.verify(_read_note(args.checkpoint) if args.checkpoint else None)
+    for fault in result.faults:
+        print(fault)
+    print(
+        f"Checked {result.rows:,} rows, {result.history_rows:,} history rows, "
+        f"{result.entries:,} ledger entries ({result.signed_entries:,} signed), "
+        f"{result.checkpoints:,} checkpoints and {result.files + result.copies:,} files."
+    )
+    if result.ok:
+        print("The record is intact" + (", and extends the checkpoint given." if args.checkpoint else "."))
+        return 0
+    print(f"Faults found: {len(result.faults) + result.faults_not_listed:,}.")
+    return 1
+
+
+def _read_note(path: Path) -> str:
+    """Mends what copying from a PDF or a mail does to a note: indents, line ends, the lost empty line."""
+    with path.open("rb") as file:
+        content = file.read(_MAX_NOTE)
+    encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+    lines = [line.strip() for line in content.decode(encoding, "replace").splitlines() if line.strip()]
+    if len(lines) < 4 or not lines[1].isdigit():
+        raise InputError(
+            f"{path} is not a checkpoint: expected an origin, a size, a root and a signature line."
+        )
+    return "\n".join([*lines[:3], "", *lines[3:], ""])
+
+
+def checkpoint_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--key", action="store_true", help="print the verifier key instead")
+
+
+def checkpoint(args: argparse.Namespace) -> None:
+    print(verifier_key() if args.key else sign_checkpoint(now=timezone.now()).note.rstrip("\n"))
+
+
+def replay_options(parser: argparse.ArgumentParser) -> None:
+    add_range(parser)
+
+
+def replay(args: argparse.Namespace) -> int:
+    check_range(args.first, args.last)
+    result = replaying.replay(args.first, args.last)
+    for fault in result.faults:
+        print(fault)
+    if not result.days:
+        print("Nothing is published for those days, so nothing was checked.")
+    else:
+        verdict = f"Differences: {len(result.faults):,}." if result.faults else "All agree."
+        print(f"Recomputed {result.prices:,} prices from {result.days:,} editions. {verdict}")
+    return int(bool(result.faults))

@@ -1,0 +1,1 @@
+"""A made-up agency, trading through the real services."""

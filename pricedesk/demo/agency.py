@@ -1,0 +1,157 @@
+"""Sets up the made-up agency and runs its trading days."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable
+from datetime import UTC, date, datetime, time, timedelta
+
+from django.contrib.auth.models import User
+
+from accounts.models import Role
+from accounts.services import add_user
+from assessments.core.catalogue import Catalogue
+from assessments.core.schedule import Schedule
+from assessments.core.values import ValueBook
+from assessments.intake.layout import Layout
+from assessments.intake.reader import read_bytes
+from assessments.methodologies import builtin_catalogue
+from assessments.methodologies.calendars import closures_for
+from assessments.models import Value
+from assessments.services.calendars import closures_around
+from assessments.services.imports import import_batches
+from assessments.services.parties import link_contributor
+from assessments.services.rulebooks import desk_catalogue
+from assessments.services.runs import run_day
+from compliance.services.supervisors import approve_nomination, nominate
+from ledger.checkpoints import sign_checkpoint
+from pricedesk.demo.levels import MARKET
+from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.references import entered_values, price_history
+from pricedesk.demo.trading import TRADERS, Row, Trading
+from pricedesk.opening import open_desk
+from reports.services.publishing import publish_due
+
+# Some acts take two editors, or two directors.
+LOGINS = {role.value: role.value for role in Role} | {"supervisor": "editor", "chair": "director"}
+
+_TROUBLES = list(MARKET["troubles"])
+# Time for the last day's staff to have done their share before the real clock takes over.
+_SETTLING = timedelta(minutes=30)
+
+
+def build_demo(
+    days: int, password: str, *, now: datetime, progress: Callable[[int, int, date], None] | None = None
+) -> None:
+    """The last day is the latest on which every market has closed. It is left open, with work to do."""
+    calendar = trading_days(builtin_catalogue(), days, now)
+    room = _hire(password, datetime.combine(calendar[0] - timedelta(1), time(9), UTC))
+    members = MARKET["group"]["members"]
+    _send(
+        room, "parties.csv", ({"name": name, "group": MARKET["group"]["name"]} for name in members), "admin"
+    )
+    for number, day in enumerate(calendar, 1):
+        if progress:
+            progress(number, days, day)
+        _trade(room, day, opening=number == 1, last=number == days)
+    sign_checkpoint(now=room.now)
+
+
+def trading_days(catalogue: Catalogue, count: int, now: datetime) -> list[date]:
+    """Recent publication days, ending with one on which every headline market was open and has closed."""
+    days: list[date] = []
+    versions = [version for code in catalogue.methodologies for version in catalogue.versions(code)]
+    closures, day = closures_for(versions, now.date() - timedelta(2 * count + 30), now.date()), now.date()
+    while len(days) < count:
+        schedules = [Schedule(catalogue.in_force(code, day), closures) for code in catalogue.methodologies]
+        due = [series for schedule in schedules for series in schedule.due(day)]
+        headlines = {code for schedule in schedules for code in schedule.methodology.report.headlines}
+        complete = headlines <= {series.code for series in due}
+        if due and (days or (complete and max(series.closes_at(day) for series in due) + _SETTLING <= now)):
+            days.append(day)
+        day -= timedelta(1)
+    return days[::-1]
+
+
+def _hire(password: str, now: datetime) -> Newsroom:
+    admin = open_desk(
+        agency="Example Price Agency",
+        origin="demo.example/prices",
+        admin="admin",
+        password=password,
+        now=now,
+        demo=True,
+    )
+    users: dict[str, User] = {"admin": admin}
+    for name, role in LOGINS.items():
+        if name not in users:
+            users[name] = add_user(
+                name, roles=[role], password=None, email=f"{name}@demo.example", actor=admin, now=now
+            )
+    # Hashing is slow by design, and the logins share one password.
+    User.objects.filter(username__in=users).update(password=admin.password)
+    link_contributor(users["contributor"], TRADERS[0], actor=admin, now=now)
+    for code in desk_catalogue().methodologies:
+        for name in ("editor", "supervisor"):
+            nominee = nominate(code, users[name], actor=admin, now=now)
+            for director in ("director", "chair"):
+                approve_nomination(nominee, actor=users[director], now=now)
+    return Newsroom(users, now)
+
+
+def _trade(room: Newsroom, day: date, *, opening: bool, last: bool) -> None:
+    catalogue, closures = desk_catalogue(), closures_around(day)
+    versions = [catalogue.in_force(code, day) for code in catalogue.methodologies]
+    room.wait_until(datetime.combine(day, time(1), UTC))
+    values = [row for v in versions for row in entered_values(Schedule(v, closures), day, opening=opening)]
+    _send(
+        room,
+        f"values-{day}.csv",
+        {(r["series"], r["date"], r["period"]): r for r in values}.values(),
+        "reporter",
+    )
+    announced = ValueBook(row.as_fact() for row in Value.objects.exclude(period="").filter(is_history=False))
+    schedules = [Schedule(version, closures, announced) for version in versions]
+    if opening:
+        _send(
+            room,
+            "history.csv",
+            [row for schedule in schedules for row in price_history(schedule, day)],
+            "admin",
+        )
+
+    closes: dict[tuple[int, str], datetime] = {}
+    for index, schedule in enumerate(schedules):
+        for series in schedule.due(day):
+            moment = series.closes_at(day)
+            closes[index, series.region] = max(closes.get((index, series.region), moment), moment)
+    troubles = (
+        _TROUBLES if last else [_TROUBLES[(day.toordinal() + 4 * turn) % len(_TROUBLES)] for turn in (0, 1)]
+    )
+    for place, (index, region) in enumerate(sorted(closes, key=closes.__getitem__)):
+        schedule, code = schedules[index], versions[index].code
+        rows = Trading(schedule, day, region).trade(troubles, quiet=last or day.toordinal() % 3 == 0)
+        room.wait_until(closes[index, region] + timedelta(minutes=1))
+        _send(
+            room,
+            f"back-office-{region}-{day}.csv",
+            [r for r in rows if r["source"] == TRADERS[0]],
+            "contributor",
+        )
+        _send(room, f"{code}-{region}-{day}.csv", [r for r in rows if r["source"] != TRADERS[0]], "reporter")
+        if last and place:
+            run_day(code, day, now=room.now)
+        else:
+            room.settle(code, day, region)
+            publish_due(now=room.now)
+
+
+def _send(room: Newsroom, name: str, rows: Iterable[Row], user: str) -> None:
+    """As a file, so that it takes the same way in as any other."""
+    if rows := list(rows):
+        out = io.StringIO()
+        writer = csv.DictWriter(out, list(dict.fromkeys(column for row in rows for column in row)))
+        writer.writeheader()
+        writer.writerows(rows)
+        import_batches(
+            [read_bytes(out.getvalue().encode(), name, desk_catalogue(), Layout())], **room.by(user)
+        )

@@ -1,0 +1,50 @@
+"""Made-up reference values, announced prices and price history, as rows of a file."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from assessments.core.methodology import Series
+from assessments.core.periods import Period
+from assessments.core.schedule import Schedule
+from pricedesk.demo.levels import level, on_tick
+from pricedesk.demo.trading import Row
+
+_HISTORY_DAYS = 75
+
+
+def _row(series: Series, day: date, period: Period | None) -> Row:
+    value = on_tick(series, level(series, day))
+    return {
+        "date": day,
+        "series": series.code,
+        "period": None if series.is_prompt else period,
+        "value": value,
+    }
+
+
+def entered_values(schedule: Schedule, day: date, *, opening: bool) -> Iterator[Row]:
+    """What is new today. On the opening day, also what had been announced before."""
+    for series in schedule.methodology.series.values():
+        if series.method == "announced" and series.rolls:
+            # Producers announce two days before the month, and official figures come two months after it.
+            for ahead in range(-5, 2):
+                month = Period.month(day.year, day.month + ahead)
+                known = month.end + timedelta(56) if series.optional else month.start - timedelta(2)
+                if known <= day and (opening or day - known < timedelta(14)):
+                    yield _row(series, known, month)
+        elif series.is_entered and series.max_age is None:
+            if opening:
+                yield _row(series, date(day.year - 1, 10, 1), None)
+        elif series.is_entered and (opening or series.weekday in (None, day.weekday())):
+            yield _row(series, day, schedule.periods(series, day)[0])
+
+
+def price_history(schedule: Schedule, first: date) -> Iterator[Row]:
+    """The weeks before the demo began, for the series that are averaged or charted."""
+    methodology = schedule.methodology
+    codes = {series.average_of for series in methodology.series.values() if series.average_of}
+    codes.update(methodology.report.headlines, *(lines for _, lines in methodology.report.charts))
+    for series in map(methodology.series.__getitem__, sorted(codes)):
+        for day in Period(first - timedelta(_HISTORY_DAYS), first - timedelta(1)).days():
+            if not series.is_entered and schedule.is_due(series, day):
+                yield _row(series, day, schedule.periods(series, day)[0])

@@ -1,0 +1,51 @@
+"""The web server and, where there is no broker, the worker and beat beside it."""
+
+import signal
+import sys
+import threading
+
+from celery.beat import Scheduler, Service
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from waitress.server import create_server
+
+from assessments.core.errors import InputError
+from pricedesk.celery import app
+
+# A file at the limit, and room for the form around it.
+_MAX_BODY = 110 * 2**20
+
+
+def serve(host: str, port: int) -> None:
+    """Until interrupted. Every act is one transaction, so stopping at any moment loses nothing."""
+    if host not in ("0.0.0.0", "::"):
+        settings.ALLOWED_HOSTS.append(f"[{host}]" if ":" in host else host)
+    try:
+        server = create_server(
+            get_wsgi_application(),
+            host=host,
+            port=port,
+            threads=8,
+            ident="pricedesk",
+            max_request_body_size=_MAX_BODY,
+        )
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot listen on {host}:{port}: {cause}. Try another --host or --port.") from None
+    if settings.EMBEDDED_WORKER:
+        _start_embedded()
+    port = getattr(server, "effective_port", port)
+    print(f"Serving on http://{f'[{host}]' if ':' in host else host}:{port}/ (Ctrl+C stops it)", flush=True)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    server.run()
+
+
+def _start_embedded() -> None:
+    app.loader.import_default_modules()
+    worker = app.WorkController(
+        pool="solo", concurrency=1, without_mingle=True, without_gossip=True, without_heartbeat=True
+    )
+    # A schedule in memory is enough: the sweeps find whatever fell due while the desk was down.
+    beat = Service(app, scheduler_cls=Scheduler, max_interval=5)
+    for name, work in (("worker", worker.start), ("beat", beat.start)):
+        threading.Thread(target=work, name=name, daemon=True).start()

@@ -1,0 +1,61 @@
+"""What a command needs before it can touch a desk."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import django
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.db import DatabaseError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from accounts.errors import Refused
+from assessments.core.errors import InputError
+from ledger.errors import RecordError
+
+
+def set_up_django() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pricedesk.settings")
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise InputError(str(error)) from None
+
+
+@contextmanager
+def desk_errors() -> Iterator[None]:
+    """Turn what a user can mend into a message."""
+    try:
+        yield
+    except (Refused, RecordError) as error:
+        raise InputError(str(error)) from None
+    except DatabaseError as error:
+        raise InputError(f"The database could not be used: {str(error).strip().splitlines()[0]}") from None
+
+
+def has_desk() -> bool:
+    from accounts.models import Agency
+
+    # Merely asking SQLite would create an empty database.
+    if connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).exists():
+        return False
+    return Agency._meta.db_table in connection.introspection.table_names() and Agency.objects.exists()
+
+
+def require_desk() -> None:
+    from pricedesk.home import demo_home
+
+    if not has_desk():
+        hint = ""
+        if (demo_home() / "keys").is_dir() and demo_home() != settings.PRICEDESK_HOME:
+            hint = f" For the demo's desk, set PRICEDESK_HOME={demo_home()}"
+        raise InputError(
+            f"There is no desk in {settings.PRICEDESK_HOME}. Run `pricedesk init` to set one up.{hint}"
+        )
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise InputError(
+            "This desk was made by an earlier release. Back it up, then run `pricedesk migrate`."
+        )

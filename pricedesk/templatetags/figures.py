@@ -1,0 +1,50 @@
+"""How pages write numbers, units, periods and times."""
+
+from datetime import UTC, datetime
+from decimal import Decimal
+
+from django import template
+from django.utils.html import format_html
+
+from assessments.core import units
+from assessments.core.periods import Period
+
+register = template.Library()
+
+
+@register.filter
+def figure(number: Decimal | int | None) -> str:
+    """With its own digits, and thousands separators."""
+    return f"{Decimal(number):,f}" if isinstance(number, Decimal | int) else ""
+
+
+@register.filter
+def change(number: Decimal | None) -> str:
+    if not isinstance(number, Decimal):
+        return ""
+    direction = "up" if number > 0 else "down" if number < 0 else "muted"
+    return format_html(
+        '<span class="{}">{}</span>', direction, f"{number:+,f}" if number else f"{abs(number):f}"
+    )
+
+
+@register.filter
+def unit(code: str) -> str:
+    return units.symbol(code)
+
+
+@register.filter
+def spoken(period: Period | str | None) -> str:
+    if not period:
+        return ""
+    return (Period.parse(period) if isinstance(period, str) else period).spoken
+
+
+@register.filter
+def moment(when: datetime | None) -> str:
+    if not when:
+        return ""
+    when = when.astimezone(UTC)
+    return format_html(
+        '<time datetime="{}">{}</time>', when.isoformat(), f"{when.day} {when:%b %Y %H:%M} UTC"
+    )

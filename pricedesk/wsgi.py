@@ -1,0 +1,9 @@
+"""For a WSGI server: `pricedesk.wsgi:application`."""
+
+import os
+
+from django.core.wsgi import get_wsgi_application
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pricedesk.settings")
+
+application = get_wsgi_application()

@@ -1,0 +1,78 @@
+"""Publishing a day."""
+
+import logging
+from datetime import date, datetime
+
+from django.contrib.auth.models import User
+
+from accounts.errors import Refused
+from accounts.models import Role
+from accounts.rights import SYSTEM, Scope, require, system_user
+from assessments.models import DayState
+from assessments.services.prices import record_prices
+from assessments.services.runs import latest_day, run_day
+from compliance.services.open_items import open_items
+from compliance.services.signoffs import standing_sign_offs
+from ledger.checkpoints import sign_checkpoint
+from ledger.files import place_copy, store_file
+from ledger.recording import act
+from reports.models import Edition
+from reports.services.daily import daily_report
+
+logger = logging.getLogger(__name__)
+
+
+def publish(methodology: str, day: date, *, actor: User, now: datetime) -> Edition:
+    """Seal the day's prices and issue its report, once every region is signed off. Twice publishes once."""
+    from reports.pdf.daily import render_daily  # slow to import, and most processes never need it
+
+    with act(actor=actor, now=now, reason=f"Published {methodology} for {day}"):
+        if actor.username != SYSTEM:
+            require(actor, Role.EDITOR, Role.ADMIN, scope=Scope(methodology))
+        if issued := Edition.objects.filter(methodology=methodology, day=day).first():
+            return issued
+        assessed = run_day(methodology, day, now=now)
+        if not assessed.closes:
+            raise Refused(f"{day} is not a publication day of {methodology}.")
+        signed, names = standing_sign_offs(assessed), assessed.methodology.regions
+        waiting = [
+            f"{names[region]} is not signed off." for region in assessed.closes if region not in signed
+        ]
+        if items := waiting or [item.text for item in open_items(assessed, now)]:
+            raise Refused(f"{methodology} cannot be published for {day}:", items)
+        record_prices(assessed, now)
+        note = sign_checkpoint(now=now).note
+        edition = Edition(
+            **assessed.key, run=assessed.run, checkpoint=note, published_by=actor, published_at=now
+        )
+        pdf = render_daily(daily_report(assessed, signed, note, now))
+        edition.pdf = store_file(pdf, name=edition.filename, kind="report")
+        edition.save()
+        place_copy(edition.pdf, edition.filename)
+        sign_checkpoint(now=now)
+    return edition
+
+
+def publish_signed(methodology: str, day: date, *, now: datetime) -> Edition:
+    """The sign-offs are the authority, so no one need press a button."""
+    return publish(methodology, day, actor=system_user(), now=now)
+
+
+def publish_due(*, now: datetime) -> list[Edition]:
+    """The edition follows the last region's sign-off."""
+    editions = []
+    for methodology, day in DayState.objects.order_by("day", "pk").values_list("methodology", "day"):
+        if is_signed_off(methodology, day):
+            try:
+                editions.append(publish_signed(methodology, day, now=now))
+            except Refused:
+                logger.info("%s %s has changed or has open items since its sign-off.", methodology, day)
+    return editions
+
+
+def is_signed_off(methodology: str, day: date) -> bool:
+    """As of the day's last run."""
+    assessed = latest_day(methodology, day)
+    if assessed is None or not (signed := standing_sign_offs(assessed)):
+        return False
+    return all(region in signed for region in assessed.closes)

@@ -1,0 +1,65 @@
+import fcntl
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture
+def desk(db, settings, tmp_path):
+    from tests.desk import Desk
+
+    settings.PRICEDESK_HOME = tmp_path / "desk"
+    return Desk()
+
+
+@pytest.fixture
+def visit(desk, client):
+    """`visit("editor")` is a client signed in as that user of the desk."""
+
+    def signed_in(name):
+        client.force_login(desk.users[name])
+        return client
+
+    return signed_in
+
+
+def environment(home):
+    """For a real process on a desk of its own, on the default database and broker."""
+    left_out = ("DATABASE_URL", "CELERY_BROKER_URL", "DJANGO_SETTINGS_MODULE")
+    return {name: value for name, value in os.environ.items() if name not in left_out} | {
+        "PRICEDESK_HOME": str(home)
+    }
+
+
+def run_command(home, *arguments, status=0, **options):
+    command = [sys.executable, str(ROOT / "manage.py"), *map(str, arguments)]
+    done = subprocess.run(
+        command, env=environment(home), capture_output=True, text=True, timeout=300, **options
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stdout[-2000:] + done.stderr[-2000:]
+    return done
+
+
+@pytest.fixture(scope="session")
+def built_demo(tmp_path_factory):
+    """A three-day demo, built once for all workers. Read it only; `demo_home` is a copy to work on."""
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if os.environ.get("PYTEST_XDIST_WORKER") else shared
+    with (shared / "demo.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (shared / "demo.out").exists():
+            done = run_command(shared / "demo", "demo", "--no-serve", "--days", "3")
+            (shared / "demo.out").write_text(done.stdout)
+    return shared / "demo"
+
+
+@pytest.fixture
+def demo_home(built_demo, tmp_path):
+    return Path(shutil.copytree(built_demo, tmp_path / "moved"))
