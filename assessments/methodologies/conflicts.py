@@ -24,7 +24,9 @@ def check_series(series: Series, table: Table, own: Collection[str]) -> None:
     if series.is_assessed:
         found += (*_minimum(series), *_hours(series), *_delivery(series), *_places(series))
     if found:
-        raise MethodologyError(*(f"{table.key(key)}: {words}" for key, words in found))
+        # An inherited key is at fault only for this series, which its own path does not name.
+        where = {key: f"in {series.code}, " for key in table if key not in own}
+        raise MethodologyError(*(f"{table.key(key)}: {where.get(key, '')}{words}" for key, words in found))
 
 
 def check_days(series: Series, table: Table, calendars: Mapping[str, Calendar]) -> None:

@@ -29,8 +29,9 @@ class Linker:
         self._depths: dict[str, int] = {}
 
     def linked(self) -> dict[str, Series]:
-        if sum(len(formula.text) for formula in self.definitions.values()) * len(self.series) > MAX_DEFINED:
-            limit = f"their characters times the number of series is limited to {MAX_DEFINED:,}"
+        readers = sum(1 + len(series.bases) + len(series.fallbacks) for series in self.series.values())
+        if sum(len(formula.text) for formula in self.definitions.values()) * readers > MAX_DEFINED:
+            limit = f"their characters times the series, bases and fallbacks is limited to {MAX_DEFINED:,}"
             raise fault("definitions", f"{limit}. Shorten them, or split the methodology.")
         unknown = unknown_names(self.series, self.tables, self.definitions, self.parameters)
         if faults := dict.fromkeys(islice(unknown, MAX_FAULTS)):
@@ -121,7 +122,8 @@ class Linker:
                     words = f"{name} has several periods. Write nth({name}, 1), or give periods."
                     raise table.fault("formula" if series.formula else "fallbacks", words)
         if series.average_of and (unit := self.series[series.average_of].unit) != series.unit:
-            raise table.fault("unit", f'an average keeps the unit of {series.average_of}. Write "{unit}".')
+            words = f'an average keeps the unit of {series.average_of}. Give {series.code} unit = "{unit}".'
+            raise table.fault("average_of", words)
         if series.slope_from:
             curve = self.series[series.slope_from]
             if curve.has_one_period or curve.unit != series.unit:

@@ -17,7 +17,7 @@ def roll_words(roll: Roll) -> str:
         roll.after_announced and _passed_over(roll, noun),
         roll.extend_day
         and f"From the {ordinal(roll.extend_day)} one more {noun} is added at the far end"
-        + (", unless the first has been passed over." if roll.after_announced else "."),
+        + (", unless the front one has been passed over." if roll.after_announced else "."),
     )
 
 
@@ -41,7 +41,7 @@ def _run(roll: Roll, noun: str) -> str:
     stretches = [f"Through {_day(roll, days[0] - 1)}" if days[0] > 1 else f"Before {_day(roll, 1)}"]
     stretches += [f"from {_day(roll, day)}" if roll.shape in ("half", "month") else "then" for day in days]
     if roll.count > 1:
-        fronts = [f"the first is {fronts[0]}", *fronts[1:]]
+        fronts = [f"the front one is {fronts[0]}", *fronts[1:]]
     parts = "; ".join(f"{when}, {front}" for when, front in zip(stretches, fronts, strict=True))
     return sentences(roll.count > 1 and f"{roll.count} {noun}s.", f"{parts.replace('then,', 'then')}.")
 
