@@ -2,13 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint lock
+POSTGRES_URL ?= postgres://127.0.0.1/postgres
+
+.PHONY: demo test test-postgres test-install lint lock
 
 demo: $(VENV)/.installed
 	$(BIN)/pricedesk demo $(ARGS)
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+# The tests that use a database, again on PostgreSQL. They make databases of their own beside the one named.
+test-postgres: $(VENV)/.installed-dev
+	DATABASE_URL=$(POSTGRES_URL) $(BIN)/pytest -n 2 --dist loadfile -m database $(ARGS)
+
+# Installs the last commit outside the checkout, from a wheel and from a git URL, and runs the demo on each.
+test-install: $(VENV)/.installed-dev
+	$(BIN)/pytest -m install $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
