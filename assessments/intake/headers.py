@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from assessments.core.errors import InputError
 from assessments.intake.batch import Kind
-from assessments.intake.cells import folded
+from assessments.intake.cells import folded, is_blank
 from assessments.intake.units import Units, known_units
 from assessments.intake.zones import parse_zone
 
@@ -151,7 +151,7 @@ def header_zone(header: str) -> str:
 def is_qualifier(cell: str) -> bool:
     """Whether a cell is only a unit, a zone or a hint, as in a row below the header."""
     text = folded(cell[:200]).strip("()[] ")
-    return bool(known_units(text) or _HINT.fullmatch(text) or _is_zone(text))
+    return is_blank(text) or bool(known_units(text) or _HINT.fullmatch(text) or _is_zone(text))
 
 
 def _endings(header: str) -> list[tuple[str, str]]:

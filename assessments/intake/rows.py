@@ -32,9 +32,7 @@ class Maker(Protocol):
         """Adds the row's record or adds to its faults. False if the row has nothing to say."""
 
 
-def _cell_reader(parse: Parser) -> Parser:
-    # Typed, because 1.250 as a spreadsheet's number and as its text may differ.
-    @lru_cache(maxsize=20_000, typed=True)
+def _cell_reader(name: str, parse: Parser) -> Parser:
     def read(cell: str) -> Any:
         if not (cell[0].isalnum() and 4 < len(cell) < 100 and cell.isascii() and cell.isprintable()):
             cell = tidy(cell)
@@ -43,7 +41,8 @@ def _cell_reader(parse: Parser) -> Parser:
             refuse_spreadsheet_error(cell)
         return parse(cell)
 
-    return read
+    # References never repeat. Typed, because 1.250 as a spreadsheet's number and as its text may differ.
+    return read if name == "ref" else lru_cache(maxsize=20_000, typed=True)(read)
 
 
 class RowReader:
@@ -52,7 +51,9 @@ class RowReader:
         self.width = len(self.table.headings)
         self.constants = list(binding.constants.values())
         self.places = binding.places | {name: self.width + at for at, name in enumerate(binding.constants)}
-        self.readers = [(name, at, _cell_reader(maker.parsers[name])) for name, at in self.places.items()]
+        self.readers = [
+            (name, at, _cell_reader(name, maker.parsers[name])) for name, at in self.places.items()
+        ]
         self.notes = sorted((tidy(self.table.header(at)), at) for at in binding.spare)
         self.note = lru_cache(maxsize=20_000)(lambda header, cell: (header, str(tidy(cell))))
         self.problems: list[Problem] = []

@@ -15,6 +15,7 @@ from assessments.intake.broken_cells import broken_cells
 from assessments.intake.sheets import choose
 from assessments.intake.workbooks import PROTECTED
 
+_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False)
 _MEMORY = 768 * 1024 * 1024
 
 
@@ -52,7 +53,7 @@ def _write_rows(path: str, wanted: str) -> dict[str, Any]:
     for name in [sheet.name for sheet in (visible if at is None else [sheets[at]])]:
         start, sheet = written, book.get_sheet_by_name(name)
         for row in _rows(sheet, broken_cells(path, name)):
-            line = json.dumps(row, ensure_ascii=False, separators=(",", ":")).encode()
+            line = _ENCODER.encode(row).encode()
             written, room = written + 1, room - len(line)
             if room < 0:
                 raise InputError(limits.TOO_LARGE_UNPACKED)
@@ -91,9 +92,9 @@ def _rows(sheet: CalamineSheet, broken: dict[int, dict[int, str]]) -> Iterator[t
 
 
 def _cell(value: object) -> str | float:
+    if isinstance(value, str):
+        return value.strip()
     match value:
-        case str():
-            return value.strip()
         case bool():
             return "yes" if value else "no"
         case int() | float():

@@ -58,11 +58,11 @@ def workbook_sheets(content: bytes, wanted: str) -> list[Sheet]:
 
 def _rows(lines: list[bytes]) -> Iterator[Row]:
     for line in lines:
-        number, cells = json.loads(line)
+        number, cells = json.loads(line.decode())
         yield number, [cell if isinstance(cell, str) else _figure(cell) for cell in cells]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=20_000)
 def _figure(number: float) -> Figure:
     """A spreadsheet keeps 15 digits of what was typed. Any more are the noise of binary fractions."""
     if abs(number) < 2**53 and number == int(number):
