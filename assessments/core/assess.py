@@ -1,15 +1,15 @@
 """The one function that makes prices. The desk, `calc` and replay all call it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
 
-from assessments.core.dependencies import assessment_order, floating_inputs
+from assessments.core.dependencies import floating_inputs
 from assessments.core.eligibility import Specification
 from assessments.core.entries import Entry, Groups
 from assessments.core.errors import InputError
 from assessments.core.facts import Facts, name_key
 from assessments.core.inputs import Inputs
+from assessments.core.loops import Link, Plan
 from assessments.core.matching import merge, supersede
 from assessments.core.methodology import Methodology, Series
 from assessments.core.outright import value_outright
@@ -18,6 +18,7 @@ from assessments.core.pricing import (
     assessed_price,
     calculated_price,
     entered_price,
+    untraded_prices,
     with_given,
     with_judgment,
 )
@@ -36,50 +37,40 @@ def assess(methodology: Methodology, day: date, facts: Facts, values: ValueBook 
             f"{methodology.code} {methodology.version} is not in force until {methodology.effective}."
         )
     book = values.unread() if values else ValueBook(facts.values)
-    links = _Links()
-    while True:
-        attempt = _Day(methodology, day, facts, book, links)
-        assessment = attempt.assess()
-        if (learnt := attempt.links_learnt()) == links:
-            return assessment
-        links = learnt
-
-
-class _Links(NamedTuple):
-    """What an attempt showed of a loop of floating prices. Both sets only grow, so the attempts end."""
-
-    traded: frozenset[str] = frozenset()  # series with data of their own, whose fallbacks are no link
-    idle: frozenset[tuple[str, str]] = frozenset()  # a market and a basis that valued nothing eligible
+    attempt = _Day(methodology, day, facts, book)
+    plan = Plan(methodology, attempt.links(), attempt.links(eligible_only=True))
+    assessment = attempt.assess(plan)
+    while plan.circular and plan.revise(attempt.inputs.prices, attempt.links(eligible_only=True)):
+        attempt = _Day(methodology, day, facts, book)
+        assessment = attempt.assess(plan)
+    return assessment
 
 
 class _Day:
-    def __init__(
-        self, methodology: Methodology, day: date, facts: Facts, values: ValueBook, links: _Links
-    ) -> None:
-        self.methodology, self.day, self.facts, self.links = methodology, day, facts, links
+    def __init__(self, methodology: Methodology, day: date, facts: Facts, values: ValueBook) -> None:
+        self.methodology, self.day, self.facts = methodology, day, facts
         self.inputs = Inputs(methodology, day, facts, values)
         self.groups = Groups(facts.memberships, day)
         self.decisions = {decision.key: decision for decision in facts.decisions}
         self.judgments = {(judgment.series, judgment.period): judgment for judgment in facts.judgments}
         self.closed_gaps = {(gap.series, gap.period): gap.reason for gap in facts.not_assessed}
+        self.ruled = {code for code, _ in (*self.judgments, *self.closed_gaps)}
         self.precedents = {precedent.market: precedent for precedent in facts.precedents}
         self.challenges: dict[tuple[str, str], list[str]] = {}
         for challenge in facts.challenges:
             self.challenges.setdefault(challenge.key, []).append(challenge.flag)
         self.markets: dict[str, list[Entry]] = {}
-
-    def assess(self) -> Assessment:
-        series_by_code, inputs = self.methodology.series, self.inputs
         self._check_specifications()
-        order, inputs.circular = assessment_order(self.methodology, self._floating(), self.links.traded)
-        for code in order:
+
+    def assess(self, plan: Plan) -> Assessment:
+        series_by_code, inputs = self.methodology.series, self.inputs
+        inputs.circular = plan.circular
+        for code in plan.order:
             series = series_by_code[code]
             if code in self.markets:
                 self._screen(series, self.markets[code])
             if inputs.schedule.is_due(series, self.day):
-                inputs.prices[code] = {
-                    period: self._price(series, period) for period in self._periods(series)
-                }
+                inputs.prices[code] = self._prices(series)
         entries = sorted(
             (entry for market in self.markets.values() for entry in market), key=lambda e: e.order
         )
@@ -108,34 +99,16 @@ class _Day:
                 if entry.findings:
                     entry.outcome = "ineligible"
 
-    def _floating(self) -> list[tuple[str, str]]:
-        """Markets and the bases that they need today. In a loop, those of eligible submissions prevail."""
+    def links(self, *, eligible_only: bool = False) -> set[Link]:
+        """Markets, and the bases whose price of today they need."""
         known = self.methodology.series
-        eligible = self._bases(eligible_only=True) - self.links.idle
-        return [
-            (market, basis)
-            for market, basis in sorted(self._bases(), key=lambda pair: (pair not in eligible, pair))
-            if basis in known and self.inputs.day_read(known[market], known[basis]) == self.day
-        ]
-
-    def _bases(self, *, eligible_only: bool = False) -> set[tuple[str, str]]:
         entries = (entry for market in self.markets.values() for entry in market)
         chosen = (e.submission for e in entries if not (eligible_only and e.outcome == "ineligible"))
-        return set(floating_inputs(self.methodology, chosen))
-
-    def links_learnt(self) -> _Links:
-        """A loop may be only apparent: made by a fallback not needed, or by a submission of no use."""
-        circular = self.inputs.circular
-        if not circular:
-            return self.links
-        traded = {
-            code
-            for code, prices in self.inputs.prices.items()
-            if self.methodology.series[code].fallbacks and all(price.shares for price in prices.values())
+        return {
+            (market, basis)
+            for market, basis in floating_inputs(self.methodology, chosen)
+            if basis in known and self.inputs.day_read(known[market], known[basis]) == self.day
         }
-        unused = self._bases() - self._bases(eligible_only=True)
-        idle = {(market, basis) for market, basis in unused if basis not in circular.get(market, ())}
-        return _Links(self.links.traded | traded, self.links.idle | idle)
 
     def _screen(self, series: Series, entries: Sequence[Entry]) -> None:
         for entry in entries:
@@ -165,6 +138,13 @@ class _Day:
             return "excluded"
         answered = {flag for decision in decisions for flag in decision.flags}
         return "used" if all(finding.code in answered for finding in entry.findings) else "held"
+
+    def _prices(self, series: Series) -> Mapping[Period, Price]:
+        code, inputs = series.code, self.inputs
+        recorded = (series.data_from or code) in self.markets or code in self.ruled or inputs.values.has(code)
+        if series.is_assessed and not (recorded or series.fallbacks):
+            return untraded_prices(series, inputs.schedule.periods(series, self.day))
+        return {period: self._price(series, period) for period in self._periods(series)}
 
     def _periods(self, series: Series) -> list[Period]:
         periods = list(self.inputs.schedule.periods(series, self.day))

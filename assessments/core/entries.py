@@ -40,7 +40,9 @@ class Entry:
         factor = volume_factor(
             submission.volume_unit or series.volume_unit, series.volume_unit, series.usg_per_tonne
         )
-        volume = Fraction(submission.volume) * factor if submission.volume and factor else None
+        volume = Fraction(submission.volume) if submission.volume and factor else None
+        if volume and factor and submission.volume_unit:
+            volume *= factor
         return cls(submission, submission.time.astimezone(UTC), name_key(submission.source), kind, volume)
 
     @property

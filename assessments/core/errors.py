@@ -7,6 +7,8 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """Bad input. The message names the cause and is fit to show as it is."""
 
+    fit_to_show = True
+
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return " Did you mean 'x'?" for the nearest known word, or nothing if none is near."""

@@ -35,7 +35,7 @@ class Inputs:
         self.values = values
         self.schedule = Schedule(methodology, facts.closures, self.values)
         self.outside = {series.code: series for series in facts.outside}
-        self.prices: dict[str, dict[Period, Price]] = {}
+        self.prices: dict[str, Mapping[Period, Price]] = {}
         # Readers and the series that they may not read today, because it is made from them.
         self.circular: Mapping[str, set[str]] = {}
         self._closes: dict[tuple[Clock, ...], datetime] = {}

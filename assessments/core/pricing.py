@@ -1,6 +1,6 @@
 """Makes one price by its series' method, rounding once."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -38,6 +38,17 @@ def _shared_blank(
     code: str, period: Period, unit: str, rule: str, words: str, waits_for: tuple[str, ...]
 ) -> Price:
     return Price(code, period, unit, waits_for=waits_for, explanation=(Step(rule, words),))
+
+
+def untraded_prices(series: Series, periods: tuple[Period, ...]) -> Mapping[Period, Price]:
+    """The prices of a market with nothing on record, as most are when one series' history is run."""
+    make = _untraded.__wrapped__ if series.is_prompt else _untraded
+    return make(series.code, series.unit, periods)
+
+
+@lru_cache(maxsize=512)
+def _untraded(code: str, unit: str, periods: tuple[Period, ...]) -> Mapping[Period, Price]:
+    return {period: Price(code, period, unit, explanation=(_NO_DATA,)) for period in periods}
 
 
 def _with_value(price: Price, series: Series, level: Fraction, origin: str) -> Price:

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from assessments.core.entries import Entry, Groups
 from assessments.core.methodology import Series
+from assessments.core.methods.working import total_volume
 from assessments.core.numbers import as_decimal, round_to
 from assessments.core.results import MarketData, Share
 
@@ -15,21 +16,24 @@ def source_shares(
     used: Sequence[Entry], series: Series, groups: Groups
 ) -> tuple[tuple[Share, ...], str | None]:
     """Each group's share, largest first, and the single source if one has more than the limit."""
-    counts: dict[str, Fraction] = {}
-    volumes: dict[str, Fraction] = {}
-    names: dict[str, str] = {}
+    # Entries are gathered by who reported them, since adding fractions one at a time is slow.
+    by_reporters: dict[frozenset[str], list[Entry]] = {}
+    sources: dict[str, str] = {}
     for entry in used:
         reporters = {groups.of(report.company): report.submission.source for report in entry.reports}
+        by_reporters.setdefault(frozenset(reporters), []).append(entry)
         for group, source in reporters.items():
-            if group not in names:
-                names[group], counts[group], volumes[group] = groups.name(source), Fraction(0), Fraction(0)
-            counts[group] += Fraction(1, len(reporters))
-            if entry.kind == "deal" and entry.volume:
-                volumes[group] += entry.volume / len(reporters)
+            sources.setdefault(group, source)
+    counts, volumes = dict.fromkeys(sources, Fraction(0)), dict.fromkeys(sources, Fraction(0))
+    for sharers, entries in by_reporters.items():
+        volume = total_volume(entry for entry in entries if entry.kind == "deal")
+        for group in sharers:
+            counts[group] += Fraction(len(entries), len(sharers))
+            volumes[group] += volume / len(sharers)
     ranked = sorted(counts, key=lambda group: (-counts[group], group))
     shares = tuple(
         Share(
-            group=names[group],
+            group=groups.name(sources[group]),
             count=as_decimal(counts[group]),
             percent=round_to(counts[group] * 100 / len(used), Decimal("0.1")),
             volume=as_decimal(volumes[group]),

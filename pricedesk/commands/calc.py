@@ -10,6 +10,7 @@ from assessments.core.facts import Facts
 from assessments.core.periods import Period
 from assessments.core.results import Assessment
 from assessments.core.sequence import assess_days
+from assessments.intake.problems import counted
 from assessments.methodologies.calendars import closures_for
 from pricedesk.commands.arguments import add_format, add_methodology, catalogue_for, check_range, iso_date
 from pricedesk.commands.output import print_assessments
@@ -28,6 +29,16 @@ def options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    # Nearly all that is made here lives on or is freed at once, so frequent sweeps for cycles find nothing.
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        _calculate(args)
+    finally:
+        gc.set_threshold(*usual)
+
+
+def _calculate(args: argparse.Namespace) -> None:
     catalogue, code = catalogue_for(args.methodology)
     catalogue.in_force(code, args.date)
     check_range(args.date, args.to)
@@ -44,7 +55,6 @@ def run(args: argparse.Namespace) -> None:
             days.end,
         ),
     )
-    gc.freeze()  # what has been read lives to the end, and need not be swept again each day
     print_assessments(_assessments(catalogue, code, days, facts, every_day=args.to is None), args.format)
 
 
@@ -57,4 +67,5 @@ def _assessments(
             listed += len(assessment.outcomes)
             yield assessment
     if left := len(facts.submissions) - listed:
-        print(f"Not assessed, being for other days or methodologies: {left:,} submissions.", file=sys.stderr)
+        count = counted(left, "submission")
+        print(f"Not assessed, being for other days or methodologies: {count}.", file=sys.stderr)

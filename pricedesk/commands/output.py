@@ -33,18 +33,15 @@ def _number(number: Decimal | None) -> str | None:
     return None if number is None else text(number)
 
 
+def _figures(price: Price) -> tuple[str | None, ...]:
+    """The columns of `_PRICE_COLUMNS`, but for the last."""
+    low, high, value = map(_number, (price.low, price.high, price.value))
+    return price.series, str(price.period), price.unit, low, high, value, price.status
+
+
 def _price(price: Price) -> dict[str, Any]:
-    return {
-        "series": price.series,
-        "period": str(price.period),
-        "unit": price.unit,
-        "low": _number(price.low),
-        "high": _number(price.high),
-        "value": _number(price.value),
-        "status": price.status,
-        "single_source": price.single_source,
-        "explanation": [{"rule": s.rule, "text": s.text, "inputs": s.inputs} for s in price.explanation],
-    }
+    steps = [{"rule": step.rule, "text": step.text, "inputs": step.inputs} for step in price.explanation]
+    return dict(zip(_PRICE_COLUMNS, (*_figures(price), price.single_source), strict=True), explanation=steps)
 
 
 def _outcome(outcome: Outcome) -> dict[str, Any]:
@@ -61,36 +58,48 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
 
 
 def print_assessments(assessments: Iterable[Assessment], form: str) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    if form == "csv":
-        writer.writerow(("methodology", "version", "date", *_PRICE_COLUMNS))
+    {"json": _print_json, "csv": _print_csv, "table": _print_tables}[form](assessments)
+
+
+def _print_json(assessments: Iterable[Assessment]) -> None:
     encoded: dict[int, tuple[Price, str]] = {}
-    for index, assessment in enumerate(assessments):
+    for assessment in assessments:
         head = {
             "methodology": assessment.methodology,
             "version": assessment.version,
             "date": str(assessment.day),
         }
-        if form == "json":
-            # A price that is the very object of the day before is not encoded again.
-            encoded = {id(p): encoded.get(id(p)) or (p, _json(_price(p))) for p in assessment.prices}
-            prices = ", ".join(words for _, words in encoded.values())
-            outcomes = _json(list(map(_outcome, assessment.outcomes)))
-            print(f'{_json(head)[:-1]}, "prices": [{prices}], "submissions": {outcomes}}}')
-        elif form == "csv":
-            for price in map(_price, assessment.prices):
-                price["single_source"] = inert(price["single_source"] or "")
-                writer.writerow((*head.values(), *(price[column] for column in _PRICE_COLUMNS)))
-        else:
-            print("\n" * bool(index) + "{methodology} {version}, {date}".format(**head))
-            _print_day(assessment)
+        # A price that is the very object of the day before is not encoded again.
+        encoded = {id(p): encoded.get(id(p)) or (p, _json(_price(p))) for p in assessment.prices}
+        prices = ", ".join([words for _, words in encoded.values()])
+        outcomes = _json(list(map(_outcome, assessment.outcomes)))
+        print(f'{_json(head)[:-1]}, "prices": [{prices}], "submissions": {outcomes}}}')
+
+
+def _print_csv(assessments: Iterable[Assessment]) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(("methodology", "version", "date", *_PRICE_COLUMNS))
+    for assessment in assessments:
+        head = assessment.methodology, assessment.version, str(assessment.day)
+        writer.writerows(
+            (*head, *_figures(price), price.single_source and inert(price.single_source))
+            for price in assessment.prices
+        )
+
+
+def _print_tables(assessments: Iterable[Assessment]) -> None:
+    for index, assessment in enumerate(assessments):
+        print("\n" * bool(index) + f"{assessment.methodology} {assessment.version}, {assessment.day}")
+        _print_day(assessment)
 
 
 def _print_day(assessment: Assessment) -> None:
     if not assessment.prices:
         print("Not a publication day.")
     traded = {(outcome.market, outcome.period) for outcome in assessment.outcomes}
-    shown = [p for p in assessment.prices if p.value is not None or (p.series, p.period) in traded]
+    shown = [
+        p for p in assessment.prices if p.value is not None or (traded and (p.series, p.period) in traded)
+    ]
     if shown:
         print_table(
             ("Series", "Period", "Low", "High", "Value", "Unit", "Status", "Note"),
