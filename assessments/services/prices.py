@@ -1,9 +1,11 @@
 """Published prices, and each series' history."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
+
+from django.db.models import Max, Min, Q, QuerySet
 
 from assessments.core import results
 from assessments.core.methodology import Methodology, Series
@@ -16,12 +18,23 @@ from assessments.services.queue import mark_open_days_due
 from assessments.services.runs import Day
 
 # Longer than any run of holidays and a week between prices.
-_PREVIOUS_WITHIN = timedelta(days=21)
+PREVIOUS_WITHIN = timedelta(days=21)
 
 
 def publishable_prices(methodology: Methodology, assessment: results.Assessment) -> list[results.Price]:
     """All but the optional series that have no value."""
     return [p for p in assessment.prices if p.value is not None or not methodology.series[p.series].optional]
+
+
+def as_published(day: Day) -> list[results.Price]:
+    """The prices that went out, with the figures of their latest revisions. Empty until then."""
+    rows = Price.objects.current().filter(**day.key).values_list("series", "period", "low", "high", "value")
+    figures = {(code, period_from(period)): rest for code, period, *rest in rows}
+    return [
+        price._replace(low=found[0], high=found[1], value=found[2])
+        for price in day.assessment.prices
+        if (found := figures.get((price.series, price.period)))
+    ]
 
 
 def record_prices(day: Day, now: datetime) -> None:
@@ -55,28 +68,60 @@ class Point(NamedTuple):
     imported: bool
 
 
+def _unpublished(methodology: str, public: bool) -> "QuerySet[Value]":
+    """The values that stand in for prices. The public see only history that a report could have charted."""
+    if not public:
+        return Value.objects.all()
+    latest = Price.objects.filter(methodology=methodology).order_by("-day").values("day")[:1]
+    return Value.objects.filter(is_history=True, day__lte=latest)
+
+
+def extents(methodology: str, code: str = "", *, public: bool = False) -> dict[str, tuple[date, date]]:
+    """The first and last day of history, of one series or of each that has any."""
+    found: dict[str, tuple[date, date]] = {}
+    prices = Price.objects.filter(methodology=methodology, value__isnull=False)
+    for rows in (prices, _unpublished(methodology, public)):
+        wanted = rows.filter(series=code) if code else rows
+        for series, first, last in wanted.order_by().values_list("series").annotate(Min("day"), Max("day")):
+            known = found.get(series, (first, last))
+            found[series] = min(first, known[0]), max(last, known[1])
+    return found
+
+
 class History:
     """Series' earlier prices: as published, or as imported for days on which none was."""
 
-    def __init__(self, methodology: str, codes: Iterable[str], first: date, last: date) -> None:
+    def __init__(
+        self, methodology: str, codes: Iterable[str], first: date, last: date, *, public: bool = False
+    ) -> None:
         self._points: dict[str, list[Point]] = {}
-        columns = ("series", "day", "period", "value", "low", "high")
         for batch in in_batches(set(codes)):
-            wanted = {"series__in": batch, "day__range": (first, last)}
-            prices = list(
-                Price.objects.current().filter(methodology=methodology, **wanted).values_list(*columns)
-            )
-            published = {row[:2] for row in prices}
-            values = [
-                row
-                for row in Value.objects.filter(**wanted).values_list(*columns)
-                if row[:2] not in published
-            ]
-            for imported, rows in ((False, prices), (True, values)):
-                for code, day, period, value, low, high in rows:
-                    if value is not None:
-                        point = Point(day, period_from(period), value, low, high, imported)
-                        self._points.setdefault(code, []).append(point)
+            self._read(methodology, Q(series__in=batch, day__range=(first, last)), public)
+
+    @classmethod
+    def recent(cls, methodology: str, ends: Mapping[str, date], *, public: bool = False) -> "History":
+        """The weeks up to each series' own last day, for a page's worth of series."""
+        history, wanted = cls(methodology, (), date.min, date.max), Q(pk=None)
+        for code, last in ends.items():
+            wanted |= Q(series=code, day__range=(last - PREVIOUS_WITHIN, last))
+        history._read(methodology, wanted, public)
+        return history
+
+    def _read(self, methodology: str, wanted: Q, public: bool) -> None:
+        columns = ("series", "day", "period", "value", "low", "high")
+        prices = list(Price.objects.current().filter(wanted, methodology=methodology).values_list(*columns))
+        published = {row[:2] for row in prices}
+        given = _unpublished(methodology, public).filter(wanted).values_list(*columns)
+        for imported, rows in ((False, prices), (True, [row for row in given if row[:2] not in published])):
+            for code, day, period, value, low, high in rows:
+                if value is not None:
+                    point = Point(day, period_from(period), value, low, high, imported)
+                    self._points.setdefault(code, []).append(point)
+
+    def periods(self, series: Series) -> list[Period]:
+        """Those that have a price: months first, then longer ones."""
+        named = {point.period for point in self._points.get(series.code, ()) if point.period}
+        return sorted(named, key=lambda period: (period.length > 92, period.length > 31, period))
 
     def line(self, series: Series, period: Period | None = None) -> list[Point]:
         """One point a day, oldest first: of the period, or of the front period where none is named.
@@ -100,17 +145,20 @@ class History:
         return known[0] if known else None
 
 
-def changes_on(day: Day, history: History | None = None) -> dict[tuple[str, Period], Decimal]:
+def changes_on(
+    day: Day, history: History | None = None, prices: Iterable[results.Price] | None = None
+) -> dict[tuple[str, Period], Decimal]:
     """Each price's change on its series' previous publication, where both have a value."""
-    codes = {price.series for price in day.assessment.prices if price.value is not None}
+    prices = day.assessment.prices if prices is None else list(prices)
+    codes = {price.series for price in prices if price.value is not None}
     schedule = Schedule(day.methodology, day.facts.closures)
     previous = {code: schedule.previous(day.series(code), day.date) for code in codes}
     if history is None:
-        first = max(min(previous.values(), default=day.date), day.date - _PREVIOUS_WITHIN)
+        first = max(min(previous.values(), default=day.date), day.date - PREVIOUS_WITHIN)
         history = History(day.run.methodology, codes, first, day.date - timedelta(1))
     return {
         (price.series, price.period): price.value - before.value
-        for price in day.assessment.prices
+        for price in prices
         if price.value is not None
         and (before := history.on(day.series(price.series), price.period, previous[price.series]))
     }

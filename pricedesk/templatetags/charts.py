@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from django import template
@@ -66,7 +67,7 @@ def line_chart(
     frame = Frame.around(days[0].toordinal(), days[-1].toordinal(), values, height)
     read = days[:: -1 - len(days) // _MOST_READINGS][::-1]
     places = [float(frame.x(day.toordinal())) for day in read]
-    edges = [0, *((left + right) / 2 for left, right in zip(places, places[1:], strict=False)), 100]
+    edges = [0, *((left + right) / 2 for left, right in pairwise(places)), 100]
     return {
         "frame": frame,
         "unit": unit,

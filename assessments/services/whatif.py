@@ -1,0 +1,122 @@
+"""What a price would be with or without a deal or a source. It reads a stored run and records nothing."""
+
+from dataclasses import replace
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from assessments.core.assess import assess
+from assessments.core.dependencies import floating_inputs, graph_of, upstream
+from assessments.core.entries import Groups
+from assessments.core.facts import Decision, Facts, name_key
+from assessments.core.methodology import Methodology
+from assessments.core.periods import Period
+from assessments.core.results import Outcome, Price, Share
+from assessments.services.runs import Day
+
+# Each effect is a fresh assessment, so a very busy market shows only the first so many.
+MOST_EFFECTS = 20
+
+
+class DealEffect(NamedTuple):
+    deal: Outcome
+    included: Price
+    excluded: Price
+
+    @property
+    def difference(self) -> Decimal | None:
+        """What including the deal adds to the price."""
+        return _less(self.included, self.excluded)
+
+
+class SourceEffect(NamedTuple):
+    share: Share
+    without: Price
+    difference: Decimal | None  # how far the price moves when the group's data is taken away
+
+
+def _less(price: Price, other: Price) -> Decimal | None:
+    return None if price.value is None or other.value is None else price.value - other.value
+
+
+@lru_cache(maxsize=16)
+def _narrowed(methodology: Methodology, codes: frozenset[str]) -> Methodology:
+    return replace(methodology, series={c: series for c, series in methodology.series.items() if c in codes})
+
+
+class WhatIf:
+    """One price, assessed again from only the series that it is made from.
+
+    A judgment on the price itself is set aside, since it would hide every effect.
+    """
+
+    def __init__(self, day: Day, series: str, period: Period | None = None) -> None:
+        self.day, self.price = day, day.price(series, period)
+        graph = dict(graph_of(day.methodology))
+        for market, basis in floating_inputs(day.methodology, day.facts.submissions):
+            if basis in graph:
+                graph[market] |= {basis}
+        self._rules = _narrowed(day.methodology, frozenset(upstream(graph, series)))
+        own = (series, self.price.period)
+        self._facts = replace(
+            day.facts,
+            submissions=[row for row in day.facts.submissions if row.market in self._rules.series],
+            judgments=[row for row in day.facts.judgments if (row.series, row.period) != own],
+        )
+
+    def _assessed(self, facts: Facts) -> Price:
+        price = assess(self._rules, self.day.date, facts).price(self.price.series, self.price.period)
+        assert price, "What is due does not depend on submissions or decisions."
+        return price
+
+    def by_method(self) -> Price:
+        """The price as the data stands."""
+        return self._assessed(self._facts)
+
+    def deal_effect(self, deal: Outcome) -> DealEffect:
+        """Other held deals stay out either way."""
+        # A decision on a report that confirms the deal counts as one on the deal.
+        reports = {deal.key} | {
+            other.key
+            for other in self.day.assessment.outcomes
+            if other.outcome == "merged" and other.see and (name_key(other.see[0]), other.see[1]) == deal.key
+        }
+        others = [decision for decision in self._facts.decisions if decision.key not in reports]
+
+        def decided(include: bool) -> Price:
+            ruling = Decision(source=deal.source, ref=deal.ref, include=include, flags=tuple(deal.reasons))
+            return self._assessed(replace(self._facts, decisions=[*others, ruling]))
+
+        return DealEffect(deal, decided(True), decided(False))
+
+    def deal_effects(self) -> list[DealEffect]:
+        """For the price's held deals, then those already decided, then held ones that move it from afar."""
+        series = self._rules.series[self.price.series]
+        place = (series.data_from or series.code, self.price.period)
+        own, elsewhere = [], []
+        for outcome in self.day.assessment.outcomes:
+            if (outcome.market, outcome.period) == place:
+                if outcome.outcome in ("held", "excluded") or (
+                    outcome.outcome == "used" and outcome.findings
+                ):
+                    own.append(outcome)
+            elif self.price.review and outcome.outcome == "held" and outcome.market in self._rules.series:
+                elsewhere.append(outcome)
+        own.sort(key=lambda outcome: outcome.outcome != "held")
+        effects = map(self.deal_effect, (own + elsewhere)[:MOST_EFFECTS])
+        return [e for e in effects if e.deal in own or e.included.value != e.excluded.value]
+
+    def without_source(self, name: str) -> Price:
+        """As if the company's whole group had reported nothing. What is left is screened afresh."""
+        groups = Groups(self._facts.memberships, self.day.date)
+        left_out = groups.of(name)
+        kept = [row for row in self._facts.submissions if groups.of(row.source) != left_out]
+        return self._assessed(replace(self._facts, submissions=kept))
+
+    def source_effects(self) -> list[SourceEffect]:
+        """For each group with a share in the price, the largest first."""
+        standing = self.by_method() if self.price.judgment else self.price
+        return [
+            SourceEffect(share, without := self.without_source(share.group), _less(without, standing))
+            for share in self.price.shares[:MOST_EFFECTS]
+        ]
