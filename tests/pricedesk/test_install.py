@@ -1,0 +1,46 @@
+"""The last commit, installed as a user would install it, away from the checkout."""
+
+import re
+import subprocess
+import sys
+from urllib.request import urlopen
+
+import pytest
+from pypdf import PdfReader
+
+from tests.conftest import ROOT, environment
+
+pytestmark = pytest.mark.install
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_installed_package_runs_and_serves_the_demo(origin, tmp_path):
+    def run(*command):
+        subprocess.run(list(map(str, command)), cwd=tmp_path, check=True)
+
+    package = f"git+{ROOT.as_uri()}"
+    if origin == "wheel":
+        run("git", "clone", "--quiet", ROOT, "clone")
+        run(sys.executable, "-m", "build", "--outdir", "dist", "clone")
+        (package,) = (tmp_path / "dist").glob("*.whl")
+    run(sys.executable, "-m", "venv", "venv")
+    run(tmp_path / "venv/bin/pip", "install", "--quiet", package)
+
+    command = [tmp_path / "venv/bin/pricedesk", "demo", "--days", "2", "--port", "0"]
+    options = {
+        "env": environment(tmp_path / "home"),
+        "cwd": tmp_path,
+        "stdout": subprocess.PIPE,
+        "text": True,
+    }
+    with subprocess.Popen(command, **options) as demo:
+        try:
+            address = next(found[0] for line in demo.stdout if (found := re.search(r"http://\S+/", line)))
+            assert b"Sign in" in urlopen(address).read()
+            assert b"table" in urlopen(address + "static/desk.css").read()
+            assert urlopen(address + "api/v1/schema/").status == 200
+        finally:
+            demo.terminate()
+    page = PdfReader(next((tmp_path / "home").glob("intl-lpg-daily-*.pdf"))).pages[0]
+    assert "Propane cif ARA" in page.extract_text()
+    assert any("NotoSans" in font.get_object()["/BaseFont"] for font in page["/Resources"]["/Font"].values())
