@@ -127,6 +127,7 @@ class Series:
     orders_after_deal: bool = False
     orders_only: bool = False
     default_spread: Decimal | None = None
+    keep_wide_spread: bool = False  # otherwise a wider bid and offer are narrowed to the default
     slope_from: str = ""
     slope_days: int = 30
     vwap: Vwap = Vwap()

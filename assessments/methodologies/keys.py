@@ -34,8 +34,8 @@ _KEYS_BY_METHODS: dict[tuple[str, ...], tuple[str, ...]] = {
     ASSESSED + CALCULATED: _words("""round round_value judgment_bases judgment_holds related
         settles_derivatives"""),
     ASSESSED: MARKET_KEYS
-    + _words("""screening orders_after_deal orders_only default_spread data_from fallbacks min_deals
-        min_volume no_minimum single_source_analysis show_counterparties"""),
+    + _words("""screening orders_after_deal orders_only default_spread keep_wide_spread data_from
+        fallbacks min_deals min_volume no_minimum single_source_analysis show_counterparties"""),
     ("strip",): ("slope_from", "slope_days"),
     ("vwap",): ("vwap",),
     ("formula",): ("formula", "periods_of"),

@@ -160,10 +160,8 @@ def _making(series: Series) -> Pairs:
     )
     if series.default_spread:
         spread = amount(series.default_spread, series.unit)
-        yield (
-            "Default spread",
-            f"{spread}. With no deal, it completes a lone bid or offer and caps a wider range.",
-        )
+        wider = "leaves a wider range as it is" if series.keep_wide_spread else "caps a wider range"
+        yield "Default spread", f"{spread}. With no deal, it completes a lone bid or offer and {wider}."
     if series.slope_from:
         yield (
             "Slope",

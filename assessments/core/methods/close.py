@@ -43,7 +43,7 @@ def close(entries: Sequence[Entry], series: Series, *, spread_applies: bool = Tr
         return _from_deals(deals, entries, series)
     orders = Orders(entries)
     spread = Fraction(series.default_spread) if series.default_spread and spread_applies else None
-    if found := orders.crossing() or _from_orders(orders, spread):
+    if found := orders.crossing() or _from_orders(orders, spread, keep_wide=series.keep_wide_spread):
         return found
     indications = [] if series.orders_only else [entry for entry in entries if entry.kind == "indication"]
     if indications:
@@ -76,12 +76,12 @@ def _from_deals(deals: list[Entry], entries: Sequence[Entry], series: Series) ->
     return Working(steps, moved, moved, origin)
 
 
-def _from_orders(orders: Orders, spread: Fraction | None) -> Working | None:
+def _from_orders(orders: Orders, spread: Fraction | None, *, keep_wide: bool) -> Working | None:
     bid, offer = orders.bid, orders.offer
     if bid and offer:
         low, high = bid.level, offer.level
         words = f"With no deal, the best bid and offer are {text(low)} and {text(high)}."
-        if spread is None or high - low <= spread:
+        if spread is None or keep_wide or high - low <= spread:
             return Working([Step("orders", words, orders.levels)], low, high, "orders")
         low = (low + high - spread) / 2
         words += f" Narrowed to the default spread of {text(spread)}, they are"
