@@ -1,0 +1,60 @@
+"""Worked examples, passed through the command line.
+
+A case gives a methodology, a date and the text of its files. It expects any of:
+  prices    CSV rows; an empty cell is not checked, and `-` means null
+  outcomes  ref = "outcome" or "outcome:reason"
+  periods   series = "periods that must be listed, !and those that must not"; "" for none at all
+"""
+
+import csv
+import json
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from pricedesk.cli import main
+
+CASES = [
+    case
+    for path in sorted(Path(__file__).parent.glob("*.toml"))
+    for case in tomllib.loads(path.read_text("utf-8"))["case"]
+]
+
+
+def comparable(field, cell):
+    if cell in (None, "-"):
+        return None
+    return Decimal(cell) if field in ("low", "high", "value") else cell
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_the_worked_case_holds(case, tmp_path, capsys):
+    for kind in case.keys() & {"submissions", "values", "parties"}:
+        (tmp_path / f"{kind}.csv").write_text(case[kind].lstrip(), encoding="utf-8")
+    files = sorted(map(str, tmp_path.iterdir()))
+    options = ["--methodology", case["methodology"], "--date", case["date"], "--format", "json"]
+    assert main(["calc", *files, *options]) == 0
+    day = json.loads(capsys.readouterr().out)
+
+    for row in csv.DictReader(case.get("prices", "").strip().splitlines()):
+        wanted = {field: comparable(field, cell) for field, cell in row.items() if cell}
+        (price,) = (
+            price
+            for price in day["prices"]
+            if price["series"] == row["series"] and row.get("period", "") in ("", price["period"])
+        )
+        assert {field: comparable(field, price[field]) for field in wanted} == wanted
+
+    submissions = {submission["ref"]: submission for submission in day["submissions"]}
+    for ref, wanted in case.get("outcomes", {}).items():
+        outcome, *reasons = wanted.split(":")
+        assert submissions[ref]["outcome"] == outcome, ref
+        assert set(reasons) <= set(submissions[ref]["reasons"]), ref
+
+    for series, wanted in case.get("periods", {}).items():
+        listed = {price["period"] for price in day["prices"] if price["series"] == series}
+        assert bool(listed) == bool(wanted), series
+        for word in wanted.split():
+            assert (word.lstrip("!") in listed) != word.startswith("!"), (series, word)
