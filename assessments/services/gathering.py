@@ -1,16 +1,16 @@
 """Collects from the record all that a day's assessment may read."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date
+from functools import lru_cache
 
 from django.db.models import F, Q
 
 from assessments.core import facts
 from assessments.core.catalogue import Catalogue
-from assessments.core.facts import Facts, name_key
+from assessments.core.facts import Facts
 from assessments.core.methodology import Methodology
 from assessments.core.needs import outside_series, values_needed
-from assessments.core.precedents import DealHistory
 from assessments.core.schedule import Schedule
 from assessments.core.values import ValueBook
 from assessments.models import (
@@ -27,17 +27,21 @@ from assessments.models import (
 from assessments.models.data import period_from
 from assessments.services.calendars import closures_around
 from assessments.services.parties import suspended_on
+from assessments.services.precedents import precedents
+from ledger.marks import latest_mark
 
 
 def gather(catalogue: Catalogue, methodology: Methodology, day: date) -> Facts:
     today = {"methodology": methodology.code, "day": day}
     of_today = {f"submission__{name}": value for name, value in today.items()}
-    submissions = Submission.objects.filter(**today).order_by("pk").as_facts()
+    submissions = _submissions(methodology.code, day, latest_mark(Submission))
     closures = closures_around(day)
     outside = outside_series(catalogue, methodology, day, submissions, closures)
     since = values_needed(Schedule(methodology, closures), day, submissions, outside)
     values = list(_values(catalogue, since, day))
-    schedule = Schedule(methodology, closures, ValueBook(values))
+    book = ValueBook(values)
+    schedule, versions = Schedule(methodology, closures, book), catalogue.versions(methodology.code)
+    earlier = [Schedule(v, closures, book) for v in versions if v.effective < methodology.effective]
     decisions = Decision.objects.filter(**of_today, state=State.IN_FORCE, revision=F("submission__revision"))
     raised = Flag.objects.filter(**of_today, raised_by__isnull=False).select_related("submission__source")
     return Facts(
@@ -53,11 +57,16 @@ def gather(catalogue: Catalogue, methodology: Methodology, day: date) -> Facts:
         ],
         judgments=_judgments(schedule, day),
         not_assessed=[row.as_fact() for row in GapClosure.objects.filter(**today).order_by("pk")],
-        precedents=_precedents(schedule, day, submissions),
+        precedents=precedents(schedule, earlier, day, submissions),
         outside=outside,
         suspended=suspended_on(day),
         closures={code: days for code, days in closures.items() if code in methodology.calendars},
     )
+
+
+@lru_cache(maxsize=4)
+def _submissions(methodology: str, day: date, mark: bytes) -> tuple[facts.Submission, ...]:
+    return tuple(Submission.objects.filter(methodology=methodology, day=day).order_by("pk").as_facts())
 
 
 def _values(catalogue: Catalogue, since: Mapping[str, date], day: date) -> Iterator[facts.Value]:
@@ -93,31 +102,3 @@ def _judgments(schedule: Schedule, day: date) -> list[facts.Judgment]:
             wanted |= Q(series=series.code, day__lt=day, period__in=map(str, schedule.periods(series, day)))
     found = Judgment.objects.filter(wanted, methodology=methodology.code, state=State.IN_FORCE)
     return list({(row.series, row.period): row.as_fact() for row in found.order_by("day", "pk")}.values())
-
-
-def _precedents(
-    schedule: Schedule, day: date, today: Sequence[facts.Submission]
-) -> tuple[facts.Precedent, ...]:
-    """From each traded market's recent deals, and older ones only where they could change a test."""
-    known = schedule.methodology.series
-    deals = [row for row in today if row.kind == "deal" and row.market in known]
-    if not deals:
-        return ()
-    markets = {row.market for row in deals}
-    since = min(schedule.previous(known[code], day, known[code].screening.volume_days) for code in markets)
-    earlier = Submission.objects.filter(kind="deal", market__in=markets, day__lt=day)
-    recent = earlier.filter(day__gte=since).as_facts()
-    precedents = DealHistory(schedule, recent).precedents(day, deals)
-    wanted = Q(market__in=[precedent.market for precedent in precedents if not precedent.established])
-    for precedent in precedents:
-        names = {
-            name_key(n)
-            for row in deals
-            if row.market == precedent.market
-            for n in (row.buyer, row.seller)
-            if n
-        }
-        if precedent.established and (unseen := names.difference(precedent.seen)):
-            wanted |= Q(Q(buyer__key__in=unseen) | Q(seller__key__in=unseen), market=precedent.market)
-    older = earlier.filter(wanted, day__lt=since).as_facts()
-    return DealHistory(schedule, older + recent).precedents(day, deals) if older else precedents

@@ -19,7 +19,7 @@ from assessments.models import DayState, Flag, MethodologyVersion, Run, Submissi
 from assessments.services.gathering import gather
 from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue, methodology_of, scope_of
-from assessments.services.snapshots import assessment_of, facts_of, store_snapshot
+from assessments.services.snapshots import assessment_of, facts_of, remember, store_snapshot
 from ledger.models import Entry
 from ledger.recording import act
 
@@ -175,7 +175,8 @@ def _record(
         made_at=now,
     )
     day = Day(run)
-    day.methodology, day.facts, day.assessment = rules, facts, assessment
+    remember(run.inputs, facts)
+    remember(run.result, assessment)
     _update_flags(day, now)
     return day
 

@@ -15,7 +15,7 @@ from ledger.models import StoredFile
 
 def store_snapshot(data: Any, name: str) -> StoredFile:
     return store_file(
-        gzip.compress(canonical(data), compresslevel=5, mtime=0), name=f"{name}.json.gz", kind="run"
+        gzip.compress(canonical(data), compresslevel=3, mtime=0), name=f"{name}.json.gz", kind="run"
     )
 
 
@@ -24,14 +24,25 @@ def read_snapshot(stored: StoredFile) -> Any:
 
 
 def facts_of(run: Run) -> Facts:
-    return _decoded(Facts, run.inputs.sha256, run.inputs)
+    return _decoded(Facts, run.inputs)
 
 
 def assessment_of(run: Run) -> Assessment:
-    return _decoded(Assessment, run.result.sha256, run.result)
+    return _decoded(Assessment, run.result)
+
+
+def remember(stored: StoredFile, record: Facts | Assessment) -> None:
+    """Keep what a snapshot holds to hand, so that it need not be read back."""
+    _slot(stored.sha256)[:] = [record]
 
 
 @lru_cache(maxsize=16)
-def _decoded(kind: type, sha256: str, stored: StoredFile) -> Any:
-    # The hash is in the key because a row compares by its id alone.
-    return decode(kind, read_snapshot(stored))
+def _slot(sha256: str) -> list[Any]:
+    return []
+
+
+def _decoded(kind: type, stored: StoredFile) -> Any:
+    slot = _slot(stored.sha256)
+    if not slot:
+        slot.append(decode(kind, read_snapshot(stored)))
+    return slot[0]

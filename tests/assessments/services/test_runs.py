@@ -5,12 +5,16 @@ import pytest
 
 from accounts.errors import Refused
 from assessments import tasks
+from assessments.core.codec import decode
 from assessments.core.errors import InputError
+from assessments.core.facts import Facts
+from assessments.core.results import Assessment
 from assessments.models import DayState, Flag, Run
 from assessments.services.calendars import set_closure
 from assessments.services.prices import changes_on
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import latest_day, run_day
+from assessments.services.snapshots import read_snapshot
 from assessments.services.sweeps import assess_due, mark_timestamps
 from tests.desk import DAY
 
@@ -32,7 +36,8 @@ def test_a_run_stores_what_it_read_and_what_it_made(desk):
     desk.trade()
     made = desk.run()
     stored = latest_day("small", DAY)
-    assert stored.assessment == made.assessment
+    stored.facts = decode(Facts, read_snapshot(stored.run.inputs))
+    assert decode(Assessment, read_snapshot(stored.run.result)) == made.assessment
     assert [value(stored, code) for code in ("cargo", "barge", "netback")] == [402, 352, 370]
     assert {row.ref for row in stored.facts.submissions} == {"C1", "C2", "B1", "B2", "J1"}
     assert [(row.series, row.value) for row in stored.facts.values] == [("freight", 70)]
@@ -108,6 +113,8 @@ def test_the_desk_remembers_who_deals_in_a_market_and_in_what_size(desk):
     desk.send(BARGES + old + recent + today)
     outcomes = {outcome.ref: outcome.reasons for outcome in desk.run().assessment.outcomes}
     assert outcomes == {"T1": [], "T2": ["unusual", "volume"]}
+    desk.send(BARGES + recent.replace(",100,Elm,Fir", ",200,Elm,Yew"))
+    assert [outcome.reasons for outcome in desk.run().assessment.outcomes] == [[], []]
 
 
 def test_each_timestamp_starts_a_run_once(desk):
