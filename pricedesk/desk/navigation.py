@@ -21,6 +21,7 @@ MORE = (
     ("Imports", "imports", "i"),
     ("Single source", "single-source", ""),
     ("Deal board", "deal-board", "d"),
+    ("Notices", "notices", "n"),
     ("Methodologies", "methodologies", "m"),
     ("Calendars", "calendars", ""),
     ("Supervisors", "supervisors", ""),
