@@ -47,10 +47,14 @@ def propose_judgment(
     percent: Decimal | None = None,
     metric: str,
     reason: str,
+    seen: int | None = None,
     actor: User,
     now: datetime,
 ) -> Judgment:
-    """Propose a range, or a percentage of another series. It counts once an editor agrees."""
+    """Propose a range, or a percentage of another series. It counts once an editor agrees.
+
+    `seen` is the id of the price's latest judgment when the proposer looked, or 0 if it had none.
+    """
     with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
         assessed = open_day(methodology, day, now=now)
         require(actor, Role.REPORTER, Role.EDITOR, scope=assessed.scope(series))
@@ -59,6 +63,8 @@ def propose_judgment(
         if metric not in Judgment.Metric.values:
             raise Refused(f"Give a valuation metric: {', '.join(Judgment.Metric.values)}.")
         about = {**assessed.key, "series": series, "period": str(price.period)}
+        if seen is not None and (unseen := Judgment.objects.filter(**about, pk__gt=seen).last()):
+            raise Stale(f"{unseen.proposed_by} has proposed a judgment since you looked. Read it first.")
         supersede(Judgment.objects.filter(**about, state=State.WAITING))
         return Judgment.objects.create(
             **about,

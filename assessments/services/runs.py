@@ -1,12 +1,15 @@
 """Running a day."""
 
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from accounts.errors import Refused
-from accounts.rights import Scope, system_user
+from django.contrib.auth.models import User
+
+from accounts.errors import Forbidden, Refused
+from accounts.models import Role
+from accounts.rights import Rights, Scope, system_user
 from assessments.core.assess import assess
 from assessments.core.catalogue import Catalogue
 from assessments.core.codec import digest, encode
@@ -22,6 +25,8 @@ from assessments.services.rulebooks import desk_catalogue, methodology_of, scope
 from assessments.services.snapshots import assessment_of, facts_of, remember, store_snapshot
 from ledger.models import Entry
 from ledger.recording import act
+
+RUNNERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
 
 
 @dataclass
@@ -120,6 +125,17 @@ def run_day(methodology: str, day: date, *, now: datetime) -> Day:
         state.checked_entry = Entry.objects.values_list("index", flat=True).last()
         state.save()
     return latest
+
+
+def request_run(methodology: str, day: date, *, actor: User, now: datetime) -> Day:
+    """Run a day now, for someone who works on any of its series, without waiting for the queue."""
+    rights, rules = Rights(actor), desk_catalogue().in_force(methodology, day)
+    rights.require(*RUNNERS)
+    if not any(rights.has(*RUNNERS, scope=scope_of(rules, series)) for series in rules.series.values()):
+        raise Forbidden(f"{actor} is not authorised for {methodology}.")
+    if day > now.date() + timedelta(days=1):
+        raise Refused(f"{day} has not begun, so it cannot be assessed.")
+    return run_day(methodology, day, now=now)
 
 
 def _nothing_new(state: DayState) -> bool:
