@@ -92,8 +92,17 @@ class History:
     """Series' earlier prices: as published, or as imported for days on which none was."""
 
     def __init__(
-        self, methodology: str, codes: Iterable[str], first: date, last: date, *, public: bool = False
+        self,
+        methodology: str,
+        codes: Iterable[str],
+        first: date,
+        last: date,
+        known_at: datetime | None = None,
+        *,
+        public: bool = False,
     ) -> None:
+        """With `known_at`, later publications, corrections and imports are left out."""
+        self._known_at = known_at
         self._points: dict[str, list[Point]] = {}
         for batch in in_batches(set(codes)):
             self._read(methodology, Q(series__in=batch, day__range=(first, last)), public)
@@ -109,9 +118,14 @@ class History:
 
     def _read(self, methodology: str, wanted: Q, public: bool) -> None:
         columns = ("series", "day", "period", "value", "low", "high")
-        prices = list(Price.objects.current().filter(wanted, methodology=methodology).values_list(*columns))
-        published = {row[:2] for row in prices}
-        given = _unpublished(methodology, public).filter(wanted).values_list(*columns)
+        issued = Price.objects.filter(wanted, methodology=methodology).order_by("revision")
+        values = _unpublished(methodology, public).filter(wanted)
+        if self._known_at:
+            issued = issued.filter(published_at__lte=self._known_at)
+            values = values.filter(received_at__lte=self._known_at)
+        # A later revision takes an earlier one's place.
+        prices = list({row[:3]: row for row in issued.values_list(*columns)}.values())
+        published, given = {row[:2] for row in prices}, values.values_list(*columns)
         for imported, rows in ((False, prices), (True, [row for row in given if row[:2] not in published])):
             for code, day, period, value, low, high in rows:
                 if value is not None:
@@ -136,7 +150,7 @@ class History:
         )
         return sorted({point.day: point for point in front_last}.values(), key=lambda point: point.day)
 
-    def on(self, series: Series, period: Period, day: date) -> Point | None:
+    def on(self, series: Series, period: Period | None, day: date) -> Point | None:
         """The price that the day published for the period, or for the series if it has only one."""
         known = [point for point in self._points.get(series.code, ()) if point.day == day]
         same = [point for point in known if point.period == period]
@@ -146,7 +160,11 @@ class History:
 
 
 def changes_on(
-    day: Day, history: History | None = None, prices: Iterable[results.Price] | None = None
+    day: Day,
+    history: History | None = None,
+    prices: Iterable[results.Price] | None = None,
+    *,
+    known_at: datetime | None = None,
 ) -> dict[tuple[str, Period], Decimal]:
     """Each price's change on its series' previous publication, where both have a value."""
     prices = day.assessment.prices if prices is None else list(prices)
@@ -155,7 +173,7 @@ def changes_on(
     previous = {code: schedule.previous(day.series(code), day.date) for code in codes}
     if history is None:
         first = max(min(previous.values(), default=day.date), day.date - PREVIOUS_WITHIN)
-        history = History(day.run.methodology, codes, first, day.date - timedelta(1))
+        history = History(day.run.methodology, codes, first, day.date - timedelta(1), known_at)
     return {
         (price.series, price.period): price.value - before.value
         for price in prices
