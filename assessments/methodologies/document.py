@@ -42,6 +42,10 @@ def read_text(path: Path) -> str:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise MethodologyError(f"{error.strerror}. Check the path.") from None
+    return decode_text(content)
+
+
+def decode_text(content: bytes) -> str:
     if len(content) > MAX_BYTES:
         raise MethodologyError(_TOO_LARGE)
     try:

@@ -8,15 +8,16 @@ from pathlib import Path
 from assessments.core.methodology import Methodology, Series
 from assessments.methodologies import settings
 from assessments.methodologies.calendars import BUILTIN_CALENDARS
+from assessments.methodologies.corrections import read_corrections
 from assessments.methodologies.coverage import check_coverage
-from assessments.methodologies.document import MAX_BYTES, parse_toml, read_text
+from assessments.methodologies.document import MAX_BYTES, decode_text, parse_toml, read_text
 from assessments.methodologies.expansion import Expander
 from assessments.methodologies.keys import FILE_KEYS, KEYS, MISPLACED_IN_FILE
 from assessments.methodologies.linking import Linker
 from assessments.methodologies.series import Context, read_series
 from assessments.methodologies.tables import MAX_FAULTS, MethodologyError, Table, check_code, fault
 
-__all__ = ["MAX_BYTES", "MethodologyError", "load_methodology", "parse_methodology"]
+__all__ = ["MAX_BYTES", "MethodologyError", "load_methodology", "parse_methodology", "read_methodology"]
 
 _HEADING = {
     "code": '"my-market"',
@@ -31,6 +32,13 @@ def load_methodology(path: Path) -> Methodology:
     with _faults_in(str(path)):
         source = read_text(path)
     return parse_methodology(source, str(path))
+
+
+def read_methodology(content: bytes, name: str) -> Methodology:
+    """From an uploaded file."""
+    with _faults_in(name):
+        source = decode_text(content)
+    return parse_methodology(source, name)
 
 
 def parse_methodology(source: str, name: str) -> Methodology:
@@ -77,6 +85,7 @@ def _read(file: Table, source: str) -> Methodology:
         parameters=parameters,
         definitions=definitions,
         report=settings.read_report(file.table("report"), file.name("name"), series),
+        corrections=read_corrections(file.table("corrections")),
         source=source,
     )
     check_coverage(methodology, tables)

@@ -38,14 +38,8 @@ def scope_of(methodology: Methodology, series: Series) -> Scope:
 def adopt(methodology: Methodology, *, actor: User, now: datetime) -> MethodologyVersion:
     """Put a version into force from its effective date. The same file again changes nothing."""
     with act(actor=actor, now=now, reason=f"Adopted {methodology.code} {methodology.version}"):
-        require(actor, Role.ADMIN, scope=Scope(methodology.code))
-        earlier = MethodologyVersion.objects.filter(code=methodology.code).order_by("effective")
-        if same := earlier.filter(version=methodology.version).first():
-            if same.source != methodology.source:
-                raise Refused(f"{same} is already on record with other text. Give this one a new version.")
+        if same := check_adoption(methodology, actor=actor):
             return same
-        _check_not_retroactive(methodology, earlier.last())
-        _check_shared_series(methodology)
         version = MethodologyVersion.objects.create(
             code=methodology.code,
             version=methodology.version,
@@ -56,6 +50,19 @@ def adopt(methodology: Methodology, *, actor: User, now: datetime) -> Methodolog
         seed_closures(methodology)
         mark_open_days_due(now)
     return version
+
+
+def check_adoption(methodology: Methodology, *, actor: User) -> MethodologyVersion | None:
+    """Raises what `adopt` would, and writes nothing. Returns the version if it is already on record."""
+    require(actor, Role.ADMIN, scope=Scope(methodology.code))
+    earlier = MethodologyVersion.objects.filter(code=methodology.code).order_by("effective")
+    if same := earlier.filter(version=methodology.version).first():
+        if same.source != methodology.source:
+            raise Refused(f"{same} is already on record with other text. Give this one a new version.")
+        return same
+    _check_not_retroactive(methodology, earlier.last())
+    _check_shared_series(methodology)
+    return None
 
 
 def _check_not_retroactive(methodology: Methodology, latest: MethodologyVersion | None) -> None:
