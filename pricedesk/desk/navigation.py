@@ -17,6 +17,7 @@ MAIN = (
     ("Reports", "editions", "r"),
 )
 MORE = (
+    ("Series", "series-list", "e"),
     ("Values", "values", "v"),
     ("Imports", "imports", "i"),
     ("Single source", "single-source", ""),

@@ -1,3 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pricedesk.desk.views import board, home, price, series
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("board/", board.board, name="board"),
+    path("board/<methodology>/<day:day>/", board.board_day, name="board-day"),
+    path("prices/<methodology>/<day:day>/<series>/", price.price, name="price"),
+    path("series/", series.series_list, name="series-list"),
+    path("series/<code>/", series.series, name="series"),
+]

@@ -33,22 +33,76 @@ function closeMenus(kept) {
 
 document.addEventListener("click", (event) => closeMenus(event.target.closest("details.menu")));
 
-// An element with an id and data-refresh="SECONDS" is fetched again, unless someone is working in it.
-for (const { id, dataset } of document.querySelectorAll("[data-refresh]")) {
-  setInterval(async () => {
-    const shown = document.getElementById(id);
-    if (document.hidden || shown.contains(document.activeElement) || !getSelection().isCollapsed) {
-      return;
+// Times left count on from what the server said, since this computer's clock may be wrong.
+const deadlines = new WeakMap();
+
+function tick() {
+  const two = (number) => String(number).padStart(2, "0");
+  for (const shown of document.querySelectorAll("time[data-left]")) {
+    if (!deadlines.has(shown)) {
+      deadlines.set(shown, Date.now() + shown.dataset.left * 1000);
     }
-    try {
-      const answer = await fetch(location.href, { redirect: "error" });
-      const fresh = new DOMParser().parseFromString(await answer.text(), "text/html").getElementById(id);
-      shown.classList.toggle("stale", !fresh);
-      if (fresh && fresh.innerHTML !== shown.innerHTML) {
-        shown.replaceChildren(...fresh.childNodes);
-      }
-    } catch {
-      shown.classList.add("stale");
+    const left = Math.round((deadlines.get(shown) - Date.now()) / 1000);
+    const span = Math.abs(left);
+    const hours = Math.floor(span / 3600);
+    const minutes = Math.floor(span / 60) % 60;
+    let words = hours ? `${hours} h ${two(minutes)} min` : `${minutes} min ${two(span % 60)} s`;
+    if (hours >= 24) {
+      words = `${Math.floor(hours / 24)} d ${hours % 24} h`;
     }
-  }, dataset.refresh * 1000);
+    words = left >= 0 ? `in ${words}` : `${words} ago`;
+    if (shown.textContent !== words) {
+      shown.textContent = words;
+    }
+    shown.classList.toggle("soon", left >= 0 && left < 900);
+  }
+}
+
+tick();
+setInterval(tick, 1000);
+
+// Elements with an id and data-refresh="SECONDS" are fetched again, unless someone is typing in them.
+const refreshed = [...document.querySelectorAll("[data-refresh]")];
+
+function replace(shown, fresh) {
+  const focused = shown.contains(document.activeElement) ? document.activeElement : null;
+  if (fresh.innerHTML === shown.innerHTML || (focused && !focused.matches("a[href]"))) {
+    return;
+  }
+  shown.replaceChildren(...fresh.childNodes);
+  if (focused) {
+    const same = (link) => link.href === focused.href && link.textContent === focused.textContent;
+    [...shown.querySelectorAll("a[href]")].find(same)?.focus({ preventScroll: true });
+  }
+}
+
+async function refresh() {
+  if (document.hidden || !getSelection().isCollapsed) {
+    return;
+  }
+  let page = null;
+  try {
+    const answer = await fetch(location.href, { redirect: "error" });
+    page = new DOMParser().parseFromString(await answer.text(), "text/html");
+  } catch {
+    // The warning below says so.
+  }
+  refreshed[0].classList.toggle("stale", !page?.getElementById(refreshed[0].id));
+  for (const shown of refreshed) {
+    const fresh = page?.getElementById(shown.id);
+    if (fresh) {
+      replace(shown, fresh);
+    }
+  }
+  // A page with forms is not replaced under its reader: it says when what it shows has moved on.
+  const notice = document.querySelector("[data-shown-version]");
+  if (notice) {
+    notice.hidden = notice.dataset.shownVersion === document.querySelector("[data-version]").dataset.version;
+  }
+  tick();
+}
+
+if (refreshed.length) {
+  setInterval(refresh, 1000 * Math.min(...refreshed.map((shown) => shown.dataset.refresh)));
+  document.addEventListener("visibilitychange", refresh);
 }

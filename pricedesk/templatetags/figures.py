@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 
 from django import template
+from django.utils import timezone
 from django.utils.html import format_html
 
 from assessments.core import units
@@ -47,4 +48,29 @@ def moment(when: datetime | None) -> str:
     when = when.astimezone(UTC)
     return format_html(
         '<time datetime="{}">{}</time>', when.isoformat(), f"{when.day} {when:%b %Y %H:%M} UTC"
+    )
+
+
+@register.filter
+def local(when: datetime) -> str:
+    """The time of day in the moment's own zone: 16:30 London."""
+    return f"{when:%H:%M} {str(when.tzinfo).rpartition('/')[2].replace('_', ' ')}"
+
+
+@register.filter
+def countdown(when: datetime | None) -> str:
+    """The time left until a moment, or gone since it. desk.js keeps it counting, in the same words."""
+    if not when:
+        return ""
+    left = int((when - timezone.now()).total_seconds())
+    hours, minutes, seconds = abs(left) // 3600, abs(left) // 60 % 60, abs(left) % 60
+    if hours >= 24:
+        words = f"{hours // 24} d {hours % 24} h"
+    else:
+        words = f"{hours} h {minutes:02} min" if hours else f"{minutes} min {seconds:02} s"
+    return format_html(
+        '<time datetime="{}" data-left="{}">{}</time>',
+        when.astimezone(UTC).isoformat(),
+        left,
+        f"in {words}" if left >= 0 else f"{words} ago",
     )

@@ -1,0 +1,189 @@
+"""The forms on a price's page, and which of them a person may use."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
+
+from django import forms
+
+from accounts.access import DeskRequest
+from accounts.errors import Refused
+from accounts.models import Role
+from accounts.pages import attempt
+from accounts.texts import MAX_TEXT
+from assessments.core.numbers import PLACES, WHOLE_DIGITS
+from assessments.core.results import Price
+from assessments.models import Judgment, State
+from assessments.services.judgments import close_gaps, propose_judgment, review_judgment, withdraw_judgment
+from assessments.services.proposals import Proposal, propose_figure
+from assessments.services.runs import Day
+from compliance.services.single_source import record_analysis, seal_of_price
+
+_PRINTED = "Printed in the report, so name no source."
+
+
+def _figure(label: str, **options: Any) -> forms.DecimalField:
+    widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "num"})
+    digits = WHOLE_DIGITS + PLACES
+    return forms.DecimalField(label=label, max_digits=digits, decimal_places=PLACES, widget=widget, **options)
+
+
+def _words(label: str, **options: Any) -> forms.CharField:
+    return forms.CharField(label=label, max_length=MAX_TEXT, widget=forms.Textarea, **options)
+
+
+class JudgmentForm(forms.Form):
+    metric = forms.ChoiceField(label="Valuation metric", choices=Judgment.Metric.choices)
+    reason = _words("Reason", help_text=_PRINTED)
+    seen = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class RangeForm(JudgmentForm):
+    low = _figure("Low")
+    high = _figure("High")
+    field_order = ["low", "high"]
+
+
+class ValueForm(JudgmentForm):
+    """A calculated price has a value and no range."""
+
+    value = _figure("Value")
+    field_order = ["value"]
+
+
+class PercentForm(JudgmentForm):
+    percent = _figure("Per cent")
+    basis = forms.ChoiceField(label="Of")
+    field_order = ["percent", "basis"]
+
+
+class ReviewForm(forms.Form):
+    judgment = forms.IntegerField(widget=forms.HiddenInput)
+    note = _words("Note", required=False, help_text="Needed to decline. It is not published.")
+
+
+class WithdrawalForm(forms.Form):
+    judgment = forms.IntegerField(widget=forms.HiddenInput)
+    reason = _words("Why it is withdrawn")
+
+
+class ClosureForm(forms.Form):
+    reason = _words("Why there is no price", help_text=_PRINTED)
+
+
+class AnalysisForm(forms.Form):
+    seen = forms.CharField(widget=forms.HiddenInput)
+    text = _words("Single-source analysis", help_text="Why the price can stand. It is not published.")
+
+
+# Each button's form, and what is said once it has worked.
+_ACTIONS = {
+    "propose": ("propose", "Your judgment now waits for an editor."),
+    "percent": ("percent", "Your judgment now waits for an editor."),
+    "agree": ("review", "The judgment is agreed."),
+    "decline": ("review", "The judgment is declined."),
+    "take-back": ("take_back", "The judgment is withdrawn."),
+    "lift": ("lift", "The judgment is withdrawn."),
+    "analyse": ("analysis", "The analysis is recorded."),
+    "close": ("close", "The price is closed as not assessed."),
+}
+
+
+class Judging:
+    """One person at one price. The services decide what is allowed; this decides only what is offered."""
+
+    def __init__(self, request: DeskRequest, day: Day, price: Price, *, published: bool) -> None:
+        self.request, self.day, self.price, self.published = request, day, price, published
+        self.series = day.series(price.series)
+        about = Judgment.objects.filter(**day.key, series=price.series, period=str(price.period))
+        self.judgments = list(about.select_related("proposed_by", "reviewed_by").order_by("-pk"))
+        self.waiting, self.in_force = (
+            next((row for row in self.judgments if row.state == state), None)
+            for state in (State.WAITING, State.IN_FORCE)
+        )
+        self.action = request.POST.get("action", "")
+        self.posted = _ACTIONS.get(self.action, ("",))[0]
+        self.no_proposal = ""
+        self.refused: forms.Form | None = None
+        self.proposal = self._proposal()
+        self.forms = {name: self._form(name) for name in self.offered}
+
+    def _proposal(self) -> Proposal | None:
+        if "propose" in self.offered and self.series.related:
+            try:
+                return propose_figure(self.day, self.series.code, self.price.period)
+            except Refused as refusal:
+                self.no_proposal = str(refusal)
+        return None
+
+    @cached_property
+    def offered(self) -> list[str]:
+        rights, scope = self.request.rights, self.day.scope(self.series.code)
+        editor = rights.has(Role.EDITOR, scope=scope)
+        if self.published or not (editor or rights.has(Role.REPORTER, scope=scope)):
+            return []
+        own = self.waiting and self.waiting.proposed_by_id == self.request.user.pk
+        possible = {
+            "propose": not self.series.is_entered,
+            "percent": self.series.judgment_bases,
+            "review": editor and self.waiting and not own,
+            "take_back": own,
+            "lift": editor and self.in_force,
+            "analysis": editor and self.price.single_source and self.series.single_source_analysis,
+            "close": editor and self.price.value is None and not self.price.not_assessed,
+        }
+        return [name for name, offered in possible.items() if offered]
+
+    def _form(self, name: str) -> forms.Form:
+        initial: dict[str, Any] = {"seen": self.judgments[0].pk if self.judgments else 0}
+        if judgment := self.in_force if name == "lift" else self.waiting:
+            initial["judgment"] = judgment.pk
+        if name == "propose" and (found := self.proposal) and self.price.value is None and not self.waiting:
+            initial |= {"low": found.low, "high": found.high, "value": found.low, "reason": found.reason}
+        if name == "analysis":
+            initial["seen"] = seal_of_price(self.price)
+        if name == "percent":
+            initial["metric"] = Judgment.Metric.COMPARATIVE_METRIC
+        kinds: dict[str, type[forms.Form]] = {
+            "propose": RangeForm if self.series.is_assessed else ValueForm,
+            "percent": PercentForm,
+            "review": ReviewForm,
+            "close": ClosureForm,
+            "analysis": AnalysisForm,
+        }
+        data = self.request.POST.copy() if name == self.posted else None
+        form = kinds.get(name, WithdrawalForm)(data, initial=initial, auto_id=f"{name}_%s")
+        if isinstance(basis := form.fields.get("basis"), forms.ChoiceField):
+            known = self.day.methodology.series
+            basis.choices = [(c, known[c].name if c in known else c) for c in self.series.judgment_bases]
+        return form
+
+    def submit(self) -> bool:
+        """Call the service for the button that was pressed, and say whether it went through."""
+        # A form that is no longer offered still goes to its service, which says why not.
+        form = self.forms.get(self.posted) or self._form(self.posted)
+        self.refused = None if self.posted in self.forms else form
+        done = attempt(self.request, form, lambda **by: self._service(form)(**by), _ACTIONS[self.action][1])
+        if "seen" in form.fields:
+            # The page now shows what has changed, so the person may knowingly send theirs again.
+            form.data["seen"] = form.initial["seen"]  # type: ignore[index]
+        return done
+
+    def _service(self, form: forms.Form) -> Callable[..., object]:
+        day, price, typed = self.day, self.price, dict(form.cleaned_data)
+        if self.posted == "close":
+            return partial(close_gaps, day.run.methodology, day.date, [(price.series, price.period)], **typed)
+        about = (day.run.methodology, day.date, price.series, price.period)
+        if self.posted == "analysis":
+            return partial(record_analysis, *about, **typed)
+        if self.posted in ("propose", "percent"):
+            if "value" in typed:
+                typed["low"] = typed["high"] = typed.pop("value")
+            return partial(propose_judgment, *about, **typed)
+        pk = typed.pop("judgment")
+        judgment = next((row for row in self.judgments if row.pk == pk), None)
+        if judgment is None:
+            raise Refused("This price has no such judgment. Load the page again.")
+        if self.posted == "review":
+            return partial(review_judgment, judgment, agree=self.action == "agree", **typed)
+        return partial(withdraw_judgment, judgment, **typed)
