@@ -8,6 +8,7 @@ import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 from pricedesk.home import desk_home, secret_key
+from pricedesk.mail import mail_settings
 
 PACKAGE = Path(__file__).resolve().parent
 PRICEDESK_HOME = desk_home()
@@ -96,6 +97,11 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 
+globals().update(mail_settings(os.environ.get("EMAIL_URL", ""), PRICEDESK_HOME))
+DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or "pricedesk@localhost"
+# Where links in emails lead.
+PRICEDESK_URL = (os.environ.get("PRICEDESK_URL") or "http://localhost:8000").rstrip("/")
+
 # With no broker, `serve` runs the worker and beat as threads.
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "memory://localhost/"
 EMBEDDED_WORKER = CELERY_BROKER_URL.startswith("memory://")
@@ -108,6 +114,9 @@ CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds, "options": {"expires": 4 * seconds}}
     for task, seconds in {
         "assessments.watch_timestamps": 10,
+        "compliance.chase_cases": 30,
+        "compliance.send_mail": 30,
+        "compliance.score_sources": 900,
         "reports.publish_due": 30,
         "reports.checkpoint": 60,
     }.items()

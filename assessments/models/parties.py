@@ -1,11 +1,15 @@
 """Companies: sources and counterparties."""
 
+from datetime import date
+from typing import ClassVar
+
 from django.conf import settings
 from django.db import models
+from django.db.models import Q
 
 from accounts.models import person
 from assessments.core import facts
-from ledger.models import Recorded
+from ledger.models import Recorded, RecordedQuerySet
 
 
 class Named(Recorded):
@@ -20,6 +24,17 @@ class Named(Recorded):
 
 
 class Party(Named):
+    class Business(models.TextChoices):
+        PRODUCER = "producer"
+        REFINER = "refiner"
+        TRADER = "trader"
+        DEALER = "dealer"
+        BROKER = "broker"
+        SHIPOWNER = "shipowner"
+        END_USER = "end-user", "End user"
+
+    business = models.CharField(max_length=20, choices=Business, blank=True, default="")
+
     class Meta(Named.Meta):
         verbose_name_plural = "parties"
 
@@ -45,8 +60,17 @@ class Membership(Recorded):
 class Contact(Recorded):
     """A person at a source. One with a login may submit for that source, and for no other."""
 
+    class Office(models.TextChoices):
+        FRONT = "front", "Front office"
+        BACK = "back", "Back office"
+        MANAGEMENT = "management"
+
     party = models.ForeignKey(Party, models.PROTECT, related_name="contacts")
     name = models.TextField()
+    office = models.CharField(max_length=12, choices=Office, blank=True, default="")
+    email = models.CharField(max_length=254, blank=True, default="")
+    phone = models.CharField(max_length=50, blank=True, default="")
+    designated = models.BooleanField(default=False, help_text="The company has named them to answer queries.")
     user = models.OneToOneField(
         settings.AUTH_USER_MODEL, models.PROTECT, related_name="contact", null=True, blank=True
     )
@@ -54,6 +78,20 @@ class Contact(Recorded):
 
     def __str__(self) -> str:
         return self.name
+
+
+class SuspensionQuerySet(RecordedQuerySet["Suspension"]):
+    def waiting(self) -> "SuspensionQuerySet":
+        return self.filter(approved_by=None, declined_by=None)
+
+    def holding_on(self, day: date) -> "SuspensionQuerySet":
+        """Only a suspension that a director has approved counts."""
+        return self.filter(
+            Q(end=None) | Q(end__gte=day),
+            Q(lifted_from=None) | Q(lifted_from__gt=day),
+            start__lte=day,
+            approved_by__isnull=False,
+        )
 
 
 class Suspension(Recorded):
@@ -64,10 +102,30 @@ class Suspension(Recorded):
     end = models.DateField(null=True, blank=True)
     reason = models.TextField()
     requested_by = person()
+    requested_at = models.DateTimeField(null=True, blank=True)
     approved_by = person(null=True)
+    declined_by = person(null=True)
+    reviewed_at = models.DateTimeField(null=True, blank=True)
+    review = models.TextField(blank=True, default="")
+    lifted_from = models.DateField(null=True, blank=True, help_text="The first day that counts again.")
+    lifted_by = person(null=True)
+    lifted_at = models.DateTimeField(null=True, blank=True)
+    lifted_because = models.TextField(blank=True, default="")
+
+    objects: ClassVar = SuspensionQuerySet.as_manager()
 
     def __str__(self) -> str:
         return f"{self.party} from {self.start}"
+
+    @property
+    def kind(self) -> str:
+        return "suspension" if self.end else "removal"
+
+    @property
+    def state(self) -> str:
+        if self.approved_by_id:
+            return "lifted" if self.lifted_from else "approved"
+        return "declined" if self.declined_by_id else "waiting"
 
 
 class SavedLayout(Recorded):

@@ -5,7 +5,6 @@ from datetime import date, datetime
 from typing import TypeVar
 
 from django.contrib.auth.models import User
-from django.db.models import Q
 
 from accounts.errors import Refused
 from accounts.models import Role
@@ -94,8 +93,4 @@ def record_memberships(
 
 
 def suspended_on(day: date) -> list[str]:
-    """Only a suspension that a director has approved counts."""
-    holding = Suspension.objects.filter(
-        Q(end=None) | Q(end__gte=day), start__lte=day, approved_by__isnull=False
-    )
-    return sorted(set(holding.values_list("party__name", flat=True)))
+    return sorted(set(Suspension.objects.holding_on(day).values_list("party__name", flat=True)))

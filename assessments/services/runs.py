@@ -1,5 +1,6 @@
 """Running a day."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -101,6 +102,10 @@ class Day:
         return found[0]
 
 
+# Called in the act that ran a day, so that the apps above this one follow it without being imported here.
+AFTER_RUN: list[Callable[[Day, datetime], None]] = []
+
+
 def latest_day(methodology: str, day: date) -> Day | None:
     """The day as it was last run."""
     runs = Run.objects.filter(methodology=methodology, day=day).select_related("version", "inputs", "result")
@@ -121,6 +126,8 @@ def run_day(methodology: str, day: date, *, now: datetime) -> Day:
         state, _ = DayState.objects.get_or_create(methodology=methodology, day=day)
         if not (latest and latest.run.engine == ENGINE_VERSION and _nothing_new(state)):
             latest = _run_again(catalogue, rules, day, latest, now)
+            for follow in AFTER_RUN:
+                follow(latest, now)
         state.due_since, state.checked_at = None, now
         state.checked_entry = Entry.objects.values_list("index", flat=True).last()
         state.save()
