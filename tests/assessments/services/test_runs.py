@@ -91,9 +91,10 @@ def test_published_prices_feed_later_days_and_imported_history_never_replaces_th
     assert changes_on(desk.run())["cargo", desk.run().price("cargo").period] == 12
     desk.publish()
     desk.go_to(NEXT)
-    desk.send(
-        "ref,time,source,market,kind,price,volume,start,end\nN1,{day} 15:00,Alder,cargo,deal,405,20000,{start},{end}"
-    )
+    desk.send("""
+        ref,time,source,market,kind,price,volume,start,end
+        N1,{day} 15:00,Alder,cargo,deal,405,20000,{start},{end}
+    """)
     assert value(desk.run(), "cargo-avg") == Decimal("403.50")
 
 
