@@ -3,13 +3,18 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from django.contrib.auth.models import User
+from django.contrib.auth.models import AnonymousUser, User
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 
+from accounts.limits import client_address, seconds_to_wait
 from accounts.rights import Rights
+from accounts.sessions import step_owed
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -19,6 +24,7 @@ class DeskRequest(HttpRequest):
 
     user: User
     rights: Rights
+    step_owed: str
 
 
 def allow(*roles: str, post: tuple[str, ...] = ()) -> Callable[[View], View]:
@@ -40,15 +46,40 @@ def public(view: View) -> View:
     return view
 
 
+def unguarded(view: View) -> View:
+    """Public, and also spared the rate limit and any step that the session owes. The API sees to its own."""
+    view.unguarded = True  # type: ignore[attr-defined]
+    return public(view)
+
+
+def too_many_requests(request: HttpRequest, seconds: int) -> HttpResponse:
+    response = render(request, "accounts/too_many.html", {"seconds": seconds}, status=429)
+    response["Retry-After"] = seconds
+    return response
+
+
 class AccessMiddleware(MiddlewareMixin):
     def process_request(self, request: DeskRequest) -> None:
-        request.rights = Rights(request.user)
+        request.step_owed = step_owed(request)
+        request.rights = Rights(AnonymousUser() if request.step_owed else request.user)
 
     def process_view(self, request: DeskRequest, view: Any, *_: Any) -> HttpResponse | None:
+        if getattr(view, "unguarded", False):
+            return None
+        signed_in = request.user.is_authenticated
+        limit, who = ("pages", request.user.pk) if signed_in else ("public", client_address(request))
+        if seconds := seconds_to_wait(limit, who, timezone.now()):
+            return too_many_requests(request, seconds)
+        # PostgreSQL cannot even look for a NUL.
+        if "\0" in request.path:
+            raise Http404
+        if request.step_owed:
+            step = reverse(request.step_owed)
+            return None if request.path == step else redirect_to_login(request.get_full_path(), step)
         access = getattr(view, "access", ((), ()))
         if access is None:
             return None
-        if not request.user.is_authenticated:
+        if not signed_in:
             return redirect_to_login(request.get_full_path())
         if not request.rights.has(*access[request.method not in ("GET", "HEAD")]):
             raise PermissionDenied("Your roles do not allow this.")

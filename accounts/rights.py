@@ -46,6 +46,11 @@ class Rights:
         """With no scope, whether one of the roles is held anywhere."""
         return any(role in self.markets and (not scope or scope.within(self.markets[role])) for role in roles)
 
+    @property
+    def keeps_users(self) -> bool:
+        """An admin of some markets only may not manage users, or they could give themselves the rest."""
+        return self.markets.get(Role.ADMIN) == []
+
     def require(self, *roles: str, scope: Scope | None = None) -> None:
         if not self.has(*roles):
             names = " or ".join(Role(role).label.lower() for role in roles)
@@ -56,6 +61,16 @@ class Rights:
 
 def require(actor: User, *roles: str, scope: Scope | None = None) -> None:
     Rights(actor).require(*roles, scope=scope)
+
+
+def require_keeper(actor: User, user: User | None = None) -> None:
+    """The right to manage users, and `user` among them."""
+    rights = Rights(actor)
+    rights.require(Role.ADMIN)
+    if not rights.keeps_users:
+        raise Forbidden(f"{actor} is an admin of some markets only, and may not manage users.")
+    if user and user.username == SYSTEM:
+        raise Forbidden("The system user holds no role and cannot sign in.")
 
 
 def require_other(actor: User, authors: Iterable[int | None], what: str) -> None:

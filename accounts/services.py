@@ -8,9 +8,12 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 
 from accounts.errors import Refused
-from accounts.models import Agency, Grant, Role
-from accounts.rights import SYSTEM, require
+from accounts.events import Kind, note
+from accounts.models import STAFF, Agency, Grant, Role
+from accounts.passwords import reset_password
+from accounts.rights import SYSTEM, require_keeper
 from accounts.texts import clean_text
+from accounts.tokens import live_tokens, revoke_token
 from ledger.checkpoints import create_signing_key
 from ledger.recording import act
 
@@ -44,10 +47,11 @@ def add_user(
 ) -> User:
     """With no password, the user cannot sign in until one is set."""
     with act(actor=actor, now=now, reason="User added"):
-        require(actor, Role.ADMIN)
+        require_keeper(actor)
         if not roles:
             raise Refused("Give the user a role.")
         user = _new_user(username, password, email)
+        note(user, Kind.ADDED, email)
         for role in roles:
             set_role(user, role, markets=markets, actor=actor, now=now)
     return user
@@ -56,33 +60,75 @@ def add_user(
 def set_role(
     user: User, role: str, *, markets: Sequence[str] = (), active: bool = True, actor: User, now: datetime
 ) -> Grant:
-    """Grant a role, change its markets, or take it away."""
+    """Grant a role, change its markets, or take it away. The same again changes nothing."""
     with act(actor=actor, now=now, reason="Role granted" if active else "Role revoked"):
-        require(actor, Role.ADMIN)
+        require_keeper(actor, user)
         if role not in Role.values:
             raise Refused(f"'{role}' is not a role. Use one of: {', '.join(Role.values)}.")
-        if user.username == SYSTEM:
-            raise Refused("The system user holds no role.")
-        admins = Grant.objects.filter(role=Role.ADMIN, active=True, user__is_active=True)
-        if role == Role.ADMIN and not active and not admins.exclude(user=user).exists():
-            raise Refused("A desk needs an admin. Appoint another first.")
-        grant = Grant.objects.filter(user=user, role=role).first() or Grant(user=user, role=role)
-        grant.markets, grant.active = (
-            [clean_text(market, "a market", limit=200) for market in markets],
-            active,
+        if not _is_active(user):
+            raise Refused(f"{user} is deactivated.")
+        markets = list(dict.fromkeys(clean_text(market, "a market", limit=200) for market in markets))
+        grant = Grant.objects.filter(user=user, role=role).first() or Grant(
+            user=user, role=role, active=False
         )
+        if grant.active == active and (not active or grant.markets == markets):
+            return grant
+        if role == Role.ADMIN and grant.active and not grant.markets:
+            _require_another_keeper(user)
+        grant.markets, grant.active = markets, active
         grant.save()
+        limit = f" for {', '.join(markets)}" if markets and active else ""
+        note(user, Kind.ROLE_GRANTED if active else Kind.ROLE_REVOKED, grant.get_role_display() + limit)
+        if active and role in STAFF:
+            # Whoever issued a token for a source must not gain a staff member's powers through it.
+            for token in live_tokens(now).filter(user=user).exclude(issued_by=user):
+                revoke_token(token, actor=actor, now=now)
     return grant
 
 
+def set_email(user: User, email: str, *, actor: User, now: datetime) -> None:
+    with act(actor=actor, now=now, reason="Email address changed"):
+        require_keeper(actor, user)
+        user.refresh_from_db(fields=["email"])
+        if (email := clean_text(email, "an email address", required=False, limit=254)) == user.email:
+            return
+        try:
+            User._meta.get_field("email").clean(email, user)
+        except ValidationError as error:
+            raise Refused(error.messages[0]) from None
+        # Noted first, so that word goes to the old address.
+        note(user, Kind.EMAIL, f"From {user.email or 'none'} to {email or 'none'}", tell=True)
+        user.email = email
+        user.save(update_fields=["email"])
+
+
 def deactivate_user(user: User, *, actor: User, now: datetime) -> None:
-    """The user's acts stay on record under their name."""
+    """Their roles, password, sessions and tokens end. Their acts stay on record under their name."""
     with act(actor=actor, now=now, reason="User deactivated"):
-        require(actor, Role.ADMIN)
-        for grant in Grant.objects.filter(user=user, active=True):
+        require_keeper(actor, user)
+        if not _is_active(user):
+            raise Refused(f"{user} is already deactivated.")
+        for token in live_tokens(now).filter(user=user):
+            revoke_token(token, actor=actor, now=now)
+        # Admins who deactivate themselves need that role until the last.
+        for grant in sorted(Grant.objects.filter(user=user, active=True), key=lambda g: g.role == Role.ADMIN):
             set_role(user, grant.role, markets=grant.markets, active=False, actor=actor, now=now)
         user.is_active = False
+        user.set_unusable_password()
+        user.save(update_fields=["is_active", "password"])
+        note(user, Kind.DEACTIVATED)
+
+
+def reactivate_user(user: User, password: str, *, actor: User, now: datetime) -> None:
+    """With a temporary password, and no role until one is granted."""
+    with act(actor=actor, now=now, reason="User reactivated"):
+        require_keeper(actor, user)
+        if _is_active(user):
+            raise Refused(f"{user} is already active.")
+        user.is_active = True
         user.save(update_fields=["is_active"])
+        note(user, Kind.REACTIVATED)
+        reset_password(user, password, actor=actor, now=now)
 
 
 def find_user(username: str) -> User:
@@ -90,6 +136,16 @@ def find_user(username: str) -> User:
     if user is None:
         raise Refused(f"There is no active user '{username}'. `pricedesk user list` shows them.")
     return user
+
+
+def _is_active(user: User) -> bool:
+    return User.objects.filter(pk=user.pk, is_active=True).exists()
+
+
+def _require_another_keeper(user: User) -> None:
+    others = Grant.objects.filter(role=Role.ADMIN, active=True, user__is_active=True).exclude(user=user)
+    if all(others.values_list("markets", flat=True)):
+        raise Refused("A desk needs an admin of all markets. Appoint another first.")
 
 
 def _new_user(username: str, password: str | None, email: str) -> User:

@@ -2,7 +2,9 @@
 
 import os
 import secrets
+from contextlib import suppress
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 from platformdirs import user_data_path
 
@@ -20,6 +22,8 @@ def demo_home() -> Path:
 
 def secret_key(home: Path) -> str:
     """The key that signs sessions. A folder with no desk gets a throwaway one."""
+    if given := os.environ.get("PRICEDESK_SECRET_KEY"):
+        return given
     try:
         return (home / "keys" / "secret.key").read_text().strip()
     except (FileNotFoundError, NotADirectoryError):
@@ -32,5 +36,8 @@ def prepare(home: Path) -> None:
     (home / "keys").mkdir(mode=0o700, exist_ok=True)
     key = home / "keys" / "secret.key"
     if not key.exists():
-        key.touch(mode=0o600)
-        key.write_text(secrets.token_urlsafe(50))
+        # Workers may start together. Each must find the one whole key, whichever of them made it.
+        with NamedTemporaryFile("w", dir=key.parent) as draft, suppress(FileExistsError):
+            draft.write(secrets.token_urlsafe(50))
+            draft.flush()
+            os.link(draft.name, key)

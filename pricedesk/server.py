@@ -10,6 +10,7 @@ from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
 from assessments.core.errors import InputError
+from pricedesk import home
 from pricedesk.celery import app
 
 # A file at the limit, and room for the form around it.
@@ -18,6 +19,9 @@ _MAX_BODY = 110 * 2**20
 
 def serve(host: str, port: int) -> None:
     """Until interrupted. Every act is one transaction, so stopping at any moment loses nothing."""
+    # A folder that was restored without its session key would otherwise run on a throwaway one.
+    home.prepare(settings.PRICEDESK_HOME)
+    settings.SECRET_KEY = home.secret_key(settings.PRICEDESK_HOME)
     if host not in ("0.0.0.0", "::"):
         settings.ALLOWED_HOSTS.append(f"[{host}]" if ":" in host else host)
     try:
@@ -28,6 +32,8 @@ def serve(host: str, port: int) -> None:
             threads=8,
             ident="pricedesk",
             max_request_body_size=_MAX_BODY,
+            # Behind a proxy, settings say how far its headers are believed.
+            clear_untrusted_proxy_headers=not settings.TRUSTED_PROXIES,
         )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error

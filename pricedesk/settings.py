@@ -1,14 +1,24 @@
 """Django settings, taken from the environment."""
 
 import os
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 from pricedesk.home import desk_home, secret_key
 from pricedesk.mail import mail_settings
+
+
+def _whole_number(name: str, default: int) -> int:
+    words = os.environ.get(name) or str(default)
+    if not words.isdecimal():
+        raise ImproperlyConfigured(f"{name} must be a whole number.")
+    return int(words)
+
 
 PACKAGE = Path(__file__).resolve().parent
 PRICEDESK_HOME = desk_home()
@@ -17,6 +27,23 @@ SECRET_KEY = secret_key(PRICEDESK_HOME)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("PRICEDESK_HOSTS", "").split()]
 
+# The address at which people reach the desk. An https one turns on every production setting.
+_url = urlsplit(os.environ.get("PRICEDESK_URL", ""))
+if _url.geturl():
+    if _url.scheme not in ("http", "https") or not _url.hostname or _url.path.strip("/"):
+        raise ImproperlyConfigured("PRICEDESK_URL must be like https://desk.example.com, with no path.")
+    ALLOWED_HOSTS.append(_url.hostname)
+    CSRF_TRUSTED_ORIGINS = [f"{_url.scheme}://{_url.netloc}"]
+_https = _url.scheme == "https"
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _https
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
+SECURE_HSTS_SECONDS = _whole_number("PRICEDESK_HSTS_SECONDS", 365 * 86400) if _https else 0
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+# How many proxies stand in front. `serve` speaks no TLS itself, so https implies one.
+TRUSTED_PROXIES = _whole_number("PRICEDESK_PROXIES", int(_https))
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if TRUSTED_PROXIES else None
+
+# DRF, django-filter and drf-spectacular are left out: they need no app, and commands start sooner.
 INSTALLED_APPS = [
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -24,6 +51,9 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "simple_history",
+    "axes",
+    "django_otp.plugins.otp_totp",
+    "drf_spectacular_sidecar",
     "ledger",
     "accounts",
     "assessments",
@@ -34,6 +64,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "accounts.headers.HeadersMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -42,6 +73,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "accounts.access.AccessMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "pricedesk.urls"
@@ -95,7 +127,27 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
-LOGIN_REDIRECT_URL = "home"
+LOGIN_REDIRECT_URL = "/"
+SESSION_COOKIE_AGE = _whole_number("PRICEDESK_SESSION_HOURS", 14) * 3600
+
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+# By name and address together: not the whole office behind one proxy, nor an editor at a stranger's whim.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_CLIENT_IP_CALLABLE = "accounts.limits.client_address"
+AXES_LOCKOUT_CALLABLE = "accounts.lockout.locked_out"
+# axes stores the fields of a failed form, except these.
+AXES_SENSITIVE_PARAMETERS = ["username", "code", "new_password", "new_password_again", "csrfmiddlewaretoken"]
+AXES_VERBOSE = False
+
+# Requests a minute; 0 for no limit. The first two are by address, the others by user.
+RATE_LIMITS = {
+    name: _whole_number(f"PRICEDESK_RATE_{name.upper().replace('-', '_')}", default)
+    for name, default in {"sign-in": 60, "public": 600, "pages": 1200, "api": 1200}.items()
+}
 
 globals().update(mail_settings(os.environ.get("EMAIL_URL", ""), PRICEDESK_HOME))
 DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or "pricedesk@localhost"
@@ -119,6 +171,7 @@ CELERY_BEAT_SCHEDULE = {
         "compliance.score_sources": 900,
         "reports.publish_due": 30,
         "reports.checkpoint": 60,
+        "accounts.tidy": 3600,
     }.items()
 }
 

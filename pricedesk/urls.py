@@ -2,14 +2,14 @@ from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, register_converter
 
-from accounts.access import public
+from accounts.access import unguarded
 from accounts.models import Agency
 from pricedesk.converters import DayConverter
 
 register_converter(DayConverter, "day")
 
 
-@public
+@unguarded
 def health(request: HttpRequest) -> JsonResponse:
     try:
         ready = Agency.objects.exists()
@@ -22,6 +22,6 @@ urlpatterns = [
     path("healthz", health, name="health"),
     *(
         path("", include(f"{app}.urls"))
-        for app in ("pricedesk.desk", "reports", "compliance", "assessments", "accounts")
+        for app in ("pricedesk.desk", "pricedesk.users", "reports", "compliance", "assessments", "accounts")
     ),
 ]

@@ -1,0 +1,1 @@
+"""Managing users. It stands above `accounts` because roles name markets, and contributors companies."""

@@ -1,0 +1,106 @@
+"""Giving people roles that make sense on this desk."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+
+from django.contrib.auth.models import User
+
+from accounts.errors import Refused
+from accounts.events import Kind, note
+from accounts.models import Grant, Role
+from accounts.rights import Scope, require_keeper
+from accounts.services import add_user, set_role
+from accounts.texts import clean_text
+from assessments.core.errors import suggest
+from assessments.core.facts import name_key
+from assessments.models import Contact, MethodologyVersion
+from assessments.services.parties import link_contributor, source_of
+from assessments.services.rulebooks import methodology_of, scope_of
+from ledger.recording import act
+
+# Each role, and the markets to which it is limited: none for all.
+Roles = Mapping[str, Sequence[str]]
+
+
+def series_scopes() -> set[Scope]:
+    """Every series of every version on this desk."""
+    versions = map(methodology_of, MethodologyVersion.objects.all())
+    return {scope_of(version, series) for version in versions for series in version.series.values()}
+
+
+def market_names(scopes: set[Scope]) -> list[str]:
+    """The methodologies and their regions."""
+    return sorted({name for s in scopes for name in (s.methodology, f"{s.methodology}/{s.region}")})
+
+
+def take_on(
+    username: str,
+    *,
+    roles: Roles,
+    password: str | None,
+    temporary: bool = False,
+    email: str = "",
+    company: str = "",
+    actor: User,
+    now: datetime,
+) -> User:
+    """Add a user. With `temporary`, they must change the password as they first sign in."""
+    with act(actor=actor, now=now, reason="User added"):
+        require_keeper(actor)
+        if not roles:
+            raise Refused("Give the user a role.")
+        first, markets = next(iter(roles.items()))
+        user = add_user(
+            username, roles=[first], markets=markets, password=password, email=email, actor=actor, now=now
+        )
+        if temporary:
+            note(user, Kind.PASSWORD_SET)
+        assign(user, roles, company=company, actor=actor, now=now)
+    return user
+
+
+def assign(user: User, roles: Roles, *, company: str = "", actor: User, now: datetime) -> None:
+    """Make these the user's roles, and take away any other. With no `company`, a contributor keeps theirs."""
+    with act(actor=actor, now=now, reason="Roles changed"):
+        require_keeper(actor, user)
+        _check_markets([market for markets in roles.values() for market in markets])
+        if Role.CONTRIBUTOR in roles:
+            _set_company(user, clean_text(company, "the company's name", required=False), actor, now)
+        elif company:
+            raise Refused("Only a contributor submits for a company. Give that role, or name no company.")
+        held = roles_of(user)
+        # An admin who gives up that role must keep it until the other changes are made.
+        for role in sorted({*held, *roles}, key=lambda role: (role == Role.ADMIN, role)):
+            markets = roles.get(role, held.get(role, ()))
+            set_role(user, role, markets=markets, active=role in roles, actor=actor, now=now)
+
+
+def roles_of(user: User) -> dict[str, list[str]]:
+    return dict(Grant.objects.filter(user=user, active=True).order_by("role").values_list("role", "markets"))
+
+
+def _check_markets(markets: Sequence[str]) -> None:
+    """A misspelt market would silently open nothing."""
+    scopes = series_scopes() if markets else set()
+    names = [*market_names(scopes), *(scope.series for scope in scopes)]
+    unknown = [
+        f"'{market}' matches none.{suggest(market, names)}"
+        for market in dict.fromkeys(clean_text(market, "a market", limit=200) for market in markets)
+        if not any(scope.within([market]) for scope in scopes)
+    ]
+    if unknown:
+        raise Refused(
+            "A market is a methodology, a methodology/region or a pattern of series codes:", unknown
+        )
+
+
+def _set_company(user: User, company: str, actor: User, now: datetime) -> None:
+    known = source_of(user)
+    if not (company or known):
+        raise Refused("Name the company for which the contributor submits.")
+    if not company or (known and known.key == name_key(company)):
+        return
+    if former := Contact.objects.filter(user=user).first():
+        former.user, former.active = None, False
+        former.save()
+    note(user, Kind.COMPANY, link_contributor(user, company, actor=actor, now=now).party.name)

@@ -1,0 +1,172 @@
+"""The users, and the record of what was done to their accounts."""
+
+from functools import partial
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from accounts import factors, lockout
+from accounts.access import DeskRequest, allow
+from accounts.forms import TokenForm
+from accounts.models import OVERSEERS, STAFF, AccountEvent, Grant, Role
+from accounts.pages import attempt, page_of
+from accounts.passwords import readable_secret, reset_password
+from accounts.rights import SYSTEM, Rights
+from accounts.services import deactivate_user, reactivate_user, set_email
+from accounts.views.account import about, try_issuing
+from assessments.models import Party
+from assessments.services.parties import source_of
+from pricedesk.users import services
+from pricedesk.users.forms import AccessForm, EventFilters, NewUserForm, UserFilters
+
+overseen = allow(*OVERSEERS, post=(Role.ADMIN,))
+
+
+def people() -> QuerySet[User]:
+    held = Grant.objects.filter(active=True).order_by("role")
+    return (
+        User.objects.exclude(username=SYSTEM)
+        .select_related("contact__party")
+        .prefetch_related(Prefetch("grants", held, "held"))
+        .annotate(has_factor=Exists(TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)))
+    )
+
+
+@overseen
+def users(request: DeskRequest) -> HttpResponse:
+    if request.method == "POST":
+        if (wish := request.POST.get("second_factor")) in ("required", "optional"):
+            service = partial(factors.set_required, wish == "required")
+            attempt(request, None, service, f"A second factor is now {wish}.")
+        return redirect("users")
+    filters, locked = UserFilters(request.GET), lockout.locked_names(timezone.now())
+    rows = (
+        people().order_by("-is_active", "username") if filters.is_valid() else people().order_by("pk").none()
+    )
+    asked = filters.cleaned_data
+    if q := asked.get("q"):
+        rows = rows.filter(
+            Q(username__icontains=q) | Q(email__icontains=q) | Q(contact__party__name__icontains=q)
+        )
+    if asked.get("role"):
+        rows = rows.filter(grants__role=asked["role"], grants__active=True)
+    states = {
+        "active": Q(is_active=True),
+        "deactivated": Q(is_active=False),
+        "locked": Q(username__in=locked),
+        "no-factor": Q(is_active=True, has_factor=False),
+    }
+    page = page_of(request, rows.filter(states.get(asked.get("state", ""), Q())))
+    context = {"filters": filters, "page": page, "locked": locked, "keeper": request.rights.keeps_users}
+    return render(request, "accounts/users.html", context)
+
+
+@allow(*OVERSEERS)
+def record(request: DeskRequest) -> HttpResponse:
+    filters = EventFilters(request.GET)
+    rows = AccountEvent.objects.select_related("user", "done_by").order_by("-pk")
+    rows = rows if filters.is_valid() else rows.none()
+    asked = filters.cleaned_data
+    if q := asked.get("q"):
+        rows = rows.filter(
+            Q(user__username__icontains=q) | Q(done_by__username__icontains=q) | Q(detail__icontains=q)
+        )
+    if asked.get("kind"):
+        rows = rows.filter(kind=asked["kind"])
+    if asked.get("notable"):
+        rows = rows.filter(AccountEvent.NOTABLE)
+    return render(request, "accounts/record.html", {"filters": filters, "page": page_of(request, rows)})
+
+
+@allow(Role.ADMIN, post=(Role.ADMIN,))
+@never_cache
+def new_user(request: DeskRequest) -> HttpResponse:
+    form, password = NewUserForm(request.POST if request.method == "POST" else None), readable_secret()
+
+    def add(**by: Any) -> None:
+        typed = {name: form.cleaned_data[name] for name in ("username", "email", "company")}
+        services.take_on(**typed, roles=form.roles(), password=password, temporary=True, **by)
+
+    if attempt(request, form, add):
+        return _show_password(request, User.objects.get(username=form.cleaned_data["username"]), password)
+    return render(request, "accounts/user_new.html", {"form": form} | _suggestions())
+
+
+@overseen
+@never_cache
+def user(request: DeskRequest, pk: int) -> HttpResponse:
+    person = get_object_or_404(people(), pk=pk)
+    do = request.POST.get("do", "")
+    form = AccessForm(request.POST if do == "save" else None, initial=_as_it_stands(person))
+    token_form = TokenForm(request.POST if do == "token" else None)
+
+    @transaction.atomic
+    def save(**by: Any) -> None:
+        set_email(person, form.cleaned_data["email"], **by)
+        services.assign(person, form.roles(), company=form.cleaned_data["company"], **by)
+
+    if attempt(request, form, save, "Saved."):
+        return redirect("user", pk)
+    if request.method == "POST" and do not in ("save", "token"):
+        return _press(request, person, do)
+    secret = try_issuing(request, token_form, person)
+    keeper = request.rights.keeps_users
+    context = {
+        "person": person,
+        "form": form,
+        "token_form": TokenForm() if secret else token_form,
+        "secret": secret,
+        "keeper": keeper,
+        "may_revoke": keeper,
+        "may_issue": keeper and person.is_active and not Rights(person).has(*STAFF),
+        "locked": person.username in lockout.locked_names(timezone.now()),
+    }
+    return render(request, "accounts/user.html", about(request, person) | _suggestions() | context)
+
+
+def _press(request: DeskRequest, person: User, button: str) -> HttpResponse:
+    if person == request.user and button in ("reset-password", "reset-factor"):
+        raise PermissionDenied("Change your own on your account page, which asks for your password.")
+    acts = {
+        "unlock": (lockout.unlock, "may sign in again"),
+        "reset-factor": (factors.reset, "has no second factor now"),
+        "deactivate": (deactivate_user, "is deactivated"),
+    }
+    if button in acts:
+        attempt(request, None, partial(acts[button][0], person), f"{person} {acts[button][1]}.")
+    elif button in ("reset-password", "reactivate"):
+        service, password = reactivate_user if button == "reactivate" else reset_password, readable_secret()
+        if attempt(request, None, partial(service, person, password)):
+            return _show_password(request, person, password)
+    return redirect("user", person.pk)
+
+
+def _show_password(request: DeskRequest, person: User, password: str) -> HttpResponse:
+    context = {"person": person, "password": password, "has_roles": bool(services.roles_of(person))}
+    return render(request, "accounts/user_password.html", context)
+
+
+def _as_it_stands(person: User) -> dict[str, Any]:
+    roles = services.roles_of(person)
+    company = source_of(person) if Role.CONTRIBUTOR in roles else None
+    return {
+        "email": person.email,
+        "company": company.name if company else "",
+        **dict.fromkeys(roles, True),
+        **{f"{role}_markets": " ".join(markets) for role, markets in roles.items()},
+    }
+
+
+def _suggestions() -> dict[str, Any]:
+    return {
+        "markets": services.market_names(services.series_scopes()),
+        "companies": Party.objects.order_by("key").values_list("name", flat=True)[:2000],
+    }
