@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from assessments.views import changes
+
+urlpatterns = [
+    path("changes/<str:label>/<int:pk>/", changes.changes, name="changes"),
+]

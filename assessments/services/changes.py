@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
-from assessments.core.codec import encode
+from assessments.core.codec import digest, encode
 from assessments.core.facts import name_key
 
 Fact = TypeVar("Fact")
@@ -20,9 +20,16 @@ class Changes(Generic[Fact, Row]):
     amended: list[tuple[Row, Fact]] = field(default_factory=list)  # the stored row, and what it becomes
     unchanged: int = 0
     warnings: list[str] = field(default_factory=list)
+    # The first amendments, each by name with its differences: writing overwrites the stored rows.
+    described: list[tuple[str, dict[str, list[Any]]]] = field(default_factory=list)
 
     def __str__(self) -> str:
         return f"{len(self.new):,} new, {len(self.amended):,} amended, {self.unchanged:,} unchanged"
+
+    def fingerprint(self) -> str:
+        """The same for two plans of one file only if they would change the same rows from the same state."""
+        stored: list[Any] = [row for row, _ in self.amended]
+        return digest([str(self), [(row.pk, encode(row.as_fact())) for row in stored]])
 
 
 def differences(before: Any, after: Any) -> dict[str, list[Any]]:

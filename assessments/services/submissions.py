@@ -17,6 +17,7 @@ from assessments.core.catalogue import Catalogue
 from assessments.core.facts import name_key
 from assessments.core.methodology import Series
 from assessments.core.numbers import text
+from assessments.intake.problems import counted, shortened
 from assessments.models import Amendment, Import, Party, Submission
 from assessments.models.data import PLAIN_FIELDS
 from assessments.services.changes import Changes, differences, in_batches
@@ -28,8 +29,17 @@ from ledger.recording import act
 ENTERERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
 _COMPANIES = ("source", "buyer", "seller")
 _CLOCK_DRIFT = timedelta(minutes=5)
+_REPEAT_WITHIN = timedelta(minutes=10)
 
 SubmissionChanges = Changes[facts.Submission, Submission]
+
+
+class RefTaken(Refused):
+    def __init__(self, known: Submission) -> None:
+        self.known = known
+        super().__init__(
+            f"{known.source} already has the ref {shortened(known.ref)}. Amend that one, or give another ref."
+        )
 
 
 class _Markets:
@@ -59,6 +69,8 @@ def plan_submissions(rows: Sequence[facts.Submission], *, actor: User, now: date
     for _, ref in latest:
         if len(ref) > MAX_NAME:
             clean_text(ref, "a ref", limit=MAX_NAME)
+    for name in {getattr(row, company) for row in latest.values() for company in _COMPANIES}:
+        clean_text(name, "a name", required=False, limit=MAX_NAME)
     stored, changes = _stored(latest), SubmissionChanges()
     for key, row in latest.items():
         if key not in stored:
@@ -69,9 +81,11 @@ def plan_submissions(rows: Sequence[facts.Submission], *, actor: User, now: date
     written = [*changes.new, *(row for _, row in changes.amended)]
     changes.unchanged = len(latest) - len(written)
     if repeats := len(rows) - len(latest):
-        changes.warnings.append(f"{repeats:,} rows were replaced by later rows with the same source and ref.")
+        changes.warnings.append(
+            f"{counted(repeats, 'row')} gave way to a later one with the same source and ref."
+        )
     if early := sum(row.time > now + _CLOCK_DRIFT for row in written):
-        changes.warnings.append(f"{early:,} rows are timed in the future. Check their dates and zone.")
+        changes.warnings.append(f"Timed in the future: {counted(early, 'row')}. Check the date and zone.")
     days = {(scope.methodology, day) for scope, day in map(markets.place, written)}
     if late := sorted({str(day) for methodology, day in days if is_published(methodology, day)}):
         changes.warnings.append(f"Already published, and so not assessed again: {', '.join(late[:10])}.")
@@ -176,6 +190,28 @@ def write_submissions(
     Amendment.objects.record_many(amendments)
     if days:
         mark_due(days, now)
+    if progress:
+        progress(len(written), len(written))
+
+
+def enter(
+    row: facts.Submission, *, timed_now: bool = False, actor: User, now: datetime
+) -> tuple[Submission, SubmissionChanges]:
+    """Store one new submission. A known ref is refused, never amended, unless this only repeats it.
+
+    `timed_now` says that the row's time is just that of typing, in which a double submit differs.
+    """
+    reason = "Entered by hand"
+    with act(actor=actor, now=now, reason=reason):
+        changes = plan_submissions([row], actor=actor, now=now)
+        if changes.amended:
+            known = changes.amended[0][0]
+            just_typed = timed_now and known.entered_by == actor and now - known.received_at < _REPEAT_WITHIN
+            if not just_typed or set(differences(known.as_fact(), row)) != {"time"}:
+                raise RefTaken(known)
+            changes = SubmissionChanges(unchanged=1)
+        write_submissions(changes, None, reason=reason, actor=actor, now=now)
+        return _stored({row.key: row})[row.key], changes
 
 
 def amend(
@@ -192,6 +228,8 @@ def amend(
             raise Stale(f"{current.ref} has been amended since you opened it. Look at it again.")
         if not changes.amended:
             raise Refused("Nothing was changed.")
+        if row.withdrawn and row.withdrawn < row.time:
+            raise Refused("It cannot be withdrawn before it was made.")
         write_submissions(changes, None, reason=reason, actor=actor, now=now)
         return Submission.objects.with_parties().get(pk=submission.pk)
 
@@ -206,9 +244,13 @@ def withdraw(
     now: datetime,
 ) -> Submission:
     """It stays on record, and still counts if it was withdrawn after the timestamp."""
-    row = submission.as_fact()
-    if (at or now) < row.time:
-        raise Refused("It cannot be withdrawn before it was made.")
-    return amend(
-        submission, replace(row, withdrawn=at or now), revision=revision, reason=reason, actor=actor, now=now
-    )
+    reason = clean_text(reason, "a reason")
+    with act(actor=actor, now=now, reason=reason):
+        current = Submission.objects.with_parties().get(pk=submission.pk)
+        row = current.as_fact()
+        plan_submissions([row], actor=actor, now=now)  # for the right, before anything is told of its state
+        if current.withdrawn and current.revision == revision:
+            raise Refused(f"{current.ref} is already withdrawn.")
+        # One that was mistimed in the future must still be possible to take back.
+        row = replace(row, withdrawn=at or max(now, row.time))
+        return amend(current, row, revision=revision, reason=reason, actor=actor, now=now)

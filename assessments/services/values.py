@@ -1,11 +1,12 @@
 """Recording reference values, announced prices and imported history."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from django.contrib.auth.models import User
 
+from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Rights
 from accounts.texts import clean_text
@@ -13,11 +14,13 @@ from assessments.core import facts
 from assessments.core.catalogue import Catalogue
 from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
+from assessments.intake.problems import counted
 from assessments.models import Import, Price, Value
 from assessments.services.calendars import closures_around
 from assessments.services.changes import Changes
 from assessments.services.queue import mark_open_days_due
-from assessments.services.rulebooks import desk_catalogue, scope_of
+from assessments.services.rulebooks import desk_catalogue
+from assessments.services.visibility import scopes_of
 from ledger.recording import act
 
 ENTERERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
@@ -49,7 +52,7 @@ def plan_values(rows: Sequence[facts.Value], *, actor: User) -> ValueChanges:
             else:
                 changes.new.append(row)
     if kept:
-        changes.warnings.append(f"{kept:,} rows were left out: history never replaces a published price.")
+        changes.warnings.append(f"Left out {counted(kept, 'row')}: history never replaces a published price.")
     return changes
 
 
@@ -76,8 +79,7 @@ def _with_periods(rows: Sequence[facts.Value], catalogue: Catalogue) -> list[fac
 
 def _require_market(rights: Rights, catalogue: Catalogue, code: str) -> None:
     """A shared value may be entered by anyone authorised in one of the methodologies that read it."""
-    versions = [version for name in catalogue.methodologies for version in catalogue.versions(name)]
-    scopes = [scope_of(version, version.series[code]) for version in versions if code in version.series]
+    scopes = scopes_of(catalogue, code)
     if not any(rights.has(*ENTERERS, scope=scope) for scope in scopes):
         rights.require(*ENTERERS, scope=scopes[0])
 
@@ -89,6 +91,33 @@ def record_values(rows: Sequence[facts.Value], *, provider: str, actor: User, no
         changes = plan_values(rows, actor=actor)
         write_values(changes, None, provider=provider, actor=actor, now=now)
     return changes
+
+
+def enter_values(
+    sheet: Mapping[str, Sequence[facts.Value]], *, seen: int, actor: User, now: datetime
+) -> ValueChanges:
+    """Store a day's sheet, which gives each source's values, all or none.
+
+    `seen` is the ledger's last entry when the sheet was opened: a value entered since is not overwritten.
+    """
+    total = ValueChanges()
+    with act(actor=actor, now=now, reason="Values entered"):
+        for provider, rows in sheet.items():
+            replaced = [stored.pk for stored, _ in plan_values(rows, actor=actor).amended]
+            if newer := Value.history.filter(id__in=replaced, history_id__gt=seen):
+                names = sorted({row.series for row in newer})
+                raise Stale("Someone has entered these since you opened the sheet. Look at it again:", names)
+            # A day ahead is today in Asia.
+            if any(row.day > now.date() + timedelta(days=1) for row in rows):
+                raise Refused(
+                    "A value is dated when it was made or announced, which cannot be in the future."
+                )
+            changes = record_values(rows, provider=provider, actor=actor, now=now)
+            total.new += changes.new
+            total.amended += changes.amended
+            total.unchanged += changes.unchanged
+            total.warnings += changes.warnings
+    return total
 
 
 def write_values(

@@ -1,0 +1,71 @@
+"""Files that wait between their preview and their import. They are no part of the record until then."""
+
+import json
+import secrets
+import shutil
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from django.contrib.auth.models import User
+
+from accounts.errors import Refused
+from assessments.intake import limits
+from assessments.intake.problems import printable
+from ledger.disk import home, write_atomically
+
+KEPT_FOR = timedelta(hours=12)
+# So that previews which are never confirmed cannot fill the disk.
+KEPT_EACH = 5
+
+
+@dataclass(frozen=True)
+class Upload:
+    token: str
+    name: str
+    sender: str
+    folder: Path
+
+    def content(self) -> bytes:
+        return (self.folder / "content").read_bytes()
+
+    def discard(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def hold(content: bytes, name: str, sender: str, *, actor: User, now: datetime) -> Upload:
+    if len(content) > limits.MAX_BYTES:
+        raise Refused(limits.TOO_LARGE)
+    _clear_out(actor, now)
+    token, name = secrets.token_hex(16), printable(name)
+    folder = _folder(actor, token, int(now.timestamp()))
+    write_atomically(folder / "content", content)
+    write_atomically(folder / "about", json.dumps([name, sender]).encode())
+    return Upload(token, name, sender, folder)
+
+
+def held(token: str, *, actor: User) -> Upload | None:
+    """Only whoever sent a file can find it."""
+    for folder in _folders():
+        if folder.name.split("-")[1:] == [str(actor.pk), token] and (folder / "about").exists():
+            name, sender = json.loads((folder / "about").read_bytes())
+            return Upload(token, name, sender, folder)
+    return None
+
+
+def _folder(actor: User, token: str, second: int) -> Path:
+    return home() / "uploads" / f"{second}-{actor.pk}-{token}"
+
+
+def _folders() -> list[Path]:
+    return sorted((home() / "uploads").glob("[0-9]*-*-*"), reverse=True)
+
+
+def _clear_out(actor: User, now: datetime) -> None:
+    own = 0
+    for folder in _folders():
+        second, owner, _ = folder.name.split("-", 2)
+        is_own = owner == str(actor.pk)
+        own += is_own
+        if int(second) < (now - KEPT_FOR).timestamp() or (is_own and own >= KEPT_EACH):
+            shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,115 @@
+"""Who may read which data: staff in their markets, and a contributor their own company's."""
+
+from django.db.models import Model, Q, QuerySet
+
+from accounts.models import STAFF, Role
+from accounts.rights import Rights, Scope
+from assessments.core.catalogue import Catalogue
+from assessments.models import Amendment, Import, Party, Submission, Value
+from assessments.models.data import SubmissionQuerySet
+from assessments.services.parties import source_of
+from assessments.services.rulebooks import desk_catalogue, scope_of
+from ledger.models import Recorded
+
+ACCOUNT_READERS = (Role.ADMIN, Role.COMPLIANCE, Role.AUDITOR, Role.DIRECTOR)
+_LINKS_FOLLOWED = 3
+
+
+def scopes_of(catalogue: Catalogue, code: str) -> list[Scope]:
+    """Each place that a series has, in any version of any methodology."""
+    versions = (version for name in catalogue.methodologies for version in catalogue.versions(name))
+    return [scope_of(version, version.series[code]) for version in versions if code in version.series]
+
+
+def series_within(rights: Rights, catalogue: Catalogue, *roles: str) -> list[str]:
+    """The series in which one of the roles is held."""
+    return [
+        code
+        for code in catalogue.series_codes
+        if any(rights.has(*roles, scope=scope) for scope in scopes_of(catalogue, code))
+    ]
+
+
+def reads_everything(rights: Rights) -> bool:
+    return any(rights.markets.get(role) == [] for role in STAFF)
+
+
+def own_company(rights: Rights) -> Party | None:
+    """The company for which this person contributes, if they do."""
+    user = rights.user
+    return source_of(user) if user.is_authenticated and rights.has(Role.CONTRIBUTOR) else None
+
+
+def readable_submissions(rights: Rights) -> SubmissionQuerySet:
+    if reads_everything(rights):
+        return Submission.objects.all()
+    allowed = Q(market__in=series_within(rights, desk_catalogue(), *STAFF))
+    if own := own_company(rights):
+        allowed |= Q(source=own)
+    return Submission.objects.filter(allowed)
+
+
+def readable_values(rights: Rights) -> QuerySet[Value]:
+    if reads_everything(rights):
+        return Value.objects.all()
+    return Value.objects.filter(series__in=series_within(rights, desk_catalogue(), *STAFF))
+
+
+def downloadable_imports(rights: Rights) -> QuerySet[Import]:
+    """An original may hold rows that were never read, of any market: only its senders are sure to know it."""
+    if reads_everything(rights):
+        return Import.objects.all()
+    mine = Import.objects.filter(imported_by=rights.user.pk)
+    if own := own_company(rights):
+        theirs = Import.objects.filter(imported_by__contact__party=own, imported_by__contact__active=True)
+        # A colleague who has been on the staff may have imported other companies' files.
+        theirs = theirs.exclude(imported_by__grants__role__in=STAFF).exclude(imported_by__is_superuser=True)
+        foreign = Submission.objects.exclude(source=own).exclude(imported=None).values("imported")
+        return Import.objects.filter(Q(pk__in=mine) | Q(pk__in=theirs.exclude(pk__in=foreign)))
+    return mine
+
+
+def readable_imports(rights: Rights) -> QuerySet[Import]:
+    """Those that may be downloaded, and for staff those that brought data to their markets."""
+    if reads_everything(rights) or not rights.has(*STAFF):
+        return downloadable_imports(rights)
+    codes = series_within(rights, desk_catalogue(), *STAFF)
+    return Import.objects.filter(
+        Q(pk__in=downloadable_imports(rights))
+        | Q(pk__in=Submission.objects.filter(market__in=codes).values("imported"))
+        | Q(pk__in=Amendment.objects.filter(submission__market__in=codes).values("imported"))
+        | Q(pk__in=Value.objects.filter(series__in=codes).values("imported"))
+    )
+
+
+def may_read_changes(rights: Rights, record: Recorded) -> bool:
+    """Staff may, within their markets. Account records are for those who oversee access."""
+    if record._meta.app_label == "accounts":
+        return rights.has(*ACCOUNT_READERS)
+    if reads_everything(rights):
+        return True
+    if not rights.has(*STAFF):
+        return False
+    if isinstance(record, Import):
+        return downloadable_imports(rights).filter(pk=record.pk).exists()
+    scopes = _scopes(record, desk_catalogue())
+    return not scopes or any(rights.has(*STAFF, scope=scope) for scope in scopes)
+
+
+def _scopes(record: Model, catalogue: Catalogue, links: int = _LINKS_FOLLOWED) -> list[Scope]:
+    """The markets that a record names, or failing that those of the record that it is about."""
+
+    def named(field: str) -> str:
+        return value if isinstance(value := getattr(record, field, ""), str) else ""
+
+    methodology = named("methodology")
+    scopes = scopes_of(catalogue, named("market") or named("series"))
+    if scopes := [scope for scope in scopes if methodology in ("", scope.methodology)]:
+        return scopes
+    if methodology and named("region"):
+        return [Scope(methodology, named("region"))]
+    for field in record._meta.concrete_fields if links else ():
+        linked = getattr(record, field.name) if field.is_relation else None
+        if isinstance(linked, Recorded) and (scopes := _scopes(linked, catalogue, links - 1)):
+            return scopes
+    return [Scope(methodology)] if methodology else []
