@@ -37,6 +37,12 @@ def as_published(day: Day) -> list[results.Price]:
     ]
 
 
+def corrected(day: Day) -> set[tuple[str, Period | None]]:
+    """The day's prices that have been revised since they went out."""
+    revised = Price.objects.filter(**day.key, revision__gt=1).values_list("series", "period")
+    return {(code, period_from(period)) for code, period in revised}
+
+
 def record_prices(day: Day, now: datetime) -> None:
     """Publish a run's prices, in the open act."""
     Price.objects.record_many(

@@ -121,7 +121,7 @@ class Evidence:
         except (InputError, ValueError):
             return label, ""
         name = ", ".join(
-            filter(None, (series.name, period and period.spoken, dated and f"{day.day} {day:%b}"))
+            filter(None, (series.name, period.spoken if period else "", dated and f"{day.day} {day:%b}"))
         )
         if code not in self.readable:
             return name, ""

@@ -44,7 +44,7 @@ class Filters(forms.Form):
 
 
 class BoardFilters(Filters):
-    q = search_field("Name, code or period")
+    q = search_field("Name or period")
     region = forms.ChoiceField(required=False)
     show = forms.ChoiceField(required=False)
 

@@ -22,6 +22,7 @@ MORE = (
     ("Imports", "imports", "i"),
     ("Single source", "single-source", ""),
     ("Deal board", "deal-board", "d"),
+    ("Corrections", "corrections", ""),
     ("Notices", "notices", "n"),
     ("Methodologies", "methodologies", "m"),
     ("Calendars", "calendars", ""),

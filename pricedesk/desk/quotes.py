@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from assessments.core.methodology import Series
 from assessments.core.results import Price
-from assessments.services.prices import PREVIOUS_WITHIN, History, Point, changes_on
+from assessments.services.prices import PREVIOUS_WITHIN, History, Point, changes_on, corrected
 from assessments.services.runs import Day
 from pricedesk.desk.links import period_query
 
@@ -21,6 +21,7 @@ class Quote:
     change: Decimal | None
     trend: list[tuple[object, Decimal | None]]
     staff: bool  # whether the reader may know about its sources
+    corrected: bool = False
     items: list[tuple[str, str, str]] = field(default_factory=list)  # each open item's kind, label and page
 
     @property
@@ -70,6 +71,7 @@ def quotes_of(day: Day, prices: list[Price], staff: set[str]) -> list[Quote]:
     public = not codes <= staff
     history = History(day.run.methodology, codes, day.date - PREVIOUS_WITHIN, day.date, public=public)
     changes = changes_on(day, None if public else history, prices)
+    revised = corrected(day)
     pages = {code: reverse("price", args=(day.run.methodology, day.date, code)) for code in codes}
     return [
         Quote(
@@ -79,6 +81,7 @@ def quotes_of(day: Day, prices: list[Price], staff: set[str]) -> list[Quote]:
             change=changes.get((price.series, price.period)),
             trend=[*trend_of(history.line(series, price.period)), (day.date, price.value)],
             staff=price.series in staff,
+            corrected=(price.series, price.period) in revised,
         )
         for price in prices
     ]

@@ -1,25 +1,31 @@
 """What waits for one person. Nothing is listed that they may not act on."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
-from django.contrib.auth.models import User
 from django.urls import reverse
 
+from accounts.access import DeskRequest
 from accounts.errors import Forbidden
 from accounts.models import Role
-from accounts.rights import Rights, Scope
-from assessments.models import Amendment, Decision, Judgment, Submission
+from accounts.rights import Scope
+from assessments.core.catalogue import Catalogue
+from assessments.core.methodology import Methodology
+from assessments.models import Judgment
 from assessments.services.runs import Day
-from compliance.models import Supervisor
+from compliance.models import Case, Supervisor
+from compliance.services.cases import work_for
 from compliance.services.open_items import KINDS, OpenItem
+from compliance.services.queries import awaiting_answer
 from compliance.services.signoffs import check_signer
+from compliance.services.sources import unverified_for
+from compliance.services.suspensions import awaiting_director
 from pricedesk.desk.links import allowed_url, price_url
 from pricedesk.desk.regions import Region
 
-# More gaps than this in one region are one piece of work, not many.
-_GAPS_LISTED = 4
+# More than this of one sort are one piece of work, not many.
+_LISTED = 4
 
 
 class Task(NamedTuple):
@@ -31,104 +37,113 @@ class Task(NamedTuple):
     tone: str = "warn"
 
 
-class DayWork:
-    """One person's part in one open day."""
+def in_order(tasks: list[Task], now: datetime) -> list[Task]:
+    """Each region's day together, the most urgent first, and what has no deadline last."""
+    by_time = sorted(tasks, key=lambda task: (not task.due, task.due or now))
+    places = list(dict.fromkeys(task.where for task in by_time))
+    return sorted(by_time, key=lambda task: places.index(task.where))
 
-    def __init__(self, rights: Rights, day: Day, regions: list[Region], now: datetime) -> None:
-        assert isinstance(rights.user, User)
-        self.rights, self.user, self.day, self.regions, self.now = rights, rights.user, day, regions, now
-        deals = Submission.objects.filter(**day.key, flags__isnull=False)
-        self.own_deals = {
-            *deals.filter(entered_by=self.user).values_list("pk", flat=True),
-            *Amendment.objects.filter(submission__in=deals, amended_by=self.user).values_list(
-                "submission", flat=True
-            ),
-        }
-        self.decisions = {row.pk: row for row in Decision.objects.filter(submission__in=deals)}
-        self.own_judgments = set(
-            Judgment.objects.filter(**day.key, proposed_by=self.user).values_list("pk", flat=True)
+
+def _where(rules: Methodology, region: str, day: date) -> str:
+    return f"{rules.name}, {day.day} {day:%b}: {rules.regions[region]}"
+
+
+def day_tasks(request: DeskRequest, day: Day, regions: list[Region], now: datetime) -> Iterator[Task]:
+    """Judgments, analyses, gaps and sign-offs. Held deals come by way of their cases."""
+    rights, code = request.rights, day.run.methodology
+    own = set(Judgment.objects.filter(**day.key, proposed_by=request.user).values_list("pk", flat=True))
+
+    def task(item: OpenItem, tone: str) -> Task:
+        series = day.series(item.series)
+        url, where = (
+            price_url(code, day.date, series, item.period),
+            _where(day.methodology, item.region, day.date),
+        )
+        return Task(KINDS[item.kind], item.text, url, series.closes_at(day.date), where, tone)
+
+    for region in regions:
+        where = _where(day.methodology, region.code, day.date)
+        for item in region.items:
+            editors = item.kind == "analysis" or (item.kind == "judgment" and item.record not in own)
+            if editors and rights.has(Role.EDITOR, scope=day.scope(item.series)):
+                yield task(item, "warn")
+        gaps = [
+            task(item, "bad")
+            for item in _ripe_gaps(day, region, now)
+            if rights.has(Role.REPORTER, Role.EDITOR, scope=day.scope(item.series))
+        ]
+        if len(gaps) > _LISTED:
+            words = f"{len(gaps)} prices are missing. Each needs data, a judgment or closing."
+            url = f"{reverse('board-day', args=(code, day.date))}?region={region.code}&show=open"
+            gaps = [Task("Gaps", words, url, min(gap.due for gap in gaps if gap.due), where, "bad")]
+        yield from gaps
+        if _may_sign(request, day, region):
+            url = allowed_url(rights, "sign-off", code, day.date, region.code)
+            yield Task(
+                "Sign-off", "Nothing is open: it is ready for you to sign.", url, region.closes, where, "good"
+            )
+
+
+def _ripe_gaps(day: Day, region: Region, now: datetime) -> list[OpenItem]:
+    """A gap is not work while its market is open, or while a held deal or a judgment may yet fill it."""
+    busy = {(item.series, item.period) for item in region.items if item.kind != "gap"}
+    return [
+        item
+        for item in region.items
+        if item.kind == "gap"
+        and (item.series, item.period) not in busy
+        and (region.closed or day.series(item.series).closes_at(day.date) <= now)
+    ]
+
+
+def _may_sign(request: DeskRequest, day: Day, region: Region) -> bool:
+    if region.blocked or region.signed:
+        return False
+    try:
+        check_signer(day, region.code, request.user)
+    except Forbidden:
+        return False
+    return True
+
+
+def case_tasks(request: DeskRequest, catalogue: Catalogue, now: datetime) -> Iterator[Task]:
+    for work in work_for(request.rights, now):
+        case, deal = work.case, work.case.submission
+        yield Task(
+            KINDS["approval" if case.state == Case.State.WAITING else "held"],
+            f"{work.task}: {work.market}, {deal.ref} from {deal.source} ({', '.join(case.grounds)}).",
+            allowed_url(request.rights, "case", case.pk),
+            case.deadline,
+            _where(catalogue.in_force(case.methodology, case.day), case.region, case.day),
+            "bad" if case.major else "warn",
         )
 
-    def tasks(self) -> Iterator[Task]:
-        for region in self.regions:
-            where = f"{region.name}, {self.day.date.day} {self.day.date:%b}"
-            # A gap is not work yet while its market is open, or while something else may fill it.
-            busy = {(item.series, item.period) for item in region.items if item.kind != "gap"}
-            mine = [item for item in region.items if item.series and self._may_act(item)]
-            gaps = [
-                item
-                for item in mine
-                if item.kind == "gap"
-                and (item.series, item.period) not in busy
-                and self._due(item) <= self.now
-            ]
-            many = len(gaps) > _GAPS_LISTED
-            for item in [item for item in mine if item.kind != "gap"] + ([] if many else gaps):
-                tone = "bad" if item.kind == "gap" else "warn"
-                yield Task(KINDS[item.kind], item.text, self._url(item), self._due(item), where, tone)
-            if many:
-                board = reverse("board-day", args=(self.day.run.methodology, self.day.date))
-                words = f"{len(gaps)} prices are missing. Each needs data, a judgment or closing."
-                url = f"{board}?region={region.code}&show=open"
-                yield Task("Gaps", words, url, min(map(self._due, gaps)), where, "bad")
-            if self._may_sign(region):
-                url = allowed_url(
-                    self.rights, "sign-off", self.day.run.methodology, self.day.date, region.code
-                )
-                words = f"{region.name} has nothing open, and is ready for your sign-off."
-                yield Task("Sign-off", words, url, region.closes, where, "good")
 
-    def _due(self, item: OpenItem) -> datetime:
-        return self.day.series(item.series).closes_at(self.day.date)
-
-    def _may_act(self, item: OpenItem) -> bool:
-        def holds(*roles: str) -> bool:
-            return self.rights.has(*roles, scope=self.day.scope(item.series))
-
-        match item.kind:
-            case "held":
-                return holds(Role.EDITOR) and item.record not in self.own_deals
-            case "approval" if decision := self.decisions.get(item.record or 0):
-                own = decision.decided_by_id == self.user.pk or decision.submission_id in self.own_deals
-                return not own and (
-                    holds(Role.DIRECTOR) or (holds(Role.EDITOR) and not decision.needs_director)
-                )
-            case "judgment":
-                return holds(Role.EDITOR) and item.record not in self.own_judgments
-            case "gap":
-                return holds(Role.REPORTER, Role.EDITOR)
-        return item.kind == "analysis" and holds(Role.EDITOR)
-
-    def _url(self, item: OpenItem) -> str:
-        deal = (
-            self.decisions[item.record].submission_id
-            if item.kind == "approval" and item.record
-            else item.record
-        )
-        case = allowed_url(self.rights, "case-for", deal) if item.kind in ("held", "approval") else ""
-        return case or price_url(
-            self.day.run.methodology, self.day.date, self.day.series(item.series), item.period
-        )
-
-    def _may_sign(self, region: Region) -> bool:
-        if region.blocked or region.signed or not self.rights.has(Role.EDITOR):
-            return False
-        try:
-            check_signer(self.day, region.code, self.user)
-        except Forbidden:
-            return False
-        return True
+def query_tasks(request: DeskRequest) -> Iterator[Task]:
+    """The desk's questions to a contributor's company."""
+    if request.rights.has(Role.CONTRIBUTOR):
+        for query in awaiting_answer(request.user):
+            yield Task("Query", query.question, allowed_url(request.rights, "query", query.pk), query.due_at)
 
 
-def nominations_for(rights: Rights) -> Iterator[Task]:
-    assert isinstance(rights.user, User)
-    if not rights.has(Role.DIRECTOR):
-        return
-    waiting = Supervisor.objects.filter(appointed_at=None, ended_at=None).select_related(
-        "user", "nominated_by"
+def standing_tasks(request: DeskRequest, now: datetime) -> Iterator[Task]:
+    """What belongs to no one day."""
+    rights, user = request.rights, request.user
+    nominated = Supervisor.objects.filter(appointed_at=None, ended_at=None).exclude(
+        approvals__approved_by=user
     )
-    for row in waiting.exclude(approvals__approved_by=rights.user).order_by("pk"):
-        others = rights.user.pk not in (row.user_id, row.nominated_by_id)
-        if others and rights.has(Role.DIRECTOR, scope=Scope(row.methodology)):
+    for row in nominated.exclude(user=user).exclude(nominated_by=user).select_related("user", "nominated_by"):
+        if rights.has(Role.DIRECTOR, scope=Scope(row.methodology)):
             words = f"{row.nominated_by} has nominated {row.user} as a supervisor of {row.methodology}."
             yield Task("Nomination", words, allowed_url(rights, "supervisors"))
+    for asked in awaiting_director(rights):
+        words = f"{asked.requested_by} asks to {'suspend' if asked.end else 'remove'} {asked.party}."
+        yield Task("Suspension", words, allowed_url(rights, "source", asked.party_id))
+    unverified = list(unverified_for(rights, now))
+    if len(unverified) > _LISTED:
+        words = f"{len(unverified)} sources have no contact verified by a call."
+        yield Task("Verification", words, allowed_url(rights, "sources"), tone="")
+    else:
+        for party in unverified:
+            words = f"{party} has no contact verified by a call."
+            yield Task("Verification", words, allowed_url(rights, "source", party.pk), tone="")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -12,18 +12,22 @@ from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
 from accounts.rights import Rights
 from assessments.core.catalogue import Catalogue
+from assessments.core.methodology import Methodology
 from assessments.models import Submission, Value
 from assessments.services.parties import source_of
 from assessments.services.prices import as_published
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import Day, latest_day
+from compliance.services.cases import HANDLERS
+from compliance.services.outbox import unread_for
 from pricedesk.desk import markets
+from pricedesk.desk.links import allowed_url
 from pricedesk.desk.markets import READERS, covered
 from pricedesk.desk.quotes import Quote, quotes_of
-from pricedesk.desk.regions import regions_of
+from pricedesk.desk.regions import Region, regions_of
 from pricedesk.desk.setup import first_steps
 from pricedesk.desk.timestamps import next_timestamps
-from pricedesk.desk.work import DayWork, nominations_for
+from pricedesk.desk.work import Task, case_tasks, day_tasks, in_order, query_tasks, standing_tasks
 from reports.models import Edition
 
 # Days are published in order, so those further on can wait.
@@ -31,14 +35,35 @@ _OPEN_DAYS = 3
 _TASKS = 50
 _SUBMISSIONS = 12
 _REPORTS = 5
+_MESSAGES = 6
+
+
+class OpenDay(NamedTuple):
+    rules: Methodology
+    day: date
+    run: Day | None
+    regions: list[Region]
 
 
 @allow(*Role.values)
 def home(request: DeskRequest) -> HttpResponse:
     rights, catalogue, now = request.rights, desk_catalogue(), timezone.now()
-    context: dict[str, Any] = {"now": now, "staff": rights.has(*STAFF), "reader": rights.has(*READERS)}
-    if context["staff"]:
-        context |= _for_staff(rights, catalogue, now)
+    days = list(_open_days(rights, catalogue, now))
+    tasks = _tasks(request, catalogue, days, now)
+    context: dict[str, Any] = {
+        "now": now,
+        "staff": rights.has(*STAFF),
+        "reader": rights.has(*READERS),
+        "acts": rights.has(*HANDLERS, Role.DIRECTOR),
+        "enters": rights.has(*HANDLERS),
+        "days": days,
+        "tasks": tasks[:_TASKS],
+        "task_count": len(tasks),
+        "unread": [
+            (message, allowed_url(rights, message.route, *message.route_args))
+            for message in unread_for(request.user)[:_MESSAGES]
+        ],
+    }
     if rights.has(Role.ADMIN) and not Edition.objects.exists():
         context["steps"] = first_steps(rights, catalogue)
         context["imported"] = Value.objects.filter(is_history=True).exists()
@@ -49,23 +74,21 @@ def home(request: DeskRequest) -> HttpResponse:
     return render(request, "desk/home.html", context)
 
 
-def _for_staff(rights: Rights, catalogue: Catalogue, now: datetime) -> dict[str, Any]:
-    tasks, days, waiting = list(nominations_for(rights)), [], markets.open_days(catalogue)
+def _open_days(rights: Rights, catalogue: Catalogue, now: datetime) -> Iterator[OpenDay]:
+    waiting = markets.open_days(catalogue)
     for rules in markets.methodologies_for(rights, catalogue, now.date(), *STAFF):
         for dated in waiting.get(rules.code, [])[:_OPEN_DAYS] or _day_with_no_data(rules.code, now):
             day = latest_day(rules.code, dated)
             regions = regions_of(day, covered(rights, day.methodology, *STAFF), now) if day else []
-            days.append({"rules": rules, "day": dated, "regions": regions, "run": day})
-            if day and rights.has(Role.REPORTER, Role.EDITOR, Role.DIRECTOR):
-                tasks += DayWork(rights, day, regions, now).tasks()
-    tasks.sort(key=lambda task: (not task.due, task.due or now))
-    return {
-        "tasks": tasks[:_TASKS],
-        "task_count": len(tasks),
-        "days": days,
-        "acts": rights.has(Role.REPORTER, Role.EDITOR, Role.DIRECTOR),
-        "enters": rights.has(Role.REPORTER, Role.EDITOR),
-    }
+            yield OpenDay(rules, dated, day, regions)
+
+
+def _tasks(request: DeskRequest, catalogue: Catalogue, days: list[OpenDay], now: datetime) -> list[Task]:
+    tasks = [*case_tasks(request, catalogue, now), *query_tasks(request), *standing_tasks(request, now)]
+    for day in days:
+        if day.run and request.rights.has(*HANDLERS):
+            tasks += day_tasks(request, day.run, day.regions, now)
+    return in_order(tasks, now)
 
 
 def _day_with_no_data(methodology: str, now: datetime) -> list[date]:

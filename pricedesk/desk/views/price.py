@@ -17,7 +17,7 @@ from assessments.core.results import ORIGINS, Price
 from assessments.core.schedule import Schedule
 from assessments.methodologies.series_words import series_lines
 from assessments.models import DayState
-from assessments.services.prices import History, as_published, changes_on
+from assessments.services.prices import History, as_published, changes_on, corrected
 from assessments.services.rulebooks import desk_catalogue, scope_of
 from assessments.services.runs import Day, latest_day, run_day
 from assessments.services.whatif import MOST_EFFECTS, WhatIf
@@ -51,8 +51,8 @@ def price(request: DeskRequest, methodology: str, day: date, series: str) -> Htt
     if assessed and staff and not listed:
         listed = [p for p in assessed.assessment.prices if p.series == series]
     if not (assessed and listed):
-        context = {"rules": rules, "day": day, "series": rules.series[series], "staff": staff}
-        return render(request, "desk/no_price.html", context, status=404)
+        about = {"rules": rules, "day": day, "series": rules.series[series], "staff": staff}
+        return render(request, "desk/no_price.html", about, status=404)
     asked = request.GET.get("period", "")
     chosen = next((p for p in listed if str(p.period) == asked), None)
     if asked and not chosen and request.method == "POST":
@@ -79,13 +79,15 @@ def price(request: DeskRequest, methodology: str, day: date, series: str) -> Htt
 def _for_anyone(day: Day, price: Price, listed: list[Price], *, staff: bool) -> dict[str, Any]:
     series, code = day.series(price.series), day.run.methodology
     history = History(code, [series.code], day.date - _HISTORY, day.date, public=not staff)
+    points = history.line(series, price.period)
     quote = Quote(
         series=series,
         price=price,
         url=price_url(code, day.date, series, price.period),
         change=changes_on(day, prices=[price]).get((price.series, price.period)),
-        trend=[*trend_of(history.line(series, price.period)), (day.date, price.value)],
+        trend=[*trend_of(points), (day.date, price.value)],
         staff=staff,
+        corrected=(price.series, price.period) in corrected(day),
     )
     schedule = Schedule(day.methodology, day.facts.closures)
     before, after = (step(code, day.date, staff=staff) for step in (markets.day_before, markets.day_after))
@@ -96,6 +98,7 @@ def _for_anyone(day: Day, price: Price, listed: list[Price], *, staff: bool) -> 
         "price": price,
         "quote": quote,
         "lines": {series.name: quote.trend},
+        "imported_until": not series.is_entered and max((p.day for p in points if p.imported), default=None),
         "periods": [(p, price_url(code, day.date, series, p.period)) for p in listed] if listed[1:] else [],
         "before": before and price_url(code, before, series, _kept(schedule, day, price, before)),
         "after": after and price_url(code, after, series, _kept(schedule, day, price, after)),

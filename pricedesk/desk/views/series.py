@@ -114,7 +114,7 @@ def _history(request: DeskRequest, listing: Listing, first: date, last: date) ->
     """The range asked for, else the year up to the last price."""
     code, found, dates = listing.rules.code, listing.series, RangeFilters(request.GET)
     end = dates.value("end") or last
-    start = dates.value("start") or max(first, min(end, last) - timedelta(_SPANS["Year"]))
+    start = dates.value("start") or max(min(first, end), min(end, last) - timedelta(_SPANS["Year"]))
     history = History(code, [found.code], start - PREVIOUS_WITHIN, end, public=listing.public)
     periods = {} if found.has_one_period else {str(period): period for period in history.periods(found)}
     query = request.GET.copy()
