@@ -1,6 +1,6 @@
 """Recomputes published prices from what their runs read, and compares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -19,6 +19,7 @@ from ledger.errors import RecordError
 @dataclass
 class Replay:
     days: int = 0
+    corrected: int = 0  # runs that corrections made
     prices: int = 0
     faults: list[str] = field(default_factory=list)
 
@@ -27,35 +28,50 @@ def replay(first: date | None = None, last: date | None = None) -> Replay:
     """Every revision of every price published for these days. It writes nothing."""
     published = Price.objects.filter(day__range=(first or date.min, last or date.max))
     outcome = Replay()
-    for pk in published.order_by("run").values_list("run", flat=True).distinct():
+    for methodology, day in (
+        published.order_by("day", "methodology").values_list("methodology", "day").distinct()
+    ):
         outcome.days += 1
         try:
-            run = Run.objects.select_related("version", "inputs", "result").get(pk=pk)
-            prices = list(run.prices.all())
-            outcome.prices += len(prices)
-            outcome.faults += [f"{run.methodology} {run.day}: {fault}" for fault in _differences(run, prices)]
-        except (RecordError, InputError, Run.DoesNotExist, ValueError, ArithmeticError) as error:
-            outcome.faults.append(f"Run {pk} cannot be replayed: {error}")
+            _replay_day(methodology, day, outcome)
+        except (RecordError, ValueError, ArithmeticError) as error:
+            outcome.faults.append(f"{methodology} {day} cannot be replayed: {error}")
     return outcome
 
 
-def _differences(run: Run, prices: list[Price]) -> Iterator[str]:
+def _replay_day(methodology: str, day: date, outcome: Replay) -> None:
+    """The run that was published, then each correction's: each must give the whole day as it then stood."""
+    prices = list(Price.objects.filter(methodology=methodology, day=day).order_by("revision", "pk"))
+    outcome.prices += len(prices)
+    runs = {price.run_id for price in prices}
+    later = Run.objects.filter(methodology=methodology, day=day, pk__gt=min(runs))
+    runs.update(later.values_list("pk", flat=True))
+    outcome.corrected += len(runs) - 1
+    for pk in sorted(runs):
+        standing = {(price.series, price.period): price for price in prices if price.run_id <= pk}
+        try:
+            run = Run.objects.select_related("version", "inputs", "result").get(pk=pk)
+            faults = [f"{methodology} {day}: {fault}" for fault in _differences(run, standing)]
+        except (RecordError, InputError, Run.DoesNotExist, ValueError, ArithmeticError) as error:
+            faults = [f"Run {pk} cannot be replayed: {error}"]
+        outcome.faults += [fault for fault in faults if fault not in outcome.faults]
+
+
+def _differences(run: Run, standing: Mapping[tuple[str, str], Price]) -> Iterator[str]:
     methodology = methodology_of(run.version)
     again = assess(methodology, run.day, decode(Facts, read_snapshot(run.inputs)))
-    made = {(price.series, str(price.period)): price for price in publishable_prices(methodology, again)}
-    for price in prices:
-        name, found = (
-            f"price {price.pk}, {price.series} {price.period},",
-            made.pop((price.series, price.period), None),
-        )
-        if found is None or (price.methodology, price.day) != (run.methodology, run.day):
+    made = {(price.series, str(price.period)): price for price in again.prices}
+    for key, price in standing.items():
+        name = f"price {price.pk}, {price.series} {price.period},"
+        if key not in made or (price.methodology, price.day) != (run.methodology, run.day):
             yield f"{name} is not one that its run makes."
             continue
         for part in ("low", "high", "value", "unit"):
-            if getattr(price, part) != getattr(found, part):
-                yield f"{name} has {part} {getattr(price, part)} but recomputes to {getattr(found, part)}."
-    if all(price.revision == 1 for price in prices):
-        yield from (f"{series} {period} recomputes but was not published." for series, period in made)
+            if (was := getattr(price, part)) != (found := getattr(made[key], part)):
+                yield f"{name} has {part} {was} but recomputes to {found}."
+    for due in publishable_prices(methodology, again):
+        if (due.series, str(due.period)) not in standing:
+            yield f"{due.series} {due.period} recomputes but was not published."
     stored = decode(Assessment, read_snapshot(run.result))
     if [(o.key, o.outcome) for o in stored.outcomes] != [(o.key, o.outcome) for o in again.outcomes]:
         yield "its submissions' outcomes do not recompute."

@@ -159,10 +159,22 @@ def _run_again(catalogue: Catalogue, rules: Methodology, day: date, latest: Day 
     if not (assessment.prices or assessment.outcomes or latest):
         raise Refused(f"{day} is not a publication day of {rules.code}.")
     facts = replace(facts, values=assessment.values_read)
-    inputs, basis = encode(facts), [digest(rules.source), ENGINE_VERSION, str(day)]
+    inputs, basis = encode(facts), _basis(rules, day)
     if latest and latest.run.digest == digest([basis, inputs]):
         return latest
-    return _record(rules, facts, inputs, replace(assessment, values_read=()), basis, now)
+    stored = _record(rules, facts, inputs, replace(assessment, values_read=()), basis, now)
+    _update_flags(stored, now)
+    return stored
+
+
+def store_run(rules: Methodology, facts: Facts, assessment: Assessment, now: datetime) -> Day:
+    """Keep, in the open act, a run that was not gathered from the record. It raises no flags."""
+    basis = _basis(rules, assessment.day)
+    return _record(rules, facts, encode(facts), replace(assessment, values_read=()), basis, now)
+
+
+def _basis(rules: Methodology, day: date) -> list[str]:
+    return [digest(rules.source), ENGINE_VERSION, str(day)]
 
 
 def open_day(methodology: str, day: date, *, now: datetime) -> Day:
@@ -197,11 +209,9 @@ def _record(
         region_digests={region: digest(items) for region, items in regions.items()},
         made_at=now,
     )
-    day = Day(run)
     remember(run.inputs, facts)
     remember(run.result, assessment)
-    _update_flags(day, now)
-    return day
+    return Day(run)
 
 
 def _update_flags(day: Day, now: datetime) -> None:

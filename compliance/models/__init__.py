@@ -1,6 +1,7 @@
 """The record of checks made before and after publication."""
 
 from compliance.models.cases import Case, CaseEvent, Query, Scrutiny
+from compliance.models.corrections import CorrectedRun, Correction
 from compliance.models.notices import Notice
 from compliance.models.outbox import Message
 from compliance.models.policy import Policy
@@ -13,6 +14,8 @@ __all__ = [
     "CaseEvent",
     "Commentary",
     "ContactNote",
+    "CorrectedRun",
+    "Correction",
     "Credibility",
     "LastLook",
     "Message",

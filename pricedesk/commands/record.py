@@ -69,5 +69,6 @@ def replay(args: argparse.Namespace) -> int:
         print("Nothing is published for those days, so nothing was checked.")
     else:
         verdict = f"Differences: {len(result.faults):,}." if result.faults else "All agree."
-        print(f"Recomputed {result.prices:,} prices from {result.days:,} editions. {verdict}")
+        revised = f" and {result.corrected:,} corrected runs" if result.corrected else ""
+        print(f"Recomputed {result.prices:,} prices from {result.days:,} editions{revised}. {verdict}")
     return int(bool(result.faults))

@@ -4,9 +4,15 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
-from accounts.models import Agency
+from django.contrib.auth.models import User
+
+from accounts.models import Agency, Grant, Role
+from accounts.rights import Scope
 from accounts.texts import clean_text
+from assessments.models import MethodologyVersion
+from assessments.services.rulebooks import methodology_of, scope_of
 from compliance.models import Notice
+from compliance.services.outbox import notify
 from ledger.files import store_file
 from ledger.recording import current_act
 from reports.models import Edition
@@ -46,7 +52,24 @@ def issue_notice(
         report_number=Edition.objects.filter(methodology=methodology).count() + 1,
         issued_at=now,
     )
+    notify(
+        _subscribers(methodology),
+        key=f"notice:{notice.pk}",
+        subject=title,
+        body=summary,
+        route="notice",
+        args=[notice.pk],
+        now=now,
+    )
     return notice
+
+
+def _subscribers(methodology: str) -> list[User]:
+    """Those who take any part of it."""
+    versions = map(methodology_of, MethodologyVersion.objects.filter(code=methodology))
+    scopes = {Scope(methodology), *(scope_of(rules, s) for rules in versions for s in rules.series.values())}
+    grants = Grant.objects.filter(role=Role.SUBSCRIBER, active=True, user__is_active=True).order_by("pk")
+    return [g.user for g in grants.select_related("user") if any(scope.within(g.markets) for scope in scopes)]
 
 
 def notices_in_report(methodology: str, day: date) -> tuple[Article, ...]:

@@ -14,14 +14,14 @@ from compliance.models import Notice
 from ledger.files import read_file
 
 
+def methodology_choices() -> list[tuple[str, str]]:
+    return [("", "Any"), *MethodologyVersion.objects.order_by("code").values_list("code", "code").distinct()]
+
+
 class NoticeFilters(forms.Form):
     q = forms.CharField(label="Search", required=False, max_length=200)
     kind = forms.ChoiceField(required=False, choices=[("", "Any"), *Notice.Kind.choices])
-    methodology = forms.ChoiceField(required=False, choices=lambda: [("", "Any"), *_methodologies()])
-
-
-def _methodologies() -> list[tuple[str, str]]:
-    return list(MethodologyVersion.objects.order_by("code").values_list("code", "code").distinct())
+    methodology = forms.ChoiceField(required=False, choices=methodology_choices)
 
 
 @public

@@ -1,0 +1,215 @@
+"""What a fix does to the published record: the day that it names, then every day that read a changed price.
+
+Each day is assessed again from the facts that its own run stored, so nothing learned since can get in.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from accounts.errors import Refused
+from accounts.rights import Scope
+from assessments.core import facts, results
+from assessments.core.assess import assess
+from assessments.core.catalogue import Catalogue
+from assessments.core.codec import digest, encode
+from assessments.core.facts import Decision, Facts, NotAssessed
+from assessments.core.methodology import Series
+from assessments.core.periods import Period
+from assessments.core.results import Assessment, Outcome
+from assessments.models import Price, Value
+from assessments.services.fixes import Fix, Target, Wording
+from assessments.services.hindsight import Publication, needs_of, publications, values_held
+from assessments.services.queue import mark_open_days_due
+from assessments.services.rulebooks import desk_catalogue
+from assessments.services.runs import Day, latest_day, store_run
+from ledger.marks import latest_mark
+
+LEFT_WITHOUT = "A correction left it with no price."
+
+# Published prices that a fix has changed so far, as later days read them; None where one is gone.
+_Changed = dict[tuple[str, date, Period | None], facts.Value | None]
+
+
+class Revision(NamedTuple):
+    """One price that changes. `before` is None for an optional series that had not been published."""
+
+    methodology: str
+    day: date
+    series: Series
+    before: Price | None
+    after: results.Price
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(self.methodology, self.series.region, self.series.code)
+
+    @property
+    def change(self) -> Decimal | None:
+        was = self.before.value if self.before else None
+        return None if was is None or self.after.value is None else self.after.value - was
+
+
+@dataclass(frozen=True)
+class Reassessment:
+    """One published day, assessed again. `kept` has the deals that now fail a test, but stay as they were."""
+
+    day: Day
+    facts: Facts
+    assessment: Assessment
+    revisions: tuple[Revision, ...]
+    kept: tuple[Outcome, ...]
+
+
+@dataclass(frozen=True)
+class Impact:
+    target: Target
+    fix: Fix
+    days: tuple[Reassessment, ...]
+
+    @cached_property
+    def revisions(self) -> list[Revision]:
+        """The named price first, then the rest in the order of their publication."""
+        found = [revision for day in self.days for revision in day.revisions]
+        return sorted(found, key=lambda revision: not self.names(revision))
+
+    def names(self, revision: Revision) -> bool:
+        day, price = self.target.day, self.target.price
+        own = (day.run.methodology, day.date, price.series, price.period)
+        return (revision.methodology, revision.day, revision.series.code, revision.after.period) == own
+
+    @cached_property
+    def digest(self) -> str:
+        """Of each run that it starts from and all that it would store. An approval binds to this."""
+        days = [[day.day.run.pk, encode(day.facts), _figures_of(day.revisions)] for day in self.days]
+        return digest([self.target.day.run.pk, days])
+
+
+def target_of(price: Price) -> Target:
+    day = latest_day(price.methodology, price.day)
+    assert day, "A published price has a run."
+    return Target(day, day.price(price.series, Period.parse(price.period)))
+
+
+def impact_of(price: Price, fix: Fix) -> Impact:
+    """Raises Refused if the fix is not possible, or leaves the price as it is. It writes nothing."""
+    # 1.0 and 1.00 are equal but print differently, so the fix's digits are part of the key.
+    return _impact(price, fix, repr(fix), latest_mark(Price, Value))
+
+
+@lru_cache(maxsize=8)
+def _impact(price: Price, fix: Fix, digits: str, mark: bytes) -> Impact:
+    target = target_of(price)
+    if isinstance(fix, Wording):
+        return Impact(target, fix, ())
+    impact = Impact(target, fix, tuple(_forward(target, fix)))
+    if not any(map(impact.names, impact.revisions)):
+        others = dict.fromkeys(f"{r.series.name} on {r.day}" for r in impact.revisions[:5])
+        hint = " Name a price that it does change, such as:" if others else ""
+        raise Refused(f"This fix leaves {target.series.name} as it is.{hint}", others)
+    return impact
+
+
+def _forward(target: Target, fix: Fix) -> Iterator[Reassessment]:
+    catalogue, changed = desk_catalogue(), _Changed()
+    for issued in publications(fix.first_day(target)):
+        day = latest_day(issued.methodology, issued.day)
+        assert day
+        read = fix.applied(target, day)
+        if read is day.facts and not _reads(day, changed):
+            continue
+        again = _reassess(day, _with_values(catalogue, day, read, issued, changed))
+        # A day whose prices do not move is kept too: the next correction must start from what it now reads.
+        if again.revisions or encode(again.facts) != encode(day.facts):
+            yield again
+        for revision in again.revisions:
+            # An entered series is read from its values, never from what was published of them.
+            if not revision.series.is_entered:
+                value = revision.after.as_value(day.date)
+                key = (revision.series.code, day.date, revision.after.period)
+                changed[key] = value and replace(value, low=None, high=None, review=False)
+
+
+def _reads(day: Day, changed: _Changed) -> bool:
+    """Whether it could. A price that had no value was not read, but would be now."""
+    needs = needs_of(day, day.facts) if changed else {}
+    return any(needs.get(series, date.max) <= dated <= day.date for series, dated, _ in changed)
+
+
+def _with_values(
+    catalogue: Catalogue, day: Day, read: Facts, issued: Publication, changed: _Changed
+) -> Facts:
+    held = {value.key: value for value in values_held(catalogue, needs_of(day, read), issued)}
+    values: Mapping[object, facts.Value | None] = {**held, **{v.key: v for v in read.values}, **changed}
+    return replace(read, values=[value for value in values.values() if value])
+
+
+def _reassess(day: Day, read: Facts) -> Reassessment:
+    """A published day has no held deal and no open gap, and a corrected one may not have either."""
+    rows = {(row.series, row.period): row for row in Price.objects.current().filter(**day.key)}
+    kept: dict[tuple[str, str], Outcome] = {}
+    assessment = assess(day.methodology, day.date, read)
+    while held := {o.key: o for o in assessment.outcomes if o.outcome == "held" and o.key not in kept}:
+        kept |= held
+        rulings = [_as_published(day, outcome) for outcome in held.values()]
+        read = replace(read, decisions=[*(row for row in read.decisions if row.key not in held), *rulings])
+        assessment = assess(day.methodology, day.date, read)
+    gaps = [
+        NotAssessed(series=price.series, period=price.period, reason=LEFT_WITHOUT)
+        for price in assessment.prices
+        if price.value is None and not price.not_assessed and (price.series, str(price.period)) in rows
+    ]
+    if gaps:
+        read = replace(read, not_assessed=[*read.not_assessed, *gaps])
+        assessment = assess(day.methodology, day.date, read)
+    revisions = tuple(
+        Revision(day.run.methodology, day.date, day.series(price.series), before, price)
+        for price in assessment.prices
+        if _figures(before := rows.get((price.series, str(price.period)))) != _figures(price)
+    )
+    outcomes = tuple(outcome for outcome in assessment.outcomes if outcome.key in kept)
+    return Reassessment(day, replace(read, values=assessment.values_read), assessment, revisions, outcomes)
+
+
+def _as_published(day: Day, held: Outcome) -> Decision:
+    """No editor can rule on it now, so it is in if it was in, and otherwise out."""
+    before = day.outcomes.get(held.key)
+    was_in = before is not None and before.outcome in ("used", "merged")
+    return Decision(source=held.source, ref=held.ref, include=was_in, flags=tuple(held.reasons))
+
+
+def _figures(price: Price | results.Price | None) -> tuple[Decimal | None, ...]:
+    return (price.low, price.high, price.value) if price else (None, None, None)
+
+
+def _figures_of(revisions: tuple[Revision, ...]) -> list[list[str]]:
+    return [[r.series.code, str(r.after.period), *map(str, _figures(r.after))] for r in revisions]
+
+
+def record_revisions(impact: Impact, now: datetime) -> list[Day]:
+    """Publish an impact that was worked out in the open act. Returns the new run of each of its days."""
+    impact.fix.mend_record(impact.target)
+    stored = [store_run(day.day.methodology, day.facts, day.assessment, now) for day in impact.days]
+    Price.objects.record_many(
+        Price(
+            **day.key,
+            series=after.series,
+            period=str(after.period),
+            unit=after.unit,
+            low=after.low,
+            high=after.high,
+            value=after.value,
+            origin=after.origin,
+            not_assessed=after.not_assessed,
+            revision=before.revision + 1 if before else 1,
+            run=day.run,
+            published_at=now,
+        )
+        for again, day in zip(impact.days, stored, strict=True)
+        for *_, before, after in again.revisions
+    )
+    mark_open_days_due(now)
+    return stored

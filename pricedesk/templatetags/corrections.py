@@ -1,0 +1,42 @@
+"""What a published price's page says of its corrections."""
+
+from datetime import date
+from typing import Any
+
+from django import template
+
+from accounts.models import STAFF
+from assessments.core.methodology import Series
+from assessments.core.periods import Period
+from assessments.models import Price
+from compliance.models import Correction
+from compliance.services.corrections import REQUESTERS, corrected_rationale, scope_of_price
+
+register = template.Library()
+
+
+@register.inclusion_tag("reports/price_revisions.html", takes_context=True)
+def price_revisions(
+    context: template.RequestContext, methodology: str, day: date, series: Series, period: Period
+) -> dict[str, Any]:
+    """Subscribers see the revisions and their notices; only staff see a request."""
+    key = {"methodology": methodology, "day": day, "series": series.code, "period": str(period)}
+    revisions = list(Price.objects.filter(**key).select_related("run__corrected").order_by("-revision"))
+    if not revisions:
+        return {}
+    rights, scope = context["request"].rights, scope_of_price(revisions[0])
+    staff = rights.has(*STAFF, scope=scope)
+    return {
+        "price": revisions[0],
+        "revisions": revisions if hasattr(revisions[0].run, "corrected") else [],
+        "reworded": corrected_rationale(methodology, day, series.code, period),
+        "staff": staff,
+        "requests": Correction.objects.filter(**key).order_by("-pk") if staff else [],
+        "may_request": rights.has(*REQUESTERS, scope=scope),
+    }
+
+
+@register.simple_tag
+def reworded_rationale(methodology: str, day: date, series: Series, period: Period) -> str:
+    found = corrected_rationale(methodology, day, series.code, period)
+    return found.text if found else ""

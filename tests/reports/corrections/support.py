@@ -1,0 +1,66 @@
+from datetime import timedelta
+from decimal import Decimal
+
+from accounts.services import add_user
+from assessments.models import Price, Value
+from assessments.services.fixes import Figure, MistypedField, MistypedValue
+from assessments.services.replay import replay
+from compliance.services.corrections import (
+    approve_correction,
+    impact_now,
+    published_price,
+    request_correction,
+)
+from reports.services.corrections import publish_correction
+from tests.desk import DAY
+
+NEXT = DAY + timedelta(1)
+REASON = "Cedar's ticket says otherwise: MARKER."
+
+
+def publish_days(desk, *days):
+    editions = []
+    for day in days or [DAY]:
+        desk.go_to(day)
+        desk.trade()
+        editions.append(desk.publish())
+    return editions
+
+
+def hire(desk, name, role, markets):
+    desk.users[name] = add_user(
+        name, roles=[role], markets=markets, password=None, email=f"{name}@test.example", **desk.by("admin")
+    )
+
+
+def figure(low, high=None):
+    return Figure(low=Decimal(low), high=Decimal(high)) if high else Figure(Decimal(low))
+
+
+def field(desk, ref, name, text):
+    return MistypedField(desk.submission(ref), name, text)
+
+
+def freight(text, day=DAY):
+    return MistypedValue(Value.objects.get(series="freight", day=day), Decimal(text))
+
+
+def ask(desk, series, fix, *, day=DAY, ground="typing", by="reporter", period=None, methodology="small"):
+    price = published_price(methodology, day, series, period)
+    return request_correction(price, ground=ground, fix=fix, reason=REASON, **desk.by(by))
+
+
+def approve(desk, correction, by="editor"):
+    return approve_correction(correction, seen=impact_now(correction).digest, **desk.by(by))
+
+
+def correct(desk, series, fix, **more):
+    done = publish_correction(approve(desk, ask(desk, series, fix, **more)), **desk.by("admin"))
+    assert replay().faults == []
+    return done
+
+
+def revised():
+    """The current value of each price that has been revised, by series and day of the month."""
+    rows = Price.objects.current().filter(revision__gt=1)
+    return {(row.series, row.day.day): row.value and str(row.value) for row in rows}
