@@ -1,3 +1,18 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from compliance.views import commentary, gaps, single_source, supervisors
+
+urlpatterns = [
+    path("gaps/<slug:methodology>/<day:day>/<slug:region>/", gaps.gaps, name="gaps"),
+    path("commentary/<slug:methodology>/<day:day>/<slug:region>/", commentary.commentary, name="commentary"),
+    path("single-source/", single_source.queue, name="single-source"),
+    path("single-source/record/", single_source.record, name="single-source-record"),
+    path(
+        "single-source/<slug:methodology>/<day:day>/<slug:series>/",
+        single_source.analysis,
+        name="single-source-price",
+    ),
+    path("supervisors/", supervisors.supervisors, name="supervisors"),
+    path("supervisors/<int:pk>/approve/", supervisors.approve, name="supervisor-approve"),
+    path("supervisors/<int:pk>/end/", supervisors.end, name="supervisor-end"),
+]

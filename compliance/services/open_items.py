@@ -22,6 +22,7 @@ class OpenItem(NamedTuple):
     series: str = ""
     period: Period | None = None
     record: int | None = None  # the id of the submission, decision or judgment that it waits on
+    earlier: date | None = None  # the day that must be published first
 
 
 KINDS = {
@@ -68,7 +69,8 @@ def _timing(day: Day, now: datetime) -> Iterator[OpenItem]:
             name = day.methodology.regions[region]
             yield OpenItem("not-closed", region, f"{name} closes at {closes:%H:%M} UTC on {closes:%Y-%m-%d}.")
         if late:
-            yield OpenItem("earlier-day", region, f"{late[0]} has market data and must be published first.")
+            words = f"{late[0]} has market data and must be published first."
+            yield OpenItem("earlier-day", region, words, earlier=late[0])
 
 
 def _is_publication_day(day: Day, other: date) -> bool:

@@ -3,11 +3,12 @@
 from datetime import date, datetime
 
 from django.contrib.auth.models import User
+from django.db.models import Q
 
 from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Scope, require, require_other
-from assessments.models import Amendment, Judgment, Run, State, Submission, Value
+from assessments.models import Amendment, Judgment, Price, Run, State, Submission, Value
 from assessments.services.queue import hurry
 from assessments.services.runs import Day, open_day
 from compliance.models import Commentary, SignOff
@@ -18,8 +19,13 @@ from ledger.recording import act
 
 
 def standing_sign_offs(day: Day) -> dict[str, SignOff]:
-    """By region. Any change after a sign-off voids it, even one that is later undone."""
-    runs = list(Run.objects.filter(**day.key, pk__lte=day.run.pk).values_list("pk", "region_digests"))
+    """By region. Any change after a sign-off voids it, even one that is later undone.
+
+    Those on which a day was published stand through its corrections, which have approvals of their own.
+    """
+    issued = Price.objects.filter(**day.key).order_by("pk").values_list("run", flat=True).first()
+    last = min(day.run.pk, issued or day.run.pk)
+    runs = list(Run.objects.filter(**day.key, pk__lte=last).values_list("pk", "region_digests"))
     commentary = {region: row.pk for region, row in commentary_on(day).items()}
     return {
         signed.region: signed
@@ -35,7 +41,14 @@ def assessors_of(day: Day, region: str) -> set[int]:
     """The users who entered or amended the region's data that day, judged a price or wrote its commentary."""
     codes = [code for code, series in day.methodology.series.items() if series.region == region]
     submissions = Submission.objects.filter(**day.key, market__in=codes)
-    judgments = Judgment.objects.filter(**day.key, series__in=codes, state=State.IN_FORCE)
+    # A judgment that holds for its whole period makes today's price too.
+    made_today = Q(day=day.date)
+    for price in day.assessment.prices:
+        if price.judgment and day.series(price.series).judgment_holds:
+            made_today |= Q(series=price.series, period=str(price.period), day__lt=day.date)
+    judgments = Judgment.objects.filter(
+        made_today, methodology=day.run.methodology, series__in=codes, state=State.IN_FORCE
+    )
     return {
         *submissions.values_list("entered_by", flat=True).distinct(),
         *Amendment.objects.filter(submission__in=submissions).values_list("amended_by", flat=True),

@@ -8,6 +8,7 @@ from accounts.errors import Stale
 from accounts.models import Role
 from accounts.rights import require
 from accounts.texts import clean_text
+from assessments.core.codec import digest
 from assessments.core.facts import name_key
 from assessments.core.periods import Period
 from assessments.core.results import Price
@@ -46,6 +47,11 @@ def awaiting_analysis(day: Day) -> list[Price]:
     ]
 
 
+def seal_of_price(price: Price) -> str:
+    """Stands for the source and value that an analysis would be about. A page sends it back."""
+    return digest([name_key(price.single_source or ""), str(price.value)])
+
+
 def record_analysis(
     methodology: str,
     day: date,
@@ -53,16 +59,24 @@ def record_analysis(
     period: Period | None = None,
     *,
     text: str,
+    seen: str | None = None,
     actor: User,
     now: datetime,
 ) -> Analysis:
-    """The analysis is for the record and the auditors. It is not published."""
+    """The analysis is for the record and the auditors. It is not published.
+
+    `seen` is the price's seal as the editor saw it.
+    """
     with act(actor=actor, now=now, reason="Single-source analysis"):
         assessed = open_day(methodology, day, now=now)
         require(actor, Role.EDITOR, scope=assessed.scope(series))
         price = assessed.price(series, period)
         if not price.single_source:
             raise Stale(f"{series} {price.period} does not rest on a single source.")
+        if price.value is None:
+            raise Stale(f"{series} {price.period} has no price to analyse.")
+        if seen is not None and seen != seal_of_price(price):
+            raise Stale("The price or its source has changed since you looked at it. Review it again.")
         return Analysis.objects.create(
             **assessed.key,
             series=series,

@@ -1,5 +1,6 @@
 """Appointing the editors who may sign off a report."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
 from django.contrib.auth.models import User
@@ -7,7 +8,7 @@ from django.db.models import QuerySet
 
 from accounts.errors import Forbidden, Refused
 from accounts.models import Grant, Role
-from accounts.rights import Rights, Scope, require, require_other
+from accounts.rights import Scope, require, require_other
 from accounts.texts import clean_text
 from assessments.services.rulebooks import desk_catalogue
 from compliance.models import Supervisor, SupervisorApproval
@@ -17,12 +18,25 @@ MIN_SUPERVISORS = 2
 DIRECTORS_NEEDED = 2
 
 
+def grants_of(role: str) -> "QuerySet[Grant]":
+    return Grant.objects.filter(role=role, active=True, user__is_active=True)
+
+
+def editors_of(methodology: str) -> set[int]:
+    """The users who edit at least one whole region of it, and so could sign one off."""
+    editors = {
+        user
+        for user, markets in grants_of(Role.EDITOR).values_list("user", "markets")
+        if not markets or any(market.partition("/")[0] == methodology for market in markets)
+    }
+    return editors.union(User.objects.filter(is_superuser=True, is_active=True).values_list("pk", flat=True))
+
+
 def supervisors_of(methodology: str) -> "QuerySet[Supervisor]":
-    """Those in office: appointed, and still editors."""
-    editors = Grant.objects.filter(role=Role.EDITOR, active=True, user__is_active=True).values("user")
-    superusers = User.objects.filter(is_superuser=True, is_active=True)
-    serving = Supervisor.objects.filter(methodology=methodology, appointed_at__isnull=False, ended_at=None)
-    return serving.filter(user__in=editors) | serving.filter(user__in=superusers)
+    """Those in office: appointed, and still its editors."""
+    return Supervisor.objects.filter(
+        methodology=methodology, user__in=editors_of(methodology), appointed_at__isnull=False, ended_at=None
+    )
 
 
 def require_supervisor(actor: User, methodology: str) -> None:
@@ -40,8 +54,8 @@ def nominate(methodology: str, user: User, *, actor: User, now: datetime) -> Sup
     with act(actor=actor, now=now, reason="Supervisor nominated"):
         require(actor, Role.ADMIN, Role.DIRECTOR, scope=Scope(methodology))
         desk_catalogue().versions(methodology)
-        if not Rights(user).has(Role.EDITOR):
-            raise Refused(f"A supervisor must be an editor, and {user} is not.")
+        if user.pk not in editors_of(methodology):
+            raise Refused(f"A supervisor must be an editor of {methodology}, and {user} is not.")
         if Supervisor.objects.filter(methodology=methodology, user=user, ended_at=None).exists():
             raise Refused(f"{user} is already nominated for {methodology}.")
         return Supervisor.objects.create(
@@ -49,10 +63,13 @@ def nominate(methodology: str, user: User, *, actor: User, now: datetime) -> Sup
         )
 
 
-def approvals_needed(supervisor: Supervisor) -> int:
-    """Two directors, or the only one who is neither the nominee nor the nominator."""
-    directors = Grant.objects.filter(role=Role.DIRECTOR, active=True, user__is_active=True)
-    others = directors.exclude(user__in=[supervisor.user_id, supervisor.nominated_by_id])
+def approvals_needed(supervisor: Supervisor, directors: Iterable[Grant] | None = None) -> int:
+    """Two directors, or the only one who is neither the nominee nor the nominator.
+
+    A list of nominations passes in the directors' grants, so as to read them once.
+    """
+    grants = grants_of(Role.DIRECTOR) if directors is None else directors
+    others = (g for g in grants if g.user_id not in (supervisor.user_id, supervisor.nominated_by_id))
     able = sum(Scope(supervisor.methodology).within(grant.markets) for grant in others)
     return max(1, min(DIRECTORS_NEEDED, able))
 
@@ -64,12 +81,15 @@ def approve_nomination(supervisor: Supervisor, *, actor: User, now: datetime) ->
         require_other(actor, [supervisor.user_id, supervisor.nominated_by_id], "approve their own nomination")
         if supervisor.appointed_at or supervisor.ended_at:
             raise Refused("This nomination is no longer waiting for approval.")
-        if supervisor.approvals.filter(approved_by=actor).exists():
-            raise Refused(f"{actor} has already approved it. It needs another director.")
-        SupervisorApproval.objects.create(supervisor=supervisor, approved_by=actor, approved_at=now)
+        # If the other director has since left, approving again completes the appointment.
+        again = supervisor.approvals.filter(approved_by=actor).exists()
+        if not again:
+            SupervisorApproval.objects.create(supervisor=supervisor, approved_by=actor, approved_at=now)
         if supervisor.approvals.count() >= approvals_needed(supervisor):
             supervisor.appointed_at = now
             supervisor.save()
+        elif again:
+            raise Refused(f"{actor} has already approved it. It needs another director.")
     return supervisor
 
 

@@ -1,6 +1,6 @@
 """Line charts, drawn as vectors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -11,7 +11,7 @@ from reports.pdf.values import Chart, Line
 
 _AXIS = style.SMALL
 _KEY = style.DENSE._replace(leading=9.4)
-_KEY_COLUMNS = 2
+_KEY_GAP = 10.0
 _SWATCH = 13.0
 
 
@@ -21,7 +21,7 @@ def chart(values: Chart, width: float, height: float, key_rows: int = 0) -> Stri
     title = text.shorten(values.title, style.SUBHEADING, width - text.width(unit, style.NOTE) - 8)[0]
     baseline = style.SUBHEADING.baseline
     top = style.SUBHEADING.leading + 7
-    key_top = height - _KEY.leading * max(key_rows, rows_in_key(values))
+    key_top = height - _KEY.leading * max(key_rows, rows_in_key(values, width))
     marks: list[Mark] = [
         Text(0, baseline, title, style.SUBHEADING),
         ending_at(width, baseline, unit, style.NOTE),
@@ -31,8 +31,20 @@ def chart(values: Chart, width: float, height: float, key_rows: int = 0) -> Stri
     return Strip(height, marks)
 
 
-def rows_in_key(values: Chart) -> int:
-    return -(-len(values.lines) // _KEY_COLUMNS)
+def rows_in_key(values: Chart, width: float) -> int:
+    return max((row + 1 for _, row, _ in _key_places(values.lines, width)), default=0)
+
+
+def _key_places(lines: Sequence[Line], width: float) -> Iterator[tuple[float, int, str]]:
+    """Each name's left edge and row. Names run on like words, so only one wider than the chart is cut."""
+    left, row = 0.0, 0
+    for line in lines:
+        name = text.shorten(line.name, _KEY, width - _SWATCH)[0]
+        needed = _SWATCH + text.width(name, _KEY)
+        if left and left + needed > width:
+            left, row = 0.0, row + 1
+        yield left, row, name
+        left += needed + _KEY_GAP
 
 
 def _colour(index: int) -> int:
@@ -40,14 +52,11 @@ def _colour(index: int) -> int:
 
 
 def _key(lines: Sequence[Line], width: float) -> list[Mark]:
-    pitch = width / min(_KEY_COLUMNS, len(lines) or 1)
     marks: list[Mark] = []
-    for index, line in enumerate(lines):
-        row, column = divmod(index, _KEY_COLUMNS)
-        name = text.shorten(line.name, _KEY, pitch - _SWATCH - 3)[0]
+    for index, (left, row, name) in enumerate(_key_places(lines, width)):
         swatch = rule(_KEY.leading / 2, _SWATCH - 4, _colour(index), 1.6)
         label = Text(_SWATCH, _KEY.baseline, name, _KEY)
-        marks.append(Group(column * pitch, row * _KEY.leading, [swatch, label]))
+        marks.append(Group(left, row * _KEY.leading, [swatch, label]))
     return marks
 
 

@@ -28,5 +28,6 @@ def render_daily(report: DailyReport) -> bytes:
         reference=f"Methodology {report.methodology_code}, version {report.methodology_version}",
         banner=report.banner,
         created=report.published_at,
+        watermark="DRAFT" if report.draft else "",
     )
     return paint(front(report, body) + body, furniture)

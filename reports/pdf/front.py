@@ -22,7 +22,7 @@ _COLUMN = WIDTH - _SIDEBAR - 1.5 * GUTTER
 def front(report: DailyReport, rest: Sequence[Strip]) -> list[Strip]:
     """`rest` is the remainder of the report, for the contents."""
     small_print = formats.joined(
-        f"Published {formats.moment(report.published_at)}",
+        f"{'Drafted' if report.draft else 'Published'} {formats.moment(report.published_at)}",
         f"Methodology: {report.methodology_name}, version {report.methodology_version}",
     )
     top = prose.masthead(
@@ -81,7 +81,7 @@ def _tile(row: PriceRow, name: Sequence[str], name_lines: int, width: float) -> 
 def _charts(pair: Sequence[Chart], tall: float) -> Strip:
     gutter = 1.5 * GUTTER
     width = (WIDTH + gutter) / len(pair) - gutter
-    key_rows = max(map(charts.rows_in_key, pair))
+    key_rows = max(charts.rows_in_key(one, width) for one in pair)
     return beside([charts.chart(one, width, tall, key_rows) for one in pair], width + gutter, _CHART_SPACE)
 
 

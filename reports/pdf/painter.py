@@ -31,6 +31,7 @@ class Furniture:
     reference: str
     banner: str
     created: datetime | None
+    watermark: str = ""
 
 
 def paint(strips: Sequence[Strip], furniture: Furniture) -> bytes:
@@ -62,6 +63,8 @@ def paint(strips: Sequence[Strip], furniture: Furniture) -> bytes:
                     canvas.linkAbsolute("", targets[id(mark.anchor)][0], area)
             _shapes(canvas, page)
             _words(canvas, [(x, y, _numbered(mark, targets)) for x, y, mark in page])
+            if furniture.watermark:
+                _watermark(canvas, furniture.watermark)
             canvas.showPage()
         canvas.save()
     return buffer.getvalue()
@@ -109,7 +112,7 @@ def _furnished(body: list[Mark], furniture: Furniture, number: int, count: int) 
             ending_at(WIDTH, -4, furniture.dateline, note),
             rule(0, WIDTH, style.RULE),
         ]
-    banner = text.shorten(furniture.banner, style.BANNER, WIDTH * 0.35)[0]
+    banner = text.shorten(furniture.banner, style.BANNER, WIDTH * 0.48)[0]
     banner_left = WIDTH - 75 - text.width(banner, style.BANNER)
     footer: list[Mark] = [
         rule(0, WIDTH, style.RULE),
@@ -118,6 +121,16 @@ def _furnished(body: list[Mark], furniture: Furniture, number: int, count: int) 
         ending_at(WIDTH, 11, f"Page {number} of {count}", note),
     ]
     return [Group(0, TOP - 14, header), *body, Group(0, BOTTOM + 12, footer)]
+
+
+def _watermark(canvas: Canvas, word: str) -> None:
+    canvas.saveState()
+    canvas.translate(style.PAGE_WIDTH / 2, PAGE_HEIGHT / 2)
+    canvas.rotate(50)
+    canvas.setFillColorRGB(*_rgb(style.DOWN), alpha=0.1)
+    canvas.setFont(fonts.load(fonts.BOLD).fontName, 160)
+    canvas.drawCentredString(0, -55, word)
+    canvas.restoreState()
 
 
 def _rgb(colour: int) -> tuple[float, float, float]:

@@ -44,7 +44,7 @@ Series = Sequence[PriceRow]
 
 def regions(sections: Sequence[Section]) -> list[Strip]:
     split = [_split(section) for section in sections]
-    # One set of widths for the whole report, so that figures line up from table to table.
+    # The figures have one set of widths for the whole report, so that they line up from table to table.
     widths = tables.fit(_COLUMNS, [row for plain, _ in split for row in plain])
     strips: list[Strip] = []
     region = None
@@ -54,7 +54,9 @@ def regions(sections: Sequence[Section]) -> list[Strip]:
             region = section.region
         strips += _title(section)
         if plain:
-            strips += tables.table(_titled(plain), plain, widths=widths, title=section.title)
+            strips += tables.table(
+                _titled(plain), plain, widths=_for_names(plain, widths), title=section.title
+            )
         if curves:
             bands = _blocks(curves)
             for band in bands if plain else bands[1:]:
@@ -88,6 +90,18 @@ def _titled(rows: Sequence[Row]) -> list[Column]:
         column if any(row.cells[index] for row in rows) else column._replace(title="")
         for index, column in enumerate(_COLUMNS)
     ]
+
+
+def _for_names(rows: Sequence[Row], widths: Sequence[float]) -> list[float]:
+    """If a table's names would wrap, they take the room that its own codes and periods leave."""
+    needed = tables.natural_widths([column._replace(least=0) for column in _titled(rows)], rows)
+    found = list(widths)
+    for index in (1, 2, 3):
+        taken = max(0, min(needed[0] - found[0], found[index] - needed[index]))
+        found[0], found[index] = found[0] + taken, found[index] - taken
+    if found[0] < needed[0]:
+        found[:2] = tables.fit(_COLUMNS[:2], [Row(row.cells[:2]) for row in rows], sum(found[:2]))
+    return found
 
 
 def _split(section: Section) -> tuple[list[Row], list[Series]]:

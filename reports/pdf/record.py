@@ -7,6 +7,7 @@ from reports.pdf.values import DailyReport
 
 _INSET = 7.0
 _SMALLEST = 4.0
+_DRAFT = "This is a draft. Its prices may change, no checkpoint seals them, and it must not leave the agency."
 _EXPLANATION = (
     "This signed note fixes the agency's audit log as it stood at publication. Keep it: with the verifier "
     "key, it shows whether any earlier record is changed afterwards, even by the agency. When copying it, "
@@ -19,8 +20,10 @@ def record(report: DailyReport) -> list[Strip]:
     facts = [
         ("Methodology", f"{name}, version {report.methodology_version}"),
         *((f"Signed off: {one.region}", formats.moment(one.at)) for one in report.sign_offs),
-        ("Published", formats.moment(report.published_at)),
+        ("Drafted" if report.draft else "Published", formats.moment(report.published_at)),
     ]
+    if report.draft:
+        return [*prose.heading("Sign-off"), *kept(tables.key_values(facts)), *prose.paragraph(_DRAFT)]
     return [
         *prose.heading("Sign-off and checkpoint"),
         *kept(tables.key_values(facts)),

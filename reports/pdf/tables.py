@@ -1,6 +1,9 @@
 """Tables whose cells wrap, whose rows may run over a page, and whose header repeats."""
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import permutations
+from math import ceil
 from typing import NamedTuple
 
 from reports.pdf import style, text
@@ -12,6 +15,8 @@ PAD = 4.0
 _INDENT = 8.0
 _HEADER_LINES = 4
 _KEY_WIDTH = 140.0
+# A column of words gives up no room below this.
+_NARROWEST = 70.0
 
 
 class Column(NamedTuple):
@@ -67,6 +72,33 @@ def fit(columns: Sequence[Column], rows: Sequence[Row], total: float = WIDTH) ->
         widths[index] = min(widths[index], total * claims[index] / unserved)
         total -= widths[index]
         unserved -= claims[index]
+    return _rebalanced(columns, rows, widths)
+
+
+def _rebalanced(columns: Sequence[Column], rows: Sequence[Row], widths: list[float]) -> list[float]:
+    """Move room between the columns of words to where it saves most lines.
+
+    One long cell would otherwise keep its column wide while every row of the next one wraps.
+    """
+    needs = {
+        index: Counter(
+            text.natural_width(*_cell(row.cells[index], column))
+            + 2 * PAD
+            + (_INDENT if row.group and not index else 0)
+            for row in rows
+        )
+        for index, column in enumerate(columns)
+        if column.share
+    }
+
+    def lines(index: int, width: float) -> int:
+        return sum(count * ceil(need / width - 1e-6) for need, count in needs[index].items())
+
+    for giver, taker in permutations(needs, 2):
+        moves = range(0, max(1, int(widths[giver] - _NARROWEST)), 2)
+        move = min(moves, key=lambda by: lines(giver, widths[giver] - by) + lines(taker, widths[taker] + by))
+        widths[giver] -= move
+        widths[taker] += move
     return widths
 
 

@@ -116,7 +116,10 @@ class SignOff:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class DailyReport:
-    """Times are aware, and print in the zone they carry. `checkpoint` is a C2SP signed note, verbatim."""
+    """Times are aware, and print in the zone they carry. `checkpoint` is a C2SP signed note, verbatim.
+
+    A draft has no checkpoint, and `published_at` is when it was drawn.
+    """
 
     agency: str
     title: str
@@ -127,6 +130,7 @@ class DailyReport:
     published_at: datetime
     checkpoint: str
     verifier_key: str
+    draft: bool = False
     banner: str = ""
     headlines: tuple[PriceRow, ...] = ()
     sections: tuple[Section, ...] = ()

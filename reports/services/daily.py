@@ -1,33 +1,52 @@
 """Chooses what a daily report says. Nothing here may say who reported what."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from datetime import datetime, timedelta
 from decimal import Decimal
 
 from accounts.models import Agency
-from assessments.core.facts import Submission
+from accounts.rights import Scope
 from assessments.core.methodology import Series
-from assessments.core.numbers import text
 from assessments.core.periods import Period
-from assessments.core.results import ORIGINS, Price
-from assessments.core.screening import GROUNDS
+from assessments.core.results import Price
 from assessments.core.units import symbol
 from assessments.services.prices import History, changes_on, publishable_prices
 from assessments.services.runs import Day
 from compliance.models import SignOff
+from compliance.services.commentary import commentary_on
+from compliance.services.signoffs import standing_sign_offs
 from ledger.checkpoints import verifier_key
+from reports.models import Edition
 from reports.pdf import values as pdf
+from reports.services.evidence import deal_table, exclusions, not_assessed, period_label, rationale
+from reports.services.notices import notices_in_report
 
 DEMO_BANNER = "Demo: made-up companies and prices"
+DRAFT_BANNER = "Draft: not published"
 _CHART_SPAN = timedelta(days=90)
 
 Changes = Mapping[tuple[str, Period], Decimal]
+Shown = Callable[[Scope], bool]
 
 
-def daily_report(day: Day, signed: Mapping[str, SignOff], checkpoint: str, now: datetime) -> pdf.DailyReport:
+def everything(scope: Scope) -> bool:
+    return True
+
+
+def daily_report(
+    day: Day, signed: Mapping[str, SignOff], checkpoint: str, now: datetime, shown: Shown = everything
+) -> pdf.DailyReport:
+    """The report as of `now`, which is a draft if it has no checkpoint.
+
+    `shown` cuts it down to some markets: those that a reader may see, or the region being signed off.
+    """
     agency, methodology = Agency.objects.get(), day.methodology
-    prices, changes = publishable_prices(methodology, day.assessment), changes_on(day)
-    fronts = (day.assessment.price(code) for code in methodology.report.headlines)
+    codes = {code for code in methodology.series if shown(day.scope(code))}
+    regions = [region for region in day.closes if shown(Scope(methodology.code, region))]
+    prices = [price for price in publishable_prices(methodology, day.assessment) if price.series in codes]
+    changes, commentary = changes_on(day, prices=prices, known_at=now), commentary_on(day)
+    fronts = (day.assessment.price(code) for code in methodology.report.headlines if code in codes)
+    banners = ("" if checkpoint else DRAFT_BANNER, DEMO_BANNER if agency.is_demo else "")
     return pdf.DailyReport(
         agency=agency.name,
         title=methodology.report.title,
@@ -38,31 +57,40 @@ def daily_report(day: Day, signed: Mapping[str, SignOff], checkpoint: str, now: 
         published_at=now,
         checkpoint=checkpoint,
         verifier_key=verifier_key(),
-        banner=DEMO_BANNER if agency.is_demo else "",
+        draft=not checkpoint,
+        banner=" · ".join(filter(None, banners)),
         headlines=tuple(_row(day, price, changes) for price in fronts if price),
         sections=tuple(_sections(day, prices, changes)),
-        charts=tuple(_charts(day)),
-        deals=tuple(deal_table(day)),
+        charts=tuple(_charts(day, codes, now)),
+        deals=tuple(deal_table(day, codes)),
         rationales=tuple(
-            _rationale(day.series(price.series), price)
+            rationale(day.series(price.series), price)
             for price in prices
             if price.value is not None and (day.series(price.series).is_assessed or price.judgment)
         ),
-        exclusions=tuple(_exclusions(day)),
-        not_assessed=tuple(_not_assessed(day, prices)),
+        exclusions=tuple(exclusions(day, codes)),
+        not_assessed=tuple(not_assessed(day, prices)),
         commentary=tuple(
             pdf.Article(heading=methodology.regions[region], paragraphs=tuple(row.text.split("\n\n")))
-            for region in day.closes
-            if (row := signed[region].commentary) and row.text
+            for region in regions
+            if (row := commentary.get(region)) and row.text
         ),
+        notices=notices_in_report(methodology.code, day.date),
         sign_offs=tuple(
-            pdf.SignOff(region=methodology.regions[r], at=signed[r].signed_at) for r in day.closes
+            pdf.SignOff(region=methodology.regions[r], at=signed[r].signed_at) for r in regions if r in signed
         ),
     )
 
 
-def period_label(series: Series, period: Period) -> str:
-    return period.spoken if series.rolls else ""
+def draft_report(day: Day, now: datetime, shown: Shown = everything) -> pdf.DailyReport:
+    """What would be published if the day went out as it stands."""
+    return daily_report(day, standing_sign_offs(day), "", now, shown)
+
+
+def issued_report(edition: Edition, shown: Shown = everything) -> pdf.DailyReport:
+    """What an edition's PDF says."""
+    day = Day(edition.run)
+    return daily_report(day, standing_sign_offs(day), edition.checkpoint, edition.published_at, shown)
 
 
 def _row(day: Day, price: Price, changes: Changes) -> pdf.PriceRow:
@@ -104,103 +132,19 @@ def _sections(day: Day, prices: list[Price], changes: Changes) -> Iterator[pdf.S
         )
 
 
-def _charts(day: Day) -> Iterator[pdf.Chart]:
+def _charts(day: Day, shown: Container[str], now: datetime) -> Iterator[pdf.Chart]:
     charts = day.methodology.report.charts
     codes = [code for _, lines in charts for code in lines]
-    history = History(day.run.methodology, codes, day.date - _CHART_SPAN, day.date)
+    history = History(day.run.methodology, codes, day.date - _CHART_SPAN, day.date, known_at=now)
     for title, lines in charts:
-        plotted = [day.series(code) for code in lines]
-        yield pdf.Chart(
-            title=title,
-            unit=symbol(plotted[0].unit),
-            lines=tuple(
-                pdf.Line(name=series.name, points=tuple((p.day, p.value) for p in history.line(series)))
-                for series in plotted
-            ),
-        )
+        if plotted := [day.series(code) for code in lines if code in shown]:
+            drawn = tuple(_line(day, series, history) for series in plotted)
+            yield pdf.Chart(title=title, unit=symbol(plotted[0].unit), lines=drawn)
 
 
-def pricing_basis(deal: Submission, series: Series) -> str:
-    """How a deal was priced, in a few words; empty for a fixed price in a series of fixed prices."""
-    if not deal.basis:
-        return f"To {series.differential_to}" if series.differential_to else ""
-    floating = deal.basis if deal.percent in (None, 100) else f"{deal.percent}% {deal.basis}"
-    if deal.premium:
-        floating += f" {deal.premium:+f}"
-    if deal.price is None or not deal.fixed_share:
-        return floating
-    return f"{text(deal.fixed_share)}% at {text(deal.price)}, rest {floating}"
-
-
-def deal_table(day: Day) -> Iterator[pdf.Deal]:
-    """The deals that counted, each once, with counterparties only where the methodology shows them."""
-    reported, order = {row.key: row for row in day.facts.submissions}, list(day.methodology.series)
-    used = [o for o in day.assessment.outcomes if o.outcome == "used" and o.counts_as == "deal"]
-    for outcome in sorted(used, key=lambda outcome: order.index(outcome.market)):
-        deal, series = reported[outcome.key], day.series(outcome.market)
-        yield pdf.Deal(
-            market=series.name,
-            delivery=deal.delivery.spoken if deal.delivery else "",
-            volume=outcome.volume,
-            volume_unit=symbol(series.volume_unit),
-            price=outcome.outright,
-            unit=symbol(series.unit),
-            basis=pricing_basis(deal, series),
-            buyer=deal.buyer if series.show_counterparties else "",
-            seller=deal.seller if series.show_counterparties else "",
-        )
-
-
-def _rationale(series: Series, price: Price) -> pdf.Rationale:
-    data, judgment, words = price.data, price.judgment, ""
-    summary = ORIGINS[price.origin]
-    if price.days and not judgment:
-        origins = list(dict.fromkeys(ORIGINS[day.origin].lower() for day in price.days))
-        summary = f"Daily mean of: {'; '.join(origins)}"
-    if judgment:
-        words = f"By {judgment.metric}: {judgment.reason}"
-        if price.computed is not None:
-            words += f" The method alone gave {text(price.computed)}."
-    return pdf.Rationale(
-        name=series.name,
-        period=period_label(series, price.period),
-        summary=summary,
-        deals=data.deals,
-        volume=data.volume,
-        volume_unit=symbol(series.volume_unit),
-        low=data.low,
-        high=data.high,
-        bids=data.bids,
-        offers=data.offers,
-        indications=data.indications,
-        judgment=words,
-    )
-
-
-def _exclusions(day: Day) -> Iterator[pdf.Exclusion]:
-    """The ground is the test that the deal failed. The editor's own words may name a source, and stay out."""
-    reported = {row.key: row for row in day.facts.submissions}
-    for outcome in day.assessment.outcomes:
-        if outcome.outcome == "excluded":
-            deal, series = reported[outcome.key], day.series(outcome.market)
-            yield pdf.Exclusion(
-                market=series.name,
-                delivery=deal.delivery.spoken if deal.delivery else "",
-                price=outcome.outright,
-                unit=symbol(series.unit),
-                volume=outcome.volume,
-                volume_unit=symbol(series.volume_unit),
-                basis=pricing_basis(deal, series),
-                ground="; ".join(GROUNDS[reason] for reason in outcome.reasons) or "The editor's decision",
-            )
-
-
-def _not_assessed(day: Day, prices: list[Price]) -> Iterator[pdf.NotAssessed]:
-    """One line for all of a series' periods that share a reason."""
-    periods: dict[tuple[str, str], list[str]] = {}
-    for price in prices:
-        if price.value is None:
-            label = period_label(day.series(price.series), price.period)
-            periods.setdefault((price.series, price.not_assessed), []).append(label)
-    for (code, reason), labels in periods.items():
-        yield pdf.NotAssessed(name=day.series(code).name, period=", ".join(labels), reason=reason)
+def _line(day: Day, series: Series, history: History) -> pdf.Line:
+    points = {point.day: point.value for point in history.line(series)}
+    # A draft's own day is not history yet.
+    if (price := day.assessment.price(series.code)) and price.value is not None:
+        points[day.date] = price.value
+    return pdf.Line(name=series.name, points=tuple(points.items()))

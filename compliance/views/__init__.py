@@ -1,0 +1,1 @@
+"""The pages on which prices are checked before they are published."""

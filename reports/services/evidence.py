@@ -1,0 +1,115 @@
+"""What a report says stands behind its prices. Nothing here may say who reported what."""
+
+from collections.abc import Container, Iterator
+
+from assessments.core.facts import Submission
+from assessments.core.methodology import Series
+from assessments.core.numbers import text
+from assessments.core.periods import Period
+from assessments.core.results import ORIGINS, Outcome, Price
+from assessments.core.screening import GROUNDS
+from assessments.core.units import symbol
+from assessments.services.runs import Day
+from reports.pdf import values as pdf
+
+# Only a draft can say this, since an open gap stops publication.
+STILL_OPEN = "Still open: it has no price, and no reason yet."
+
+
+def period_label(series: Series, period: Period) -> str:
+    return period.spoken if series.rolls else ""
+
+
+def pricing_basis(deal: Submission, series: Series) -> str:
+    """How a deal was priced, in a few words; empty for a fixed price in a series of fixed prices."""
+    if not deal.basis:
+        return f"To {series.differential_to}" if series.differential_to else ""
+    floating = deal.basis if deal.percent in (None, 100) else f"{deal.percent}% {deal.basis}"
+    if deal.premium:
+        floating += f" {deal.premium:+f}"
+    if deal.price is None or not deal.fixed_share:
+        return floating
+    return f"{text(deal.fixed_share)}% at {text(deal.price)}, rest {floating}"
+
+
+def counted_deals(day: Day, markets: Container[str]) -> Iterator[tuple[Submission, Outcome]]:
+    """The deals that counted, each once, in the methodology's order."""
+    reported, order = {row.key: row for row in day.facts.submissions}, list(day.methodology.series)
+    used = [o for o in day.assessment.outcomes if o.outcome == "used" and o.counts_as == "deal"]
+    for outcome in sorted((o for o in used if o.market in markets), key=lambda o: order.index(o.market)):
+        yield reported[outcome.key], outcome
+
+
+def deal_row(series: Series, deal: Submission, outcome: Outcome) -> pdf.Deal:
+    """What may be told of a deal: its counterparties only where the methodology shows them."""
+    return pdf.Deal(
+        market=series.name,
+        delivery=deal.delivery.spoken if deal.delivery else "",
+        volume=outcome.volume,
+        volume_unit=symbol(series.volume_unit),
+        price=outcome.outright,
+        unit=symbol(series.unit),
+        basis=pricing_basis(deal, series),
+        buyer=deal.buyer if series.show_counterparties else "",
+        seller=deal.seller if series.show_counterparties else "",
+    )
+
+
+def deal_table(day: Day, markets: Container[str]) -> Iterator[pdf.Deal]:
+    for deal, outcome in counted_deals(day, markets):
+        yield deal_row(day.series(outcome.market), deal, outcome)
+
+
+def rationale(series: Series, price: Price) -> pdf.Rationale:
+    data, judgment, words = price.data, price.judgment, ""
+    summary = ORIGINS[price.origin]
+    if price.days and not judgment:
+        origins = list(dict.fromkeys(ORIGINS[day.origin].lower() for day in price.days))
+        summary = f"Daily mean of: {'; '.join(origins)}"
+    if judgment:
+        words = f"By {judgment.metric}: {judgment.reason}"
+        if price.computed is not None:
+            words += f" The method alone gave {text(price.computed)}."
+    return pdf.Rationale(
+        name=series.name,
+        period=period_label(series, price.period),
+        summary=summary,
+        deals=data.deals,
+        volume=data.volume,
+        volume_unit=symbol(series.volume_unit),
+        low=data.low,
+        high=data.high,
+        bids=data.bids,
+        offers=data.offers,
+        indications=data.indications,
+        judgment=words,
+    )
+
+
+def exclusions(day: Day, markets: Container[str]) -> Iterator[pdf.Exclusion]:
+    """The ground is the test that the deal failed. The editor's own words may name a source, and stay out."""
+    reported = {row.key: row for row in day.facts.submissions}
+    for outcome in day.assessment.outcomes:
+        if outcome.outcome == "excluded" and outcome.market in markets:
+            deal, series = reported[outcome.key], day.series(outcome.market)
+            yield pdf.Exclusion(
+                market=series.name,
+                delivery=deal.delivery.spoken if deal.delivery else "",
+                price=outcome.outright,
+                unit=symbol(series.unit),
+                volume=outcome.volume,
+                volume_unit=symbol(series.volume_unit),
+                basis=pricing_basis(deal, series),
+                ground="; ".join(GROUNDS[reason] for reason in outcome.reasons) or "The editor's decision",
+            )
+
+
+def not_assessed(day: Day, prices: list[Price]) -> Iterator[pdf.NotAssessed]:
+    """One line for all of a series' periods that share a reason."""
+    periods: dict[tuple[str, str], list[str]] = {}
+    for price in prices:
+        if price.value is None:
+            label = period_label(day.series(price.series), price.period)
+            periods.setdefault((price.series, price.not_assessed or STILL_OPEN), []).append(label)
+    for (code, reason), labels in periods.items():
+        yield pdf.NotAssessed(name=day.series(code).name, period=", ".join(labels), reason=reason)

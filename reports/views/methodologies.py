@@ -1,0 +1,164 @@
+"""The methodologies, which are public, and adopting a new version."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from accounts.access import DeskRequest, allow, public
+from accounts.errors import Refused
+from accounts.models import Agency, Role
+from accounts.pages import attempt, page_of
+from assessments.core.methodology import Methodology
+from assessments.methodologies.difference import difference
+from assessments.methodologies.loading import MAX_BYTES, parse_methodology, read_methodology
+from assessments.methodologies.specification import Line, specification
+from assessments.methodologies.unused import unused
+from assessments.services import rulebooks
+from reports.views.files import download
+
+# Anyone may ask for these, and a version never changes, so each is made once.
+_specification = lru_cache(maxsize=16)(specification)
+_difference = lru_cache(maxsize=16)(difference)
+
+_STANDINGS = ("In force", "Announced", "Superseded")
+
+
+class Search(forms.Form):
+    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
+
+    def finds(self, *texts: str) -> bool:
+        within = " ".join(texts).casefold()
+        return self.is_valid() and all(word in within for word in self.cleaned_data["q"].casefold().split())
+
+
+class VersionFilters(Search):
+    standing = forms.ChoiceField(required=False, choices=[("", "All"), *((s, s) for s in _STANDINGS)])
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(label="Methodology file", widget=forms.FileInput(attrs={"accept": ".toml"}))
+
+
+def _standing(version: Methodology, versions: Sequence[Methodology]) -> str:
+    today = timezone.now().date()
+    if version.effective > today:
+        return "Announced"
+    return "Superseded" if any(version.effective < v.effective <= today for v in versions) else "In force"
+
+
+@public
+def methodologies(request: DeskRequest) -> HttpResponse:
+    catalogue, filters = rulebooks.desk_catalogue(), VersionFilters(request.GET)
+    rows = [
+        (version, _standing(version, versions), version is not versions[0])
+        for versions in map(catalogue.versions, catalogue.methodologies)
+        for version in reversed(versions)
+        if filters.finds(version.name, version.code, version.version)
+        and filters.cleaned_data["standing"] in ("", _standing(version, versions))
+    ]
+    context = {
+        "filters": filters,
+        "page": page_of(request, rows),
+        "may_adopt": request.rights.has(Role.ADMIN),
+    }
+    return render(request, "reports/methodologies.html", context)
+
+
+def _frame(code: str, version: str) -> dict[str, Any]:
+    catalogue = rulebooks.desk_catalogue()
+    versions = catalogue.versions(code) if code in catalogue.methodologies else []
+    for before, found in zip([None, *versions], versions, strict=False):
+        if found.version == version:
+            return {
+                "rules": found,
+                "before": before,
+                "versions": versions,
+                "standing": _standing(found, versions),
+            }
+    raise Http404("There is no such version.")
+
+
+def _words(lines: Sequence[Line]) -> str:
+    return " ".join(f"{line.label} {line.text}" for line in lines)
+
+
+@public
+def methodology(request: DeskRequest, code: str, version: str) -> HttpResponse:
+    frame, filters = _frame(code, version), Search(request.GET)
+    found = _specification(frame["rules"])
+    sections = [("", "All"), *((section.code, section.title) for section in found.sections)]
+    filters.fields["section"] = forms.ChoiceField(required=False, choices=sections)
+    rows = [
+        {"section": section.title, "series": series}
+        for section in found.sections
+        for series in section.series
+        if filters.finds(series.name, series.code, series.description, _words(series.lines))
+        and filters.cleaned_data["section"] in ("", section.code)
+    ]
+    page = page_of(request, rows)
+    topics = [t for t in found.overview if filters.finds(t.title, *t.paragraphs, _words(t.lines))]
+    context = {
+        "filters": filters,
+        "page": page,
+        "sections": found.sections,
+        "topics": topics if page.number == 1 and not request.GET.get("section") else [],
+    }
+    return render(request, "reports/methodology.html", frame | context)
+
+
+@public
+def changes(request: DeskRequest, code: str, version: str) -> HttpResponse:
+    frame = _frame(code, version)
+    found = _difference(frame["before"], frame["rules"]) if frame["before"] else None
+    return render(request, "reports/methodology_changes.html", frame | {"difference": found})
+
+
+@lru_cache(maxsize=8)
+def _pdf(rules: Methodology, agency: str) -> bytes:
+    from reports.specifications import specification_pdf  # slow to import
+
+    return specification_pdf(rules, agency)
+
+
+@public
+def pdf(request: DeskRequest, code: str, version: str) -> HttpResponse:
+    return download(_pdf(_frame(code, version)["rules"], Agency.objects.get().name), f"{code}-{version}.pdf")
+
+
+@public
+def toml(request: DeskRequest, code: str, version: str) -> HttpResponse:
+    return download(_frame(code, version)["rules"].source.encode(), f"{code}-{version}.toml")
+
+
+@allow(Role.ADMIN, post=(Role.ADMIN,))
+def adopt(request: DeskRequest) -> HttpResponse:
+    """A file is checked first. The page then sends back the text that was checked, to be adopted."""
+    context: dict[str, Any] = {}
+    adopting = "source" in request.POST
+    form = (
+        UploadForm(request.POST, request.FILES) if request.method == "POST" and not adopting else UploadForm()
+    )
+
+    def check(*, actor: Any, now: Any) -> None:
+        file = form.cleaned_data["file"]
+        rules = read_methodology(file.read(MAX_BYTES + 1), file.name)
+        if known := rulebooks.check_adoption(rules, actor=actor):
+            raise Refused(f"{known} is valid, and is already on record.")
+        catalogue = rulebooks.desk_catalogue()
+        before = catalogue.versions(rules.code)[-1] if rules.code in catalogue.methodologies else None
+        context.update(rules=rules, notes=unused(rules), before=before)
+        context["difference"] = difference(before, rules) if before else None
+
+    def put_in_force(**by: Any) -> None:
+        context["adopted"] = rulebooks.adopt(parse_methodology(request.POST["source"], "The file"), **by)
+
+    if adopting and attempt(request, None, put_in_force, "The version is adopted."):
+        return redirect("methodology", context["adopted"].code, context["adopted"].version)
+    if form.is_bound:
+        attempt(request, form, check)
+    return render(request, "reports/methodology_adopt.html", context | {"form": form})
