@@ -1,9 +1,13 @@
 """Celery tasks. Each only calls a service, and is harmless to repeat."""
 
+import threading
+
 from celery import shared_task
+from django.conf import settings
+from django.db import connection
 from django.utils import timezone
 
-from compliance.services import credibility, outbox, reminders
+from compliance.services import backtests, credibility, outbox, reminders
 
 
 @shared_task(name="compliance.chase_cases")
@@ -19,3 +23,19 @@ def send_mail() -> None:
 @shared_task(name="compliance.score_sources")
 def score_sources() -> None:
     credibility.recompute(now=timezone.now())
+
+
+@shared_task(name="compliance.run_backtests")
+def run_backtests() -> None:
+    if not settings.EMBEDDED_WORKER:
+        backtests.run_waiting(clock=timezone.now)
+    elif backtests.unclaimed(timezone.now()).exists():
+        # The embedded worker does one thing at a time, and the day's prices must not wait for this.
+        threading.Thread(target=_run_backtests_aside, name="back-test", daemon=True).start()
+
+
+def _run_backtests_aside() -> None:
+    try:
+        backtests.run_waiting(clock=timezone.now)
+    finally:
+        connection.close()

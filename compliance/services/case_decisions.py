@@ -54,12 +54,13 @@ def decide_case(
     reason = clean_text(reason, "a reason")
     with act(actor=actor, now=now, reason=reason):
         require(actor, Role.EDITOR, scope=case.scope)
-        findings, loaded = list(_checked(tests)), case.submission.revision
+        loaded = case.submission.revision
         case = current(case, now)
         if case.submission.revision != loaded or seen not in (None, seal_of(case)):
             raise Stale(f"Case {case.pk} has changed since you opened it. Look at it again.")
         if case.state == Case.State.LAPSED:
             raise Refused(f"Case {case.pk} has lapsed, since its deal is no longer held.")
+        findings = list(_checked(tests))
         evidence = Evidence(case, run_day(case.methodology, case.day, now=now), current_policy())
         summaries, why = evidence.summaries(), why_major(evidence.moves, evidence.policy)
         decision = decisions.decide(

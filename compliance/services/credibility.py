@@ -76,6 +76,7 @@ def rate(record: Record, policy: Policy) -> tuple[int | None, list[dict[str, Any
     return _percent(Fraction(total) / sum(weights[name] for name in measured)), [
         {
             "factor": name,
+            "title": FACTORS[name],
             "weight": weights[name],
             "percent": None if share is None else _percent(share),
             "text": text,
@@ -106,6 +107,15 @@ def recompute(*, now: datetime) -> int:
 def history_of(party: Party, since: date = date.min) -> list[Credibility]:
     """Each day's last score, the oldest first."""
     return list({row.day: row for row in party.scores.filter(day__gte=since).order_by("pk")}.values())
+
+
+def trends_of(parties: list[Party], now: datetime) -> dict[int, list[tuple[date, int | None]]]:
+    """Each one's scores over the last month, the oldest first."""
+    trends: dict[int, list[tuple[date, int | None]]] = defaultdict(list)
+    recent = Credibility.objects.filter(party__in=parties, day__gt=now.date() - timedelta(31))
+    for party, day, score in recent.order_by("pk").values_list("party", "day", "score"):
+        trends[party].append((day, score))
+    return trends
 
 
 def _records(policy: Policy, now: datetime) -> dict[int, Record]:

@@ -11,11 +11,14 @@ from django.utils import timezone
 from accounts.errors import Refused
 from assessments.core.facts import name_key
 from assessments.core.periods import Period
-from assessments.models import Decision, Judgment, State, Submission
-from assessments.services import decisions, judgments
+from assessments.models import Judgment, State, Submission
+from assessments.services import judgments
 from assessments.services.queue import is_published
 from assessments.services.runs import Day, open_day, run_day
+from compliance.models import Case
+from compliance.models.cases import SECONDARY_TESTS, Finding
 from compliance.services import signoffs
+from compliance.services.case_decisions import decide_case, review_case
 from compliance.services.open_items import KINDS, gaps_in, open_items
 from compliance.services.single_source import record_analysis
 from ledger.checkpoints import sign_checkpoint
@@ -26,6 +29,10 @@ from reports.models import Edition
 from reports.services import publishing
 
 _GAPS_SHOWN = 10
+_TESTS_HELP = (
+    f"TEST is {', '.join(SECONDARY_TESTS)}, or others for all not named. "
+    f"FINDING is {', '.join(Finding.values)}. A concern needs a note."
+)
 
 
 def _add_day(parser: argparse.ArgumentParser) -> None:
@@ -87,6 +94,14 @@ def print_standing(day: Day) -> None:
             print(f"  and {hidden} more missing prices")
 
 
+def _finding(words: str) -> tuple[str, tuple[str, str]]:
+    name, _, rest = words.partition("=")
+    finding, _, note = rest.partition(":")
+    if name not in (*SECONDARY_TESTS, "others") or finding not in Finding.values:
+        raise argparse.ArgumentTypeError(f"write it as wash=clear, or 'wash=concern:Why'. {_TESTS_HELP}")
+    return name, (finding, note)
+
+
 def decide_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "ruling", choices=("include", "exclude", "approve", "decline"), help="or a second person's"
@@ -94,6 +109,9 @@ def decide_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source")
     parser.add_argument("ref")
     parser.add_argument("--reason", default="")
+    parser.add_argument(
+        "--test", action="append", type=_finding, default=[], metavar="TEST=FINDING[:NOTE]", help=_TESTS_HELP
+    )
     parser.add_argument(
         "--replaces", type=int, metavar="ID", help="the standing decision that this one changes"
     )
@@ -104,18 +122,31 @@ def decide(args: argparse.Namespace) -> None:
     deal = Submission.objects.filter(source__key=name_key(args.source), ref=args.ref).first()
     if deal is None:
         raise Refused(f"{args.source} has reported nothing under the ref '{args.ref}'.")
+    deciding, tests = args.ruling in ("include", "exclude"), dict(args.test)
+    if others := tests.pop("others", None):
+        tests = dict.fromkeys(SECONDARY_TESTS, others) | tests
+    if deciding and not tests:
+        raise Refused(f"Record the secondary tests with --test TEST=FINDING[:NOTE]. {_TESTS_HELP}")
     with acting(args) as by:
-        if args.ruling in ("include", "exclude"):
-            include = args.ruling == "include"
-            made = decisions.decide(deal, include=include, reason=args.reason, replaces=args.replaces, **by)
-        elif waiting := Decision.objects.filter(submission=deal, state=State.WAITING).last():
-            made = decisions.review_decision(
-                waiting, approve=args.ruling == "approve", note=args.reason, **by
+        open_day(deal.methodology, deal.day, now=by["now"])
+        case = Case.objects.with_deal().filter(submission=deal).first()
+        if case is None:
+            raise Refused(
+                f"{deal.ref} is not held, so it has no case. To question it, raise one on the desk."
             )
+        if deciding:
+            include = args.ruling == "include"
+            made = decide_case(
+                case, include=include, reason=args.reason, tests=tests, replaces=args.replaces, **by
+            )
+        elif case.state == Case.State.WAITING:
+            made = review_case(case, approve=args.ruling == "approve", note=args.reason, **by)
         else:
             raise Refused(f"No decision on {deal.ref} is waiting for approval.")
     verb = "include" if made.include else "exclude"
     print(f"Decision {made.pk}, to {verb} {deal.ref}: {made.get_state_display().lower()}.")
+    if made.state == State.WAITING and made.needs_director:
+        print(f"Case {case.pk} is major, so that person must be a director.")
 
 
 def judge_options(parser: argparse.ArgumentParser) -> None:

@@ -22,11 +22,15 @@ from assessments.services.imports import import_batches
 from assessments.services.parties import link_contributor
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import run_day
+from compliance.services.credibility import recompute
 from compliance.services.supervisors import approve_nomination, nominate
 from ledger.checkpoints import sign_checkpoint
+from pricedesk.demo.casework import start_cases
+from pricedesk.demo.corrections import correct_prices
 from pricedesk.demo.levels import MARKET
 from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.references import entered_values, price_history
+from pricedesk.demo.sources import review_sources, vet_sources
 from pricedesk.demo.trading import TRADERS, Row, Trading
 from pricedesk.opening import open_desk
 from reports.services.publishing import publish_due
@@ -37,6 +41,7 @@ LOGINS = {role.value: role.value for role in Role} | {"supervisor": "editor", "c
 _TROUBLES = list(MARKET["troubles"])
 # Time for the last day's staff to have done their share before the real clock takes over.
 _SETTLING = timedelta(minutes=30)
+_SCORED_DAYS = 60
 
 
 def build_demo(
@@ -49,10 +54,16 @@ def build_demo(
     _send(
         room, "parties.csv", ({"name": name, "group": MARKET["group"]["name"]} for name in members), "admin"
     )
+    vet_sources(room)
     for number, day in enumerate(calendar, 1):
         if progress:
             progress(number, days, day)
+        if number == days:
+            correct_prices(room)
         _trade(room, day, opening=number == 1, last=number == days)
+        if days - number < _SCORED_DAYS:
+            recompute(now=room.now)
+    review_sources(room, calendar[-1])
     sign_checkpoint(now=room.now)
 
 
@@ -140,6 +151,7 @@ def _trade(room: Newsroom, day: date, *, opening: bool, last: bool) -> None:
         _send(room, f"{code}-{region}-{day}.csv", [r for r in rows if r["source"] != TRADERS[0]], "reporter")
         if last and place:
             run_day(code, day, now=room.now)
+            start_cases(room, code, day, region)
         else:
             room.settle(code, day, region)
             publish_due(now=room.now)

@@ -7,8 +7,7 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from assessments.core.units import symbol
-from assessments.models import Judgment, State, Submission
-from assessments.services.decisions import decide, review_decision
+from assessments.models import Judgment
 from assessments.services.judgments import close_gaps, propose_judgment, review_judgment
 from assessments.services.prices import changes_on
 from assessments.services.runs import Day, run_day
@@ -16,6 +15,7 @@ from compliance.services.commentary import write_commentary
 from compliance.services.open_items import OpenItem, open_items
 from compliance.services.signoffs import sign_off
 from compliance.services.single_source import record_analysis
+from pricedesk.demo.casework import settle_cases
 from pricedesk.demo.levels import MARKET, fits, half_spread, level, on_tick
 
 
@@ -34,7 +34,9 @@ class Newsroom:
 
     def settle(self, methodology: str, day: date, region: str) -> None:
         """Deal with all that is open in the region, and sign it off."""
-        for kind, deal_with in (("held", self._rule), ("gap", self._fill), ("analysis", self._analyse)):
+        run_day(methodology, day, now=self.now)
+        settle_cases(self, methodology, day, region)
+        for kind, deal_with in (("gap", self._fill), ("analysis", self._analyse)):
             assessed = run_day(methodology, day, now=self.now)
             for item in open_items(assessed, self.now):
                 if (item.region, item.kind) == (region, kind):
@@ -54,16 +56,6 @@ class Newsroom:
             write_commentary(
                 day.run.methodology, day.date, region, text=" ".join(sentences), **self.by("reporter")
             )
-
-    def _rule(self, day: Day, item: OpenItem) -> None:
-        deal = Submission.objects.with_parties().get(pk=item.record or 0)
-        flag = day.outcomes[deal.key].reasons[0]
-        ruling = MARKET["troubles"][flag]
-        if ruling["market"] != deal.market:
-            ruling = {"include": True, "reason": "Both sides confirm an ordinary deal at arm's length."}
-        decision = decide(deal, include=ruling["include"], reason=ruling["reason"], **self.by("editor"))
-        if decision.state == State.WAITING:
-            review_decision(decision, approve=True, **self.by("supervisor"))
 
     def _fill(self, day: Day, item: OpenItem) -> None:
         series, where = day.series(item.series), (day.run.methodology, day.date)

@@ -94,6 +94,11 @@ class Trading:
             deal["volume"] *= 14
         elif trouble in ("contingent", "challenged", "unusual"):
             deal["terms"] = trouble
+        if trouble == "challenged":
+            # So that the contributor's login has a query to answer.
+            if TRADERS[0] not in (deal["buyer"], deal["seller"]):
+                deal["buyer"] = TRADERS[0]
+            deal["source"] = TRADERS[0]
 
     def _deal(self, series: Series, period: Period, at: float, *, late: bool = False) -> Row:
         # A pair that dealt twice in a market could fail a test by chance.

@@ -17,6 +17,8 @@ MAIN = (
     ("Reports", "editions", "r"),
 )
 MORE = (
+    ("Queries", "queries", "q"),
+    ("Notifications", "notifications", "t"),
     ("Series", "series-list", "e"),
     ("Values", "values", "v"),
     ("Imports", "imports", "i"),
