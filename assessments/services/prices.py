@@ -28,10 +28,11 @@ def publishable_prices(methodology: Methodology, assessment: results.Assessment)
 
 def as_published(day: Day) -> list[results.Price]:
     """The prices that went out, with the figures of their latest revisions. Empty until then."""
-    rows = Price.objects.current().filter(**day.key).values_list("series", "period", "low", "high", "value")
+    revisable = ("low", "high", "value", "origin", "not_assessed")
+    rows = Price.objects.current().filter(**day.key).values_list("series", "period", *revisable)
     figures = {(code, period_from(period)): rest for code, period, *rest in rows}
     return [
-        price._replace(low=found[0], high=found[1], value=found[2])
+        price._replace(**dict(zip(revisable, found, strict=True)))
         for price in day.assessment.prices
         if (found := figures.get((price.series, price.period)))
     ]

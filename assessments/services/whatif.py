@@ -14,8 +14,10 @@ from assessments.core.periods import Period
 from assessments.core.results import Outcome, Price, Share
 from assessments.services.runs import Day
 
-# Each effect is a fresh assessment, so a very busy market shows only the first so many.
+# Each effect is a fresh assessment, so a list has at most so many, and fewer the busier the market.
 MOST_EFFECTS = 20
+_FEWEST_EFFECTS = 2
+_SUBMISSIONS_TO_ASSESS = 10_000
 
 
 class DealEffect(NamedTuple):
@@ -64,6 +66,12 @@ class WhatIf:
             judgments=[row for row in day.facts.judgments if (row.series, row.period) != own],
         )
 
+    @property
+    def most(self) -> int:
+        """How many effects a list stops at."""
+        affordable = _SUBMISSIONS_TO_ASSESS // max(1, len(self._facts.submissions))
+        return max(_FEWEST_EFFECTS, min(MOST_EFFECTS, affordable))
+
     def _assessed(self, facts: Facts) -> Price:
         price = assess(self._rules, self.day.date, facts).price(self.price.series, self.price.period)
         assert price, "What is due does not depend on submissions or decisions."
@@ -90,7 +98,7 @@ class WhatIf:
         return DealEffect(deal, decided(True), decided(False))
 
     def deal_effects(self) -> list[DealEffect]:
-        """For the price's held deals, then those already decided, then held ones that move it from afar."""
+        """For the price's held deals, then those already decided, then those held in its inputs."""
         series = self._rules.series[self.price.series]
         place = (series.data_from or series.code, self.price.period)
         own, elsewhere = [], []
@@ -103,8 +111,7 @@ class WhatIf:
             elif self.price.review and outcome.outcome == "held" and outcome.market in self._rules.series:
                 elsewhere.append(outcome)
         own.sort(key=lambda outcome: outcome.outcome != "held")
-        effects = map(self.deal_effect, (own + elsewhere)[:MOST_EFFECTS])
-        return [e for e in effects if e.deal in own or e.included.value != e.excluded.value]
+        return [self.deal_effect(deal) for deal in (own + elsewhere)[: self.most]]
 
     def without_source(self, name: str) -> Price:
         """As if the company's whole group had reported nothing. What is left is screened afresh."""
@@ -118,5 +125,5 @@ class WhatIf:
         standing = self.by_method() if self.price.judgment else self.price
         return [
             SourceEffect(share, without := self.without_source(share.group), _less(without, standing))
-            for share in self.price.shares[:MOST_EFFECTS]
+            for share in self.price.shares[: self.most]
         ]

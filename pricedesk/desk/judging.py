@@ -17,7 +17,6 @@ from assessments.models import Judgment, State
 from assessments.services.judgments import close_gaps, propose_judgment, review_judgment, withdraw_judgment
 from assessments.services.proposals import Proposal, propose_figure
 from assessments.services.runs import Day
-from compliance.services.single_source import record_analysis, seal_of_price
 
 _PRINTED = "Printed in the report, so name no source."
 
@@ -33,7 +32,10 @@ def _words(label: str, **options: Any) -> forms.CharField:
 
 
 class JudgmentForm(forms.Form):
-    metric = forms.ChoiceField(label="Valuation metric", choices=Judgment.Metric.choices)
+    metric = forms.ChoiceField(
+        label="Valuation metric",
+        choices=[(metric, words.capitalize()) for metric, words in Judgment.Metric.choices],
+    )
     reason = _words("Reason", help_text=_PRINTED)
     seen = forms.IntegerField(widget=forms.HiddenInput)
 
@@ -71,11 +73,6 @@ class ClosureForm(forms.Form):
     reason = _words("Why there is no price", help_text=_PRINTED)
 
 
-class AnalysisForm(forms.Form):
-    seen = forms.CharField(widget=forms.HiddenInput)
-    text = _words("Single-source analysis", help_text="Why the price can stand. It is not published.")
-
-
 # Each button's form, and what is said once it has worked.
 _ACTIONS = {
     "propose": ("propose", "Your judgment now waits for an editor."),
@@ -84,7 +81,6 @@ _ACTIONS = {
     "decline": ("review", "The judgment is declined."),
     "take-back": ("take_back", "The judgment is withdrawn."),
     "lift": ("lift", "The judgment is withdrawn."),
-    "analyse": ("analysis", "The analysis is recorded."),
     "close": ("close", "The price is closed as not assessed."),
 }
 
@@ -129,7 +125,6 @@ class Judging:
             "review": editor and self.waiting and not own,
             "take_back": own,
             "lift": editor and self.in_force,
-            "analysis": editor and self.price.single_source and self.series.single_source_analysis,
             "close": editor and self.price.value is None and not self.price.not_assessed,
         }
         return [name for name, offered in possible.items() if offered]
@@ -140,8 +135,6 @@ class Judging:
             initial["judgment"] = judgment.pk
         if name == "propose" and (found := self.proposal) and self.price.value is None and not self.waiting:
             initial |= {"low": found.low, "high": found.high, "value": found.low, "reason": found.reason}
-        if name == "analysis":
-            initial["seen"] = seal_of_price(self.price)
         if name == "percent":
             initial["metric"] = Judgment.Metric.COMPARATIVE_METRIC
         kinds: dict[str, type[forms.Form]] = {
@@ -149,7 +142,6 @@ class Judging:
             "percent": PercentForm,
             "review": ReviewForm,
             "close": ClosureForm,
-            "analysis": AnalysisForm,
         }
         data = self.request.POST.copy() if name == self.posted else None
         form = kinds.get(name, WithdrawalForm)(data, initial=initial, auto_id=f"{name}_%s")
@@ -174,8 +166,6 @@ class Judging:
         if self.posted == "close":
             return partial(close_gaps, day.run.methodology, day.date, [(price.series, price.period)], **typed)
         about = (day.run.methodology, day.date, price.series, price.period)
-        if self.posted == "analysis":
-            return partial(record_analysis, *about, **typed)
         if self.posted in ("propose", "percent"):
             if "value" in typed:
                 typed["low"] = typed["high"] = typed.pop("value")

@@ -86,9 +86,9 @@ def day_labels(days: Sequence[date]) -> list[tuple[date, str]]:
         return [(day, f"{day.day} {day:%b}") for day in ticks[-_LABELS:]]
     months = range(first.year * 12 + first.month - (first.day == 1), last.year * 12 + last.month)
     steps = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200)
-    step = next((step for step in steps if len(months) <= step * _LABELS), 24_000)
+    step = next((step for step in steps if len(months) <= step * (_LABELS - (step < 12))), 24_000)
     starts = (date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0)
-    return [(day, str(day.year) if step >= 12 else f"{day:%b %y}") for day in starts]
+    return [(day, str(day.year) if step >= 12 else f"{day:%b %Y}") for day in starts]
 
 
 def hour_labels(first: datetime, last: datetime) -> list[datetime]:

@@ -9,7 +9,7 @@ from assessments.services.runs import Day
 from compliance.models import SignOff
 from compliance.services.open_items import KINDS, OpenItem, open_items
 from compliance.services.signoffs import standing_sign_offs
-from pricedesk.desk.links import allowed_url, price_url
+from pricedesk.desk.links import allowed_url, period_query, price_url
 
 # What someone can do something about, as against what only waits.
 WORK = ("held", "approval", "judgment", "gap", "analysis")
@@ -63,6 +63,11 @@ def regions_of(day: Day, codes: set[str], now: datetime, *, published: bool = Fa
 
 
 def item_url(rights: Rights, day: Day, item: OpenItem) -> str:
-    """A held deal is dealt with in its case, and the rest from the price's page."""
-    case = allowed_url(rights, "case-for", item.record) if item.kind == "held" and item.record else ""
-    return case or price_url(day.run.methodology, day.date, day.series(item.series), item.period)
+    """A held deal is dealt with in its case, an analysis on its own page, and the rest at the price."""
+    series, url = day.series(item.series), ""
+    if item.kind == "held" and item.record:
+        url = allowed_url(rights, "case-for", item.record)
+    elif item.kind == "analysis":
+        url = allowed_url(rights, "single-source-price", day.run.methodology, day.date, series.code)
+        url = url and url + period_query(series, item.period)
+    return url or price_url(day.run.methodology, day.date, series, item.period)

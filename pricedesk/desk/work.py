@@ -16,13 +16,14 @@ from assessments.models import Judgment
 from assessments.services.runs import Day
 from compliance.models import Case, Supervisor
 from compliance.services.cases import work_for
+from compliance.services.correction_review import waiting_for
 from compliance.services.open_items import KINDS, OpenItem
 from compliance.services.queries import awaiting_answer
 from compliance.services.signoffs import check_signer
 from compliance.services.sources import unverified_for
 from compliance.services.suspensions import awaiting_director
-from pricedesk.desk.links import allowed_url, price_url
-from pricedesk.desk.regions import Region
+from pricedesk.desk.links import allowed_url
+from pricedesk.desk.regions import Region, item_url
 
 # More than this of one sort are one piece of work, not many.
 _LISTED = 4
@@ -54,12 +55,9 @@ def day_tasks(request: DeskRequest, day: Day, regions: list[Region], now: dateti
     own = set(Judgment.objects.filter(**day.key, proposed_by=request.user).values_list("pk", flat=True))
 
     def task(item: OpenItem, tone: str) -> Task:
-        series = day.series(item.series)
-        url, where = (
-            price_url(code, day.date, series, item.period),
-            _where(day.methodology, item.region, day.date),
-        )
-        return Task(KINDS[item.kind], item.text, url, series.closes_at(day.date), where, tone)
+        due = day.series(item.series).closes_at(day.date)
+        where = _where(day.methodology, item.region, day.date)
+        return Task(KINDS[item.kind], item.text, item_url(rights, day, item), due, where, tone)
 
     for region in regions:
         where = _where(day.methodology, region.code, day.date)
@@ -147,3 +145,11 @@ def standing_tasks(request: DeskRequest, now: datetime) -> Iterator[Task]:
         for party in unverified:
             words = f"{party} has no contact verified by a call."
             yield Task("Verification", words, allowed_url(rights, "source", party.pk), tone="")
+
+
+def correction_tasks(request: DeskRequest) -> Iterator[Task]:
+    for review in waiting_for(request.rights):
+        asked, step = review.correction, "approve" if review.may_approve else "publish"
+        about = f"{asked.series} for {asked.day.day} {asked.day:%b}"
+        words = f"Correction {asked.pk}, of {about}, is yours to {step}."
+        yield Task("Correction", words, reverse("correction", args=[asked.pk]))

@@ -131,5 +131,4 @@ def _attach_items(request: DeskRequest, day: Day, quotes: list[Quote], regions: 
     by_price = {(quote.price.series, quote.price.period): quote for quote in quotes}
     for item in (item for region in regions for item in region.items if item.kind in WORK):
         if item.period and (quote := by_price.get((item.series, item.period))):
-            url = item_url(request.rights, day, item) if item.kind == "held" else quote.url
-            quote.items.append((item.kind, KINDS[item.kind], url))
+            quote.items.append((item.kind, KINDS[item.kind], item_url(request.rights, day, item)))

@@ -27,7 +27,15 @@ from pricedesk.desk.quotes import Quote, quotes_of
 from pricedesk.desk.regions import Region, regions_of
 from pricedesk.desk.setup import first_steps
 from pricedesk.desk.timestamps import next_timestamps
-from pricedesk.desk.work import Task, case_tasks, day_tasks, in_order, query_tasks, standing_tasks
+from pricedesk.desk.work import (
+    Task,
+    case_tasks,
+    correction_tasks,
+    day_tasks,
+    in_order,
+    query_tasks,
+    standing_tasks,
+)
 from reports.models import Edition
 
 # Days are published in order, so those further on can wait.
@@ -85,6 +93,7 @@ def _open_days(rights: Rights, catalogue: Catalogue, now: datetime) -> Iterator[
 
 def _tasks(request: DeskRequest, catalogue: Catalogue, days: list[OpenDay], now: datetime) -> list[Task]:
     tasks = [*case_tasks(request, catalogue, now), *query_tasks(request), *standing_tasks(request, now)]
+    tasks += correction_tasks(request)
     for day in days:
         if day.run and request.rights.has(*HANDLERS):
             tasks += day_tasks(request, day.run, day.regions, now)

@@ -20,7 +20,7 @@ from assessments.models import DayState
 from assessments.services.prices import History, as_published, changes_on, corrected
 from assessments.services.rulebooks import desk_catalogue, scope_of
 from assessments.services.runs import Day, latest_day, run_day
-from assessments.services.whatif import MOST_EFFECTS, WhatIf
+from assessments.services.whatif import WhatIf
 from compliance.services.open_items import KINDS, open_items
 from compliance.services.single_source import analyses_of
 from pricedesk.desk import markets
@@ -71,7 +71,7 @@ def price(request: DeskRequest, methodology: str, day: date, series: str) -> Htt
         elif judging.submit():
             # The queue would run it in a moment; the person should see the effect of their act at once.
             run_day(methodology, day, now=timezone.now())
-            return redirect(context["quote"].url)
+            return redirect(context["quote"].url + "#top")
     context |= _for_staff(request, assessed, shown, published=bool(issued))
     return render(request, "desk/price.html", context | {"judging": judging})
 
@@ -151,7 +151,7 @@ def _for_staff(request: DeskRequest, day: Day, price: Price, *, published: bool)
             for effect in what_if.deal_effects()
             if effect.deal.market in readable
         ],
-        "most_effects": MOST_EFFECTS,
+        "most_effects": what_if.most,
         "source_effects": what_if.source_effects(),
         "analysis": analyses_of(day).get((price.series, price.period)),
         "may_submit": not published and rights.has(Role.REPORTER, Role.EDITOR, scope=day.scope(series.code)),

@@ -1,5 +1,7 @@
 from datetime import UTC, datetime
 
+from django.urls import reverse
+
 from accounts.rights import Rights
 from assessments.services.decisions import decide
 from assessments.services.rulebooks import desk_catalogue
@@ -28,7 +30,8 @@ def test_each_person_is_given_only_what_they_may_act_on(desk, visit):
     assert "Judgment to agree" not in waiting(visit("reporter"))
     for name in ("auditor", "director", limited(desk, "editor", "small/asia")):
         assert waiting(visit(name)) == set()
-    assert "Query the source" in text(visit("reporter"), "/")
+    page, case = text(visit("reporter"), "/"), reverse("case", args=[Case.objects.get().pk])
+    assert f'<a href="{case}">Query the source' in page
     decide(desk.submission("H1"), include=False, reason="A leg of another deal.", **desk.by("editor"))
     desk.sign("asia")
     assert waiting(visit("editor")) == {"Gap"}

@@ -108,11 +108,14 @@ def test_a_stale_page_cannot_replace_a_newer_judgment(desk, visit):
     assert Judgment.objects.get(state="waiting").low == Decimal(1)
 
 
-def test_an_editor_writes_the_single_source_analysis_on_the_page(desk, visit):
+def test_a_single_source_price_leads_to_its_analysis_and_then_shows_it(desk, visit):
     desk.send(HELD.replace("contingent", ""))
     desk.run()
-    response = press(visit("editor"), price(DAY, "cargo"), "analysis", "analyse", text="It fits the swap.")
-    assert response.context["analysis"].text == "It fits the swap."
+    ((label, _, url),) = visit("editor").get(price(DAY, "cargo")).context["items"]
+    assert (label, url) == ("Single-source analysis", f"/single-source/small/{DAY}/cargo/")
+    desk.tidy()
+    response = visit("editor").get(price(DAY, "cargo"))
+    assert "Sound." in response.text
     assert not response.context["items"]
 
 
