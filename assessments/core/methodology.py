@@ -10,10 +10,19 @@ from zoneinfo import ZoneInfo
 from assessments.core.formulas import Formula
 from assessments.core.numbers import places_of
 
-ASSESSED = ("close", "strip", "vwap", "range")
+TRADED = ("close", "strip", "vwap", "range")
+ASSESSED = (*TRADED, "curve")
 CALCULATED = ("average", "formula")
 ENTERED = ("announced", "reference")
 METHODS = ASSESSED + CALCULATED + ENTERED
+
+# What a methodology may allow a published price to be corrected for.
+CORRECTION_GROUNDS = {
+    "typing": "a typing mistake",
+    "clerical": "a clerical error",
+    "calculation": "a calculation error",
+    "misapplication": "a misapplication of the methodology",
+}
 
 END_OF_DAY = time(23, 59, 59)
 
@@ -76,6 +85,34 @@ class Vwap:
     round: Decimal | None = None
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Curve:
+    """How a forward curve fills the periods that have no quotes: from its anchor, or else by proxy."""
+
+    spot: str = ""
+    days: int = 60  # common days behind a correlation or a spread
+    min_days: int = 20
+    lookback: int | None = None  # calendar days within which they are sought
+    move_percent: Decimal | None = None
+    wide_percent: Decimal | None = None
+
+    starts_from: str = ""
+    moves_with: str = ""
+    tolerance: Decimal = Decimal("0.25")
+    remainder: str = "last"
+    repeat_months: int = 12
+
+    anchor: str = ""
+    anchor_spot: str = ""
+    min_r2: Decimal = Decimal("0.95")
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return tuple(
+            filter(None, (self.starts_from, self.spot, self.moves_with, self.anchor, self.anchor_spot))
+        )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Series:
     """One price series. docs/methodologies.md describes each parameter."""
@@ -131,6 +168,7 @@ class Series:
     slope_from: str = ""
     slope_days: int = 30
     vwap: Vwap = Vwap()
+    curve: Curve | None = None
     data_from: str = ""
     fallbacks: tuple[Formula, ...] = ()
     min_deals: int | None = None
@@ -168,6 +206,11 @@ class Series:
         return self.is_assessed and not self.data_from
 
     @cached_property
+    def by_proxy(self) -> bool:
+        """Whether it is one of the curves that may follow one another, which are built together."""
+        return self.curve is not None and not self.curve.anchor
+
+    @cached_property
     def whole_day(self) -> bool:
         """Whether any time of day is in time, so that a submission needs only a date."""
         return self.clocks[0].time == END_OF_DAY and not (self.opens or self.vwap.opens)
@@ -186,7 +229,7 @@ class Series:
     @cached_property
     def timing(self) -> str:
         """The same for series that always cover the same periods, which are then worked out once."""
-        return repr((self.rolls, self.periods_of, self.calendars))
+        return repr((self.rolls, self.periods_of, self.calendars, self.by_proxy))
 
     @cached_property
     def places(self) -> int:
@@ -238,6 +281,29 @@ class Report:
     title: str
     headlines: tuple[str, ...] = ()
     charts: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    deadline: Clock | None = None  # by when each day's report is due out
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CorrectionPolicy:
+    """When a published price may be corrected. A refusal quotes `rule`."""
+
+    grounds: tuple[str, ...]
+    rule: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ChangeRules:
+    """What it takes to replace this version, and when it is reviewed."""
+
+    approvals: int = 1  # directors, for the proposal
+    text_approvals: int = 1  # directors, for the decision and the final text
+    comment_days: int = 21  # as a rule: less takes a recorded reason
+    notice_months: int = 1  # from the announcement to the effective date, likewise
+    min_notice_days: int = 1  # whatever the reason
+    short_path: bool = False  # a change that affects no price is not put out for comment
+    notice_only: tuple[str, ...] = ()  # parameters, such as taxes, whose later figures need only notice
+    review_month: int | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -255,4 +321,11 @@ class Methodology:
     parameters: Mapping[str, Parameter]
     definitions: Mapping[str, Formula]  # named parts of formulas
     report: Report
+    corrections: CorrectionPolicy
     source: str  # the TOML text that it was read from
+    reads: tuple[str, ...] = ()  # the methodologies whose prices its curves are made from
+    consultation: ChangeRules = ChangeRules()
+
+    @property
+    def has_curves(self) -> bool:
+        return any(series.curve for series in self.series.values())

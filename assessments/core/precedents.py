@@ -35,8 +35,17 @@ class DealHistory:
         self._versions = sorted([*earlier, schedule], key=lambda each: each.methodology.effective)
         self._unread: dict[str, dict[date, list[Submission]]] = {}
         self._records: dict[str, _Record] = {}
+        self._file(submissions)
+
+    def learn(self, submissions: Iterable[Submission], until: date) -> None:
+        """Take in further days' deals, and keep of those before `until` only what a precedent needs."""
+        self._file(submissions)
+        for market in self._unread:
+            self._record(self._schedule.methodology.series[market], until)
+
+    def _file(self, submissions: Iterable[Submission]) -> None:
         for deal in submissions:
-            if deal.kind == "deal" and (series := schedule.methodology.series.get(deal.market)):
+            if deal.kind == "deal" and (series := self._schedule.methodology.series.get(deal.market)):
                 self._unread.setdefault(deal.market, {}).setdefault(series.day_of(deal.time), []).append(deal)
 
     def precedents(self, day: date, submissions: Iterable[Submission]) -> tuple[Precedent, ...]:

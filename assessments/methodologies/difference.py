@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from assessments.core.dependencies import names_behind, own_formulas
 from assessments.core.methodology import Methodology, Series
 from assessments.methodologies import settings_words
+from assessments.methodologies.change_rules import change_lines
+from assessments.methodologies.corrections import correction_lines
 from assessments.methodologies.method_words import screening_lines
 from assessments.methodologies.series_words import series_lines
 from assessments.methodologies.wording import Line, lines, long_date
@@ -102,7 +104,9 @@ def _settings(old: Methodology, new: Methodology) -> Iterator[tuple[str, tuple[C
         ("Calendars", settings_words.calendar_lines),
         ("Regions", settings_words.region_lines),
         ("Qualities", settings_words.quality_lines),
+        ("Corrections", correction_lines),
         ("Daily report", settings_words.report_lines),
+        ("Changes and reviews", change_lines),
     ):
         yield title, _changes(describe(old), describe(new))
     yield "Order of series", _changes(_order(old, new), _order(new, old))

@@ -3,7 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import fields
 
-from assessments.core.methodology import ASSESSED, CALCULATED, ENTERED, METHODS, Screening, Vwap
+from assessments.core.methodology import (
+    ASSESSED,
+    CALCULATED,
+    ENTERED,
+    METHODS,
+    TRADED,
+    ChangeRules,
+    Curve,
+    Screening,
+    Vwap,
+)
 
 
 def _words(words: str) -> tuple[str, ...]:
@@ -11,15 +21,20 @@ def _words(words: str) -> tuple[str, ...]:
 
 
 FILE_KEYS = _words("""code version name effective rationale regions sections report rounding calendars
-    qualities parameters definitions lists defaults templates series""")
+    consultation qualities parameters definitions lists defaults templates series reads corrections""")
 CALENDAR_KEYS = ("name", "weekend", "holidays", "closed")
 QUALITY_KEYS = ("name", "unit", "aliases")
 PARAMETER_KEYS = ("description", "value", "from")
-REPORT_KEYS = ("title", "headlines", "charts")
+REPORT_KEYS = ("title", "headlines", "charts", "deadline")
+CORRECTION_KEYS = ("grounds", "rule")
+CONSULTATION_KEYS = tuple(field.name for field in fields(ChangeRules))
 STRUCTURE_KEYS = ("like", "each", "only")
 ROLL_KEYS = _words("""days halves months quarters years offset roll_days roll_month roll_business_days
     extend_day after_announced""")
 SCREENING_KEYS = tuple(field.name for field in fields(Screening))
+CURVE_KEYS = tuple(field.name for field in fields(Curve))
+PROXY_KEYS = ("starts_from", "moves_with", "tolerance", "remainder", "repeat_months")
+ANCHOR_KEYS = ("anchor", "anchor_spot", "min_r2")
 VWAP_KEYS = tuple(field.name for field in fields(Vwap))
 
 # These say which submissions count and at what value, so a series with `data_from` has no use for them.
@@ -34,8 +49,11 @@ _KEYS_BY_METHODS: dict[tuple[str, ...], tuple[str, ...]] = {
     ASSESSED + CALCULATED: _words("""round round_value judgment_bases judgment_holds related
         settles_derivatives"""),
     ASSESSED: MARKET_KEYS
-    + _words("""screening orders_after_deal orders_only default_spread keep_wide_spread data_from
-        fallbacks min_deals min_volume no_minimum single_source_analysis show_counterparties"""),
+    + _words("screening min_deals min_volume no_minimum single_source_analysis show_counterparties"),
+    # A curve's quotes are always for exactly one period, and its model stands in for the rest.
+    TRADED: _words("""swap min_days_inside orders_after_deal orders_only default_spread keep_wide_spread
+        data_from fallbacks"""),
+    ("curve",): ("curve",),
     ("strip",): ("slope_from", "slope_days"),
     ("vwap",): ("vwap",),
     ("formula",): ("formula", "periods_of"),
@@ -56,6 +74,7 @@ MISPLACED_IN_SERIES = (
     | _advice(ROLL_KEYS, "Write periods = { KEY = ... }.")
     | _advice(SCREENING_KEYS, "Write screening.KEY.")
     | _advice(VWAP_KEYS, "Write vwap.KEY.")
+    | _advice(set(CURVE_KEYS) - set(ROLL_KEYS), "Write curve.KEY.")
     | _advice(STRUCTURE_KEYS, "It belongs directly under a [series.CODE].")
     | _advice(("currency",), 'Write it in the unit, as in unit = "eur/t".')
     | _advice(("time", "close"), "Did you mean 'timestamp'?")

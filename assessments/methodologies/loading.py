@@ -8,6 +8,7 @@ from pathlib import Path
 from assessments.core.methodology import Methodology, Series
 from assessments.methodologies import settings
 from assessments.methodologies.calendars import BUILTIN_CALENDARS
+from assessments.methodologies.change_rules import read_change_rules
 from assessments.methodologies.corrections import read_corrections
 from assessments.methodologies.coverage import check_coverage
 from assessments.methodologies.document import MAX_BYTES, decode_text, parse_toml, read_text
@@ -69,7 +70,10 @@ def _read(file: Table, source: str) -> Methodology:
     definitions = {check_code(key, defined.key(key)): defined.formula(key) for key in defined}
     parameters = settings.read_parameters(file.table("parameters"))
     unlinked, tables = _series(file, context)
-    series = Linker(unlinked, tables, definitions, parameters).linked()
+    reads = tuple(check_code(code, "reads") for code in file.texts("reads"))
+    if file.text("code") in reads:
+        raise file.fault("reads", "a methodology cannot wait for itself. Remove its own code.")
+    series = Linker(unlinked, tables, definitions, parameters).linked(reads_others=bool(reads))
     used = {code for each in series.values() for code in each.calendars}
     methodology = Methodology(
         code=file.text("code"),
@@ -87,6 +91,8 @@ def _read(file: Table, source: str) -> Methodology:
         report=settings.read_report(file.table("report"), file.name("name"), series),
         corrections=read_corrections(file.table("corrections")),
         source=source,
+        reads=reads,
+        consultation=read_change_rules(file.table("consultation"), parameters),
     )
     check_coverage(methodology, tables)
     return methodology

@@ -8,6 +8,8 @@ from assessments.core.dependencies import formulas_behind, own_formulas
 from assessments.core.formulas import Call, walk
 from assessments.core.methodology import METHODS, Methodology, Series
 from assessments.methodologies import settings_words
+from assessments.methodologies.change_rules import change_lines
+from assessments.methodologies.corrections import correction_lines
 from assessments.methodologies.method_words import (
     FUNCTION_WORDS,
     METHOD_NAMES,
@@ -108,7 +110,9 @@ def _overview(methodology: Methodology, screening: tuple[Line, ...]) -> tuple[To
         _topic("Parameters", _about_parameters(methodology), settings_words.parameter_lines(methodology)),
         _topic("Definitions", "Named parts of formulas.", settings_words.definition_lines(methodology)),
         _topic("Functions", "What the functions in formulas give.", _functions(methodology)),
+        Topic("Corrections", (), correction_lines(methodology)),
         Topic("Daily report", (), settings_words.report_lines(methodology)),
+        Topic("Changes and reviews", (), change_lines(methodology)),
     )
     return tuple(topic for topic in topics if topic.paragraphs or topic.lines)
 

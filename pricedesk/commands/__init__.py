@@ -27,7 +27,7 @@ COMMANDS = {
     "supervisor": Command(
         _SETUP, "List, nominate or approve a report's supervisors", "supervisor", flat=False
     ),
-    "adopt": Command(_SETUP, "Put a methodology file into force on this desk", "adopt"),
+    "adopt": Command(_SETUP, "Put a new methodology into force on this desk", "adopt"),
     "calendar": Command(_SETUP, "List or change a calendar's closures", "calendar", flat=False),
     "import": Command(_DAY, "Store submissions, values or parties", "importing"),
     "assess": Command(_DAY, "Run a day, and list what is open", "day:assess"),
@@ -40,6 +40,7 @@ COMMANDS = {
     "publish": Command(_DAY, "Publish a day that is signed off", "day:publish"),
     "report": Command(_RECORD, "Write a published report", "report"),
     "export": Command(_RECORD, "Write published prices as CSV, XLSX or JSON", "export"),
+    "backtest": Command(_RECORD, "Show what another version would have done to each price", "backtest"),
     "verify": Command(_RECORD, "Check that the record is unaltered", "record:verify"),
     "checkpoint": Command(_RECORD, "Print the latest signed checkpoint", "record:checkpoint"),
     "replay": Command(_RECORD, "Recompute published prices and compare", "record:replay"),

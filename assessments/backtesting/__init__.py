@@ -1,0 +1,1 @@
+"""Runs another version of a methodology over published days. Nothing here writes."""
