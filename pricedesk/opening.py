@@ -10,8 +10,9 @@ from django.utils.text import slugify
 
 from accounts.services import open_agency
 from assessments.methodologies import builtin_versions
-from assessments.services.rulebooks import adopt
+from assessments.services.rulebooks import record_version
 from ledger.checkpoints import sign_checkpoint
+from ledger.recording import act
 from pricedesk import home, schema
 
 
@@ -35,7 +36,8 @@ def open_desk(
     origin = origin or f"pricedesk/{slugify(agency)[:30] or 'desk'}"
     with transaction.atomic():
         user = open_agency(name=agency, origin=origin, admin=admin, password=password, now=now, demo=demo)
-        for version in builtin_versions():
-            adopt(version, actor=user, now=now)
+        for version in (each for each in builtin_versions() if not each.has_curves):
+            with act(actor=user, now=now, reason=f"Adopted {version.code} {version.version}"):
+                record_version(version)
         sign_checkpoint(now=now)
     return user

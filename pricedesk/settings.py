@@ -143,10 +143,30 @@ AXES_LOCKOUT_CALLABLE = "accounts.lockout.locked_out"
 AXES_SENSITIVE_PARAMETERS = ["username", "code", "new_password", "new_password_again", "csrfmiddlewaretoken"]
 AXES_VERBOSE = False
 
-# Requests a minute; 0 for no limit. The first two are by address, the others by user.
+# Requests a minute; 0 for no limit. The first three are by address, the others by user.
 RATE_LIMITS = {
     name: _whole_number(f"PRICEDESK_RATE_{name.upper().replace('-', '_')}", default)
-    for name, default in {"sign-in": 60, "public": 600, "pages": 1200, "api": 1200}.items()
+    for name, default in {"sign-in": 60, "comment": 3, "public": 600, "pages": 1200, "api": 1200}.items()
+}
+
+REST_FRAMEWORK = {
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "URL_FORMAT_OVERRIDE": None,
+    # An error may quote half of a surrogate pair, which only an escape can carry.
+    "UNICODE_JSON": False,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "pricedesk",
+    "DESCRIPTION": "Submit market data, work the day's prices, and read what was published.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "PATH_CONVERTER_OVERRIDES": {"day": {"type": "string", "format": "date"}},
+    "SORT_OPERATIONS": False,
+    "SORT_OPERATION_PARAMETERS": False,
+    # Choices stay beside their field, where the default would move them out under invented names.
+    "POSTPROCESSING_HOOKS": [],
+    "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
 }
 
 globals().update(mail_settings(os.environ.get("EMAIL_URL", ""), PRICEDESK_HOME))
@@ -169,6 +189,8 @@ CELERY_BEAT_SCHEDULE = {
         "compliance.chase_cases": 30,
         "compliance.send_mail": 30,
         "compliance.score_sources": 900,
+        "compliance.run_backtests": 60,
+        "reports.advance_consultations": 60,
         "reports.publish_due": 30,
         "reports.checkpoint": 60,
         "accounts.tidy": 3600,

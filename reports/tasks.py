@@ -4,7 +4,7 @@ from celery import shared_task
 from django.utils import timezone
 
 from ledger.checkpoints import sign_checkpoint
-from reports.services import publishing
+from reports.services import consultations, publishing
 
 
 @shared_task(name="reports.publish_due")
@@ -15,3 +15,8 @@ def publish_due() -> None:
 @shared_task(name="reports.checkpoint")
 def checkpoint() -> None:
     sign_checkpoint(now=timezone.now())
+
+
+@shared_task(name="reports.advance_consultations")
+def advance_consultations() -> None:
+    consultations.advance(now=timezone.now())

@@ -92,7 +92,7 @@ class Inputs:
 
         def fits(value: Value) -> bool:
             if series.year_starts:
-                return _applies_from(value, series.year_starts) <= day
+                return applies_from(value, series.year_starts) <= day
             if series.is_prompt:
                 # A standing figure that is announced for a later period waits for it.
                 standing = series.is_entered and series.max_age is None
@@ -125,7 +125,7 @@ def _as_quoted(period: Period, shape: str) -> Period:
     return Period.month_of(period.start) if period.shape == "half" and shape == "month" else period
 
 
-def _applies_from(value: Value, first_month: int) -> date:
+def applies_from(value: Value, first_month: int) -> date:
     """A yearly figure announced in the month before its year starts waits for that year."""
     if value.period:
         return value.period.start

@@ -15,16 +15,16 @@ from assessments.methodologies.loading import parse_methodology
 from assessments.models import MethodologyVersion, Price
 from assessments.services.calendars import seed_closures
 from assessments.services.queue import mark_open_days_due
-from ledger.recording import act
+from ledger.recording import act, current_act
 
 
 @lru_cache(maxsize=32)
-def _parsed(source: str, name: str) -> Methodology:
+def parsed(source: str, name: str) -> Methodology:
     return parse_methodology(source, name)
 
 
 def methodology_of(version: MethodologyVersion) -> Methodology:
-    return _parsed(version.source, str(version))
+    return parsed(version.source, str(version))
 
 
 def desk_catalogue() -> Catalogue:
@@ -36,33 +36,54 @@ def scope_of(methodology: Methodology, series: Series) -> Scope:
 
 
 def adopt(methodology: Methodology, *, actor: User, now: datetime) -> MethodologyVersion:
-    """Put a version into force from its effective date. The same file again changes nothing."""
+    """Put a methodology's first version into force from its date. The same file again changes nothing."""
     with act(actor=actor, now=now, reason=f"Adopted {methodology.code} {methodology.version}"):
-        if same := check_adoption(methodology, actor=actor):
-            return same
-        version = MethodologyVersion.objects.create(
-            code=methodology.code,
-            version=methodology.version,
-            name=methodology.name,
-            effective=methodology.effective,
-            source=methodology.source,
-        )
-        seed_closures(methodology)
-        mark_open_days_due(now)
-    return version
+        return check_adoption(methodology, actor=actor) or record_version(methodology)
 
 
 def check_adoption(methodology: Methodology, *, actor: User) -> MethodologyVersion | None:
     """Raises what `adopt` would, and writes nothing. Returns the version if it is already on record."""
     require(actor, Role.ADMIN, scope=Scope(methodology.code))
+    earlier = MethodologyVersion.objects.filter(code=methodology.code)
+    if same := earlier.filter(version=methodology.version, source=methodology.source).first():
+        return same
+    if earlier.exists():
+        raise Refused(
+            f"{methodology.code} is already on this desk, so a new version comes into force only through a "
+            "consultation. An editor starts one under Proposals (/proposals/), and gives this file as its draft."
+        )
+    check_version(methodology)
+    return None
+
+
+def latest_version(code: str) -> MethodologyVersion:
+    """The one that a new version would follow. It may itself be still to come into force."""
+    desk_catalogue().versions(code)
+    return MethodologyVersion.objects.filter(code=code).latest("effective")
+
+
+def check_version(methodology: Methodology) -> None:
+    """Raises Refused unless it could follow the versions on record."""
     earlier = MethodologyVersion.objects.filter(code=methodology.code).order_by("effective")
     if same := earlier.filter(version=methodology.version).first():
-        if same.source != methodology.source:
-            raise Refused(f"{same} is already on record with other text. Give this one a new version.")
-        return same
+        raise Refused(f"{same} is already on record. Give this one a new version.")
     _check_not_retroactive(methodology, earlier.last())
     _check_shared_series(methodology)
-    return None
+
+
+def record_version(methodology: Methodology) -> MethodologyVersion:
+    """Make a version known to the engine, in the open act, whose service has checked the authority for it."""
+    check_version(methodology)
+    version = MethodologyVersion.objects.create(
+        code=methodology.code,
+        version=methodology.version,
+        name=methodology.name,
+        effective=methodology.effective,
+        source=methodology.source,
+    )
+    seed_closures(methodology)
+    mark_open_days_due(current_act().now)
+    return version
 
 
 def _check_not_retroactive(methodology: Methodology, latest: MethodologyVersion | None) -> None:

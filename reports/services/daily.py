@@ -18,6 +18,7 @@ from compliance.services.signoffs import standing_sign_offs
 from ledger.checkpoints import verifier_key
 from reports.models import Edition
 from reports.pdf import values as pdf
+from reports.services.consultation_words import open_in_report
 from reports.services.evidence import deal_table, exclusions, not_assessed, period_label, rationale
 from reports.services.notices import notices_in_report
 
@@ -47,6 +48,7 @@ def daily_report(
     changes, commentary = changes_on(day, prices=prices, known_at=now), commentary_on(day)
     fronts = (day.assessment.price(code) for code in methodology.report.headlines if code in codes)
     banners = ("" if checkpoint else DRAFT_BANNER, DEMO_BANNER if agency.is_demo else "")
+    notices = notices_in_report(methodology.code, day.date)
     return pdf.DailyReport(
         agency=agency.name,
         title=methodology.report.title,
@@ -75,7 +77,7 @@ def daily_report(
             for region in regions
             if (row := commentary.get(region)) and row.text
         ),
-        notices=notices_in_report(methodology.code, day.date),
+        notices=(*notices, *open_in_report(methodology.code, now, notices)),
         sign_offs=tuple(
             pdf.SignOff(region=methodology.regions[r], at=signed[r].signed_at) for r in regions if r in signed
         ),

@@ -36,7 +36,7 @@ def issue_notice(
     document = Document(
         agency=agency.name,
         title=title,
-        subtitle=Notice.Kind(kind).label,
+        subtitle=f"Public notice: {Notice.Kind(kind).label.lower()}",
         reference=methodology,
         banner="Demo: made-up companies and prices" if agency.is_demo else "",
         issued_at=now,
@@ -53,7 +53,7 @@ def issue_notice(
         issued_at=now,
     )
     notify(
-        _subscribers(methodology),
+        subscribers_of(methodology),
         key=f"notice:{notice.pk}",
         subject=title,
         body=summary,
@@ -64,7 +64,7 @@ def issue_notice(
     return notice
 
 
-def _subscribers(methodology: str) -> list[User]:
+def subscribers_of(methodology: str) -> list[User]:
     """Those who take any part of it."""
     versions = map(methodology_of, MethodologyVersion.objects.filter(code=methodology))
     scopes = {Scope(methodology), *(scope_of(rules, s) for rules in versions for s in rules.series.values())}

@@ -6,7 +6,8 @@ from accounts.errors import Forbidden, Refused
 from assessments.methodologies.loading import parse_methodology
 from assessments.models import MethodologyVersion
 from assessments.services.replay import replay
-from assessments.services.rulebooks import adopt
+from assessments.services.rulebooks import adopt, record_version
+from ledger.recording import act
 from tests.desk import small_methodology
 
 
@@ -28,7 +29,8 @@ def next_version(effective):
 def test_each_day_is_assessed_and_replayed_under_the_version_in_force_on_it(desk):
     desk.trade()
     desk.publish()
-    adopt(next_version("2019-07-02"), **desk.by("admin"))
+    with act(**desk.by("admin"), reason="Decided"):
+        record_version(next_version("2019-07-02"))
     assert desk.run().price("netback").value == 370
     desk.go_to(date(2019, 7, 2))
     desk.trade()
@@ -43,11 +45,19 @@ def test_a_version_cannot_reach_back_over_published_days_or_rewrite_another(desk
     for methodology, why in (
         (next_version("2019-07-01"), "published up to 2019-07-01"),
         (next_version("2018-01-01"), "must start later"),
-        (variant(name=("Small LPG", "Other")), "already on record with other text"),
+        (variant(name=("Small LPG", "Other")), "already on record"),
         (variant(code=('code = "small"', 'code = "rival"')), "cargo is a series of small"),
     ):
-        with pytest.raises(Refused, match=why):
+        with pytest.raises(Refused, match=why), act(**desk.by("admin"), reason="Decided"):
+            record_version(methodology)
+
+
+def test_only_a_methodologys_first_version_is_adopted_without_a_consultation(desk):
+    for methodology in (next_version("2019-08-01"), variant(name=("Small LPG", "Other"))):
+        with pytest.raises(Refused, match="only through a consultation"):
             adopt(methodology, **desk.by("admin"))
+    with pytest.raises(Refused, match="cargo is a series of small"):
+        adopt(variant(code=('code = "small"', 'code = "rival"')), **desk.by("admin"))
     with pytest.raises(Forbidden):
         adopt(next_version("2019-08-01"), **desk.by("editor"))
     assert adopt(small_methodology(), **desk.by("admin")) == MethodologyVersion.objects.get()

@@ -1,0 +1,117 @@
+"""Whom each consultation and annual review waits for. The first page lists it, and reminders chase it."""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time, timedelta
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+
+from accounts.models import Grant, Role
+from accounts.rights import Rights, Scope
+from compliance.models import UNDECIDED, AnnualReview, Consultation, Message, Stage
+from compliance.services.outbox import notify, retire
+
+# Reminders come weekly, and daily once it is this near its date or past it.
+_URGENT = timedelta(days=3)
+
+
+class Waiting(NamedTuple):
+    label: str
+    words: str
+    methodology: str
+    role: str
+    route: str
+    pk: int
+    since: datetime
+    due: datetime | None = None
+    but: tuple[int | None, ...] = ()  # users who may not do it, or already have
+    chased: bool = True
+
+
+def _start_of(day: date) -> datetime:
+    return datetime.combine(day, time(), UTC)
+
+
+def waiting_on(row: Consultation) -> Waiting | None:
+    assert row.draft
+    due = _start_of(row.draft.effective - timedelta(1))
+
+    def waits(words: str, role: str = Role.EDITOR) -> Waiting:
+        text = f"{row.title}: {words}"
+        return Waiting("Consultation", text, row.methodology, role, "proposal", row.pk, row.stage_since, due)
+
+    unanswered = row.comments.filter(response="").count() if row.announced_at else 0
+    respond = f"respond to {unanswered} comment{'s' * (unanswered > 1)}"
+    match row.stage:
+        case Stage.DRAFTING if row.returned_because:
+            return waits("it was sent back.")._replace(due=None)
+        case Stage.DRAFTING:
+            return waits("finish the proposal.")._replace(due=None, chased=False)
+        case Stage.PROPOSED | Stage.DECIDING:
+            given = row.approvals.filter(round=row.round).values_list("approved_by", flat=True)
+            what = "proposal" if row.stage == Stage.PROPOSED else "decision and the final text"
+            return waits(f"approve the {what}.", Role.DIRECTOR)._replace(but=(*row.authors, *given))
+        case Stage.OPEN if unanswered:
+            return waits(f"{respond}.")._replace(chased=False)
+        case Stage.CLOSED:
+            return waits(f"{respond}, and propose a decision." if unanswered else "propose a decision.")
+        case Stage.READY:
+            return waits(f"{respond}, and publish the decision." if unanswered else "publish the decision.")
+    return None
+
+
+def review_waiting(review: AnnualReview) -> Waiting:
+    written = review.reviewed_at is not None
+    return Waiting(
+        "Annual review",
+        f"{'Approve' if written else 'Write'} the annual review of {review.methodology}.",
+        review.methodology,
+        Role.DIRECTOR if written else Role.EDITOR,
+        "annual-review",
+        review.pk,
+        review.reviewed_at or review.opened_at,
+        _start_of(review.due_on + timedelta(1)),
+        (review.reviewed_by_id,),
+    )
+
+
+def all_waiting() -> Iterator[Waiting]:
+    rows = Consultation.objects.filter(stage__in=UNDECIDED).select_related("draft").defer("draft__source")
+    yield from filter(None, map(waiting_on, rows.order_by("pk")))
+    yield from map(review_waiting, AnnualReview.objects.filter(approved_at=None).defer("figures"))
+
+
+def waiting_for(rights: Rights) -> Iterator[Waiting]:
+    for item in all_waiting() if rights.has(Role.EDITOR, Role.DIRECTOR) else ():
+        if rights.has(item.role, scope=Scope(item.methodology)) and rights.user.pk not in item.but:
+            yield item
+
+
+def holders(role: str, methodology: str) -> list[User]:
+    grants = Grant.objects.filter(role=role, active=True, user__is_active=True).select_related("user")
+    return [grant.user for grant in grants if Scope(methodology).within(grant.markets)]
+
+
+def chase(item: Waiting, now: datetime) -> None:
+    """Harmless to repeat: after downtime there is one reminder, not one for each that was missed."""
+    urgent = item.due is not None and abs(item.due - now) <= _URGENT
+    turn = f"{now.date()}" if urgent else (now - item.since).days // 7
+    key = f"{item.route}:{item.pk}:{item.since.timestamp():.6f}:{turn}"
+    if item.chased and not Message.objects.filter(key=key).exists():
+        retire(f"{item.route}:{item.pk}:", now)
+        notify(
+            [user for user in holders(item.role, item.methodology) if user.pk not in item.but],
+            key=key,
+            subject=f"{item.label}, {item.methodology}: waiting for you",
+            body=item.words,
+            route=item.route,
+            args=[item.pk],
+            now=now,
+        )
+
+
+def remind(consultation: Consultation, now: datetime) -> None:
+    """It has moved on: take back what was asked before, and tell whoever is next."""
+    retire(f"proposal:{consultation.pk}:", now)
+    if item := waiting_on(consultation):
+        chase(item, now)

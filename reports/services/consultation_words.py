@@ -1,0 +1,174 @@
+"""What a consultation's notices say. All of it is public: no source, price level or confidential comment."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from decimal import Decimal
+
+from django.conf import settings
+from django.db.models import Q
+from django.urls import reverse
+
+from assessments.backtesting.summary import Summary
+from assessments.core.units import symbol
+from assessments.methodologies.difference import Change, Difference, difference
+from assessments.methodologies.wording import counted, long_date
+from compliance.models import Consultation
+from compliance.services.backtests import summary_of
+from compliance.services.comments import public_comments
+from compliance.services.consultation_rules import Proposal, rules_of
+from reports.pdf.values import Article, Heading, KeyValues, Paragraph, Table
+from reports.services.notices import PlainBlock
+
+_PUBLISHED = (
+    "Comments will be published with our responses, unless you ask for yours to be kept confidential."
+)
+
+
+def how_to_comment(consultation: Consultation) -> str:
+    assert consultation.closes_on
+    address = settings.PRICEDESK_URL + reverse("consultation", args=[consultation.pk])
+    return (
+        f"Comment by the end of {long_date(consultation.closes_on)} (UTC) at {address}, "
+        f"or by writing to the editor. {_PUBLISHED}"
+    )
+
+
+def announcement_summary(proposal: Proposal) -> str:
+    row = proposal.consultation
+    starts = f"If adopted, it applies from {long_date(proposal.new.effective)}."
+    return f"{row.change}\n\n{row.rationale}\n\n{starts} {how_to_comment(row)}"
+
+
+def announcement_blocks(proposal: Proposal) -> Iterator[PlainBlock]:
+    yield _facts(proposal, "Proposed effective date")
+    yield from _changes("The proposed changes", proposal.difference)
+    yield from _backtest(proposal)
+
+
+def decision_summary(proposal: Proposal) -> str:
+    row, name = proposal.consultation, proposal.base.name
+    if not row.adopt:
+        return f"The proposal is not adopted, and {name} stays as it is.\n\n{row.decision}"
+    applies = f"Version {proposal.new.version} of {name} applies from {long_date(proposal.new.effective)}."
+    if row.short_path:
+        why = "It only updates a dated figure." if proposal.impact.dated else "It affects no price."
+        return f"{row.change}\n\n{row.rationale}\n\n{applies} {why}"
+    amended = ", with amendments" * proposal.is_amended
+    return f"The proposal is adopted{amended}. {applies}\n\n{row.decision}"
+
+
+def outcome_blocks(proposal: Proposal) -> Iterator[PlainBlock]:
+    """The public comment publication, for a decision and a withdrawal alike."""
+    row, announced = proposal.consultation, proposal.consultation.announced_draft
+    yield _facts(proposal, "In force from" if row.adopt else "")
+    if not row.short_path:
+        yield from (Heading("What was proposed"), Paragraph(row.change), Paragraph(row.rationale))
+        yield from _comments(row)
+    if row.adopt:
+        if announced and announced != proposal.draft:
+            yield from _changes(
+                "Amendments since the announcement", difference(rules_of(announced), proposal.new)
+            )
+        yield from _changes("The changes adopted", proposal.difference)
+        yield from _backtest(proposal)
+
+
+def _facts(proposal: Proposal, starts: str) -> KeyValues:
+    row = proposal.consultation
+    ended = "Withdrawn" if row.adopt is None else "Decided"
+    facts = (
+        ("Methodology", f"{proposal.base.name} ({row.methodology})"),
+        ("Announced", row.announced_at and long_date(row.announced_at)),
+        ("Deadline for comments", row.closes_on and f"{long_date(row.closes_on)}, end of day UTC"),
+        ("Why the period is shortened", row.shortened_because),
+        (ended, row.ended_at and long_date(row.ended_at)),
+        (starts, starts and f"{long_date(proposal.new.effective)}, as version {proposal.new.version}"),
+    )
+    return KeyValues(tuple((label, text) for label, text in facts if text))
+
+
+def _comments(consultation: Consultation) -> Iterator[PlainBlock]:
+    yield Heading("Comments and responses")
+    # The same words whether or not there were any: even their number stays private.
+    yield Paragraph("Any comment made in confidence was considered and answered, and is left out here.")
+    comments = list(public_comments(consultation))
+    if not comments:
+        yield Paragraph("There is no comment to publish.")
+    for number, comment in enumerate(comments, 1):
+        yield Heading(f"{number}. {', '.join(filter(None, (comment.name, comment.organisation)))}", 2)
+        received = long_date(comment.received_on) + " (late: after the deadline)" * comment.late
+        yield KeyValues((("Received", received), ("Comment", comment.text), ("Response", comment.response)))
+
+
+def _rows(changes: Iterable[Change]) -> Table:
+    return Table(
+        ("What", "Was", "Becomes"), tuple((c.label, c.before or "–", c.after or "–") for c in changes)
+    )
+
+
+def _changes(title: str, found: Difference) -> Iterator[PlainBlock]:
+    if not found:
+        return
+    yield Heading(title)
+    for words, group in (("Series started", found.started), ("Series ended", found.ended)):
+        if group:
+            yield from (Heading(words, 2), Table(("Series", "Code"), tuple((s.name, s.code) for s in group)))
+    for series in found.changed:
+        yield from (Heading(f"{series.name} ({series.code})", 2), _rows(series.changes))
+    for topic, changes in found.settings:
+        yield from (Heading(topic, 2), _rows(changes))
+
+
+def _backtest(proposal: Proposal) -> Iterator[PlainBlock]:
+    if not proposal.backtest:
+        return
+    summary = summary_of(proposal.backtest)
+    yield from (Heading("Back-test"), Paragraph(backtest_words(summary)))
+    if summary.effects:
+        yield Table(
+            ("Series", "Unit", "Prices", "Moved", "Mean", "Largest", "Days with none"),
+            tuple(
+                (
+                    e.name + (f" ({e.change})" if e.change else ""),
+                    symbol(e.unit),
+                    *(
+                        f"{e.prices:,}",
+                        f"{e.moved:,}",
+                        _signed(e.mean),
+                        _signed(e.largest),
+                        str(len(e.none_on)),
+                    ),
+                )
+                for e in summary.effects
+            ),
+            numeric=(2, 3, 4, 5, 6),
+        )
+
+
+def _signed(number: Decimal | None) -> str:
+    return "" if number is None else f"{number:+,f}"
+
+
+def backtest_words(summary: Summary) -> str:
+    return (
+        f"We ran the new version over our record of {counted(summary.days, 'publication day')}, "
+        f"{long_date(summary.first)} to {long_date(summary.last)}. A move is its price less the one published. "
+        f"{summary.headline}"
+    )
+
+
+def open_in_report(methodology: str, now: datetime, carried: Iterable[Article]) -> tuple[Article, ...]:
+    """A reminder of each consultation that was open at `now`, unless the report carries its announcement."""
+    headings = {article.heading for article in carried}
+    rows = Consultation.objects.filter(
+        methodology=methodology, announced_at__lte=now, closes_on__gte=now.date()
+    )
+    return tuple(
+        Article(heading=f"Open consultation: {row.title}", paragraphs=(how_to_comment(row),))
+        for row in rows.filter(Q(ended_at=None) | Q(ended_at__gt=now)).order_by("pk")
+        if announcement_title(row) not in headings
+    )
+
+
+def announcement_title(consultation: Consultation) -> str:
+    return f"Consultation: {consultation.title}"
