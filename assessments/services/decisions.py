@@ -26,7 +26,7 @@ def authors_of(submission: Submission) -> set[int]:
 def raise_flag(
     submission: Submission, *, test: str = "challenged", detail: str, actor: User, now: datetime
 ) -> Flag:
-    """Hold a deal on a doubt that no test caught. An earlier inclusion no longer stands."""
+    """Hold a deal or order on a doubt that no test caught. An earlier inclusion no longer stands."""
     detail = clean_text(detail, "the ground for doubt")
     with act(actor=actor, now=now, reason=detail):
         day, deal, _ = _screened(submission, now)
@@ -117,10 +117,10 @@ def _screened(submission: Submission, now: datetime) -> tuple[Day, Submission, O
     deal = Submission.objects.with_parties().get(pk=submission.pk)
     day = open_day(deal.methodology, deal.day, now=now)
     outcome = day.outcomes.get(deal.key)
-    if outcome is None or outcome.counts_as != "deal":
-        raise Refused(f"{deal.ref} does not count as a deal, and only deals are held.")
-    if outcome.outcome == "ineligible":
+    if outcome is None or outcome.outcome == "ineligible":
         raise Refused(f"{deal.ref} is outside the specification, so there is nothing to decide.")
+    if outcome.outcome == "superseded":
+        raise Refused(f"{deal.ref} has given way to a later one from its source. Act on that one.")
     if outcome.outcome == "merged":
         raise Refused(f"{deal.ref} confirms an earlier report. Act on that one.")
     return day, deal, outcome

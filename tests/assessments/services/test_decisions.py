@@ -117,7 +117,7 @@ def test_a_clean_deal_can_be_excluded_only_after_it_is_questioned(desk):
 def test_there_is_nothing_to_decide_on_an_order_an_ineligible_deal_or_a_published_day(desk):
     desk.trade()
     deal = hold(desk, terms="term")
-    for row, why in ((desk.submission("B1"), "only deals"), (deal, "outside the specification")):
+    for row, why in ((desk.submission("B1"), "failed no test"), (deal, "outside the specification")):
         with pytest.raises(Refused, match=why):
             decide(row, include=True, reason="Fine", **desk.by("editor"))
     desk.publish()
