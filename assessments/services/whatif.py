@@ -46,6 +46,21 @@ def _narrowed(methodology: Methodology, codes: frozenset[str]) -> Methodology:
     return replace(methodology, series={c: series for c, series in methodology.series.items() if c in codes})
 
 
+def _graph(day: Day) -> dict[str, frozenset[str]]:
+    graph = dict(graph_of(day.methodology))
+    for market, basis in floating_inputs(day.methodology, day.facts.submissions):
+        if basis in graph:
+            graph[market] |= {basis}
+    return graph
+
+
+def touched_by(day: Day, market: str) -> Methodology:
+    """The methodology cut down to the series that the market's data can move, and those that they read."""
+    graph = _graph(day)
+    inputs = (upstream(graph, code) for code in graph)
+    return _narrowed(day.methodology, frozenset().union(*(codes for codes in inputs if market in codes)))
+
+
 class WhatIf:
     """One price, assessed again from only the series that it is made from.
 
@@ -54,11 +69,7 @@ class WhatIf:
 
     def __init__(self, day: Day, series: str, period: Period | None = None) -> None:
         self.day, self.price = day, day.price(series, period)
-        graph = dict(graph_of(day.methodology))
-        for market, basis in floating_inputs(day.methodology, day.facts.submissions):
-            if basis in graph:
-                graph[market] |= {basis}
-        self._rules = _narrowed(day.methodology, frozenset(upstream(graph, series)))
+        self._rules = _narrowed(day.methodology, frozenset(upstream(_graph(day), series)))
         own = (series, self.price.period)
         self._facts = replace(
             day.facts,

@@ -11,6 +11,7 @@ from assessments.core.periods import Period
 from assessments.core.results import Assessment, Outcome
 from assessments.models import Submission
 from assessments.services.runs import Day
+from assessments.services.whatif import touched_by
 from compliance.models import Policy
 
 
@@ -44,9 +45,9 @@ def moves_of(day: Day, deal: Submission) -> list[Move]:
     )
     own = (outcome.market, outcome.period)
     return [
-        Move(day.series(key[0]), key[1], value, with_deal.get(key))
+        Move(day.series(key[0]), key[1], value, with_deal[key])
         for key, value in sorted(without.items(), key=lambda item: item[0] != own)
-        if key == own or value != with_deal.get(key)
+        if key in with_deal and (key == own or value != with_deal[key])
     ]
 
 
@@ -61,7 +62,9 @@ def _assess_ruled(day: Day, outcome: Outcome, *, include: bool) -> Assessment:
         source=outcome.source, ref=outcome.ref, include=include, flags=tuple(outcome.reasons)
     )
     decisions = [*(decision for decision in day.facts.decisions if decision.key not in reports), ruling]
-    return assess(day.methodology, day.date, replace(day.facts, decisions=decisions))
+    rules = touched_by(day, outcome.market)
+    submissions = [row for row in day.facts.submissions if row.market in rules.series]
+    return assess(rules, day.date, replace(day.facts, submissions=submissions, decisions=decisions))
 
 
 def why_major(moves: list[Move], policy: Policy) -> str:

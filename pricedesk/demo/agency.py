@@ -14,7 +14,7 @@ from assessments.core.schedule import Schedule
 from assessments.core.values import ValueBook
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
-from assessments.methodologies import builtin_catalogue
+from assessments.methodologies import builtin_versions
 from assessments.methodologies.calendars import closures_for
 from assessments.models import Value
 from assessments.services.calendars import closures_around
@@ -48,7 +48,7 @@ def build_demo(
     days: int, password: str, *, now: datetime, progress: Callable[[int, int, date], None] | None = None
 ) -> None:
     """The last day is the latest on which every market has closed. It is left open, with work to do."""
-    calendar = trading_days(builtin_catalogue(), days, now)
+    calendar = trading_days(Catalogue(v for v in builtin_versions() if not v.has_curves), days, now)
     room = _hire(password, datetime.combine(calendar[0] - timedelta(1), time(9), UTC))
     members = MARKET["group"]["members"]
     _send(
@@ -135,9 +135,7 @@ def _trade(room: Newsroom, day: date, *, opening: bool, last: bool) -> None:
         for series in schedule.due(day):
             moment = series.closes_at(day)
             closes[index, series.region] = max(closes.get((index, series.region), moment), moment)
-    troubles = (
-        _TROUBLES if last else [_TROUBLES[(day.toordinal() + 4 * turn) % len(_TROUBLES)] for turn in (0, 1)]
-    )
+    troubles = _TROUBLES if last else [_TROUBLES[day.toordinal() % len(_TROUBLES)]]
     for place, (index, region) in enumerate(sorted(closes, key=closes.__getitem__)):
         schedule, code = schedules[index], versions[index].code
         rows = Trading(schedule, day, region).trade(troubles, quiet=last or day.toordinal() % 3 == 0)
