@@ -30,6 +30,10 @@ class Pick(forms.ChoiceField):
         )
 
 
+def _record_id() -> forms.IntegerField:
+    return forms.IntegerField(required=False, widget=forms.HiddenInput, min_value=1, max_value=2**63 - 1)
+
+
 class Filters(forms.Form):
     """Keywords give the choices of its `Pick` fields, as pairs."""
 
@@ -61,13 +65,13 @@ class SubmissionFilters(DayFilters):
     source = Pick()
     kind = Pick(KINDS)
     outcome = Pick()
-    imported = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    imported = _record_id()
 
 
 class ValueFilters(DayFilters):
     series = Pick()
     kind = Pick(("entered", "history"))
-    imported = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    imported = _record_id()
 
 
 class ImportFilters(DayFilters):

@@ -68,8 +68,8 @@ def read_files(
 class ProgressBar:
     """Redrawn in place on a terminal, and a line for each quarter in a log. Short reads show nothing."""
 
-    def __init__(self) -> None:
-        self.shown = 0
+    def __init__(self, label: str = "Reading") -> None:
+        self.label, self.shown = label, 0
 
     def __call__(self, done: int, total: int) -> None:
         if total < _LONG:
@@ -77,9 +77,9 @@ class ProgressBar:
         live = sys.stderr.isatty()
         step = done * (100 if live else 4) // total
         if step > self.shown:
-            self.shown = step
+            self.shown = step if done < total else 0  # another file may follow
             bar = "#" * (_BAR * done // total)
-            line = f"Reading [{bar:{_BAR}}] {100 * done // total}%"
+            line = f"{self.label} [{bar:{_BAR}}] {100 * done // total}%"
             print(line, end="\r" if live and done < total else "\n", file=sys.stderr, flush=True)
 
 

@@ -1,0 +1,184 @@
+"""Typing in a deal or order, amending one and withdrawing one."""
+
+from datetime import datetime
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.access import DeskRequest, allow
+from accounts.pages import attempt
+from accounts.rights import Rights
+from assessments.core.schedule import Schedule
+from assessments.core.values import ValueBook
+from assessments.forms.submissions import CHANNELS, AmendForm, EntryForm, SubmissionForm
+from assessments.forms.typed import Markets
+from assessments.forms.withdrawal import WithdrawForm
+from assessments.methodologies.series_words import series_lines
+from assessments.models import Party, Submission, Value
+from assessments.services import submissions
+from assessments.services.calendars import closures_around
+from assessments.services.outcomes import assess_at_once
+from assessments.services.rulebooks import desk_catalogue
+from assessments.services.visibility import own_company, readable_submissions
+from assessments.views.submissions import WRITERS, may_change, readable, scope_of, standing
+from assessments.views.wording import clock, place
+
+# Of the specification's lines, those that decide whether what is being typed will count.
+_BESIDE_THE_FORM = (
+    *("Unit", "Trading opens", "Delivery", "Size", "Terms", "Ports"),
+    *("Qualities", "Fixed share", "Count as indications", "Weighted mean"),
+)
+_MATCHES_SHOWN = 12
+
+
+def _form_options(rights: Rights) -> dict[str, Any]:
+    now, parties, own = timezone.now(), Party.objects.order_by("key"), ""
+    if not rights.has(*submissions.ENTERERS):
+        company = own_company(rights)
+        if company is None:
+            raise PermissionDenied("Your login is not linked to a company. Ask the desk to link it.")
+        own, dealt = company.name, Submission.objects.filter(source=company)
+        parties = parties.filter(
+            Q(pk=company.pk) | Q(pk__in=dealt.values("buyer")) | Q(pk__in=dealt.values("seller"))
+        )
+    companies = list(parties.values_list("name", flat=True))
+    return {"markets": Markets(rights, WRITERS, now.date()), "companies": companies, "own": own, "now": now}
+
+
+def _specification(markets: Markets, typed: str, moment: datetime) -> dict[str, Any]:
+    found = markets.matches(typed)
+    if len(found) != 1:
+        return {
+            "typed": typed,
+            "matches": found[:_MATCHES_SHOWN],
+            "more": max(len(found) - _MATCHES_SHOWN, 0),
+        }
+    day = found[0].day_of(moment)
+    version = markets.catalogue.holder_of(found[0].code, day) or markets.open[found[0].code][0]
+    series = version.series[found[0].code]
+    awaited = [roll.after_announced for roll in series.rolls if roll.after_announced]
+    announced = ValueBook(row.as_fact() for row in Value.objects.filter(series__in=awaited, day__lte=day))
+    schedule = Schedule(version, closures_around(day), announced)
+    return {
+        "series": series,
+        "day": day,
+        "is_due": schedule.is_due(series, day),
+        "window": schedule.periods(series, day) if series.rolls else (),
+        "closes": "" if series.whole_day else f"{series.clocks[0].time:%H:%M} {place(series)}",
+        "is_closed": series.closes_at(day) < moment,
+        "local": f"{moment.astimezone(series.zone):%H:%M}",
+        "lines": [line for line in series_lines(series, version) if line.label in _BESIDE_THE_FORM],
+        "ports": [*series.ports, *series.port_differentials],
+        "incoterms": [*series.incoterms, *series.incoterm_differentials],
+    }
+
+
+@allow(*WRITERS)
+def specification(request: DeskRequest) -> HttpResponse:
+    """The panel beside the form, which the page fetches as a market is typed."""
+    now = timezone.now()
+    found = _specification(Markets(request.rights, WRITERS, now.date()), request.GET.get("market", ""), now)
+    return render(request, "assessments/parts/specification.html", {"spec": found})
+
+
+def _page(
+    request: DeskRequest, form: SubmissionForm, focus: str, moment: datetime, **more: Any
+) -> HttpResponse:
+    focus = next((field.name for field in form.visible_fields() if field.errors), focus)
+    form.fields[focus].widget.attrs["autofocus"] = True
+    context = {
+        "form": form,
+        "spec": _specification(form.markets, form["market"].value() or "", moment),
+        "markets": [series for _, series in form.markets.open.values()],
+        "channels": CHANNELS,
+    }
+    return render(request, "assessments/entry.html", context | more)
+
+
+@allow(*WRITERS, post=WRITERS)
+def new(request: DeskRequest) -> HttpResponse:
+    options, done = _form_options(request.rights), dict[str, Any]()
+    initial = {name: request.GET.get(name, "")[:200].replace("\0", "") for name in ("market", "channel")}
+    initial["channel"] = initial["channel"] or ("web form" if options["own"] else "phone")
+    form = EntryForm(request.POST if request.method == "POST" else None, initial=initial, **options)
+
+    def enter(*, actor: User, now: datetime) -> None:
+        timed_now = form.cleaned_data["time"].lower() in ("", "now")
+        try:
+            done["row"], done["changes"] = submissions.enter(
+                form.row, timed_now=timed_now, actor=actor, now=now
+            )
+        except submissions.RefTaken as error:
+            done["taken"] = error.known
+            raise
+        assess_at_once(done["row"], now=now)
+
+    if form.is_bound and attempt(request, form, enter):
+        row, changes = done["row"], done["changes"]
+        words = f"Saved as {row.ref}." if changes.new else f"{row.ref} was already saved, and is stored once."
+        messages.success(request, words)
+        for warning in changes.warnings:
+            messages.warning(request, warning)
+        if "another" not in request.POST:
+            return redirect("submission", row.pk)
+        kept = {"market": row.market, "channel": row.channel[:200], "after": row.pk}
+        return redirect(f"{reverse('submission-new')}?{urlencode(kept)}")
+    after = request.GET.get("after", "")
+    rows = readable_submissions(request.rights).with_parties()
+    last = rows.filter(pk=after).first() if after.isascii() and after.isdigit() and len(after) < 18 else None
+    focus = "market" if not initial["market"] else "kind" if options["own"] else "source"
+    previous = last and standing(request.rights, last, form.markets.catalogue)
+    return _page(request, form, focus, options["now"], last=previous, taken=done.get("taken"))
+
+
+def _changeable(request: DeskRequest, pk: int) -> Submission:
+    row = readable(request, pk)
+    if not may_change(request.rights, row, scope_of(row, desk_catalogue())):
+        raise PermissionDenied("You are not authorised for this market.")
+    return row
+
+
+def _changed(row: Submission, now: datetime, before: Submission) -> None:
+    assess_at_once(row, now=now)
+    if (row.methodology, row.day) != (before.methodology, before.day):
+        assess_at_once(before, now=now)
+
+
+@allow(*WRITERS, post=WRITERS)
+def amend(request: DeskRequest, pk: int) -> HttpResponse:
+    row = _changeable(request, pk)
+    form = AmendForm(request.POST if request.method == "POST" else None, row, **_form_options(request.rights))
+
+    def save(*, actor: User, now: datetime) -> None:
+        given = {name: form.cleaned_data[name] for name in ("revision", "reason")}
+        _changed(submissions.amend(row, form.amended(), **given, actor=actor, now=now), now, row)
+
+    if form.is_bound and attempt(request, form, save, "Amended."):
+        return redirect("submission", pk)
+    return _page(
+        request, form, "price", row.time, amending=standing(request.rights, row, form.markets.catalogue)
+    )
+
+
+@allow(*WRITERS, post=WRITERS)
+def withdraw(request: DeskRequest, pk: int) -> HttpResponse:
+    row, catalogue = _changeable(request, pk), desk_catalogue()
+    form = WithdrawForm(request.POST if request.method == "POST" else None, row, catalogue)
+
+    def save(*, actor: User, now: datetime) -> None:
+        given = {name: form.cleaned_data[name] for name in ("revision", "reason")}
+        _changed(submissions.withdraw(row, **given, at=form.at, actor=actor, now=now), now, row)
+
+    if form.is_bound and attempt(request, form, save, "Withdrawn."):
+        return redirect("submission", pk)
+    closes = form.series.closes_at(row.day)
+    context = {"form": form, "closed": clock(closes, form.series) if closes < timezone.now() else ""}
+    return render(request, "assessments/withdraw.html", standing(request.rights, row, catalogue) | context)

@@ -1,0 +1,148 @@
+"""Uploading a file: choose it, see what it would do, then confirm."""
+
+from datetime import datetime
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from accounts.access import DeskRequest, allow
+from accounts.errors import Refused
+from accounts.models import Role
+from accounts.pages import attempt
+from assessments.core.catalogue import Catalogue
+from assessments.core.errors import InputError
+from assessments.core.facts import name_key
+from assessments.forms.uploads import LayoutForm, UploadForm
+from assessments.intake.batch import Batch
+from assessments.intake.layout import Layout
+from assessments.intake.problems import LISTED, IntakeError, listing
+from assessments.intake.reader import read_bytes
+from assessments.models import Party
+from assessments.services import imports, uploads
+from assessments.services.changes import Changes
+from assessments.services.parties import KEEPERS, by_name
+from assessments.services.rulebooks import desk_catalogue
+from assessments.services.senders import read_from, senders_that_fit
+from assessments.views.wording import described, difference_lines
+
+UPLOADERS = (*KEEPERS, Role.CONTRIBUTOR)
+_NEW_SHOWN = 20
+
+
+def _companies(request: DeskRequest) -> list[str]:
+    names = Party.objects.order_by("key").values_list("name", flat=True)
+    return list(names) if request.rights.has(*KEEPERS) else []
+
+
+@allow(*UPLOADERS, post=UPLOADERS)
+def upload(request: DeskRequest) -> HttpResponse:
+    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    if not request.rights.has(*KEEPERS):
+        del form.fields["sender"]
+    kept = []
+
+    def hold(*, actor: User, now: datetime) -> None:
+        file, sender = form.cleaned_data["file"], form.cleaned_data.get("sender", "")
+        kept.append(uploads.hold(file.read(), file.name, sender, actor=actor, now=now))
+
+    if form.is_bound and attempt(request, form, hold):
+        return redirect("upload-preview", kept[0].token)
+    return render(request, "assessments/upload.html", {"form": form, "companies": _companies(request)})
+
+
+def _options(request: DeskRequest, held: uploads.Upload) -> LayoutForm:
+    """What was typed; or the sender's saved layout, at first and when another sender is named."""
+    is_keeper = request.rights.has(*KEEPERS)
+    if request.method == "POST":
+        form = LayoutForm(request.POST, may_name_sender=is_keeper)
+        if not (form.is_valid() and is_keeper) or "confirm" in request.POST:
+            return form
+        sender = form.cleaned_data["sender"]
+        if name_key(sender) == name_key(form.cleaned_data["layout_of"]) or not imports.saved_layout(sender):
+            return form
+    else:
+        sender = imports.sender_of(request.user, held.sender if is_keeper else "", Layout())
+    return LayoutForm(LayoutForm.showing(imports.saved_layout(sender), sender), may_name_sender=is_keeper)
+
+
+@allow(*UPLOADERS, post=UPLOADERS)
+def preview(request: DeskRequest, token: str) -> HttpResponse:
+    held = uploads.held(token, actor=request.user)
+    if held is None:
+        messages.info(request, "That file is no longer waiting. If it is not listed here, upload it again.")
+        return redirect("imports")
+    if "discard" in request.POST:
+        held.discard()
+        return redirect("upload")
+    form, catalogue = _options(request, held), desk_catalogue()
+    context = {"held": held, "form": form, "companies": _companies(request)}
+    if not form.is_valid():
+        return render(request, "assessments/preview.html", context)
+    content, named = held.content(), form.cleaned_data.get("sender", "")
+    try:
+        # Without the layout: a source that it sets is not one whose saved layout was shown.
+        sender = imports.sender_of(request.user, named, Layout())
+        context |= {"sender": sender, "saved": str(imports.saved_layout(sender))}
+        [batch] = read_from(
+            sender, lambda each: [read_bytes(content, held.name, catalogue, each)], form.layout
+        )
+        if "confirm" in request.POST and _confirm(request, form, batch, sender):
+            held.discard()
+            return redirect("imports")
+        changes = imports.preview(batch, actor=request.user, now=timezone.now())
+        context |= _plan(batch, changes, catalogue, staff=request.rights.has(*KEEPERS))
+    except IntakeError as error:
+        if "faults" in request.POST:
+            headers = {"Content-Disposition": 'attachment; filename="faults.txt"'}
+            return HttpResponse(
+                "".join(f"{p}\n" for p in error.problems), "text/plain; charset=utf-8", headers=headers
+            )
+        # Faults of the whole file come first: they are the ones that an option settles.
+        problems = sorted(error.problems, key=lambda problem: bool(problem.row))
+        context |= {"problems": problems[:LISTED], "faults": len(problems)}
+        if request.rights.has(*KEEPERS) and not named:
+            context["fitting"] = senders_that_fit(content, catalogue, Layout())
+    except (Refused, InputError) as error:
+        context["refusal"] = str(error)
+    return render(request, "assessments/preview.html", context)
+
+
+def _confirm(request: DeskRequest, form: LayoutForm, batch: Batch, sender: str) -> bool:
+    def store(*, actor: User, now: datetime) -> None:
+        [changes] = imports.import_batches(
+            [batch],
+            sender=sender,
+            remember=form.cleaned_data["remember"],
+            replacing=form.layout,
+            previewed=[request.POST["confirm"]],
+            actor=actor,
+            now=now,
+        )
+        messages.success(request, f"{batch.name}: {changes}.")
+
+    return attempt(request, None, store)
+
+
+def _plan(batch: Batch, changes: Changes[Any, Any], catalogue: Catalogue, *, staff: bool) -> dict[str, Any]:
+    new = changes.new[:_NEW_SHOWN]
+    warnings = [*batch.warnings, *changes.warnings]
+    if batch.kind == "submissions":
+        new = [described(row, catalogue.describe(row.market, row.time.date())) for row in new]
+        # A contributor is not told which companies the desk knows.
+        names = {
+            name for row in changes.new for name in (row.source, row.buyer, row.seller) if name and staff
+        }
+        unknown = sorted(party.name for party in by_name(Party, names, create=False).values() if not party.pk)
+        if unknown:
+            warnings.append(f"New to the desk, so check their spelling: {listing(unknown)}.")
+    return {
+        "batch": batch,
+        "changes": changes,
+        "warnings": warnings,
+        "new": new,
+        "amended": [(name, difference_lines(changed, staff=staff)) for name, changed in changes.described],
+    }
