@@ -3,7 +3,7 @@
 Each day is assessed again from the facts that its own run stored, so nothing learned since can get in.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
@@ -114,12 +114,12 @@ def _impact(price: Price, fix: Fix, digits: str, mark: bytes) -> Impact:
 
 
 def _forward(target: Target, fix: Fix) -> Iterator[Reassessment]:
-    catalogue, changed = desk_catalogue(), _Changed()
+    catalogue, changed, appeared = desk_catalogue(), _Changed(), list[tuple[str, date]]()
     for issued in publications(fix.first_day(target)):
         day = latest_day(issued.methodology, issued.day)
         assert day
         read = fix.applied(target, day)
-        if read is day.facts and not _reads(day, changed):
+        if read is day.facts and not _reads(day, changed, appeared):
             continue
         again = _reassess(day, _with_values(catalogue, day, read, issued, changed))
         # A day whose prices do not move is kept too: the next correction must start from what it now reads.
@@ -131,19 +131,23 @@ def _forward(target: Target, fix: Fix) -> Iterator[Reassessment]:
                 value = revision.after.as_value(day.date)
                 key = (revision.series.code, day.date, revision.after.period)
                 changed[key] = value and replace(value, low=None, high=None, review=False)
+                if value and not (revision.before and revision.before.value is not None):
+                    appeared.append(key[:2])
 
 
-def _reads(day: Day, changed: _Changed) -> bool:
-    """Whether it could. A price that had no value was not read, but would be now."""
-    needs = needs_of(day, day.facts) if changed else {}
-    return any(needs.get(series, date.max) <= dated <= day.date for series, dated, _ in changed)
+def _reads(day: Day, changed: _Changed, appeared: list[tuple[str, date]]) -> bool:
+    """A price that had no value left no trace in the runs that looked for it, so those go by their needs."""
+    if changed and any(value.key in changed for value in day.facts.values):
+        return True
+    needs = needs_of(day, day.facts) if appeared else {}
+    return any(needs.get(series, date.max) <= dated <= day.date for series, dated in appeared)
 
 
 def _with_values(
     catalogue: Catalogue, day: Day, read: Facts, issued: Publication, changed: _Changed
 ) -> Facts:
     held = {value.key: value for value in values_held(catalogue, needs_of(day, read), issued)}
-    values: Mapping[object, facts.Value | None] = {**held, **{v.key: v for v in read.values}, **changed}
+    values: _Changed = {**held, **{v.key: v for v in read.values}, **changed}
     return replace(read, values=[value for value in values.values() if value])
 
 

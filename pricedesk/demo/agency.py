@@ -26,6 +26,7 @@ from compliance.services.credibility import recompute
 from compliance.services.supervisors import approve_nomination, nominate
 from ledger.checkpoints import sign_checkpoint
 from pricedesk.demo.casework import start_cases
+from pricedesk.demo.consultations import consult
 from pricedesk.demo.corrections import correct_prices
 from pricedesk.demo.levels import MARKET
 from pricedesk.demo.newsroom import Newsroom
@@ -61,6 +62,7 @@ def build_demo(
         if number == days:
             correct_prices(room)
         _trade(room, day, opening=number == 1, last=number == days)
+        consult(room, day, calendar)
         if days - number < _SCORED_DAYS:
             recompute(now=room.now)
     review_sources(room, calendar[-1])

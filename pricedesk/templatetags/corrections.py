@@ -9,7 +9,7 @@ from accounts.models import STAFF
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.models import Price
-from compliance.models import Correction
+from compliance.models import CorrectedRun, Correction
 from compliance.services.corrections import REQUESTERS, corrected_rationale, scope_of_price
 
 register = template.Library()
@@ -40,3 +40,15 @@ def price_revisions(
 def reworded_rationale(methodology: str, day: date, series: Series, period: Period) -> str:
     found = corrected_rationale(methodology, day, series.code, period)
     return found.text if found else ""
+
+
+@register.inclusion_tag("reports/day_corrections.html")
+def day_corrections(methodology: str, day: date) -> dict[str, Any]:
+    """The notices that have changed what a day's report says."""
+    revised = CorrectedRun.objects.filter(
+        run__methodology=methodology, run__day=day, run__prices__isnull=False
+    )
+    named = Correction.objects.filter(methodology=methodology, day=day, notice__isnull=False)
+    return {
+        "notices": sorted({pk for rows in (revised, named) for pk in rows.values_list("notice", flat=True)})
+    }

@@ -1,6 +1,6 @@
 """Publishing a correction: its revisions and its notices, all or none."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from django.contrib.auth.models import User
@@ -120,17 +120,18 @@ def _announce(correction: Correction, impact: Impact, rules: Methodology, checkp
 def _tables(revisions: Sequence[Revision]) -> list[PlainBlock]:
     blocks: list[PlainBlock] = []
     for day in sorted({revision.day for revision in revisions}):
-        rows = tuple(
-            (
-                revision.series.name,
-                revision.after.period.spoken if revision.series.rolls else "",
-                symbol(revision.series.unit),
-                figures(revision.before),
-                figures(revision.after),
-            )
-            for revision in revisions
-            if revision.day == day
-        )
-        header = ("Series", "Period", "Unit", "Was", "Now")
-        blocks += [Heading(f"Prices for {long_date(day)}"), Table(header, rows, (3, 4))]
+        rows = tuple(row for revision in revisions if revision.day == day for row in _rows(revision))
+        blocks += [Heading(f"Prices for {long_date(day)}"), Table(("Price", "Was", "Now"), rows, (1, 2))]
     return blocks
+
+
+def _rows(revision: Revision) -> Iterator[tuple[str, ...]]:
+    """Its value, and its low and high where it has a range."""
+    series, both = revision.series, (revision.before, revision.after)
+    period = f", {revision.after.period.spoken}" if series.rolls else ""
+    name = f"{series.name}{period}, {symbol(series.unit)}"
+    ranged = any(price and price.low != price.high for price in both)
+    for part in ("value", "low", "high") if ranged else ("value",):
+        numbers = (getattr(price, part, None) for price in both)
+        missing, label = ("Not assessed", name) if part == "value" else ("", f"{name}: {part}")
+        yield label, *(missing if number is None else text(number) for number in numbers)

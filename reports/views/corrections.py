@@ -82,7 +82,6 @@ def correction(request: DeskRequest, pk: int) -> HttpResponse:
         "field": FIELDS.get(found.field),
         "sees_input": market in target.day.methodology.series
         and request.rights.has(*STAFF, scope=target.day.scope(market)),
-        "rows": [(row, figures(row.before), figures(row.after)) for row in review.readable],
         "notices": Notice.objects.filter(
             Q(pk=found.notice_id) | Q(pk__in=found.runs.values("notice"))
         ).order_by("pk"),

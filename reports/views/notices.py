@@ -46,7 +46,10 @@ def notice(request: HttpRequest, pk: int) -> HttpResponse:
 @public
 @require_safe
 def notice_pdf(request: HttpRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(Notice.objects.select_related("pdf"), pk=pk)
+    return pdf_of(get_object_or_404(Notice, pk=pk))
+
+
+def pdf_of(found: Notice) -> HttpResponse:
     disposition = content_disposition_header(as_attachment=False, filename=found.filename)
     return HttpResponse(
         read_file(found.pdf), content_type="application/pdf", headers={"Content-Disposition": disposition}

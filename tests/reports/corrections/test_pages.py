@@ -76,7 +76,9 @@ def test_subscribers_see_revisions_but_never_a_request(desk, visit):
     price, board = client.get(url("price", "japan")).text, client.get(f"/board/small/{DAY}/").text
     assert "440.00" in price and "444.00" in price and f"Notice {done.notice_id}" in price
     assert "444.00" in board and "374.00" in board and "440.00" not in board
-    for text in (price, board, client.get("/").text, client.get("/notices/").text):
+    report = client.get(reverse("edition", args=("small", DAY))).text
+    assert "440.00" in report and f"notice {done.notice_id}</a>." in report
+    for text in (price, report, board, client.get("/").text, client.get("/notices/").text):
         assert not any(secret in text for secret in ("477.77", "MARKER", "Elm", "/corrections/"))
     assert client.get(reverse("correction", args=[waiting.pk])).status_code == 403
     assert b",444.00,444.00,444.00," in as_csv(Price.objects.current().filter(series="japan"))

@@ -74,12 +74,10 @@ def test_a_figure_and_its_later_averages_are_revised_and_the_original_stays(desk
     assert Price.objects.get(series="cargo", day=DAY, revision=1).value == 402
     assert (read_file(first.pdf), [issued_report(first), issued_report(second)]) == (pdf, reports)
     assert (replay().days, replay().corrected) == (2, 2)
-    for revision in (1, 2):
+    for row in Price.objects.filter(series="cargo", day=DAY).order_by("revision"):
         with guards_down(Price):
-            execute(
-                f"UPDATE assessments_price SET low = '1' WHERE series = 'cargo' AND revision = {revision} AND day = '{DAY}'"
-            )
-        assert len(replay().faults) == revision
+            execute(f"UPDATE assessments_price SET low = '1' WHERE id = {row.pk}")
+        assert len(replay().faults) == row.revision
 
 
 def test_a_mistyped_deal_is_mended_without_what_was_learned_since(desk):
