@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from assessments.core.dependencies import floating_inputs
+from assessments.core.curves.building import Curves
+from assessments.core.dependencies import built_together, floating_inputs
 from assessments.core.eligibility import Specification
 from assessments.core.entries import Entry, Groups
 from assessments.core.errors import InputError
@@ -65,8 +66,15 @@ class _Day:
     def assess(self, plan: Plan) -> Assessment:
         series_by_code, inputs = self.methodology.series, self.inputs
         inputs.circular = plan.circular
+        curves, done = Curves(inputs, self.facts, self._from_market), set[str]()
         for code in plan.order:
             series = series_by_code[code]
+            if series.curve:
+                if code not in done:
+                    group = built_together(series_by_code) if series.by_proxy else [code]
+                    self._build(curves, [series_by_code[each] for each in group])
+                    done.update(group)
+                continue
             if code in self.markets:
                 self._screen(series, self.markets[code])
             if inputs.schedule.is_due(series, self.day):
@@ -81,7 +89,16 @@ class _Day:
             prices=tuple(price for code in series_by_code for price in inputs.prices.get(code, {}).values()),
             outcomes=tuple(entry.result(series_by_code[entry.submission.market]) for entry in entries),
             values_read=inputs.values.read,
+            correlations=tuple(curves.correlations),
         )
+
+    def _build(self, curves: Curves, group: Sequence[Series]) -> None:
+        for series in group:
+            if series.code in self.markets:
+                self._screen(series, self.markets[series.code])
+        if due := [series for series in group if self.inputs.schedule.is_due(series, self.day)]:
+            for code, points in curves.build(due).items():
+                self.inputs.prices[code] = {period: self._closed(price) for period, price in points.items()}
 
     def _check_specifications(self) -> None:
         for submission in self.facts.submissions:
@@ -160,20 +177,24 @@ class _Day:
             price = entered_price(series, period, inputs)
         else:
             if series.is_assessed:
-                entries = [
-                    e for e in self.markets.get(series.data_from or series.code, ()) if e.period == period
-                ]
-                price = assessed_price(series, period, entries, inputs, self.groups)
+                price = self._from_market(series, period)
             else:
                 price = calculated_price(series, period, inputs)
             if given := inputs.given(series, self.day, period):
                 price = with_given(price, series, given)
             if self.judgments and (judgment := self.judgments.get((series.code, period))):
                 price = with_judgment(price, series, judgment, inputs)
+        return self._closed(price)
+
+    def _from_market(self, series: Series, period: Period) -> Price:
+        entries = [e for e in self.markets.get(series.data_from or series.code, ()) if e.period == period]
+        return assessed_price(series, period, entries, self.inputs, self.groups)
+
+    def _closed(self, price: Price) -> Price:
         if (
             self.closed_gaps
             and price.value is None
-            and (reason := self.closed_gaps.get((series.code, period)))
+            and (reason := self.closed_gaps.get((price.series, price.period)))
         ):
             step = Step("not-assessed", f"Not assessed: {reason}")
             price = price._replace(not_assessed=reason, explanation=(*price.explanation, step))

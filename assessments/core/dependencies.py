@@ -42,6 +42,7 @@ def inputs_of(series: Series, definitions: Mapping[str, Formula]) -> list[str]:
         series.average_of,
         series.data_from,
         series.slope_from,
+        *(series.curve.reads if series.curve else ()),
         *series.periods_of,
         *series.judgment_bases,
         *series.port_differentials.values(),
@@ -50,12 +51,22 @@ def inputs_of(series: Series, definitions: Mapping[str, Formula]) -> list[str]:
     return [name for name in dict.fromkeys(named) if name]
 
 
+def built_together(series: Mapping[str, Series]) -> list[str]:
+    """The curves that may follow one another. Each waits for the inputs of them all."""
+    return [code for code, each in series.items() if each.by_proxy]
+
+
+def all_inputs(series: Mapping[str, Series], definitions: Mapping[str, Formula]) -> dict[str, list[str]]:
+    inputs = {code: inputs_of(each, definitions) for code, each in series.items()}
+    together = built_together(series)
+    shared = list(dict.fromkeys(name for code in together for name in inputs[code]))
+    return {code: shared if series[code].by_proxy else names for code, names in inputs.items()}
+
+
 @lru_cache(maxsize=32)
 def graph_of(methodology: Methodology) -> Graph:
-    return {
-        code: frozenset(inputs_of(series, methodology.definitions)).intersection(methodology.series)
-        for code, series in methodology.series.items()
-    }
+    inputs = all_inputs(methodology.series, methodology.definitions)
+    return {code: frozenset(names).intersection(methodology.series) for code, names in inputs.items()}
 
 
 def floating_inputs(methodology: Methodology, submissions: Iterable[Submission]) -> list[tuple[str, str]]:
@@ -84,11 +95,13 @@ def assessment_order(
             inputs_of(replace(methodology.series[code], fallbacks=()), methodology.definitions)
         )
     circular: dict[str, set[str]] = {}
+    together = built_together(methodology.series)
     for market, basis in floating:
-        if market in upstream(graph, basis):
-            circular.setdefault(market, set()).add(basis)
+        readers = together if market in together else [market]
+        if upstream(graph, basis).isdisjoint(readers):
+            graph |= {reader: graph[reader] | {basis} for reader in readers}
         else:
-            graph[market] |= {basis}
+            circular.setdefault(market, set()).add(basis)
     return _sorted(tuple(graph.items())), circular
 
 

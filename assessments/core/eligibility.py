@@ -52,6 +52,8 @@ class Specification:
         self.day = day
         self.due = schedule.is_due(series, day)
         self.periods = schedule.periods(series, day)
+        if series.by_proxy:
+            self.periods = tuple(period for period in self.periods if period.shape == "month")
         self.closes = series.closes_at(day)
         self.suspended = suspended
         self.qualities = schedule.methodology.qualities
@@ -98,6 +100,8 @@ class Specification:
         assessed = ", ".join(map(str, self.periods))
         if delivery is None:
             return f"It states no delivery; the day's assessment is for {assessed}."
+        if self.series.by_proxy:
+            return f"The curve takes quotes for single months from {self.periods[0]} to {self.periods[-1]}."
         if self.series.swap:
             return f"{delivery} is not assessed today."
         if inside:

@@ -127,6 +127,16 @@ class NotAssessed:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Confirmation:
+    """An analyst's word that a curve's large move or wide range is real. It covers only the value seen."""
+
+    series: str
+    period: Period
+    check: str
+    value: Decimal
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Challenge:
     """A doubt that the desk itself raised about a submission, which holds it under the flag named."""
 
@@ -176,6 +186,7 @@ class Facts:
     challenges: Sequence[Challenge] = ()
     judgments: Sequence[Judgment] = ()
     not_assessed: Sequence[NotAssessed] = ()
+    confirmations: Sequence[Confirmation] = ()
     precedents: Sequence[Precedent] = ()
     outside: Sequence[OutsideSeries] = ()
     suspended: Sequence[str] = ()

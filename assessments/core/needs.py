@@ -6,7 +6,13 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 from assessments.core.catalogue import Catalogue
-from assessments.core.dependencies import floating_inputs, formulas_behind, graph_of, own_formulas
+from assessments.core.curves.needs import curve_inputs
+from assessments.core.dependencies import (
+    floating_inputs,
+    formulas_behind,
+    graph_of,
+    own_formulas,
+)
 from assessments.core.facts import OutsideSeries, Submission
 from assessments.core.formulas import Call, Name, walk
 from assessments.core.inputs import oldest_usable
@@ -56,7 +62,11 @@ def values_needed(
         first = day - timedelta(days)
         first = oldest_usable(known[code], first) if known[code].is_entered else first
         since[code] = min(first, since.get(code, first))
-    return since | {series.code: min(series.oldest, series.previous or day) for series in outside}
+    since |= {series.code: min(series.oldest, series.previous or day) for series in outside}
+    for code, first in curve_inputs(schedule, day):
+        if code in known or code in since:
+            since[code] = min(first, since.get(code, first))
+    return since
 
 
 def outside_series(
@@ -66,8 +76,12 @@ def outside_series(
     submissions: Iterable[Submission],
     closures: Mapping[str, frozenset[date]],
 ) -> tuple[OutsideSeries, ...]:
-    """The other methodologies' series on which the day's submissions float."""
-    bases = {basis for _, basis in floating_inputs(methodology, submissions)} - set(methodology.series)
+    """The other methodologies' series that its curves read, or on which the day's submissions float."""
+    bases = {basis for _, basis in floating_inputs(methodology, submissions)}
+    for series in methodology.series.values() if methodology.reads else ():
+        if series.curve:
+            bases.update(series.curve.reads, filter(None, (roll.after_announced for roll in series.rolls)))
+    bases -= set(methodology.series)
     holders = {code: catalogue.holder_of(code, day) for code in sorted(bases)}
     return tuple(
         _outside(holder.series[code], Schedule(holder, closures), day)

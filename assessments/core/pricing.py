@@ -13,6 +13,7 @@ from assessments.core.methodology import Series
 from assessments.core.methods.average import average
 from assessments.core.methods.close import close
 from assessments.core.methods.deals import deal_range, vwap
+from assessments.core.methods.midpoint import midpoint
 from assessments.core.methods.strip import strip
 from assessments.core.methods.working import Working, levels, total_volume
 from assessments.core.numbers import padded, round_to, text
@@ -110,6 +111,8 @@ def assessed_price(
 
 
 def _by_method(used: Sequence[Entry], series: Series, period: Period, inputs: Inputs) -> Working:
+    if series.curve and series.curve.anchor:
+        return midpoint(used, series)
     if series.method == "strip":
         return strip(used, series, period, inputs)
     if series.method == "range":

@@ -30,6 +30,27 @@ class Finding:
     text: str
 
 
+@dataclass(frozen=True, slots=True)
+class Check:
+    """Why a curve's point waits for an analyst: a conflict, a move or a wide range."""
+
+    code: str
+    text: str
+    against: Decimal | None = None  # the mean of its months, or its previous price
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Correlation:
+    """How closely a curve moves with another, or with its anchor. There is no figure on too few days."""
+
+    series: str
+    against: str
+    basis: str  # the changes in "front" months or in "spot" prices, or the spot prices' "levels"
+    days: int
+    r: Decimal | None = None
+    r2: Decimal | None = None
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Share:
     """One group's part in a price's market data."""
@@ -80,6 +101,7 @@ class Price(NamedTuple):
     not_assessed: str = ""  # why the gap was closed with no price
     waits_for: tuple[str, ...] = ()  # the day's missing prices that it is made from
     explanation: tuple[Step, ...] = ()
+    checks: tuple[Check, ...] = ()  # those still open
 
     @property
     def status(self) -> str:
@@ -102,6 +124,16 @@ class Price(NamedTuple):
         )
 
 
+CURVE_ORIGINS = {
+    "assessed": "Assessed",
+    "quoted": "Quoted",
+    "solved": "Solved from a strip",
+    "proxy": "Proxy",
+    "repeated": "Repeated",
+    "months": "Mean of its months",
+    "anchor": "Anchor",
+    "spot-change": "Spot change",
+}
 ORIGINS = {
     "deal": "Latest deal",
     "bid": "Standing bid above the latest deal",
@@ -119,6 +151,7 @@ ORIGINS = {
     "entered": "As entered",
     "given": "Given for the day",
     "judgment": "Judgment",
+    **CURVE_ORIGINS,
 }
 
 
@@ -154,6 +187,7 @@ class Assessment:
     prices: tuple[Price, ...]
     outcomes: tuple[Outcome, ...]
     values_read: tuple[Value, ...] = ()
+    correlations: tuple[Correlation, ...] = ()
 
     def price(self, series: str, period: Period | None = None) -> Price | None:
         """The series' price for the period, or its front price."""

@@ -64,7 +64,8 @@ class Schedule:
             return _common(first, *others)
         if not series.rolls:
             return (Period(day, day),)
-        return tuple(period for roll in series.rolls for period in self._run(series, roll, day))
+        periods = tuple(period for roll in series.rolls for period in self._run(series, roll, day))
+        return periods + _whole_strips(periods[0].start, periods[-1].end) if series.by_proxy else periods
 
     def _run(self, series: Series, roll: Roll, day: date) -> tuple[Period, ...]:
         if roll.shape == "span":
@@ -98,6 +99,13 @@ class Schedule:
 @lru_cache(maxsize=256)
 def _common(first: tuple[Period, ...], *others: tuple[Period, ...]) -> tuple[Period, ...]:
     return tuple(period for period in first if all(period in other for other in others))
+
+
+@lru_cache(maxsize=64)
+def _whole_strips(first: date, last: date) -> tuple[Period, ...]:
+    years = range(first.year, last.year + 1)
+    quarters = (Period.quarter(year, quarter) for year in years for quarter in (1, 2, 3, 4))
+    return tuple(filter(Period(first, last).contains, (*quarters, *map(Period.year, years))))
 
 
 def _front(roll: Roll, day: date) -> int:

@@ -46,6 +46,15 @@ class ValueBook:
                 return values[index]
         return None
 
+    def between(self, series: str, since: date, until: date) -> list[Value]:
+        """Oldest first. None counts as read until it is passed to `note`."""
+        values = self._by_series.get(series, [])
+        return values[bisect_left(values, since, key=_day) : bisect_right(values, until, key=_day)]
+
+    def note(self, value: Value) -> Value:
+        self._read.add(value)
+        return value
+
     @property
     def read(self) -> tuple[Value, ...]:
         """The values that were found. Given only these, the same look-ups find the same."""

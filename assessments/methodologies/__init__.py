@@ -13,8 +13,9 @@ __all__ = ["builtin_catalogue", "builtin_versions"]
 @cache
 def builtin_versions() -> tuple[Methodology, ...]:
     # The oldest methodology comes first, and so describes any series that it shares with another.
+    # Curves come after the prices that they are made from.
     versions = map(load_methodology, (Path(__file__).parent / "builtin").glob("*.toml"))
-    return tuple(sorted(versions, key=lambda version: (version.effective, version.code)))
+    return tuple(sorted(versions, key=lambda version: (version.has_curves, version.effective, version.code)))
 
 
 def builtin_catalogue() -> Catalogue:

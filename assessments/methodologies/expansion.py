@@ -15,7 +15,7 @@ MAX_TEMPLATES = 20  # in one `like`, or one chain of them
 MAX_EXPANDED = 5_000_000  # characters of settings, over all the series
 
 # These tables add to what they inherit; any other key replaces it.
-_MERGED = ("screening", "bases", "vwap")
+_MERGED = ("screening", "bases", "vwap", "curve")
 # Two ways to say one thing: writing one takes away the other, if that was inherited.
 _RIVALS = {
     "no_minimum": ("min_deals", "min_volume"),

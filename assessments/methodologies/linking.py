@@ -5,10 +5,11 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
 
-from assessments.core.dependencies import inputs_of, names_behind
+from assessments.core.dependencies import all_inputs, names_behind
 from assessments.core.formulas import MAX_DEPTH, Call, Formula, Name, Node, children
 from assessments.core.methodology import CALCULATED, Parameter, Series
 from assessments.core.units import price_factor
+from assessments.methodologies.curves import misfits
 from assessments.methodologies.references import SERIES_FUNCTIONS, formulas_of, series_named, unknown_names
 from assessments.methodologies.tables import MAX_FAULTS, MethodologyError, Table, fault
 
@@ -28,17 +29,17 @@ class Linker:
         self.definitions, self.parameters = definitions, parameters
         self._depths: dict[str, int] = {}
 
-    def linked(self) -> dict[str, Series]:
+    def linked(self, *, reads_others: bool = False) -> dict[str, Series]:
         readers = sum(1 + len(series.bases) + len(series.fallbacks) for series in self.series.values())
         if sum(len(formula.text) for formula in self.definitions.values()) * readers > MAX_DEFINED:
             limit = f"their characters times the series, bases and fallbacks is limited to {MAX_DEFINED:,}"
             raise fault("definitions", f"{limit}. Shorten them, or split the methodology.")
-        unknown = unknown_names(self.series, self.tables, self.definitions, self.parameters)
+        unknown = unknown_names(self.series, self.tables, self.definitions, self.parameters, reads_others)
         if faults := dict.fromkeys(islice(unknown, MAX_FAULTS)):
             raise MethodologyError(*faults)
         for name in self._in_order({name: formula.names for name, formula in self.definitions.items()}):
             self._depths[name] = self._check_depth(f"definitions.{name}", self.definitions[name])
-        inputs = {code: inputs_of(series, self.definitions) for code, series in self.series.items()}
+        inputs = all_inputs(self.series, self.definitions)
         checked: set[Formula] = set()
         for code in self._in_order(inputs):
             self.series[code] = series = self._with_timing(self.series[code], inputs[code])
@@ -124,6 +125,8 @@ class Linker:
         if series.average_of and (unit := self.series[series.average_of].unit) != series.unit:
             words = f'an average keeps the unit of {series.average_of}. Give {series.code} unit = "{unit}".'
             raise table.fault("average_of", words)
+        for words in misfits(series, self.series):
+            raise MethodologyError(f"{table.key('curve')}.{words}")
         if series.slope_from:
             curve = self.series[series.slope_from]
             if curve.has_one_period or curve.unit != series.unit:

@@ -11,6 +11,7 @@ METHOD_NAMES = {
     "strip": "Strip",
     "vwap": "Volume-weighted mean",
     "range": "Range",
+    "curve": "Forward curve",
     "average": "Average",
     "formula": "Formula",
     "announced": "Announced",
@@ -29,6 +30,13 @@ METHOD_WORDS = {
     "close applies.",
     "range": "The day's lowest and highest eligible deals, with their midpoint as the value. With no deal, "
     "the close applies.",
+    "curve": "A curve with no anchor equals its assessment wherever there is one, and takes the close of "
+    "outside quotes in other months. An assessed quarter, then year, fixes the mean of its months; its open "
+    "months take what is left, shaped by the proxy, else as they were before, else flat. Other months follow "
+    "the proxy at the spread in the last known month or, with no forward data, at the mean spot spread. "
+    "A curve with an anchor takes each period's midpoint of bid and offer, else its last deal. Failing "
+    "those, if it passes the anchor test, its previous price moves by the anchor's change, or it starts at "
+    "the anchor plus the mean spot spread. Otherwise its previous price moves in step with its spot.",
     "average": "The mean of another series' prices over the period so far, the day itself included. Days "
     "with no price are skipped and named.",
     "formula": "Worked out from its inputs' rounded values, so that a reader can redo it. A missing input, "

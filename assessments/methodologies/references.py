@@ -26,6 +26,7 @@ def series_named(series: Series) -> Iterator[tuple[str, str]]:
         ("average_of", [series.average_of]),
         ("data_from", [series.data_from]),
         ("slope_from", [series.slope_from]),
+        ("curve", series.curve.reads if series.curve else ()),
         ("periods_of", series.periods_of),
         ("judgment_bases", series.judgment_bases),
         ("port_differentials", series.port_differentials.values()),
@@ -43,6 +44,7 @@ def unknown_names(
     tables: Mapping[str, Table],
     definitions: Mapping[str, Formula],
     parameters: Mapping[str, Parameter],
+    reads_others: bool = False,
 ) -> Iterator[str]:
     for kind, names in (("definitions", definitions), ("parameters", parameters)):
         for name in names:
@@ -51,7 +53,7 @@ def unknown_names(
     formulas = [(f"definitions.{name}", formula) for name, formula in definitions.items()]
     for code, each in series.items():
         formulas += formulas_of(each, tables[code])
-        yield from _unknown_series(each, tables[code], series)
+        yield from _unknown_series(each, tables[code], series, reads_others)
     known = {*series, *definitions, *parameters}
     for key, formula in dict.fromkeys(formulas):
         for node in walk(formula.tree):
@@ -72,9 +74,13 @@ def _hint(name: str, known: set[str]) -> str:
     return suggest(name, known) or " Define it as a series, a parameter or a definition."
 
 
-def _unknown_series(series: Series, table: Table, known: Mapping[str, Series]) -> Iterator[str]:
+def _unknown_series(
+    series: Series, table: Table, known: Mapping[str, Series], reads_others: bool
+) -> Iterator[str]:
     for key, code in series_named(series):
         if code not in known:
+            if reads_others and series.curve and key in ("curve", "periods"):
+                continue  # checked against the other methodologies when this one is adopted
             hint = suggest(code, known) or " Add it as a series."
             yield f"{table.key(key)}: unknown series '{code}'.{hint}"
         elif key == "periods" and known[code].method != "announced":

@@ -8,6 +8,7 @@ from typing import Any
 
 from assessments.core.methodology import ASSESSED, CALCULATED, ENTERED, METHODS, Calendar, Quality, Series
 from assessments.methodologies.conflicts import check_series
+from assessments.methodologies.curves import read_curve
 from assessments.methodologies.expansion import Expanded, unfilled_words
 from assessments.methodologies.keys import KEYS, MARKET_KEYS, MISPLACED_IN_SERIES
 from assessments.methodologies.markets import read_market
@@ -65,6 +66,8 @@ def read_series(expanded: Expanded, context: Context) -> Series:
     if method in ASSESSED:
         found |= read_market(table, context.qualities)
         found["volume_unit"] = _unit(table, "volume_unit", _WORD, '"t"', unit.partition("/")[2] or "t")
+        if method == "curve":
+            found |= {"curve": read_curve(table, found["rolls"]), "swap": True}
     elif method == "formula":
         table.require(formula='"a-series - another-series"')
         found["formula"] = table.formula("formula")
@@ -86,7 +89,7 @@ def read_series(expanded: Expanded, context: Context) -> Series:
 def _keep_what_applies(expanded: Expanded, method: str) -> None:
     """An inherited key that does not apply is dropped; one written on the series itself is a mistake."""
     table, own = expanded.table, expanded.own
-    borrows = method in ASSESSED and table.text("data_from")
+    borrows = method in KEYS["data_from"] and table.text("data_from")
     for key in list(table):
         if method not in KEYS[key] or (borrows and key in _BORROWED):
             if key in own and method in KEYS[key]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from assessments.core.methodology import END_OF_DAY, Clock, Methodology, Series
 from assessments.core.units import symbol
+from assessments.methodologies.curves import curve_lines
 from assessments.methodologies.method_words import METHOD_NAMES
 from assessments.methodologies.roll_words import roll_words
 from assessments.methodologies.wording import (
@@ -34,6 +35,7 @@ def series_lines(series: Series, methodology: Methodology) -> tuple[Line, ...]:
             *_eligibility(series, methodology),
             *_basis(series),
             *_making(series),
+            *curve_lines(series),
             *_desk(series),
         )
     )
@@ -117,7 +119,9 @@ def _pattern(basis: str) -> str:
 
 def _delivery(series: Series) -> str:
     inside = "Wholly inside the period."
-    if series.swap:
+    if series.by_proxy:
+        inside = "Exactly one of the months."
+    elif series.swap:
         inside = "A swap: exactly one of the periods."
     elif series.min_days_inside:
         inside = f"At least {counted(series.min_days_inside, 'day')} inside the period."

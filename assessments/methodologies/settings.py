@@ -10,6 +10,7 @@ from assessments.core.methodology import Calendar, Parameter, Quality, Report, S
 from assessments.methodologies.calendars import BUILTIN_CALENDARS, holidays_in
 from assessments.methodologies.keys import CALENDAR_KEYS, PARAMETER_KEYS, QUALITY_KEYS, REPORT_KEYS
 from assessments.methodologies.tables import Table, check_code, fault
+from assessments.methodologies.timing import read_clock
 from assessments.methodologies.wording import WEEKDAYS
 
 
@@ -96,4 +97,5 @@ def read_report(table: Table, name: str, series: Mapping[str, Series]) -> Report
         title=table.name("title", name),
         headlines=headlines,
         charts=tuple(lines.items()) or tuple((series[code].name, (code,)) for code in headlines[:2]),
+        deadline=read_clock(table.table("deadline")) if "deadline" in table else None,
     )

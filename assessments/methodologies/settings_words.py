@@ -7,6 +7,7 @@ from assessments.methodologies.wording import (
     WEEKDAYS,
     Line,
     capital,
+    clock_time,
     figure,
     lines,
     listed,
@@ -64,6 +65,11 @@ def report_lines(methodology: Methodology) -> tuple[Line, ...]:
     return lines(
         (
             ("Title", report.title),
+            (
+                "Due out by",
+                report.deadline and f"{clock_time(report.deadline.time)} ({report.deadline.zone})",
+            ),
+            ("Published after", listed(methodology.reads)),
             ("Headlines", ", ".join(report.headlines)),
             ("Charts", "\n".join(f"{title}: {', '.join(codes)}" for title, codes in report.charts)),
             ("Sections", "; ".join(methodology.sections.values())),

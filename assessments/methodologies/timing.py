@@ -31,6 +31,13 @@ def read_timing(table: Table, method: str, calendars: Mapping[str, Calendar]) ->
     return found | {"clocks": (Clock(_zone(table), timestamp),), "opens": table.time("opens")}
 
 
+def read_clock(table: Table) -> Clock:
+    table.allow(("time", "zone")).require(time='"20:00"', zone='"Europe/London"')
+    moment = table.time("time")
+    assert moment is not None
+    return Clock(_zone(table), moment)
+
+
 def _rolls(table: Table, method: str) -> tuple[Roll, ...]:
     rolls = read_rolls(table) or ((Roll(shape="month"),) if method == "average" else ())
     if method == "strip" and [roll.shape for roll in rolls] != ["span"] and not table.text("data_from"):

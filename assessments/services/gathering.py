@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from django.db.models import F, Q
 
 from assessments.core import facts
 from assessments.core.catalogue import Catalogue
+from assessments.core.curves.needs import front_months, spots_needed
 from assessments.core.facts import Facts
 from assessments.core.methodology import Methodology
 from assessments.core.needs import outside_series, values_needed
@@ -30,6 +31,8 @@ from assessments.services.parties import suspended_on
 from assessments.services.precedents import precedents
 from ledger.marks import latest_mark
 
+_VALUE_COLUMNS = ("series", "day", "period", "value", "low", "high")
+
 
 def gather(catalogue: Catalogue, methodology: Methodology, day: date) -> Facts:
     today = {"methodology": methodology.code, "day": day}
@@ -38,7 +41,8 @@ def gather(catalogue: Catalogue, methodology: Methodology, day: date) -> Facts:
     closures = closures_around(day)
     outside = outside_series(catalogue, methodology, day, submissions, closures)
     since = values_needed(Schedule(methodology, closures), day, submissions, outside)
-    values = list(_values(catalogue, since, day))
+    since |= spots_needed(methodology, day, partial(_days_with_values, day))
+    values = list(_values(catalogue, since, day, unread_points(Schedule(methodology, closures), day)))
     book = ValueBook(values)
     schedule, versions = Schedule(methodology, closures, book), catalogue.versions(methodology.code)
     earlier = [Schedule(v, closures, book) for v in versions if v.effective < methodology.effective]
@@ -69,7 +73,18 @@ def _submissions(methodology: str, day: date, mark: bytes) -> tuple[facts.Submis
     return tuple(Submission.objects.filter(methodology=methodology, day=day).order_by("pk").as_facts())
 
 
-def _values(catalogue: Catalogue, since: Mapping[str, date], day: date) -> Iterator[facts.Value]:
+def unread_points(schedule: Schedule, day: date) -> Q:
+    """Curves' earlier points that the day cannot read, which is nearly all of them."""
+    curves, previous, months = front_months(schedule, day)
+    return Q(series__in=curves, day__lt=previous) & ~Q(period__in=[str(month) for month in months])
+
+
+def _days_with_values(last: date, code: str, first: date) -> list[date]:
+    wanted = Q(series=code, day__range=(first, last))
+    return list(Value.objects.filter(wanted).values_list("day", flat=True))
+
+
+def _values(catalogue: Catalogue, since: Mapping[str, date], day: date, unread: Q) -> Iterator[facts.Value]:
     """Entered values, published prices, and imported history for days with nothing published."""
     by_start: dict[tuple[bool, date], list[str]] = {}
     for code, first in since.items():
@@ -82,15 +97,18 @@ def _values(catalogue: Catalogue, since: Mapping[str, date], day: date) -> Itera
             made |= Q(series__in=codes, day__range=(first, day))
     published = set()
     for series, dated, period, value in (
-        Price.objects.current().filter(made).values_list("series", "day", "period", "value")
+        Price.objects.current().filter(made & ~unread).values_list("series", "day", "period", "value")
     ):
         published.add((series, dated))
         if value is not None:
             yield facts.Value(series=series, day=dated, period=period_from(period), value=value)
     # History dated the day itself would set a price with no reporter or editor behind it.
-    for row in Value.objects.filter(entered | (made & ~Q(day=day))):
-        if (row.series, row.day) not in published:
-            yield row.as_fact()
+    rows = Value.objects.filter(entered | (made & ~Q(day=day) & ~unread))
+    for series, dated, period, value, low, high in rows.values_list(*_VALUE_COLUMNS):
+        if (series, dated) not in published:
+            yield facts.Value(
+                series=series, day=dated, period=period_from(period), value=value, low=low, high=high
+            )
 
 
 def _judgments(schedule: Schedule, day: date) -> list[facts.Judgment]:

@@ -11,6 +11,7 @@ from accounts.models import Role
 from accounts.rights import Scope, require
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology, Series
+from assessments.methodologies.curves import unmet_inputs
 from assessments.methodologies.loading import parse_methodology
 from assessments.models import MethodologyVersion, Price
 from assessments.services.calendars import seed_closures
@@ -50,7 +51,7 @@ def check_adoption(methodology: Methodology, *, actor: User) -> MethodologyVersi
     if earlier.exists():
         raise Refused(
             f"{methodology.code} is already on this desk, so a new version comes into force only through a "
-            "consultation. An editor starts one under Proposals (/proposals/), and gives this file as its draft."
+            "consultation. An editor starts one under Proposals (/proposals/), with this as its draft."
         )
     check_version(methodology)
     return None
@@ -69,6 +70,7 @@ def check_version(methodology: Methodology) -> None:
         raise Refused(f"{same} is already on record. Give this one a new version.")
     _check_not_retroactive(methodology, earlier.last())
     _check_shared_series(methodology)
+    _check_inputs(methodology)
 
 
 def record_version(methodology: Methodology) -> MethodologyVersion:
@@ -105,3 +107,9 @@ def _check_shared_series(methodology: Methodology) -> None:
     }
     if clashes:
         raise Refused("Give these series codes of their own:", sorted(clashes))
+
+
+def _check_inputs(methodology: Methodology) -> None:
+    read = MethodologyVersion.objects.filter(code__in=methodology.reads).order_by("effective")
+    if faults := unmet_inputs(methodology, map(methodology_of, read)):
+        raise Refused("Its curves cannot read these:", faults)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from assessments.core.assess import assess
-from assessments.core.dependencies import floating_inputs, graph_of, upstream
+from assessments.core.dependencies import built_together, floating_inputs, graph_of, upstream
 from assessments.core.entries import Groups
 from assessments.core.facts import Decision, Facts, name_key
 from assessments.core.methodology import Methodology
@@ -51,7 +51,8 @@ def _graph(day: Day) -> dict[str, frozenset[str]]:
     for market, basis in floating_inputs(day.methodology, day.facts.submissions):
         if basis in graph:
             graph[market] |= {basis}
-    return graph
+    together = built_together(day.methodology.series)
+    return graph | {code: graph[code].union(together) for code in together}
 
 
 def touched_by(day: Day, market: str) -> Methodology:

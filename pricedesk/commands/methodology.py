@@ -8,7 +8,8 @@ from pathlib import Path
 from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError, suggest
 from assessments.core.methodology import Methodology
-from assessments.methodologies import builtin_catalogue
+from assessments.methodologies import builtin_catalogue, builtin_versions
+from assessments.methodologies.curves import unmet_inputs
 from assessments.methodologies.difference import difference
 from assessments.methodologies.loading import load_methodology
 from assessments.methodologies.plain_text import difference_text, specification_text
@@ -91,7 +92,7 @@ def _check(names: list[str], args: argparse.Namespace) -> int:
             status = 2
             continue
         for each in versions:
-            for note in unused(each):
+            for note in (*unused(each), *unmet_inputs(each, builtin_versions() if each.reads else ())):
                 print(f"{named}: note: {note}", file=sys.stderr)
             summary = f"{len(each.series)} series, in force from {each.effective}"
             print(f"{named}: valid. {each.name} ({each.code}@{each.version}), {summary}.")

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from assessments.core.numbers import text
-from assessments.core.results import Assessment, Outcome, Price
+from assessments.core.results import CURVE_ORIGINS, ORIGINS, Assessment, Outcome, Price
 from reports.cells import inert
 
 _PRICE_COLUMNS = ("series", "period", "unit", "low", "high", "value", "status", "single_source")
@@ -124,4 +124,9 @@ def _print_day(assessment: Assessment) -> None:
 def _note(price: Price) -> str:
     if price.value is None:
         return price.explanation[-1].text
-    return f"single source: {price.single_source}" if price.single_source else ""
+    notes = [check.text for check in price.checks]
+    if price.origin in CURVE_ORIGINS:
+        notes.insert(0, f"{ORIGINS[price.origin]}." if notes else ORIGINS[price.origin])
+    if price.single_source:
+        notes.append(f"single source: {price.single_source}")
+    return " ".join(notes)

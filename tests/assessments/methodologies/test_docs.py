@@ -35,6 +35,7 @@ def first_column(heading):
         ("Methods", METHODS),
         ("Periods and rolls", keys.ROLL_KEYS),
         ("Volume-weighted means", keys.VWAP_KEYS),
+        ("Forward curves", keys.CURVE_KEYS),
         ("Screening", keys.SCREENING_KEYS),
         ("Formulas", [*LIST_FUNCTIONS, *COUNTED_FUNCTIONS]),
         ("Formulas", FUNCTION_WORDS),

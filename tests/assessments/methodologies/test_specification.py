@@ -9,6 +9,7 @@ from assessments.core.methodology import (
     METHODS,
     Calendar,
     Clock,
+    Curve,
     Limits,
     Methodology,
     Parameter,
@@ -82,7 +83,7 @@ def other(item):
 
 def test_every_parameter_of_the_engine_shows_in_the_specification_and_in_a_comparison():
     kinds = (Methodology, Series, Roll, Screening, Vwap, Clock, Limits, Calendar, Quality, Parameter, Report)
-    unseen = {(kind, field.name) for kind in kinds for field in fields(kind)}
+    unseen = {(kind, field.name) for kind in (*kinds, Curve) for field in fields(kind)}
     # The text of the file is not a parameter, and these codes only repeat the key that they are filed under.
     unseen -= {(Methodology, "source"), (Series, "code"), (Calendar, "code")}
     before = specification(ORIGINAL)

@@ -1,0 +1,1 @@
+"""Forward curves. docs/curves.md gives the rules."""

@@ -1,0 +1,70 @@
+"""Times `pricedesk calc` building every built-in curve from a made-up year of their inputs.
+
+    python benchmarks/curves.py [--repeats 3] [--keep FOLDER]
+
+Each figure is the least processor time of a whole command, start-up and reading included. Needs a Unix.
+"""
+
+import argparse
+import os
+import random
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from datetime import date, timedelta
+from pathlib import Path
+
+from assessments.core.catalogue import Catalogue
+from assessments.core.methodology import Methodology
+from assessments.core.schedule import Schedule
+from assessments.methodologies import builtin_catalogue
+from assessments.methodologies.calendars import closures_for
+
+DAY = date(2023, 11, 1)
+CALC = (sys.executable, "-c", "import sys; from pricedesk.cli import main; sys.exit(main())", "calc")
+
+
+def history(catalogue: Catalogue, rules: Methodology) -> Iterator[str]:
+    """Every period of every input on each of a year's days, and the curves themselves on the last but one."""
+    chance, days = random.Random(1), [DAY - timedelta(back) for back in range(365, -1, -1)]
+    trend = {day: 500 + 40 * chance.random() for day in days}
+    curves = [series for series in rules.series.values() if series.curve]
+    inputs = dict.fromkeys(code for series in curves if series.curve for code in series.curve.reads)
+    yield "date,series,period,value"
+    for code in (*inputs, *(series.code for series in curves)):
+        holder = catalogue.holder_of(code, DAY)
+        assert holder
+        series, schedule = holder.series[code], Schedule(holder, closures_for([holder], days[0], DAY))
+        scale = {"usc/usg": 5.223, "usd/usg": 522.3}.get(series.unit, 1)
+        for day in days if code in inputs else [schedule.previous(series, DAY)]:
+            for period in schedule.periods(series, day) if schedule.is_due(series, day) else ():
+                level = (trend[day] + 3 * chance.random()) / scale
+                yield f"{day},{code},{'' if series.is_prompt else period},{level:.3f}"
+
+
+def measure(file: Path, code: str) -> tuple[float, float]:
+    command = [*CALC, str(file), "--methodology", code, "--date", str(DAY), "--format", "json"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"This failed: {' '.join(command)}")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="write the input files here")
+    args, catalogue = parser.parse_args(), builtin_catalogue()
+    with tempfile.TemporaryDirectory() as folder:
+        for code in catalogue.methodologies:
+            if (rules := catalogue.in_force(code, DAY)).has_curves:
+                file, rows = (args.keep or Path(folder)) / f"{code}.csv", list(history(catalogue, rules))
+                file.write_text("\n".join(rows), encoding="utf-8")
+                seconds, megabytes = min(measure(file, code) for _ in range(args.repeats))
+                print(f"{code}: {len(rows) - 1:,} values, {seconds:.1f} s, {megabytes:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
