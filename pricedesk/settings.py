@@ -188,7 +188,7 @@ CELERY_BEAT_SCHEDULE = {
         "assessments.watch_timestamps": 10,
         "compliance.chase_cases": 30,
         "compliance.send_mail": 30,
-        "compliance.score_sources": 900,
+        "compliance.score_sources": 300,
         "compliance.run_backtests": 60,
         "reports.advance_consultations": 60,
         "reports.publish_due": 30,

@@ -22,6 +22,14 @@ urlpatterns = [
     path("healthz", health, name="health"),
     *(
         path("", include(f"{app}.urls"))
-        for app in ("pricedesk.desk", "pricedesk.users", "reports", "compliance", "assessments", "accounts")
+        for app in (
+            "pricedesk.desk",
+            "pricedesk.users",
+            "pricedesk.api",
+            "reports",
+            "compliance",
+            "assessments",
+            "accounts",
+        )
     ),
 ]

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from django.contrib.auth.models import User
+from django.db.models import Exists, OuterRef, Prefetch, QuerySet
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from accounts.errors import Refused
 from accounts.events import Kind, note
 from accounts.models import Grant, Role
-from accounts.rights import Scope, require_keeper
+from accounts.rights import SYSTEM, Scope, require_keeper
 from accounts.services import add_user, set_role
 from accounts.texts import clean_text
 from assessments.core.errors import suggest
@@ -20,6 +22,17 @@ from ledger.recording import act
 
 # Each role, and the markets to which it is limited: none for all.
 Roles = Mapping[str, Sequence[str]]
+
+
+def people() -> QuerySet[User]:
+    """Every user, each with the grants `held` and `has_factor`."""
+    held = Grant.objects.filter(active=True).order_by("role")
+    return (
+        User.objects.exclude(username=SYSTEM)
+        .select_related("contact__party")
+        .prefetch_related(Prefetch("grants", held, "held"))
+        .annotate(has_factor=Exists(TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)))
+    )
 
 
 def series_scopes() -> set[Scope]:

@@ -6,20 +6,19 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from accounts import factors, lockout
 from accounts.access import DeskRequest, allow
 from accounts.forms import TokenForm
-from accounts.models import OVERSEERS, STAFF, AccountEvent, Grant, Role
+from accounts.models import OVERSEERS, STAFF, AccountEvent, Role
 from accounts.pages import attempt, page_of
 from accounts.passwords import readable_secret, reset_password
-from accounts.rights import SYSTEM, Rights
+from accounts.rights import Rights
 from accounts.services import deactivate_user, reactivate_user, set_email
 from accounts.views.account import about, try_issuing
 from assessments.models import Party
@@ -28,16 +27,6 @@ from pricedesk.users import services
 from pricedesk.users.forms import AccessForm, EventFilters, NewUserForm, UserFilters
 
 overseen = allow(*OVERSEERS, post=(Role.ADMIN,))
-
-
-def people() -> QuerySet[User]:
-    held = Grant.objects.filter(active=True).order_by("role")
-    return (
-        User.objects.exclude(username=SYSTEM)
-        .select_related("contact__party")
-        .prefetch_related(Prefetch("grants", held, "held"))
-        .annotate(has_factor=Exists(TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)))
-    )
 
 
 @overseen
@@ -49,7 +38,9 @@ def users(request: DeskRequest) -> HttpResponse:
         return redirect("users")
     filters, locked = UserFilters(request.GET), lockout.locked_names(timezone.now())
     rows = (
-        people().order_by("-is_active", "username") if filters.is_valid() else people().order_by("pk").none()
+        services.people().order_by("-is_active", "username")
+        if filters.is_valid()
+        else services.people().order_by("pk").none()
     )
     asked = filters.cleaned_data
     if q := asked.get("q"):
@@ -103,7 +94,7 @@ def new_user(request: DeskRequest) -> HttpResponse:
 @overseen
 @never_cache
 def user(request: DeskRequest, pk: int) -> HttpResponse:
-    person = get_object_or_404(people(), pk=pk)
+    person = get_object_or_404(services.people(), pk=pk)
     do = request.POST.get("do", "")
     form = AccessForm(request.POST if do == "save" else None, initial=_as_it_stands(person))
     token_form = TokenForm(request.POST if do == "token" else None)

@@ -1,0 +1,1 @@
+"""The REST API: the same rights and services as the pages."""

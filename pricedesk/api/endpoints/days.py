@@ -1,0 +1,97 @@
+"""A day's runs, and what is still open."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from rest_framework import serializers
+
+from accounts.models import STAFF
+from accounts.rights import Scope
+from assessments.models import DayState, Run
+from assessments.services.queue import is_published
+from assessments.services.runs import RUNNERS, Day, request_run
+from compliance.services.open_items import KINDS, OpenItem, open_items
+from compliance.services.signoffs import standing_sign_offs
+from pricedesk.api import reach
+from pricedesk.api.fields import Row
+from pricedesk.api.filters import OfDay
+from pricedesk.api.routing import Call, get, post
+
+DAY = "days/<str:methodology>/<day:day>/"
+
+
+class RunSerializer(Row):
+    version = serializers.CharField(source="version.version")
+
+    class Meta:
+        model = Run
+        fields = ("id", "methodology", "day", "version", "engine", "digest", "made_at")
+
+
+class OpenItemSerializer(serializers.Serializer):
+    kind = serializers.ChoiceField(list(KINDS))
+    region = serializers.CharField()
+    text = serializers.CharField()
+    series = serializers.CharField()
+    period = serializers.CharField(allow_null=True)
+    record = serializers.IntegerField(allow_null=True, help_text="The submission, decision or judgment.")
+
+
+class RegionState(serializers.Serializer):
+    code = serializers.CharField()
+    name = serializers.CharField()
+    closes_at = serializers.DateTimeField()
+    signed_off = serializers.BooleanField()
+
+
+class DaySerializer(serializers.Serializer):
+    run = RunSerializer()
+    published = serializers.BooleanField()
+    run_due = serializers.BooleanField(help_text="Something has come in since this run.")
+    regions = RegionState(many=True)
+    open_items = OpenItemSerializer(many=True)
+
+
+def still_open(day: Day) -> list[OpenItem]:
+    return [] if is_published(**day.key) else open_items(day, timezone.now())
+
+
+def _state(call: Call, day: Day) -> dict[str, Any]:
+    covered, signed = reach.series_covered(call.rights, day.methodology), standing_sign_offs(day)
+    regions = {day.series(code).region for code in covered}
+    whole = {code for code in regions if call.rights.has(*STAFF, scope=Scope(day.run.methodology, code))}
+    return {
+        "run": day.run,
+        "published": is_published(**day.key),
+        "run_due": DayState.objects.filter(**day.key, due_since__isnull=False).exists(),
+        "regions": [
+            {"code": code, "name": day.region(code), "closes_at": closes, "signed_off": code in signed}
+            for code, closes in day.closes.items()
+            if code in regions
+        ],
+        "open_items": [item for item in still_open(day) if item.series in covered or item.region in whole],
+    }
+
+
+@get("runs/", STAFF, gives=RunSerializer, filters=OfDay)
+def list_runs(call: Call) -> QuerySet[Run]:
+    """Every stored run."""
+    runs = Run.objects.filter(reach.by_methodology(call.rights))
+    return runs.select_related("version").defer("version__source")
+
+
+@get(DAY, STAFF, gives=DaySerializer)
+def read_day(call: Call, methodology: str, day: date) -> dict[str, Any]:
+    """A day as it was last run, and what stands between it and its sign-off."""
+    return _state(call, reach.opened(call.rights, methodology, day))
+
+
+@post(DAY + "run/", RUNNERS, gives=DaySerializer)
+def run_day(call: Call, methodology: str, day: date) -> dict[str, Any]:
+    """Run a day now, without waiting for the worker.
+
+    A new run is stored only if something that it reads has changed.
+    """
+    return _state(call, request_run(methodology, day, **call.by))

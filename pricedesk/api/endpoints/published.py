@@ -1,0 +1,100 @@
+"""What has gone out: prices, reports and the deal board."""
+
+from datetime import date
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+
+from accounts.models import STAFF, Role
+from accounts.rights import Scope
+from assessments.models import Price
+from ledger.files import read_file
+from pricedesk.api import reach
+from pricedesk.api.endpoints.days import DAY
+from pricedesk.api.fields import Row
+from pricedesk.api.filters import At, OfDay, OfPrice, OneOf
+from pricedesk.api.routing import Call, get, post
+from reports.models import Edition
+from reports.services import publishing
+from reports.views.files import download
+
+READERS = (*STAFF, Role.SUBSCRIBER)
+_EDITION = "editions/<str:methodology>/<day:day>/"
+
+
+class PriceSerializer(Row):
+    class Meta:
+        model = Price
+        fields = (
+            *("id", "methodology", "day", "series", "period", "unit", "low", "high", "value"),
+            *("not_assessed", "revision", "published_at"),
+        )
+
+
+class PriceFilters(OfPrice):
+    published_since = At("published_at", "gte")
+    known_at = At("published_at", "lte", help_text="The prices as they stood at this time.")
+    revisions = OneOf(
+        "revision", ("latest", "all"), method=lambda rows, *_: rows, help_text="By default, latest."
+    )
+
+    def filter_queryset(self, rows: QuerySet[Price]) -> QuerySet[Price]:
+        rows, asked = super().filter_queryset(rows), self.form.cleaned_data
+        if asked["revisions"] == "all":
+            return rows
+        same = {name: OuterRef(name) for name in ("series", "day", "period", "methodology")}
+        later = Price.objects.filter(**same, revision__gt=OuterRef("revision"))
+        return rows.exclude(
+            Exists(later.filter(published_at__lte=asked["known_at"]) if asked["known_at"] else later)
+        )
+
+
+class EditionSerializer(Row):
+    sha256 = serializers.CharField(source="pdf.sha256", help_text="Of the PDF.")
+
+    class Meta:
+        model = Edition
+        fields = ("id", "methodology", "day", "sha256", "checkpoint", "published_at")
+
+
+@get("prices/", READERS, gives=PriceSerializer, filters=PriceFilters)
+def list_prices(call: Call) -> QuerySet[Price]:
+    """Published prices.
+
+    A correction is a new revision with a new id, so `order=oldest` and `published_since` make a feed.
+    """
+    return Price.objects.filter(reach.by_series(call.rights, READERS))
+
+
+@get("editions/", READERS, gives=EditionSerializer, filters=OfDay)
+def list_editions(call: Call) -> QuerySet[Edition]:
+    """Daily reports."""
+    return Edition.objects.filter(reach.by_methodology(call.rights, READERS)).select_related("pdf")
+
+
+@get(_EDITION, READERS, gives=EditionSerializer)
+def read_edition(call: Call, methodology: str, day: date) -> Edition:
+    """One daily report."""
+    return get_object_or_404(list_editions(call), methodology=methodology, day=day)
+
+
+@get(_EDITION + "pdf/", READERS, gives="application/pdf")
+def download_edition(call: Call, methodology: str, day: date) -> HttpResponse:
+    """The very PDF that was issued.
+
+    It holds every market of the report, so your role must cover them all.
+    """
+    edition = read_edition(call, methodology, day)
+    call.rights.require(*READERS, scope=Scope(methodology))
+    return download(read_file(edition.pdf), edition.filename)
+
+
+@post(DAY + "publish/", (Role.EDITOR, Role.ADMIN), gives=EditionSerializer)
+def publish(call: Call, methodology: str, day: date) -> Edition:
+    """Publish a day whose regions are all signed off, without waiting for the worker.
+
+    Twice publishes once.
+    """
+    return publishing.publish(methodology, day, **call.by)

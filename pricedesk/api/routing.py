@@ -1,0 +1,165 @@
+"""Declaring an endpoint once gives its route, its roles, its checks and its part of the schema."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from http import HTTPStatus
+from inspect import cleandoc
+from typing import Any, TypeVar
+
+from django.contrib.auth.models import User
+from django.http import HttpResponseBase
+from django.urls import URLPattern, path
+from django.utils import timezone
+from django_filters.rest_framework import DjangoFilterBackend
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiResponse, extend_schema
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.access import unguarded
+from accounts.models import Role
+from accounts.rights import Rights
+from pricedesk.api.door import Door
+from pricedesk.api.errors import Error
+from pricedesk.api.fields import Row, Takes
+from pricedesk.api.filters import Filters, Pages
+
+Handler = TypeVar("Handler", bound=Callable[..., Any])
+Roles = tuple[str, ...] | None
+
+EVERYONE: Roles = tuple(Role.values)
+PUBLIC: Roles = None
+
+
+@dataclass
+class Call:
+    """What an endpoint is given. It may set `status` where that depends on what happened."""
+
+    request: Request
+    rights: Rights
+    status: int
+    body: dict[str, Any] = field(default_factory=dict)
+    query: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def user(self) -> User:
+        assert isinstance(self.request.user, User)
+        return self.request.user
+
+    @property
+    def by(self) -> dict[str, Any]:
+        """A service's `actor` and `now`."""
+        return {"actor": self.user, "now": timezone.now()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation:
+    run: Callable[..., Any]
+    roles: Roles
+    gives: Any  # a serializer, a list of one for many, or a media type for a file
+    takes: Any = None
+    query: type[Takes] | None = None
+    filters: type[Filters] | None = None  # with these, it returns a query set to be narrowed and paged
+    statuses: tuple[int, ...] = (200,)
+    upload: bool = False
+
+    def answer(self, view: Door, request: Request, **parts: Any) -> HttpResponseBase:
+        call = Call(request, view.rights, self.statuses[0])
+        if self.filters:
+            rows = self.filters.narrow(self.run(call, **parts), request)
+            if people := self.gives.people():
+                rows = rows.select_related(*people)
+            pages = Pages()
+            return pages.get_paginated_response(self._shown(call, pages.paginate_queryset(rows, request)))
+        call.query = _checked(self.query or Takes, request.query_params.dict())
+        if request.method == "POST":
+            call.body = _checked(self.takes or Takes, request.data)
+        result = self.run(call, **parts)
+        if isinstance(result, HttpResponseBase):
+            return result
+        many = isinstance(self.gives, list)
+        return Response(self._shown(call, result) if many else self._shown(call, [result])[0], call.status)
+
+    def _shown(self, call: Call, rows: Any) -> Any:
+        shape = self.gives[0] if isinstance(self.gives, list) else self.gives
+        context = shape.context_for(call, rows) if issubclass(shape, Row) else {}
+        return shape(rows, many=True, context={"call": call, **context}).data
+
+    def handler(self) -> Callable[..., Any]:
+        def handle(view: Door, request: Request, **parts: Any) -> HttpResponseBase:
+            return self.answer(view, request, **parts)
+
+        summary, _, more = cleandoc(self.run.__doc__ or "").partition("\n\n")
+        who = "Open to anyone." if self.roles is None else f"Roles: {', '.join(self.roles)}."
+        return extend_schema(
+            operation_id=self.run.__name__,
+            summary=summary.rstrip("."),
+            description=f"{more}\n\n{who}".strip(),
+            tags=[self.run.__module__.rpartition(".")[2].replace("_", "-")],
+            parameters=[self.query] if self.query else [],
+            request=self.takes,
+            responses=self._responses(),
+            auth=[] if self.roles is None else None,
+        )(handle)
+
+    def _responses(self) -> dict[Any, Any]:
+        failed = {kind: OpenApiResponse(Error, "Nothing was stored.") for kind in ("4XX", "5XX")}
+        if isinstance(self.gives, str):
+            return {(200, self.gives): OpenApiResponse(OpenApiTypes.BINARY, "The file."), **failed}
+        if self.filters:
+            # Left bare, since that is how the schema knows a list and describes its filters and pages.
+            return {200: self.gives(many=True), **failed}
+        shape = self.gives[0](many=True) if isinstance(self.gives, list) else self.gives
+        return {code: OpenApiResponse(shape, HTTPStatus(code).phrase) for code in self.statuses} | failed
+
+
+_routes: dict[str, dict[str, Operation]] = {}
+
+
+def get(route: str, roles: Roles, **options: Any) -> Callable[[Handler], Handler]:
+    """The options are Operation's. The function takes a Call and the route's parts."""
+    return _declare("GET", route, roles, options)
+
+
+def post(route: str, roles: Roles, **options: Any) -> Callable[[Handler], Handler]:
+    return _declare("POST", route, roles, options)
+
+
+def create(route: str, roles: Roles, **options: Any) -> Callable[[Handler], Handler]:
+    return _declare("POST", route, roles, {"statuses": (201,)} | options)
+
+
+def _declare(method: str, route: str, roles: Roles, options: dict[str, Any]) -> Callable[[Handler], Handler]:
+    def add(run: Handler) -> Handler:
+        _routes.setdefault(route, {})[method] = Operation(run=run, roles=roles, **options)
+        return run
+
+    return add
+
+
+def _checked(shape: Any, data: Any) -> dict[str, Any]:
+    serializer = shape(data=data)
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
+
+
+def patterns() -> list[URLPattern]:
+    """Each route is named after its first operation, as in `api-list-submissions`."""
+    found = []
+    for route, operations in _routes.items():
+        members: dict[str, Any] = {method.lower(): each.handler() for method, each in operations.items()}
+        members["roles"] = {method: each.roles for method, each in operations.items()}
+        members["http_method_names"] = [*map(str.lower, operations), *["head"] * ("GET" in operations)]
+        for each in operations.values():
+            if each.upload:
+                members["parser_classes"] = (MultiPartParser,)
+            if each.filters:
+                # For the schema, which reads a list's parameters off its view.
+                members["queryset"] = each.gives.Meta.model._default_manager.none()
+                members["filter_backends"], members["filterset_class"] = [DjangoFilterBackend], each.filters
+                members["pagination_class"] = Pages
+        name = next(iter(operations.values())).run.__name__
+        view: Any = type(name.title().replace("_", ""), (Door,), members)
+        found.append(path(route, unguarded(view.as_view()), name=f"api-{name.replace('_', '-')}"))
+    return found
