@@ -35,7 +35,8 @@ class Words(forms.CharField):
     ) -> None:
         attrs = {"autocomplete": "off", "placeholder": hint, "list": suggestions, "data-span": span}
         widget = forms.TextInput({name: value for name, value in attrs.items() if value})
-        super().__init__(**{"required": False, "max_length": limit, "widget": widget} | options)
+        options.setdefault("required", False)
+        super().__init__(max_length=limit, widget=widget, **options)
 
 
 class Markets:

@@ -98,7 +98,7 @@ def deal_board(request: DeskRequest) -> HttpResponse:
     days = sorted({*editions.values_list("day", flat=True), *(run.day for run in live)})
     day = filters.value("day") or (days[-1] if days else None)
     lines: list[Line] = []
-    if filters.is_valid():
+    if day and filters.is_valid():
         issued = editions.filter(day=day).select_related("run__version", "run__inputs", "run__result")
         lines += [line for edition in issued.order_by("pk") for line in _lines(edition.run, None)]
         lines += [line for run in live if run.day == day for line in _lines(run, live_markets)]

@@ -6,7 +6,8 @@ if (entry) {
   const { market } = entry.elements;
   const panel = document.getElementById("specification");
   let timer;
-  entry.querySelector("input[autofocus]")?.select();
+  const first = entry.querySelector("input[autofocus]");
+  first?.setSelectionRange(0, first.value.length);
 
   async function describe() {
     const typed = market.value;
