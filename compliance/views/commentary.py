@@ -44,14 +44,15 @@ def commentary(request: DeskRequest, methodology: str, day: date, region: str) -
     if form.is_bound and attempt(request, form, write, "The commentary is saved."):
         return redirect(request.path)
     written = Commentary.objects.filter(region=region).select_related("written_by").order_by("-day", "-pk")
-    current, *earlier = list(written.filter(**assessed.key)) or [None]
+    versions = list(written.filter(**assessed.key))
+    current = versions[0] if versions else None
     if not form.is_bound:
         form = CommentaryForm(initial={"text": current.text if current else ""})
     frame = region_frame(request, assessed, region)
     context = {
         "form": form,
         "current": current,
-        "earlier": earlier,
+        "earlier": versions[1:],
         "overtaken": form.is_bound and current and form.cleaned_data.get("replaces") != current.pk,
         "previous": written.filter(methodology=methodology, day__lt=day).first(),
         "prices": _main_prices(assessed, region),

@@ -44,7 +44,7 @@ class NominationForm(forms.Form):
         )
         self.fields["methodology"] = forms.ChoiceField(label="Report", choices=list(reports.items()))
         self.fields["user"] = forms.ModelChoiceField(
-            User.objects.filter(editors).order_by("username"), label="Editor"
+            User.objects.filter(editors).order_by("username"), label="Editor", empty_label="Choose"
         )
 
 

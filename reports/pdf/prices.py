@@ -93,15 +93,19 @@ def _titled(rows: Sequence[Row]) -> list[Column]:
 
 
 def _for_names(rows: Sequence[Row], widths: Sequence[float]) -> list[float]:
-    """If a table's names would wrap, they take the room that its own codes and periods leave."""
+    """Where a table's names or codes would wrap, they take the room that its other columns leave.
+
+    A code stays whole, since it is there to be copied. Price and change keep their places.
+    """
     needed = tables.natural_widths([column._replace(least=0) for column in _titled(rows)], rows)
     found = list(widths)
-    for index in (1, 2, 3):
-        taken = max(0, min(needed[0] - found[0], found[index] - needed[index]))
+    for index in range(2, len(found) - 1):
+        short = sum(needed[:2]) - sum(found[:2])
+        taken = max(0, min(short, found[index] - needed[index]))
         found[0], found[index] = found[0] + taken, found[index] - taken
-    if found[0] < needed[0]:
-        found[:2] = tables.fit(_COLUMNS[:2], [Row(row.cells[:2]) for row in rows], sum(found[:2]))
-    return found
+    room = sum(found[:2])
+    code = max(min(needed[1], room / 2), min(found[1], room - needed[0]))
+    return [room - code, code, *found[2:]]
 
 
 def _split(section: Section) -> tuple[list[Row], list[Series]]:

@@ -15,6 +15,7 @@ from assessments.services.prices import publishable_prices
 from assessments.services.runs import Day
 from compliance.models import Commentary, LastLook
 from compliance.services.commentary import commentary_on
+from reports.pdf import formats
 from reports.services.evidence import period_label, rationale
 
 
@@ -96,7 +97,7 @@ def _grounds(day: Day, price: Price) -> str:
     if found.volume:
         data.append(f"volume {found.volume:,f} {found.volume_unit}")
     if found.low is not None and found.high is not None:
-        data.append(f"done at {text(found.low)} to {text(found.high)}")
+        data.append(f"done at {formats.span(found.low, found.high)}")
     return "; ".join(filter(None, (found.summary, ", ".join(data), found.judgment)))
 
 

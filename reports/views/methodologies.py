@@ -1,4 +1,4 @@
-"""The methodologies, which are public, and adopting a new version."""
+"""The methodologies, which are public, and adopting a new one."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -149,15 +149,12 @@ def adopt(request: DeskRequest) -> HttpResponse:
         rules = read_methodology(file.read(MAX_BYTES + 1), file.name)
         if known := rulebooks.check_adoption(rules, actor=actor):
             raise Refused(f"{known} is valid, and is already on record.")
-        catalogue = rulebooks.desk_catalogue()
-        before = catalogue.versions(rules.code)[-1] if rules.code in catalogue.methodologies else None
-        context.update(rules=rules, notes=unused(rules), before=before)
-        context["difference"] = difference(before, rules) if before else None
+        context.update(rules=rules, notes=unused(rules))
 
     def put_in_force(**by: Any) -> None:
         context["adopted"] = rulebooks.adopt(parse_methodology(request.POST["source"], "The file"), **by)
 
-    if adopting and attempt(request, None, put_in_force, "The version is adopted."):
+    if adopting and attempt(request, None, put_in_force, "The methodology is adopted."):
         return redirect("methodology", context["adopted"].code, context["adopted"].version)
     if form.is_bound:
         attempt(request, form, check)

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
@@ -99,15 +99,12 @@ def _grouped(day: Day, items: list[OpenItem]) -> list[dict[str, Any]]:
 
 def _settled_at(day: Day, item: OpenItem, deals: dict[int, int]) -> str:
     code, period = day.run.methodology, urlencode({"period": item.period})
-    try:
-        if item.earlier:
-            return reverse("board-day", args=[code, item.earlier])
-        if item.record and item.kind in ("held", "approval"):
-            return reverse("case-for", args=[item.record if item.kind == "held" else deals[item.record]])
-        route = "single-source-price" if item.kind == "analysis" else "price"
-        return f"{reverse(route, args=[code, day.date, item.series])}?{period}" if item.series else ""
-    except NoReverseMatch:
-        return ""
+    if item.earlier:
+        return reverse("board-day", args=[code, item.earlier])
+    if item.record and item.kind in ("held", "approval"):
+        return reverse("case-for", args=[item.record if item.kind == "held" else deals[item.record]])
+    route = "single-source-price" if item.kind == "analysis" else "price"
+    return f"{reverse(route, args=[code, day.date, item.series])}?{period}" if item.series else ""
 
 
 @allow(post=PUBLISHERS)
