@@ -58,6 +58,12 @@ def test_every_point_is_plotted_inside_the_chart(prices):
     assert all(0 < x < 240 and 0 < y < 140 for x, y in points)
 
 
+def test_the_key_gives_long_names_in_full():
+    names = ["Propane Mont Belvieu Enterprise, per tonne", "Propane cif ARA large cargo", "Propane index"]
+    marks = drawn(*(line(name, [1, 2]) for name in names))
+    assert set(names) <= {mark.line for *_, mark in marks if isinstance(mark, Text)}
+
+
 def test_later_prices_lie_to_the_right_and_higher_ones_above():
     backwards = v.Line(name="a", points=line("a", [1, 3, 2]).points[::-1])
     (curve,) = [m for *_, m in drawn(backwards) if isinstance(m, Stroke) and len(m.points) == 3]

@@ -1,8 +1,11 @@
+from decimal import Decimal
+
 import pytest
 
-from reports.pdf import daily, prose, style, tables, text
+from reports.pdf import daily, prices, prose, style, tables, text
 from reports.pdf.layout import Strip, paginate
 from reports.pdf.marks import Text, flatten
+from reports.pdf.values import PriceRow, Section
 from tests.reports.pdf import samples
 
 
@@ -32,6 +35,24 @@ def test_long_text_gives_way_to_figures():
     columns = [tables.Column("Words", share=1), tables.Column("Price", right=True)]
     (page,) = paginate(tables.table(columns, [tables.Row(["word " * 400, "1,234,567.875"])]))
     assert "1,234,567.875" in lines(page)
+
+
+def test_one_long_cell_does_not_make_every_name_wrap():
+    columns = [tables.Column("Name", share=1), tables.Column("Why", share=2)]
+    name = "Propane cfr south China pressurised, differential to the contract price, 1H Jan 27"
+    rows = [tables.Row([name, "Latest deal"])] * 20 + [tables.Row([name, "A long reason. " * 20])]
+    (page,) = paginate(tables.table(columns, rows))
+    assert lines(page).count(name) == 21
+
+
+def test_a_long_name_takes_the_room_that_another_tables_long_code_left():
+    name, code = "Butane delivered west Africa from northwest Europe, month to date", "a-long-code-" * 3
+    sections = [
+        Section(title="T", region="R", rows=(PriceRow(name=n, code=c, unit="$/t", value=Decimal(1)),))
+        for n, c in ((name, "short"), ("Short", code))
+    ]
+    (page,) = paginate(prices.regions(sections))
+    assert {name, code} <= set(lines(page))
 
 
 @pytest.mark.parametrize(
