@@ -1,10 +1,10 @@
 """Raising a case, marking it major, and whose turn it is."""
 
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 
 from accounts.errors import Refused
 from accounts.models import Role
@@ -27,7 +27,8 @@ HANDLERS = (Role.REPORTER, Role.EDITOR)
 
 def cases_for(rights: Rights) -> CaseQuerySet:
     """Those in the markets that this member of staff may read."""
-    return Case.objects.filter(within_reach(rights)).with_deal()
+    # A lapsed case stays where it was, though its deal may have been amended into another market.
+    return Case.objects.filter(within_reach(rights), within_reach(rights, "submission__market")).with_deal()
 
 
 def current(case: Case, now: datetime) -> Case:
@@ -123,7 +124,7 @@ def work_for(rights: Rights, now: datetime) -> list[Work]:
         return []
     unanswered = Q(queries__answered_at=None, queries__escalations=None)
     cases = Case.objects.active().with_deal().prefetch_related("submission__amendments")
-    counted = cases.annotate(
+    counted: QuerySet[Any] = cases.annotate(
         asked=Count("queries"),
         pending=Count("queries", filter=unanswered),
         late=Count("queries", filter=unanswered & Q(queries__due_at__lt=now)),
@@ -156,7 +157,7 @@ def _task(rights: Rights, case: Case, asked: int, pending: int, late: int) -> st
         verb = "inclusion" if case.decision and case.decision.include else "exclusion"
         return f"Approve or decline the {verb}" if may_approve(rights, case) else ""
     if may_decide(rights, case):
-        return "Include or exclude" + (" (a query is unanswered)" if pending else "")
+        return "Include or exclude"
     if rights.has(*HANDLERS, scope=case.scope):
         if late:
             return "Chase the answer, or escalate within the company"

@@ -96,7 +96,9 @@ def recompute(*, now: datetime) -> int:
     with act(actor=system_user(), now=now, reason="Credibility recomputed"):
         newest = Credibility.objects.values("party").annotate(last=Max("pk")).values("last")
         stored = {row.party_id: row for row in Credibility.objects.filter(pk__in=newest)}
-        gone_quiet = {party: (None, []) for party, row in stored.items() if row.score is not None}
+        gone_quiet: dict[int, Any] = {
+            party: (None, []) for party, row in stored.items() if row.score is not None
+        }
         return Credibility.objects.record_many(
             Credibility(party_id=party, day=now.date(), score=score, components=components, computed_at=now)
             for party, (score, components) in sorted((gone_quiet | rated).items())

@@ -1,5 +1,6 @@
 """What the record says on each secondary test."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
@@ -16,6 +17,10 @@ _SHOWN = 50
 
 def minutes(span: timedelta) -> int:
     return round(span.total_seconds() / 60)
+
+
+def _count(rows: Sized) -> str:
+    return f"{len(rows)} or more" if len(rows) == _SHOWN else str(len(rows))
 
 
 @dataclass
@@ -55,6 +60,11 @@ class Evidence:
             found.exclude(pk=self.deal.pk).select_related("source", "buyer", "seller").order_by("-time", "pk")
         )
 
+    def _nearest(self, deals: QuerySet[Submission]) -> list[Submission]:
+        at = self.deal.time
+        around = [*deals.filter(time__lte=at)[:_SHOWN], *deals.filter(time__gt=at).reverse()[:_SHOWN]]
+        return sorted(around, key=lambda row: abs(row.time - at))[:_SHOWN]
+
     @cached_property
     def linked(self) -> list[Submission]:
         """Nearby deals between the two sides, in any market. With a side unnamed, the source's that day."""
@@ -64,7 +74,7 @@ class Evidence:
         else:
             known = buyers | sellers | {self.deal.source_id}
             between = Q(Q(source__in=known) | Q(buyer__in=known) | Q(seller__in=known), day=self.deal.day)
-        return list(self._nearby().filter(between)[:_SHOWN])
+        return self._nearest(self._nearby().filter(between))
 
     @cached_property
     def other_reports(self) -> list[Submission]:
@@ -86,7 +96,7 @@ class Evidence:
         through = set(sold.values_list("buyer", flat=True)) & set(bought.values_list("seller", flat=True))
         through -= {None, *buyers, *sellers}
         legs = Q(seller__in=buyers, buyer__in=sellers | through) | Q(seller__in=through, buyer__in=sellers)
-        return list(deals.filter(legs)[:_SHOWN])
+        return self._nearest(deals.filter(legs))
 
     @cached_property
     def notes(self) -> list[ContactNote]:
@@ -129,10 +139,10 @@ class Evidence:
         score = self.credibility.score if self.credibility else None
         answered = sum(query.answered_at is not None for query in self.queries)
         return {
-            "linked": f"Other deals by these parties within {days} days, in any market: {len(self.linked)}.",
+            "linked": f"Deals by these parties within {days} days, in any market: {_count(self.linked)}.",
             "disagreement": f"Other reports of a deal between them here: {len(self.other_reports)}.",
-            "wash": f"Deals within {days} days that could offset it: {len(self.offsetting)}.",
-            "non-market": f"Stated terms: {self.deal.terms or 'none'}. Contact notes: {len(self.notes)}.",
+            "wash": f"Deals within {days} days that could offset it: {_count(self.offsetting)}.",
+            "non-market": f"Stated terms: {self.deal.terms or 'none'}. Contact notes: {_count(self.notes)}.",
             "explanation": f"Queries answered: {answered} of {len(self.queries)}.",
             "record": f"Credibility: {'unrated' if score is None else score}. Other cases in "
             f"{self.policy.window_days} days: {len(earlier)}, "

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
+from assessments.services.rulebooks import desk_catalogue
 from compliance.forms.cases import AnswerForm, MessageFilters, QueryFilters
 from compliance.services import outbox
 from compliance.services.queries import answer, queries_to
@@ -40,7 +41,7 @@ def query(request: DeskRequest, pk: int) -> HttpResponse:
     context = {
         "query": query,
         "form": form,
-        "market": market_names().get(query.case.market),
+        "series": desk_catalogue().describe(deal.market, deal.day),
         # A counterparty is not shown what another company reported.
         "deal": deal if deal.source_id == query.party_id else None,
     }

@@ -1,5 +1,6 @@
 """The lists about sources: companies, the pool, contact notes and suspensions."""
 
+from functools import partial
 from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Prefetch, Q
@@ -77,7 +78,7 @@ def note_form(actions: Actions, party: Party | None = None) -> Any:
     if not rights.has(*NOTE_TAKERS):
         return None
     form = NoteForm(actions.data("note"), market_choices(rights, *NOTE_TAKERS), party)
-    return actions.offer(form, lambda **typed: add_note(**{"party": party} | typed), "Note recorded.")
+    return actions.offer(form, partial(add_note, party) if party else add_note, "Note recorded.")
 
 
 @allow(*STAFF, post=NOTE_TAKERS)

@@ -35,6 +35,7 @@ def test_a_case_goes_from_a_doubt_to_an_approved_exclusion_in_the_browser(desk, 
     assert "Checklist: Standard contract terms" in visit("reporter").get(start).text
     url = post(visit("reporter"), start, "raise", ground="Standard contract terms", detail=MARKUP).url
     post(visit("reporter"), url, "ask", to=f"party-{Party.objects.get(name='Alder').pk}", question=MARKUP)
+    assert "Your report C1" in visit("contributor").get(reverse("query", args=[Query.objects.get().pk])).text
     seen = visit("editor").get(url).context["forms"]["decide"]["seen"].value()
     post(
         visit("contributor"),
