@@ -42,6 +42,10 @@ class Effect:
         )
 
     @property
+    def front_moves(self) -> list[tuple[date, Decimal]]:
+        return [(day, now - was) for day, was, now in self.front if was is not None and now is not None]
+
+    @property
     def notes(self) -> list[str]:
         counts = (
             (self.gained, "where none was published"),

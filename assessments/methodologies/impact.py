@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import lru_cache
 
 from assessments.core.methodology import Methodology, Parameter, Series
 from assessments.methodologies.wording import listed
@@ -23,6 +24,7 @@ class Impact:
         return bool(self.grounds or self.dated)
 
 
+@lru_cache(maxsize=32)
 def impact(old: Methodology, new: Methodology) -> Impact:
     changed = [
         code
@@ -44,7 +46,7 @@ def _figures(parameter: Parameter | None, since: date) -> object:
 
 
 def _grounds(old: Methodology, new: Methodology, parameters: list[str]) -> Iterator[str]:
-    kept = [code for code in new.series if code in old.series]
+    kept = [code for code, series in new.series.items() if old.series.get(code, series) != series]
     calendars = [code for code in new.calendars if code in old.calendars]
     for words, codes in (
         ("It starts", [code for code in new.series if code not in old.series]),
@@ -89,7 +91,7 @@ def _rules(series: Series) -> Series:
 
 
 def same_substance(one: Methodology, other: Methodology) -> bool:
-    return not impact(one, other).affects_prices
+    return one is other or not impact(one, other).affects_prices
 
 
 def redated(source: str, version: str, effective: date) -> str:

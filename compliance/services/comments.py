@@ -20,6 +20,7 @@ from ledger.recording import act
 
 CLERKS = (Role.REPORTER, Role.EDITOR, Role.COMPLIANCE, Role.ADMIN)
 RESPONDERS = (Role.EDITOR, Role.DIRECTOR)
+WITHHOLDERS = (Role.COMPLIANCE, Role.DIRECTOR)
 _LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
 
 
@@ -132,7 +133,7 @@ def withhold(comment: Comment, reason: str, *, actor: User, now: datetime) -> Co
     """
     reason = clean_text(reason, "a reason")
     with act(actor=actor, now=now, reason="Comment made confidential"):
-        require(actor, Role.COMPLIANCE, Role.DIRECTOR, scope=Scope(comment.consultation.methodology))
+        require(actor, *WITHHOLDERS, scope=Scope(comment.consultation.methodology))
         _undecided(comment.consultation_id)
         comment = Comment.objects.get(pk=comment.pk)
         if comment.confidential:
@@ -160,7 +161,7 @@ def tell_authors(consultation: Consultation, summary: str, now: datetime) -> Non
             [comment.email],
             key=f"comment:{comment.pk}:outcome",
             subject=f"The outcome of: {consultation.title}",
-            body=f"{summary}\n\nOur response to your comment, receipt {comment.receipt}:\n\n{comment.response}",
+            body=f"{summary}\n\nOur response to your comment {comment.receipt}:\n\n{comment.response}",
             route="consultation",
             args=[consultation.pk],
             now=now,

@@ -39,7 +39,7 @@ class Proposal:
     def difference(self) -> Difference:
         return _difference(self.base, self.new)
 
-    @cached_property
+    @property
     def impact(self) -> Impact:
         return impact(self.base, self.new)
 
@@ -113,7 +113,7 @@ class Proposal:
             except Refused as refusal:
                 yield " ".join([refusal.message, *refusal.items])
         if self.new.effective <= max(latest_today(self.base, now), latest_today(self.new, now)):
-            yield f"A version is never retroactive, and {long_date(self.new.effective)} has begun. Date it later."
+            yield f"{long_date(self.new.effective)} has begun, and no version is retroactive. Date it later."
         if self.impact.affects_prices and not self.backtest and published_span(self.base.code):
             yield "The draft affects prices, and has not been back-tested."
 
@@ -130,7 +130,7 @@ class Proposal:
             yield "Give the last day for comments."
             return
         if effective <= closes + timedelta(1):
-            yield f"Comments would close on {long_date(closes)}. Leave a day to decide before the effective date."
+            yield f"Comments would close on {long_date(closes)}. Leave a day to decide before it applies."
         if (notice := (effective - opens).days) < rules.min_notice_days:
             yield f"Notice is never under {counted(rules.min_notice_days, 'day')}, and this gives {notice}."
         if not self.consultation.shortened_because:
@@ -148,7 +148,7 @@ class Proposal:
         if announced and self.new.effective < announced.effective:
             yield f"It was announced for {long_date(announced.effective)}, and cannot start earlier."
         if self.is_amended and (self.new.effective - now.date()).days < least:
-            yield f"It has been amended since the announcement, so it needs {counted(least, 'day')} of notice."
+            yield f"It was amended after the announcement, so it needs {counted(least, 'day')} of notice."
 
 
 def fresh(consultation: Consultation, *stages: Stage) -> Consultation:

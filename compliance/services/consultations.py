@@ -26,9 +26,9 @@ def one_line(words: str, what: str, *, required: bool = True) -> str:
 
 
 def start(
-    methodology: str, *, title: str, effective: date, informal_review: str = "", actor: User, now: datetime
+    methodology: str, *, title: str, effective: date, source: str = "", actor: User, now: datetime
 ) -> Consultation:
-    """Begin the informal review. The first draft is the latest version under a new name and date."""
+    """Begin the informal review. The first draft is `source`, or the latest version under a new name."""
     with act(actor=actor, now=now, reason="Informal review begun"):
         require(actor, Role.EDITOR, scope=Scope(methodology))
         base = latest_version(methodology)
@@ -38,7 +38,6 @@ def start(
         consultation = Consultation.objects.create(
             methodology=methodology,
             title=one_line(title, "a title"),
-            informal_review=clean_text(informal_review, "the informal review", required=False),
             opens_on=now.date(),
             closes_on=now.date() + timedelta(rules.comment_days),
             started_by=actor,
@@ -46,8 +45,10 @@ def start(
             stage_since=now,
         )
         month = f"{effective:%Y-%m}"
-        source = redated(base.source, str(effective) if base.version.startswith(month) else month, effective)
-        return save_draft(consultation, source, actor=actor, now=now)
+        version = str(effective) if base.version.startswith(month) else month
+        return save_draft(
+            consultation, source or redated(base.source, version, effective), actor=actor, now=now
+        )
 
 
 def _as_editor(consultation: Consultation, actor: User, *stages: Stage) -> Consultation:

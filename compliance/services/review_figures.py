@@ -15,10 +15,11 @@ from assessments.models import Decision, Flag, Price, State, Submission
 _SET_BY = {
     **dict.fromkeys(("deal", "vwap", "range"), "by_deals"),
     **dict.fromkeys(("bid", "offer", "orders", "spread"), "by_orders"),
+    "strip": "by_strip",
     "judgment": "by_judgment",
     "": "not_assessed",
 }
-_SHARES = ("by_deals", "by_orders", "by_other", "by_judgment", "not_assessed")
+_SHARES = ("by_deals", "by_orders", "by_strip", "by_other", "by_judgment", "not_assessed")
 _COUNTS = ("prices", "deals", "orders", "indications", "sources", "held", "excluded", "amended", "corrected")
 _KINDS = {"deal": "deals", "bid": "orders", "offer": "orders", "indication": "indications"}
 

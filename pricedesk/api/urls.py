@@ -12,6 +12,8 @@ TOPICS = (
     *(
         "sign_offs",
         "published",
+        "curves",
+        "feeds",
         "corrections",
         "notices",
         "consultations",

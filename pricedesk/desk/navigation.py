@@ -5,21 +5,24 @@ from typing import Any
 from django.http import HttpRequest
 from django.urls import NoReverseMatch, resolve, reverse
 
-from accounts.models import Agency
+from accounts.models import STAFF, Agency, Role
 
 # Each label, its route's name, and its key: typing g and then the key goes there.
 MAIN = (
     ("My work", "home", "h"),
     ("Board", "board", "b"),
+    ("Curves", "curves", "f"),
     ("Submissions", "submissions", "s"),
+    ("Queries", "queries", "q"),
     ("Cases", "cases", "c"),
     ("Sources", "sources", "o"),
     ("Reports", "editions", "r"),
 )
 MORE = (
-    ("Queries", "queries", "q"),
     ("Notifications", "notifications", "t"),
     ("Series", "series-list", "e"),
+    ("Averages", "averages", ""),
+    ("Downloads", "downloads", ""),
     ("Values", "values", "v"),
     ("Imports", "imports", "i"),
     ("Single source", "single-source", ""),
@@ -27,17 +30,47 @@ MORE = (
     ("Corrections", "corrections", ""),
     ("Notices", "notices", "n"),
     ("Methodologies", "methodologies", "m"),
+    ("Consultations", "consultations", ""),
+    ("Proposals", "proposals", "p"),
     ("Calendars", "calendars", ""),
+    ("Checkpoint", "checkpoint", ""),
     ("Supervisors", "supervisors", ""),
     ("Users", "users", ""),
+    ("API", "api-docs", ""),
+)
+SUBSCRIBED = (
+    ("Latest prices", "home", "h"),
+    ("Reports", "editions", "r"),
+    ("Board", "board", "b"),
+    ("Curves", "curves", "f"),
+    ("Series", "series-list", "e"),
+    ("Averages", "averages", ""),
+    ("Downloads", "downloads", ""),
+)
+PUBLIC = (
+    ("Methodologies", "methodologies", "m"),
+    ("Consultations", "consultations", ""),
+    ("Notices", "notices", "n"),
+    ("Corrections", "correction-notices", ""),
+    ("Calendar", "calendars", ""),
+    ("Deal board", "deal-board", "d"),
+    ("Checkpoint", "checkpoint", ""),
     ("API", "api-docs", ""),
 )
 
 
 def frame(request: HttpRequest) -> dict[str, Any]:
-    main, more = _links(request, MAIN), _links(request, MORE)
-    if len(main) + len(more) <= len(MAIN) + 1:
+    rights = getattr(request, "rights", None)
+    if rights and rights.has(*STAFF, Role.CONTRIBUTOR):
+        main, more = _links(request, MAIN), _links(request, MORE)
+    else:
+        main = _links(request, SUBSCRIBED) if rights and rights.has(Role.SUBSCRIBER) else []
+        more = _links(request, PUBLIC)
+    if not main or len(main) + len(more) <= len(MAIN) + 1:
         main, more = main + more, []
+    # One page's address may begin with another's.
+    for link in sorted((link for link in main + more if link["current"]), key=lambda link: link["url"])[:-1]:
+        link["current"] = False
     return {"agency": Agency.objects.first(), "main_links": main, "more_links": more}
 
 

@@ -1,5 +1,6 @@
 """What waits for one person. Nothing is listed that they may not act on."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
@@ -12,12 +13,15 @@ from accounts.models import Role
 from accounts.rights import Scope
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
+from assessments.methodologies.wording import counted
 from assessments.models import Judgment
+from assessments.services.curves import ANALYSTS
 from assessments.services.runs import Day
 from compliance.models import Case, Supervisor
 from compliance.services.cases import work_for
+from compliance.services.consultation_work import waiting_for as changes_waiting_for
 from compliance.services.correction_review import waiting_for
-from compliance.services.open_items import KINDS, OpenItem
+from compliance.services.open_items import DOUBTS, KINDS, OpenItem
 from compliance.services.queries import awaiting_answer
 from compliance.services.signoffs import check_signer
 from compliance.services.sources import unverified_for
@@ -63,8 +67,13 @@ def day_tasks(request: DeskRequest, day: Day, regions: list[Region], now: dateti
         where = _where(day.methodology, region.code, day.date)
         for item in region.items:
             editors = item.kind == "analysis" or (item.kind == "judgment" and item.record not in own)
-            if editors and rights.has(Role.EDITOR, scope=day.scope(item.series)):
+            if (
+                editors
+                and not _is_revision(day, item)
+                and rights.has(Role.EDITOR, scope=day.scope(item.series))
+            ):
                 yield task(item, "warn")
+        yield from _curve_tasks(request, day, region, own, where)
         gaps = [
             task(item, "bad")
             for item in _ripe_gaps(day, region, now)
@@ -80,6 +89,34 @@ def day_tasks(request: DeskRequest, day: Day, regions: list[Region], now: dateti
             yield Task(
                 "Sign-off", "Nothing is open: it is ready for you to sign.", url, region.closes, where, "good"
             )
+
+
+def _is_revision(day: Day, item: OpenItem) -> bool:
+    return item.kind == "judgment" and day.series(item.series).curve is not None
+
+
+def _curve_tasks(request: DeskRequest, day: Day, region: Region, own: set[int], where: str) -> Iterator[Task]:
+    """A curve's points come by the dozen and are answered together, so each kind is one piece of work."""
+    counts = Counter(
+        item.kind
+        for item in region.items
+        if (item.kind in DOUBTS and request.rights.has(*ANALYSTS, scope=day.scope(item.series)))
+        or (
+            _is_revision(day, item)
+            and item.record not in own
+            and request.rights.has(Role.EDITOR, scope=day.scope(item.series))
+        )
+    )
+    for kind, count in counts.items():
+        wanted = {"conflict": "to resolve", "judgment": "revised, for you to agree"}
+        words = f"{counted(count, 'point')} on the curves {wanted.get(kind, 'to confirm or revise')}."
+        yield Task(
+            KINDS[kind],
+            words,
+            reverse("curve-review", args=(day.run.methodology, day.date)),
+            region.closes,
+            where,
+        )
 
 
 def _ripe_gaps(day: Day, region: Region, now: datetime) -> list[OpenItem]:
@@ -153,3 +190,8 @@ def correction_tasks(request: DeskRequest) -> Iterator[Task]:
         about = f"{asked.series} for {asked.day.day} {asked.day:%b}"
         words = f"Correction {asked.pk}, of {about}, is yours to {step}."
         yield Task("Correction", words, reverse("correction", args=[asked.pk]))
+
+
+def consultation_tasks(request: DeskRequest) -> Iterator[Task]:
+    for item in changes_waiting_for(request.rights):
+        yield Task(item.label, item.words, reverse(item.route, args=[item.pk]), item.due, "Methodologies")

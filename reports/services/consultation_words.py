@@ -5,14 +5,13 @@ from datetime import datetime
 from decimal import Decimal
 
 from django.conf import settings
-from django.db.models import Q
-from django.urls import reverse
+from django.db.models import Q, QuerySet
 
 from assessments.backtesting.summary import Summary
 from assessments.core.units import symbol
 from assessments.methodologies.difference import Change, Difference, difference
 from assessments.methodologies.wording import counted, long_date
-from compliance.models import Consultation
+from compliance.models import Consultation, Stage
 from compliance.services.backtests import summary_of
 from compliance.services.comments import public_comments
 from compliance.services.consultation_rules import Proposal, rules_of
@@ -23,10 +22,33 @@ _PUBLISHED = (
     "Comments will be published with our responses, unless you ask for yours to be kept confidential."
 )
 
+STANDINGS = {
+    "open": "Open for comment",
+    "closed": "Closed, awaiting a decision",
+    **{
+        stage.value: stage.label for stage in (Stage.DECIDED, Stage.IN_FORCE, Stage.REJECTED, Stage.WITHDRAWN)
+    },
+}
+
+
+def announced() -> QuerySet[Consultation]:
+    """Those that the public may know of. Their later drafts and unpublished decisions are still private."""
+    rows = Consultation.objects.exclude(announced_at=None).select_related("announced_draft", "version")
+    return rows.defer("announced_draft__source", "version__source")
+
+
+def standing(consultation: Consultation, now: datetime) -> str:
+    """A key of STANDINGS. It follows the clock, and hides the stages of a decision that is being made."""
+    if not consultation.ended_at:
+        return "open" if consultation.deadline and now < consultation.deadline else "closed"
+    begun = consultation.version and consultation.version.effective <= now.date()
+    return Stage.IN_FORCE.value if begun else consultation.stage
+
 
 def how_to_comment(consultation: Consultation) -> str:
     assert consultation.closes_on
-    address = settings.PRICEDESK_URL + reverse("consultation", args=[consultation.pk])
+    # Not reversed: publishing a report would then load every view, and the API.
+    address = f"{settings.PRICEDESK_URL}/consultations/{consultation.pk}/"
     return (
         f"Comment by the end of {long_date(consultation.closes_on)} (UTC) at {address}, "
         f"or by writing to the editor. {_PUBLISHED}"
@@ -152,8 +174,8 @@ def _signed(number: Decimal | None) -> str:
 def backtest_words(summary: Summary) -> str:
     return (
         f"We ran the new version over our record of {counted(summary.days, 'publication day')}, "
-        f"{long_date(summary.first)} to {long_date(summary.last)}. A move is its price less the one published. "
-        f"{summary.headline}"
+        f"{long_date(summary.first)} to {long_date(summary.last)}. "
+        f"A move is its price less the one published. {summary.headline}"
     )
 
 

@@ -25,6 +25,7 @@ from compliance.services.outbox import notify
 from ledger.recording import act
 from reports.services import consultation_words as words
 from reports.services.advance_notices import give_advance_notices
+from reports.services.anchors import announce_anchors
 from reports.services.notices import issue_notice, subscribers_of
 
 logger = logging.getLogger(__name__)
@@ -73,6 +74,8 @@ def publish_decision(consultation: Consultation, *, actor: User, now: datetime) 
 def _decide(proposal: Proposal, now: datetime) -> Consultation:
     row = proposal.consultation
     row.version = record_version(proposal.new) if row.adopt else None
+    if row.adopt:
+        announce_anchors(proposal.base, proposal.new)
     kind = Notice.Kind.CHANGE if row.short_path else Notice.Kind.DECISION
     _end(
         proposal, kind, words.decision_summary(proposal), Stage.DECIDED if row.adopt else Stage.REJECTED, now

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
+from django.views.decorators.http import require_safe
 
-from accounts.access import DeskRequest, allow
+from accounts.access import DeskRequest, public
 from accounts.models import STAFF, Role
 from accounts.rights import Rights
 from assessments.core.catalogue import Catalogue
@@ -30,6 +31,7 @@ from pricedesk.desk.timestamps import next_timestamps
 from pricedesk.desk.work import (
     Task,
     case_tasks,
+    consultation_tasks,
     correction_tasks,
     day_tasks,
     in_order,
@@ -37,6 +39,7 @@ from pricedesk.desk.work import (
     standing_tasks,
 )
 from reports.models import Edition
+from reports.views.site import front
 
 # Days are published in order, so those further on can wait.
 _OPEN_DAYS = 3
@@ -53,8 +56,11 @@ class OpenDay(NamedTuple):
     regions: list[Region]
 
 
-@allow(*Role.values)
+@public
+@require_safe
 def home(request: DeskRequest) -> HttpResponse:
+    if not request.rights.has(*Role.values):
+        return front(request)
     rights, catalogue, now = request.rights, desk_catalogue(), timezone.now()
     days = list(_open_days(rights, catalogue, now))
     tasks = _tasks(request, catalogue, days, now)
@@ -93,7 +99,7 @@ def _open_days(rights: Rights, catalogue: Catalogue, now: datetime) -> Iterator[
 
 def _tasks(request: DeskRequest, catalogue: Catalogue, days: list[OpenDay], now: datetime) -> list[Task]:
     tasks = [*case_tasks(request, catalogue, now), *query_tasks(request), *standing_tasks(request, now)]
-    tasks += correction_tasks(request)
+    tasks += [*correction_tasks(request), *consultation_tasks(request)]
     for day in days:
         if day.run and request.rights.has(*HANDLERS):
             tasks += day_tasks(request, day.run, day.regions, now)
