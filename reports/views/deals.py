@@ -24,7 +24,7 @@ from assessments.views.wording import quoted_price
 from reports.models import Edition
 from reports.services import evidence
 
-_SEE_TODAY = (*STAFF, Role.SUBSCRIBER)
+SEE_TODAY = (*STAFF, Role.SUBSCRIBER)
 
 
 class DealFilters(Filters):
@@ -49,9 +49,9 @@ class Line(NamedTuple):
     is_live: bool
 
 
-def _open_days(rights: Rights) -> list[Run]:
+def open_days(rights: Rights) -> list[Run]:
     """The latest run of each day that the desk is working on, for those who may see it."""
-    if not rights.has(*_SEE_TODAY):
+    if not rights.has(*SEE_TODAY):
         return []
     issued = dict(Edition.objects.values_list("methodology").annotate(last=Max("day")))
     followed = DayState.objects.values_list("methodology", "day")
@@ -59,7 +59,7 @@ def _open_days(rights: Rights) -> list[Run]:
     return [run for key, run in latest_runs(days).items() if key in days]
 
 
-def _lines(run: Run, live_markets: set[str] | None) -> Iterator[Line]:
+def lines_of(run: Run, live_markets: set[str] | None) -> Iterator[Line]:
     """`live_markets` is None for a published day."""
     day = Day(run)
     markets = day.methodology.series if live_markets is None else live_markets
@@ -85,7 +85,7 @@ def deal_board(request: DeskRequest) -> HttpResponse:
     filters = DealFilters(
         request.GET, report={v.code: v.name for v in versions}.items(), market=markets.items()
     )
-    live_markets = set(series_within(rights, catalogue, *_SEE_TODAY))
+    live_markets = set(series_within(rights, catalogue, *SEE_TODAY))
     reports = {
         version.code
         for version in versions
@@ -94,14 +94,14 @@ def deal_board(request: DeskRequest) -> HttpResponse:
     }
     editions = Edition.objects.filter(methodology__in=reports)
     open_to = {version.code for version in versions if live_markets.intersection(version.series)}
-    live = [run for run in _open_days(rights) if run.methodology in reports & open_to]
+    live = [run for run in open_days(rights) if run.methodology in reports & open_to]
     days = sorted({*editions.values_list("day", flat=True), *(run.day for run in live)})
     day = filters.value("day") or (days[-1] if days else None)
     lines: list[Line] = []
     if day and filters.is_valid():
         issued = editions.filter(day=day).select_related("run__version", "run__inputs", "run__result")
-        lines += [line for edition in issued.order_by("pk") for line in _lines(edition.run, None)]
-        lines += [line for run in live if run.day == day for line in _lines(run, live_markets)]
+        lines += [line for edition in issued.order_by("pk") for line in lines_of(edition.run, None)]
+        lines += [line for run in live if run.day == day for line in lines_of(run, live_markets)]
     words = (filters.value("q") or "").casefold().split()
     found = [
         line
