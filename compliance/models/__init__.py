@@ -1,5 +1,6 @@
 """The record of checks made before and after publication."""
 
+from compliance.models.alerts import Alert, AlertNote, AlertThresholds, MarketDay, Scan
 from compliance.models.cases import Case, CaseEvent, Query, Scrutiny
 from compliance.models.consultations import (
     TAKES_COMMENTS,
@@ -24,6 +25,9 @@ __all__ = [
     "TAKES_COMMENTS",
     "UNDECIDED",
     "AdvanceNotice",
+    "Alert",
+    "AlertNote",
+    "AlertThresholds",
     "Analysis",
     "AnnualReview",
     "Backtest",
@@ -40,10 +44,12 @@ __all__ = [
     "Credibility",
     "Draft",
     "LastLook",
+    "MarketDay",
     "Message",
     "Notice",
     "Policy",
     "Query",
+    "Scan",
     "Scrutiny",
     "SignOff",
     "Stage",
