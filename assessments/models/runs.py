@@ -33,12 +33,11 @@ class Run(Recorded):
 
 
 class PriceQuerySet(RecordedQuerySet["Price"]):
-    def current(self) -> "PriceQuerySet":
-        """Each price's latest revision."""
+    def current(self, record: "PriceQuerySet | None" = None) -> "PriceQuerySet":
+        """Each price's latest revision, or its latest within a part of the record."""
         same = {name: models.OuterRef(name) for name in ("series", "day", "period", "methodology")}
-        return self.filter(
-            ~models.Exists(Price.objects.filter(**same, revision__gt=models.OuterRef("revision")))
-        )
+        record = Price.objects.all() if record is None else record
+        return self.filter(~models.Exists(record.filter(**same, revision__gt=models.OuterRef("revision"))))
 
 
 class Price(AboutPrice):
@@ -64,6 +63,10 @@ class Price(AboutPrice):
                 fields=["series", "day", "period", "methodology", "revision"], name="one_price_per_revision"
             )
         ]
+
+    @property
+    def corrected(self) -> bool:
+        return self.revision > 1
 
 
 class DayState(models.Model):

@@ -4,16 +4,18 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
+from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from accounts.access import DeskRequest, allow
+from accounts.access import DeskRequest, public
 from accounts.models import Role
 from accounts.pages import attempt, page_of
 from assessments.models import Closure
 from assessments.services.calendars import calendars_in, set_closure
 from assessments.services.rulebooks import desk_catalogue
+from reports.services.diary import next_closes
 
 _FIRST_YEAR, _LAST_YEAR = 1900, 2199
 
@@ -37,8 +39,10 @@ class ClosureForm(forms.Form):
         return self.cleaned_data["day"]
 
 
-@allow(*Role.values, post=(Role.ADMIN,))
+@public
 def calendars(request: DeskRequest) -> HttpResponse:
+    if request.method not in ("GET", "HEAD") and not request.rights.has(Role.ADMIN):
+        raise PermissionDenied("Only an admin may change a calendar.")
     catalogue, today = desk_catalogue(), timezone.now().date()
     names = {code: calendar.name for code, calendar in calendars_in(catalogue).items()}
     # A row's link to reopen it fills in the form.
@@ -71,6 +75,8 @@ def calendars(request: DeskRequest) -> HttpResponse:
     context = {
         "filters": filters,
         "year": year,
+        "calendar": calendar,
+        "closes": list(next_closes(catalogue, timezone.now())),
         "page": page,
         "rows": [(row, names[row.calendar]) for row in page],
         "uses": [

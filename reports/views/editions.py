@@ -10,7 +10,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from accounts.access import DeskRequest, allow
-from accounts.models import STAFF, Role
+from accounts.models import STAFF
 from accounts.pages import page_of
 from accounts.rights import Scope
 from assessments.core.methodology import Methodology
@@ -22,10 +22,9 @@ from ledger.errors import DamagedRecordError
 from ledger.files import read_file
 from reports.models import Edition
 from reports.services.daily import issued_report
-from reports.services.exports import FORMATS
+from reports.services.exports import FORMATS, export
+from reports.services.subscriptions import READERS
 from reports.views.files import download
-
-READERS = (*STAFF, Role.SUBSCRIBER)
 
 
 class Filters(forms.Form):
@@ -103,7 +102,8 @@ def _edition(request: DeskRequest, methodology: str, day: date) -> tuple[Edition
 
 @allow(*READERS)
 def edition(request: DeskRequest, methodology: str, day: date) -> HttpResponse:
-    found, _ = _edition(request, methodology, day)
+    found, codes = _edition(request, methodology, day)
+    series = methodology_of(found.run.version).series
     report = issued_report(found, lambda scope: request.rights.has(*READERS, scope=scope))
     days = Edition.objects.filter(methodology=methodology).order_by("day").values_list("day", flat=True)
     context = {
@@ -111,6 +111,7 @@ def edition(request: DeskRequest, methodology: str, day: date) -> HttpResponse:
         "report": report,
         "charts": [(chart, [(line.name, line.points) for line in chart.lines]) for chart in report.charts],
         "whole": request.rights.has(*READERS, scope=Scope(methodology)),
+        "has_strips": any(series[code].method == "strip" for code in codes),
         "previous": days.filter(day__lt=day).last(),
         "next": days.filter(day__gt=day).first(),
     }
@@ -132,8 +133,8 @@ def edition_pdf(request: DeskRequest, methodology: str, day: date) -> HttpRespon
 @allow(*READERS)
 def edition_prices(request: DeskRequest, methodology: str, day: date, form: str) -> HttpResponse:
     if form not in FORMATS:
-        raise Http404("Prices come as csv, xlsx or json.")
+        raise Http404("Prices come as csv, xlsx, json or loader.")
     _, codes = _edition(request, methodology, day)
-    prices, wanted = Price.objects.current().filter(methodology=methodology, day=day), set(codes)
-    content = FORMATS[form](price for price in prices.order_by("pk") if price.series in wanted)
-    return download(content, f"{methodology}-prices-{day}.{form}")
+    prices = Price.objects.current().filter(methodology=methodology, day=day, series__in=codes)
+    content = b"".join(export(prices.order_by("pk"), form))
+    return download(content, f"{methodology}-prices-{day}.{FORMATS[form]}")

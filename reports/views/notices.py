@@ -26,15 +26,18 @@ class NoticeFilters(forms.Form):
 
 @public
 @require_safe
-def notices(request: HttpRequest) -> HttpResponse:
+def notices(request: HttpRequest, kind: str = "") -> HttpResponse:
     filters, rows = NoticeFilters(request.GET), Notice.objects.defer("body").order_by("-pk")
+    if kind:
+        del filters.fields["kind"]
     if not filters.is_valid():
         rows = rows.none()
     else:
-        asked = filters.cleaned_data
+        asked = {"kind": kind} | filters.cleaned_data
         rows = rows.filter(**{name: asked[name] for name in ("kind", "methodology") if asked[name]})
         rows = rows.filter(Q(title__icontains=asked["q"]) | Q(summary__icontains=asked["q"]))
-    return render(request, "reports/notices.html", {"filters": filters, "page": page_of(request, rows)})
+    context = {"filters": filters, "page": page_of(request, rows), "noun": kind or "notice"}
+    return render(request, "reports/notices.html", context)
 
 
 @public

@@ -37,7 +37,7 @@ def browse(live_server, desk, monkeypatch):
             page.on("pageerror", lambda error: faults.append(str(error)))
             page.on("console", note)
             if name:
-                page.goto("/")
+                page.goto("/sign-in/")
                 page.get_by_label("User name").fill(name)
                 page.get_by_label("Password").fill(PASSWORD)
                 page.get_by_role("button", name="Sign in").click()

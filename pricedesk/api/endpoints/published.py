@@ -2,14 +2,15 @@
 
 from datetime import date
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
-from accounts.models import STAFF, Role
+from accounts.models import Role
 from accounts.rights import Scope
 from assessments.models import Price
+from assessments.models.runs import PriceQuerySet
 from ledger.files import read_file
 from pricedesk.api import reach
 from pricedesk.api.endpoints.days import DAY
@@ -18,18 +19,20 @@ from pricedesk.api.filters import At, OfDay, OfPrice, OneOf
 from pricedesk.api.routing import Call, get, post
 from reports.models import Edition
 from reports.services import publishing
+from reports.services.subscriptions import READERS
 from reports.views.files import download
 
-READERS = (*STAFF, Role.SUBSCRIBER)
 _EDITION = "editions/<str:methodology>/<day:day>/"
 
 
 class PriceSerializer(Row):
+    corrected = serializers.BooleanField(help_text="Whether it replaces an earlier revision.")
+
     class Meta:
         model = Price
         fields = (
             *("id", "methodology", "day", "series", "period", "unit", "low", "high", "value"),
-            *("not_assessed", "revision", "published_at"),
+            *("not_assessed", "revision", "corrected", "published_at"),
         )
 
 
@@ -40,15 +43,12 @@ class PriceFilters(OfPrice):
         "revision", ("latest", "all"), method=lambda rows, *_: rows, help_text="By default, latest."
     )
 
-    def filter_queryset(self, rows: QuerySet[Price]) -> QuerySet[Price]:
+    def filter_queryset(self, rows: PriceQuerySet) -> QuerySet[Price]:
         rows, asked = super().filter_queryset(rows), self.form.cleaned_data
         if asked["revisions"] == "all":
             return rows
-        same = {name: OuterRef(name) for name in ("series", "day", "period", "methodology")}
-        later = Price.objects.filter(**same, revision__gt=OuterRef("revision"))
-        return rows.exclude(
-            Exists(later.filter(published_at__lte=asked["known_at"]) if asked["known_at"] else later)
-        )
+        known = Price.objects.filter(published_at__lte=asked["known_at"]) if asked["known_at"] else None
+        return rows.current(known)
 
 
 class EditionSerializer(Row):
@@ -63,7 +63,7 @@ class EditionSerializer(Row):
 def list_prices(call: Call) -> QuerySet[Price]:
     """Published prices.
 
-    A correction is a new revision with a new id, so `order=oldest` and `published_since` make a feed.
+    A correction is a new revision with a new id. To follow changes, poll `feed/`.
     """
     return Price.objects.filter(reach.by_series(call.rights, READERS))
 

@@ -26,6 +26,7 @@ from pricedesk.desk.filters import RangeFilters, SeriesFilters
 from pricedesk.desk.links import price_url
 from pricedesk.desk.markets import READERS, rules_for
 from pricedesk.desk.quotes import matches, trend_of
+from reports.services.subscriptions import readable_series
 
 _SPANS = {"Month": 31, "Quarter": 92, "Year": 366, "Five years": 1827}
 
@@ -48,21 +49,13 @@ class Listing:
 
 def _listings(rights: Rights, only: str = "") -> Iterator[Listing]:
     """Each series that the person may read, once."""
-    catalogue, today, seen = desk_catalogue(), timezone.now().date(), set()
+    catalogue, today = desk_catalogue(), timezone.now().date()
     if only and only not in catalogue.series_codes:
         raise Http404
-    for code in catalogue.methodologies:
-        current = rules_for(catalogue, code, today)
-        for rules in (current, *reversed(catalogue.versions(code))):
-            for series in rules.series.values():
-                scope = scope_of(rules, series)
-                if (
-                    only in ("", series.code)
-                    and series.code not in seen
-                    and rights.has(*READERS, scope=scope)
-                ):
-                    seen.add(series.code)
-                    yield Listing(rules, series, not rights.has(*STAFF, scope=scope), rules is current)
+    for code, (rules, series) in readable_series(rights, catalogue, today).items():
+        if only in ("", code):
+            public = not rights.has(*STAFF, scope=scope_of(rules, series))
+            yield Listing(rules, series, public, rules is rules_for(catalogue, rules.code, today))
 
 
 def _by_source(listings: list[Listing]) -> dict[tuple[str, bool], list[Listing]]:

@@ -6,7 +6,7 @@ from assessments.models import Price, Value
 from compliance.models import Correction
 from compliance.services.corrections import impact_now
 from ledger.models import Entry
-from reports.services.exports import as_csv
+from reports.services.exports import export
 from tests.desk import DAY
 from tests.reports.corrections.support import NEXT, approve, ask, correct, field, figure, hire, publish_days
 
@@ -81,7 +81,9 @@ def test_subscribers_see_revisions_but_never_a_request(desk, visit):
     for text in (price, report, board, client.get("/").text, client.get("/notices/").text):
         assert not any(secret in text for secret in ("477.77", "MARKER", "Elm", "/corrections/"))
     assert client.get(reverse("correction", args=[waiting.pk])).status_code == 403
-    assert b",444.00,444.00,444.00," in as_csv(Price.objects.current().filter(series="japan"))
+    assert b",444.00,444.00,444.00," in b"".join(
+        export(Price.objects.current().filter(series="japan"), "csv")
+    )
 
 
 def test_staff_see_only_their_markets_and_the_list_does_not_grow_in_queries(desk, visit):

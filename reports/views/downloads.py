@@ -1,0 +1,121 @@
+"""Prices, a series' history and a day's pro-rating, for subscribers to take away."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+
+from accounts.access import DeskRequest, allow
+from accounts.errors import Forbidden
+from accounts.models import STAFF
+from assessments.core.catalogue import Catalogue
+from assessments.core.methodology import Methodology, Series
+from assessments.forms.filters import DayField, Filters, Pick
+from assessments.services.prices import History
+from assessments.services.rulebooks import desk_catalogue, scope_of
+from reports.models import Edition
+from reports.services.exports import FORMATS, export, history_sheet
+from reports.services.feeds import select
+from reports.services.prorating import Strip, prorating_sheet, strips_of
+from reports.services.subscriptions import READERS, readable_prices, readable_series
+from reports.views.files import send_sheet, stream
+
+_FORMAT_NAMES = {"csv": "CSV", "xlsx": "XLSX", "json": "JSON", "loader": "Loader layout"}
+
+
+class MomentField(forms.DateTimeField):
+    widget = forms.DateTimeInput({"type": "datetime-local"})
+
+    def validate(self, value: Any) -> None:
+        if value and not 1900 <= value.year < 2200:
+            raise forms.ValidationError("Give a time from 1900 to 2199.")
+
+
+class Range(Filters):
+    q = None  # type: ignore[assignment]
+    start = DayField(label="From")
+    end = DayField(label="To")
+
+    def clean(self) -> None:
+        start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
+        if start and end and end < start:
+            self.add_error("end", "This is before the first day.")
+
+
+class DownloadForm(Range):
+    methodology = Pick(label="Report")
+    series = Pick()
+    since = MomentField(label="Changed since (UTC)", required=False)
+    known_at = MomentField(label="As known at (UTC)", required=False)
+    all_revisions = forms.BooleanField(label="Also the revisions that were corrected", required=False)
+    format = forms.ChoiceField(required=False, choices=_FORMAT_NAMES.items())
+
+    field_order = ("methodology", "series", "start", "end")
+
+
+def find_series(request: DeskRequest, catalogue: Catalogue, code: str) -> tuple[Methodology, Series]:
+    if code not in catalogue.series_codes:
+        raise Http404
+    if not (found := readable_series(request.rights, catalogue, timezone.now().date()).get(code)):
+        raise PermissionDenied("This series is outside your markets.")
+    return found
+
+
+@allow(*READERS)
+def downloads(request: DeskRequest) -> HttpResponseBase:
+    catalogue = desk_catalogue()
+    readable = readable_series(request.rights, catalogue, timezone.now().date()).values()
+    form = DownloadForm(
+        request.GET,
+        methodology={rules.code: rules.name for rules, _ in readable}.items(),
+        series=sorted(((series.code, series.name) for _, series in readable), key=lambda pair: pair[1]),
+    )
+    if kind := form.value("format"):
+        wanted = form.given(methodology="methodology", series="series", start="day__gte", end="day__lte")
+        prices, _ = select(
+            readable_prices(request.rights, catalogue).filter(**wanted),
+            **form.given(since="since", known_at="known_at", all_revisions="all_revisions"),
+        )
+        if prices.exists():
+            name = form.value("series") or form.value("methodology") or "all"
+            return stream(export(prices, kind), f"{name}-prices.{FORMATS[kind]}")
+        form.add_error(None, "No published price matches.")
+    return render(request, "reports/downloads.html", {"form": form})
+
+
+@allow(*READERS)
+def history_file(request: DeskRequest, code: str, form: str) -> HttpResponseBase:
+    """The line that the series' page draws."""
+    rules, series = find_series(request, desk_catalogue(), code)
+    dates, public = Range(request.GET), not request.rights.has(*STAFF, scope=scope_of(rules, series))
+    if not dates.is_valid():
+        return HttpResponse("Give start and end as dates, in order.", "text/plain", status=400)
+    first, last = dates.value("start") or date.min, dates.value("end") or date.max
+    history, asked = History(rules.code, [code], first, last, public=public), request.GET.get("period")
+    period = next((period for period in history.periods(series) if str(period) == asked), None)
+    points = history.line(series, period) if period or not asked else []
+    return send_sheet(history_sheet(series, points), f"{code}-history", form)
+
+
+def _strips(request: DeskRequest, methodology: str, day: date) -> list[Strip]:
+    try:
+        return strips_of(get_object_or_404(Edition, methodology=methodology, day=day), request.rights)
+    except Forbidden as refusal:
+        raise PermissionDenied(str(refusal)) from None
+
+
+@allow(*READERS)
+def prorating(request: DeskRequest, methodology: str, day: date) -> HttpResponse:
+    strips = _strips(request, methodology, day)
+    context = {"rules": desk_catalogue().in_force(methodology, day), "day": day, "strips": strips}
+    return render(request, "reports/prorating.html", context)
+
+
+@allow(*READERS)
+def prorating_file(request: DeskRequest, methodology: str, day: date, form: str) -> HttpResponseBase:
+    sheet = prorating_sheet(_strips(request, methodology, day))
+    return send_sheet(sheet, f"{methodology}-pro-rating-{day}", form)
