@@ -109,6 +109,8 @@ class AccountEvent(Recorded):
         """Why it is notable, if it is."""
         if self.user_id == self.done_by_id:
             return "given to themselves" if self.kind == self.Kind.ROLE_GRANTED else ""
+        if self.kind == self.Kind.ADDED:
+            return "new identity"
         return "by someone else" if self.kind in self.WAYS_IN else ""
 
 

@@ -1,9 +1,9 @@
 """Who is calling, and whether they may."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
-from django.contrib.auth.models import User
+from django.contrib.auth.models import AnonymousUser, User
 from django.http import Http404
 from django.utils import timezone
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
@@ -15,6 +15,7 @@ from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
+from accounts.access import DeskRequest
 from accounts.limits import client_address, note_token_use, seconds_to_wait
 from accounts.models import Token
 from accounts.rights import Rights
@@ -65,7 +66,7 @@ class Door(APIView):
     permission_classes = ()
     parser_classes = (ExactJSONParser,)
     renderer_classes = (JSONRenderer,)
-    content_negotiation_class = _AlwaysJSON  # type: ignore[assignment]
+    content_negotiation_class = _AlwaysJSON
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         length = request.META.get("CONTENT_LENGTH") or "0"
@@ -80,13 +81,14 @@ class Door(APIView):
         _pace(*(("api", user.pk) if user.is_authenticated else ("public", client_address(request))))
         if method not in self.roles:
             raise exceptions.MethodNotAllowed(method)
-        self.rights = Rights(user)
+        owed = "" if request.auth else cast(DeskRequest, request).step_owed
+        self.rights = Rights(AnonymousUser() if owed else user)
         if (roles := self.roles[method]) is None:
             return
         if not user.is_authenticated:
             raise exceptions.NotAuthenticated("Send a token in the header 'Authorization: Bearer ...'.")
-        if request.auth is None and request.step_owed:
-            raise exceptions.PermissionDenied(f"Open the desk and {_OWED[request.step_owed]} first.")
+        if owed:
+            raise exceptions.PermissionDenied(f"Open the desk and {_OWED[owed]} first.")
         self.rights.require(*roles)
         if isinstance(request.auth, Token) and request.auth.read_only and method not in SAFE_METHODS:
             raise exceptions.PermissionDenied("This token is read only.")

@@ -19,6 +19,7 @@ _DUTIES = {
 class AccessForm(forms.Form):
     """An email address, and a tick and a list of markets for each role."""
 
+    seen = forms.IntegerField(required=False, widget=forms.HiddenInput)
     email = forms.EmailField(required=False, max_length=254, help_text="For reminders and account notices.")
     company = forms.CharField(
         required=False,

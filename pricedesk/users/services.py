@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import Exists, OuterRef, Prefetch, QuerySet
+from django.db.models import BigIntegerField, Exists, OuterRef, Prefetch, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from accounts.errors import Refused
+from accounts.errors import Refused, Stale
 from accounts.events import Kind, note
-from accounts.models import Grant, Role
+from accounts.models import AccountEvent, Grant, Role
 from accounts.rights import SYSTEM, Scope, require_keeper
-from accounts.services import add_user, set_role
+from accounts.services import add_user, set_email, set_role
 from accounts.texts import clean_text
 from assessments.core.errors import suggest
 from assessments.core.facts import name_key
@@ -23,15 +25,19 @@ from ledger.recording import act
 # Each role, and the markets to which it is limited: none for all.
 Roles = Mapping[str, Sequence[str]]
 
+_ACCESS = (Kind.ROLE_GRANTED, Kind.ROLE_REVOKED, Kind.COMPANY, Kind.EMAIL)
 
-def people() -> QuerySet[User]:
-    """Every user, each with the grants `held` and `has_factor`."""
+
+def people() -> QuerySet[Any]:
+    """Every user, each with the grants `held`, `has_factor`, and the `version` of their access."""
+    changes = AccountEvent.objects.filter(user=OuterRef("pk"), kind__in=_ACCESS).order_by("-pk")
     held = Grant.objects.filter(active=True).order_by("role")
     return (
         User.objects.exclude(username=SYSTEM)
         .select_related("contact__party")
         .prefetch_related(Prefetch("grants", held, "held"))
         .annotate(has_factor=Exists(TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)))
+        .annotate(version=Coalesce(Subquery(changes.values("pk")[:1]), 0, output_field=BigIntegerField()))
     )
 
 
@@ -86,6 +92,26 @@ def assign(user: User, roles: Roles, *, company: str = "", actor: User, now: dat
         for role in sorted({*held, *roles}, key=lambda role: (role == Role.ADMIN, role)):
             markets = roles.get(role, held.get(role, ()))
             set_role(user, role, markets=markets, active=role in roles, actor=actor, now=now)
+
+
+def change_access(
+    user: User,
+    roles: Roles,
+    *,
+    company: str = "",
+    email: str | None = None,
+    seen: int | None = None,
+    actor: User,
+    now: datetime,
+) -> None:
+    """`seen` is the version that the admin was looking at, so that an old page cannot restore a role."""
+    with act(actor=actor, now=now, reason="Access changed"):
+        require_keeper(actor, user)
+        if seen not in (None, people().values_list("version", flat=True).get(pk=user.pk)):
+            raise Stale(f"The access of {user} has changed since you opened it. Load it again.")
+        if email is not None:
+            set_email(user, email, actor=actor, now=now)
+        assign(user, roles, company=company, actor=actor, now=now)
 
 
 def roles_of(user: User) -> dict[str, list[str]]:

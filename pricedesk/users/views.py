@@ -5,7 +5,6 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -19,7 +18,7 @@ from accounts.models import OVERSEERS, STAFF, AccountEvent, Role
 from accounts.pages import attempt, page_of
 from accounts.passwords import readable_secret, reset_password
 from accounts.rights import Rights
-from accounts.services import deactivate_user, reactivate_user, set_email
+from accounts.services import deactivate_user, reactivate_user
 from accounts.views.account import about, try_issuing
 from assessments.models import Party
 from assessments.services.parties import source_of
@@ -96,13 +95,14 @@ def new_user(request: DeskRequest) -> HttpResponse:
 def user(request: DeskRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(services.people(), pk=pk)
     do = request.POST.get("do", "")
-    form = AccessForm(request.POST if do == "save" else None, initial=_as_it_stands(person))
+    form = AccessForm(
+        request.POST if do == "save" else None, initial=_as_it_stands(person) | {"seen": person.version}
+    )
     token_form = TokenForm(request.POST if do == "token" else None)
 
-    @transaction.atomic
     def save(**by: Any) -> None:
-        set_email(person, form.cleaned_data["email"], **by)
-        services.assign(person, form.roles(), company=form.cleaned_data["company"], **by)
+        typed = {name: form.cleaned_data[name] for name in ("email", "company", "seen")}
+        services.change_access(person, form.roles(), **typed, **by)
 
     if attempt(request, form, save, "Saved."):
         return redirect("user", pk)

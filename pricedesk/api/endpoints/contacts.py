@@ -105,8 +105,8 @@ def list_contacts(call: Call) -> QuerySet[Contact]:
 @create("contacts/", KEEPERS, takes=NewContact, gives=ContactSerializer)
 def add_contact(call: Call) -> Contact:
     """Add a person to a company."""
-    party = named(Party.objects.all(), call.body, "party")
-    return sources.save_contact(**{"office": ""} | call.body | {"party": party}, **call.by)
+    call.body["party"] = named(Party.objects.all(), call.body, "party")
+    return sources.save_contact(office=call.body.pop("office", ""), **call.body, **call.by)
 
 
 @get("contacts/<int:pk>/", STAFF, gives=ContactSerializer)

@@ -76,7 +76,8 @@ def issue_token(call: Call) -> dict[str, Any]:
     if call.body["user"] not in (None, user.pk):
         call.rights.require(Role.ADMIN)
         user = named(people(), call.body, "user")
-    token, secret = tokens.issue_token(**call.body | {"user": user}, **call.by)
+    call.body["user"] = user
+    token, secret = tokens.issue_token(**call.body, **call.by)
     return {"token": token, "secret": secret}
 
 

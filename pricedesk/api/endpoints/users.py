@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import transaction
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
@@ -11,10 +10,10 @@ from rest_framework import serializers
 from accounts import factors, lockout, passwords, services
 from accounts.models import OVERSEERS, AccountEvent, Role
 from accounts.rights import require_other
-from pricedesk.api.fields import Code, Row, Takes
+from pricedesk.api.fields import Code, Id, Row, Takes
 from pricedesk.api.filters import At, Filters, Is, OneOf, Search, Whether
 from pricedesk.api.routing import EVERYONE, Call, create, get, post
-from pricedesk.users.services import assign, people, take_on
+from pricedesk.users.services import change_access, people, take_on
 
 _ADMIN = (Role.ADMIN,)
 
@@ -34,12 +33,13 @@ class UserSerializer(Row):
     roles = Holding(many=True, source="held")
     company = serializers.SerializerMethodField()
     second_factor = serializers.BooleanField(source="has_factor")
+    version = serializers.IntegerField()
 
     class Meta:
         model = User
         fields = (
             *("id", "username", "email", "is_active", "is_superuser", "roles", "company"),
-            *("second_factor", "last_login"),
+            *("second_factor", "last_login", "version"),
         )
 
     def get_company(self, user: User) -> str | None:
@@ -93,6 +93,10 @@ class NewUser(Access):
     username = Code()
 
 
+class AccessChange(Access):
+    version = Id(source="seen", help_text="The version that you read.")
+
+
 class SecondFactorRule(Takes):
     required = serializers.BooleanField()  # type: ignore[assignment]
 
@@ -123,13 +127,10 @@ def read_user(call: Call, pk: int) -> User:
     return get_object_or_404(people(), pk=pk)
 
 
-@post("users/<int:pk>/", _ADMIN, takes=Access, gives=UserSerializer)
+@post("users/<int:pk>/", _ADMIN, takes=AccessChange, gives=UserSerializer)
 def change_user(call: Call, pk: int) -> User:
     """Set a user's roles and markets, company and email address."""
-    with transaction.atomic():
-        user = read_user(call, pk)
-        services.set_email(user, call.body.pop("email", user.email), **call.by)
-        assign(user, **call.body, **call.by)
+    change_access(read_user(call, pk), **call.body, **call.by)
     return read_user(call, pk)
 
 
