@@ -1,6 +1,6 @@
 """The record of checks made before and after publication."""
 
-from compliance.models.alerts import Alert, AlertNote, AlertThresholds, MarketDay, Scan
+from compliance.models.alerts import Alert, AlertNote, AlertThresholds, MarketDay, Occurrence, Scan
 from compliance.models.cases import Case, CaseEvent, Query, Scrutiny
 from compliance.models.consultations import (
     TAKES_COMMENTS,
@@ -47,6 +47,7 @@ __all__ = [
     "MarketDay",
     "Message",
     "Notice",
+    "Occurrence",
     "Policy",
     "Query",
     "Scan",

@@ -25,7 +25,6 @@ class Alert(Recorded):
     subject = models.TextField(help_text="The group or groups whose data shows the pattern.")
     first_day = models.DateField()
     last_day = models.DateField()
-    evidence = models.JSONField(help_text="Each occurrence, with its submissions and the thresholds used.")
     raised_at = models.DateTimeField(db_index=True)
     due_at = models.DateTimeField()
     closed_at = models.DateTimeField(null=True, blank=True)
@@ -42,6 +41,25 @@ class Alert(Recorded):
     @property
     def scope(self) -> Scope:
         return Scope(self.methodology, self.region, self.market)
+
+
+class Occurrence(Recorded):
+    """One sighting of an alert's pattern, with its evidence as it then stood."""
+
+    immutable = True
+
+    alert = models.ForeignKey(Alert, models.PROTECT, related_name="occurrences")
+    key = models.TextField(help_text="What tells it from others when the same days are scanned again.")
+    first_day = models.DateField()
+    last_day = models.DateField()
+    standing = models.BooleanField(help_text="It is a figure over a window of days, not one event.")
+    summary = models.TextField()
+    evidence = models.JSONField()
+    thresholds = models.JSONField()
+    found_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"occurrence {self.pk} of alert {self.alert_id}"
 
 
 class AlertNote(Recorded):
@@ -91,16 +109,23 @@ class Scan(Recorded):
     nightly = models.BooleanField()
     asked_by = person()
     asked_at = models.DateTimeField()
+    started_at = models.DateTimeField(null=True, blank=True)
     finished_at = models.DateTimeField(null=True, blank=True)
     markets = models.IntegerField(default=0, help_text="How many had data.")
     raised = models.IntegerField(default=0)
+    failed = models.JSONField(
+        default=list, blank=True, help_text="The markets and days that it could not read."
+    )
 
     def __str__(self) -> str:
         return f"scan {self.pk}"
 
 
 class MarketDay(models.Model):
-    """What one day's run says of one market, in a form that is quick to read by the year."""
+    """What one day's run says of one market, in a form that is quick to read by the year.
+
+    Each day also has a row with no market, which says that its run has been read.
+    """
 
     unsealed_because = "It is an index of sealed runs, and is made again from them if it is lost."
 
