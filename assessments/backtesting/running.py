@@ -72,7 +72,7 @@ class Trial:
                 used, known_at = self.catalogue.in_force(self.code, day), known_at + timedelta(1)
                 stored = gather(self.catalogue, used, day)
             made = self._assess(day, used, self._inputs.facts_for(day, used, stored, known_at))
-            self._inputs.remember(made)
+            self._inputs.values.remember(made)
             yield list(moves(used, self._rules, self._as_published(day), made))
 
     def _assess(self, day: date, used: Methodology, facts: Facts) -> Assessment:

@@ -28,7 +28,7 @@ class Impact:
 def impact(old: Methodology, new: Methodology) -> Impact:
     changed = [
         code
-        for code in new.parameters | old.parameters
+        for code in {**new.parameters, **old.parameters}
         if _figures(old.parameters.get(code), new.effective)
         != _figures(new.parameters.get(code), new.effective)
     ]
@@ -57,7 +57,7 @@ def _grounds(old: Methodology, new: Methodology, parameters: list[str]) -> Itera
             "It changes the definition of",
             [
                 c
-                for c in new.definitions | old.definitions
+                for c in {**new.definitions, **old.definitions}
                 if new.definitions.get(c) != old.definitions.get(c)
             ],
         ),
@@ -81,6 +81,8 @@ def _grounds(old: Methodology, new: Methodology, parameters: list[str]) -> Itera
         if codes:
             more = [f"{len(codes) - _MOST_NAMED} more"] if len(codes) > _MOST_NAMED else []
             yield f"{words} {listed([*codes[:_MOST_NAMED], *more])}."
+    if old.reads != new.reads:
+        yield "It changes which methodologies its curves read."
     # Otherwise the short path could be used to do away with the long one.
     if old.consultation != new.consultation:
         yield "It changes the rules for changes."

@@ -68,7 +68,7 @@ class Consultation(Recorded):
 
     @property
     def deadline(self) -> datetime | None:
-        return self.closes_on and datetime.combine(self.closes_on + timedelta(1), time(), UTC)
+        return datetime.combine(self.closes_on + timedelta(1), time(), UTC) if self.closes_on else None
 
     def move_to(self, stage: Stage, now: datetime) -> None:
         self.stage, self.stage_since = stage, now

@@ -127,7 +127,5 @@ def _print_tables(trial: Trial, days: Iterator[list[Move]], *, daily: bool) -> N
 
 
 def _note(effect: Effect) -> str:
-    days = ", ".join(map(str, effect.none_on[:_MOST_DAYS_NAMED])) + ", ..." * (
-        len(effect.none_on) > _MOST_DAYS_NAMED
-    )
-    return "; ".join(filter(None, (*effect.notes, days and not effect.change and f"none on {days}")))
+    days = [*map(str, effect.none_on[:_MOST_DAYS_NAMED]), *["..."] * bool(effect.none_on[_MOST_DAYS_NAMED:])]
+    return "; ".join(effect.notes + [f"none on {', '.join(days)}"] * bool(days and not effect.change))

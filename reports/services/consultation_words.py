@@ -26,7 +26,8 @@ STANDINGS = {
     "open": "Open for comment",
     "closed": "Closed, awaiting a decision",
     **{
-        stage.value: stage.label for stage in (Stage.DECIDED, Stage.IN_FORCE, Stage.REJECTED, Stage.WITHDRAWN)
+        stage.value: str(stage.label)
+        for stage in (Stage.DECIDED, Stage.IN_FORCE, Stage.REJECTED, Stage.WITHDRAWN)
     },
 }
 
