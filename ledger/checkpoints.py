@@ -6,11 +6,13 @@ from datetime import datetime
 from django.db import models, transaction
 
 from ledger import keys, merkle, tree
-from ledger.database import lock_ledger
+from ledger.database import fetch, lock_ledger, quote, raw
 from ledger.errors import DamagedRecordError, NoteError, SigningKeyError
+from ledger.keyring import SUCCESSOR, Key, Keyring
 from ledger.models import Checkpoint, SigningKey
-from ledger.notes import Signer, Verifier, open_checkpoint
+from ledger.notes import Signer, Verifier
 from ledger.recording import current_act
+from ledger.tables import tables_of
 from ledger.values import moment_text
 
 
@@ -25,6 +27,53 @@ def create_signing_key(origin: str) -> SigningKey:
     signer = Signer(origin, secrets.token_bytes(32))
     keys.save_key(signer)
     return SigningKey.objects.create(verifier_key=str(signer.verifier))
+
+
+def rotate_signing_key(*, lost: bool = False) -> SigningKey:
+    """Retire the key in use and sign with a new one, in the open act.
+
+    The old key signs a handover to the new, unless it is `lost`. Its secret half is then destroyed.
+    """
+    now, old = current_act().now, Verifier.parse(verifier_key())
+    signer, handover = Signer(old.origin, secrets.token_bytes(32)), ""
+    edge = _checked_frontier(latest_checkpoint())
+    if not lost:
+        handover = keys.load_signer(old).checkpoint(edge.size, edge.root(), f"{SUCCESSOR}{signer.verifier}")
+    keys.save_key(signer)
+    key = SigningKey.objects.create(verifier_key=str(signer.verifier), handover=handover)
+    sign_checkpoint(now=now)
+    transaction.on_commit(lambda: keys.destroy_signer(old))
+    return key
+
+
+def recorded_keys() -> dict[int, Verifier | None]:
+    """By row, oldest first; None for one that the desk's folder does not vouch for."""
+    found: dict[int, Verifier | None] = {}
+    for pk, text in fetch(f"SELECT id, {raw('verifier_key')} FROM {SigningKey._meta.db_table} ORDER BY id"):
+        try:
+            verifier = Verifier.parse(str(text))
+            found[pk] = verifier if keys.is_desks(verifier) else None
+        except NoteError:
+            found[pk] = None
+    return found
+
+
+def desk_keyring() -> Keyring:
+    """Every key that the desk has had. Each was retired at the entry that records the next."""
+    vouched = {pk: verifier for pk, verifier in recorded_keys().items() if verifier}
+    history = quote(tables_of(SigningKey).history)
+    entries = dict(fetch(f"SELECT id, MIN(history_id) FROM {history} GROUP BY id"))
+    ends = [*map(entries.get, list(vouched)[1:]), None]
+    return Keyring(tuple(map(Key, vouched.values(), ends)))
+
+
+def handovers() -> list[str]:
+    return list(SigningKey.objects.exclude(handover="").order_by("pk").values_list("handover", flat=True))
+
+
+def key_that_signed(note: str) -> str:
+    """The verifier key of one of the desk's checkpoints, however old."""
+    return str(desk_keyring().signer_of(note) or verifier_key())
 
 
 def verifier_key() -> str:
@@ -47,13 +96,8 @@ def sign_checkpoint(*, now: datetime) -> Checkpoint:
     """
     with transaction.atomic():
         lock_ledger()
-        verifier, latest, edge = Verifier.parse(verifier_key()), latest_checkpoint(), tree.frontier()
-        for earlier in {latest.note if latest else None, keys.kept_checkpoint()}:
-            if earlier and not _extends(edge, earlier):
-                raise DamagedRecordError(
-                    "The ledger does not extend its last checkpoint, so it was not signed. "
-                    "Run `pricedesk verify`."
-                )
+        verifier, latest = Verifier.parse(verifier_key()), latest_checkpoint()
+        edge = _checked_frontier(latest)
         if latest and latest.size == edge.size:
             return latest
         signer, pk = keys.load_signer(verifier), latest.pk + 1 if latest else 1
@@ -78,10 +122,20 @@ def row_message(pk: int, signed_at: object, note: str) -> bytes:
     return f"\x00checkpoint {pk} {signed_at}\n{note}".encode(errors="replace")
 
 
-def _extends(edge: merkle.Frontier, note: str) -> bool:
+def _checked_frontier(latest: Checkpoint | None) -> merkle.Frontier:
+    edge, keyring = tree.frontier(), desk_keyring()
+    for earlier in {latest.note if latest else None, keys.kept_checkpoint()}:
+        if earlier and not _extends(edge, earlier, keyring):
+            raise DamagedRecordError(
+                "The ledger does not extend its last checkpoint, so it was not signed. "
+                "Run `pricedesk verify`."
+            )
+    return edge
+
+
+def _extends(edge: merkle.Frontier, note: str, keyring: Keyring) -> bool:
     try:
-        recorded = map(Verifier.parse, SigningKey.objects.values_list("verifier_key", flat=True))
-        old = open_checkpoint(note, filter(keys.is_desks, recorded))
+        old = keyring.open(note)
     except NoteError:
         return False
     return old.size <= edge.size and merkle.proves_consistency(

@@ -32,6 +32,11 @@ def load_signer(verifier: Verifier) -> Signer:
     return signer
 
 
+def destroy_signer(verifier: Verifier) -> None:
+    """The public half stays, to check what the key signed."""
+    _key_path(verifier, "key").unlink(missing_ok=True)
+
+
 def is_desks(verifier: Verifier) -> bool:
     """Whether the folder vouches for a key. The public half is enough, so an auditor needs no secret."""
     return _read(_key_path(verifier, "pub")).strip() == str(verifier)

@@ -76,6 +76,22 @@ def inclusion_proof(index: int, size: int, subtrees: Subtrees) -> list[bytes]:
     return [_range_hash(start, end, subtrees) for start, end in _siblings(index, size)]
 
 
+def inclusion_proofs(
+    indexes: Iterable[int], size: int, read: Callable[[list[tuple[int, int]]], list[bytes]]
+) -> list[list[bytes]]:
+    """Many audit paths at once. `read` is called once, with the (level, last) of each subtree needed."""
+    paths = []
+    for index in indexes:
+        if not 0 <= index < size:
+            raise ValueError(f"A tree of {size} leaves has no leaf {index}.")
+        paths.append(_siblings(index, size))
+    ranges = {span for path in paths for span in path}
+    needed = sorted({peak for span in ranges for peak in peaks(*span)})
+    known = dict(zip(needed, read(needed), strict=True))
+    hashes = {span: _range_hash(*span, lambda level, last: known[level, last]) for span in ranges}
+    return [[hashes[span] for span in path] for path in paths]
+
+
 def consistency_proof(old_size: int, size: int, subtrees: Subtrees) -> list[bytes]:
     """The proof that the tree of `size` leaves extends that of `old_size`."""
     if not 0 <= old_size <= size:

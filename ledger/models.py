@@ -89,6 +89,9 @@ class SigningKey(Recorded):
     immutable = True
 
     verifier_key = models.TextField(unique=True)
+    handover = models.TextField(
+        blank=True, default="", help_text="The previous key's last checkpoint, which names this one."
+    )
 
     def __str__(self) -> str:
         return self.verifier_key

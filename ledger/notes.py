@@ -87,9 +87,9 @@ class Signer:
     def signature(self, message: bytes) -> bytes:
         return Ed25519PrivateKey.from_private_bytes(self.seed).sign(message)
 
-    def checkpoint(self, size: int, root: bytes) -> str:
+    def checkpoint(self, size: int, root: bytes, *extension_lines: str) -> str:
         """The signed note for a tree."""
-        text = TreeHead(self.origin, size, root).text()
+        text = TreeHead(self.origin, size, root).text() + "".join(f"{line}\n" for line in extension_lines)
         signature = b64encode(self.verifier.key_id + self.signature(text.encode())).decode()
         return f"{text}\n— {self.origin} {signature}\n"
 
@@ -99,24 +99,44 @@ def open_checkpoint(note: str, verifiers: Iterable[Verifier]) -> TreeHead:
 
     A note that has been through mail or an editor may have other line endings, and blank space around it.
     """
-    text, _, lines = note.lstrip("\ufeff").replace("\r\n", "\n").strip().rpartition("\n\n")
-    text += "\n"
-    body = _BODY.fullmatch(text)
-    signatures = [_SIGNATURE.fullmatch(line) for line in lines.split("\n")]
-    if not body or not all(signatures) or not text.replace("\n", "").isprintable():
-        raise NoteError(
-            "This is not a checkpoint: expected origin, size, root, a blank line and a signature."
-        )
-    head = TreeHead(body[1], int(body[2]), b64decode(body[3]))
+    head, text, signatures = _parts(note)
     keys = {key.key_id: key for key in verifiers if key.origin == head.origin}
-    for line in filter(None, signatures):
-        signature = _decode(line[2], "checkpoint's signature")
+    for name, signature in signatures:
         key = keys.get(signature[:4])
-        if key and line[1] == key.origin:
+        if key and name == key.origin:
             if not key.accepts(text.encode(), signature[4:]):
                 raise NoteError("The checkpoint does not match its signature.")
             return head
     raise NoteError("The checkpoint is not signed by this desk's key.")
+
+
+def claimed_head(note: str) -> TreeHead:
+    """What a checkpoint says, unchecked."""
+    return _parts(note)[0]
+
+
+def signed_by(note: str) -> list[tuple[str, bytes]]:
+    """The name and key id on each of a checkpoint's signatures, unchecked."""
+    return [(name, signature[:4]) for name, signature in _parts(note)[2]]
+
+
+def is_as_signed(note: str) -> bool:
+    """Whether a checkpoint has one signature, and not a byte that its signer would not have written."""
+    _, text, [(name, signature), *_] = _parts(note)
+    return note == f"{text}\n— {name} {b64encode(signature).decode()}\n"
+
+
+def _parts(note: str) -> tuple[TreeHead, str, list[tuple[str, bytes]]]:
+    text, _, lines = note.lstrip("\ufeff").replace("\r\n", "\n").strip().rpartition("\n\n")
+    text += "\n"
+    body = _BODY.fullmatch(text)
+    found = [_SIGNATURE.fullmatch(line) for line in lines.split("\n")]
+    if not body or not all(found) or not text.replace("\n", "").isprintable():
+        raise NoteError(
+            "This is not a checkpoint: expected origin, size, root, a blank line and a signature."
+        )
+    signatures = [(line[1], _decode(line[2], "checkpoint's signature")) for line in filter(None, found)]
+    return TreeHead(body[1], int(body[2]), b64decode(body[3])), text, signatures
 
 
 def _is_origin(name: str) -> bool:

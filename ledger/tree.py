@@ -8,6 +8,8 @@ from ledger import merkle
 from ledger.database import ENTRIES, fetch, raw_bytes
 from ledger.errors import DamagedRecordError, RecordError
 
+_BATCH = 5000
+
 
 def size() -> int:
     """How many entries the ledger has."""
@@ -32,6 +34,12 @@ def inclusion_proof(index: int, tree_size: int) -> list[bytes]:
     return merkle.inclusion_proof(index, tree_size, _subtree)
 
 
+def inclusion_proofs(indexes: list[int], tree_size: int) -> list[list[bytes]]:
+    """Neighbouring entries share most of their paths, so this reads about two rows for each."""
+    _check_size(tree_size)
+    return merkle.inclusion_proofs(indexes, tree_size, _hashes)
+
+
 def consistency_proof(old_size: int, tree_size: int) -> list[bytes]:
     _check_size(tree_size)
     return merkle.consistency_proof(old_size, tree_size, _subtree)
@@ -47,10 +55,12 @@ def _subtree(level: int, last: int) -> bytes:
 
 
 def _hashes(subtrees: list[tuple[int, int]]) -> list[bytes]:
-    if not subtrees:
-        return []
-    indexes = ", ".join(str(last) for _, last in subtrees)
-    stored = dict(fetch(f'SELECT "index", {raw_bytes("hashes")} FROM {ENTRIES} WHERE "index" IN ({indexes})'))
+    stored: dict[int, bytes] = {}
+    for start in range(0, len(subtrees), _BATCH):
+        indexes = ", ".join(str(last) for _, last in subtrees[start : start + _BATCH])
+        stored.update(
+            fetch(f'SELECT "index", {raw_bytes("hashes")} FROM {ENTRIES} WHERE "index" IN ({indexes})')
+        )
     found = [merkle.at_level(stored.get(last, b""), level) for level, last in subtrees]
     for (_, last), node in zip(subtrees, found, strict=True):
         if len(node) != merkle.HASH_SIZE:

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ledger import keys
-from ledger.checkpoints import row_message
-from ledger.database import fetch, raw
+from ledger.checkpoints import desk_keyring, recorded_keys, row_message
+from ledger.database import raw
 from ledger.errors import NoteError
+from ledger.keyring import Keyring
 from ledger.models import Checkpoint, SigningKey
-from ledger.notes import TreeHead, Verifier, open_checkpoint
+from ledger.notes import TreeHead
 from ledger.tables import tables_of
 from ledger.verification.reading import chunks
 from ledger.verification.results import Verification
@@ -27,20 +28,15 @@ class Claims:
 
     def __init__(self, result: Verification) -> None:
         self._result = result
-        self._verifiers: list[Verifier] = []
+        self._keyring = Keyring()
         self._claims: list[_Claim] = []
         self._next_row = 1
 
     def read_keys(self) -> None:
-        for pk, text in fetch(f"SELECT id, {raw('verifier_key')} FROM {SigningKey._meta.db_table}"):
-            try:
-                verifier = Verifier.parse(str(text))
-            except NoteError:
-                verifier = None
-            if verifier and keys.is_desks(verifier):
-                self._verifiers.append(verifier)
-            else:
+        for pk, verifier in recorded_keys().items():
+            if verifier is None:
                 self._result.add(SigningKey._meta.label_lower, pk, "the key is not in the desk's keys folder")
+        self._keyring = desk_keyring()
 
     def read_checkpoints(self) -> None:
         columns = [*map(raw, ("size", "root", "note", "row_signature")), raw("signed_at", as_text=True)]
@@ -66,7 +62,7 @@ class Claims:
     def add_note(self, source: str, note: str, row: int | None = None) -> TreeHead | None:
         self._result.checkpoints += row is not None
         try:
-            head = open_checkpoint(note, self._verifiers)
+            head = self._keyring.open(note)
         except NoteError as error:
             message = str(error)
             self._result.add(source, row, message[0].lower() + message[1:-1])
@@ -99,6 +95,6 @@ class Claims:
 
     def _signed(self, message: bytes, signature: object) -> bool:
         try:
-            return any(key.accepts(message, bytes.fromhex(str(signature))) for key in self._verifiers)
+            return any(key.accepts(message, bytes.fromhex(str(signature))) for key in self._keyring.verifiers)
         except ValueError:
             return False

@@ -52,3 +52,22 @@ def catalogue_for(named: str) -> tuple[Catalogue, str]:
     return Catalogue(
         [own, *(version for version in builtin_versions() if version.code != own.code)]
     ), own.code
+
+
+def read_short_text(path: Path) -> str:
+    """The start of a file that someone saved from a page or a mail."""
+    with path.open("rb") as file:
+        content = file.read(100_000)
+    return content.decode(
+        "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", "replace"
+    )
+
+
+def read_note(path: Path) -> str:
+    """Mends what copying from a PDF or a mail does to a note: indents, line ends, the lost empty line."""
+    lines = [line.strip() for line in read_short_text(path).splitlines() if line.strip()]
+    if len(lines) < 4 or not lines[1].isdigit():
+        raise InputError(
+            f"{path} is not a checkpoint: expected an origin, a size, a root and a signature line."
+        )
+    return "\n".join([*lines[:3], "", *lines[3:], ""])

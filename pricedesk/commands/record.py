@@ -5,13 +5,10 @@ from pathlib import Path
 
 from django.utils import timezone
 
-from assessments.core.errors import InputError
 from assessments.services import replay as replaying
 from ledger import verification
-from ledger.checkpoints import sign_checkpoint, verifier_key
-from pricedesk.commands.arguments import add_range, check_range
-
-_MAX_NOTE = 10_000
+from ledger.checkpoints import desk_keyring, sign_checkpoint, verifier_key
+from pricedesk.commands.arguments import add_range, check_range, read_note
 
 
 def verify_options(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +17,7 @@ def verify_options(parser: argparse.ArgumentParser) -> None:
 
 
 def verify(args: argparse.Namespace) -> int:
-    result = verification.verify(_read_note(args.checkpoint) if args.checkpoint else None)
+    result = verification.verify(read_note(args.checkpoint) if args.checkpoint else None)
     for fault in result.faults:
         print(fault)
     print(
@@ -35,25 +32,16 @@ def verify(args: argparse.Namespace) -> int:
     return 1
 
 
-def _read_note(path: Path) -> str:
-    """Mends what copying from a PDF or a mail does to a note: indents, line ends, the lost empty line."""
-    with path.open("rb") as file:
-        content = file.read(_MAX_NOTE)
-    encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-    lines = [line.strip() for line in content.decode(encoding, "replace").splitlines() if line.strip()]
-    if len(lines) < 4 or not lines[1].isdigit():
-        raise InputError(
-            f"{path} is not a checkpoint: expected an origin, a size, a root and a signature line."
-        )
-    return "\n".join([*lines[:3], "", *lines[3:], ""])
-
-
 def checkpoint_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--key", action="store_true", help="print the verifier key instead")
+    parser.add_argument("--keys", action="store_true", help="print every key that the desk has had instead")
 
 
 def checkpoint(args: argparse.Namespace) -> None:
-    print(verifier_key() if args.key else sign_checkpoint(now=timezone.now()).note.rstrip("\n"))
+    if args.keys:
+        print(desk_keyring(), end="")
+    else:
+        print(verifier_key() if args.key else sign_checkpoint(now=timezone.now()).note.rstrip("\n"))
 
 
 def replay_options(parser: argparse.ArgumentParser) -> None:

@@ -15,7 +15,7 @@ from assessments.core.schedule import Schedule
 from assessments.models import Closure
 from assessments.services.calendars import calendars_in, closures_around
 from compliance.models import Consultation, Stage
-from ledger.checkpoints import verifier_key
+from ledger.checkpoints import desk_keyring
 from reports.services.subscriptions import current_version
 
 _DAYS_AHEAD = 60
@@ -63,7 +63,8 @@ def as_icalendar(catalogue: Catalogue, only: str, now: datetime) -> bytes:
     """From last year to the year after next. `only` names a calendar, for its closures alone."""
     from icalendar import Calendar, Event  # slow to import, and most processes never need it
 
-    book, desk = Calendar(), verifier_key().split("+")[1]
+    # The first key, so that events keep their ids when it is rotated.
+    book, desk = Calendar(), "".join(key.key_id.hex() for key in desk_keyring().verifiers[:1])
     title = calendars_in(catalogue)[only].name if only else "publishing calendar"
     name = _printable(f"{Agency.objects.get().name}: {title}")
     for key, words in (("prodid", "-//pricedesk//EN"), ("version", "2.0"), ("x-wr-calname", name)):

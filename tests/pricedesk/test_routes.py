@@ -123,5 +123,8 @@ def test_an_auditor_or_subscriber_writes_only_to_their_own_account():
         if (allowed := rows.get("POST", set())) & {"auditor", "subscriber"} and "signed-out" not in allowed
     }
     assert {route for route in writable if not route.startswith(("/account/", "/api/v1/tokens/"))} == {
-        "/notifications/"
+        "/notifications/",
+        # An export changes nothing, but is itself recorded.
+        "/evidence/",
+        "/api/v1/evidence-packs/",
     }

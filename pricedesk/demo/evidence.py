@@ -1,0 +1,23 @@
+"""The auditor takes one pack."""
+
+from io import BytesIO
+
+from django.db.models import Count
+
+from pricedesk.demo.newsroom import Newsroom
+from reports.models import Edition, EvidencePack
+from reports.services.packs import export_pack
+
+
+def export_evidence(room: Newsroom) -> None:
+    """Of the smallest edition, since the demo must start quickly."""
+    if edition := Edition.objects.annotate(size=Count("run__prices")).order_by("size", "day").first():
+        export_pack(
+            BytesIO(),
+            edition.day,
+            edition.day,
+            methodology=edition.methodology,
+            purpose="A sample for the yearly audit",
+            channel=EvidencePack.Channel.WEB,
+            **room.by("auditor"),
+        )

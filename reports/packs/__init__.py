@@ -1,0 +1,1 @@
+"""Evidence packs, receipts and consistency proofs: their formats, and checking them with no Django."""
