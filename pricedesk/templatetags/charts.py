@@ -19,7 +19,7 @@ _COLOURS = 6
 _MOST_DOTS = 40
 _MOST_READINGS = 130
 _SPARK_WIDTH, _SPARK_HEIGHT = 72, 18
-_SHAPES = {
+SHAPES = {
     "deal": "M-5,0a5,5 0 1,0 10,0a5,5 0 1,0 -10,0",
     "bid": "M0,-5L5.5,4.5H-5.5Z",
     "offer": "M0,5L5.5,-4.5H-5.5Z",
@@ -160,9 +160,9 @@ def day_chart(
         "zone": str(closes.tzinfo).rpartition("/")[2].replace("_", " "),
         "band": band,
         "marks": [
-            (mark, frame.x(mark.time.timestamp()), frame.y(mark.value), _SHAPES[mark.kind]) for mark in marks
+            (mark, frame.x(mark.time.timestamp()), frame.y(mark.value), SHAPES[mark.kind]) for mark in marks
         ],
-        "kinds": [(kind, shape) for kind, shape in _SHAPES.items() if any(m.kind == kind for m in marks)],
+        "kinds": [(kind, shape) for kind, shape in SHAPES.items() if any(m.kind == kind for m in marks)],
         "outcomes": {mark.outcome for mark in marks},
     }
 
