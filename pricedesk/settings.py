@@ -143,10 +143,17 @@ AXES_LOCKOUT_CALLABLE = "accounts.lockout.locked_out"
 AXES_SENSITIVE_PARAMETERS = ["username", "code", "new_password", "new_password_again", "csrfmiddlewaretoken"]
 AXES_VERBOSE = False
 
-# Requests a minute; 0 for no limit. The first three are by address, the others by user.
+# Requests a minute; 0 for no limit. The first four are by address, the others by user.
 RATE_LIMITS = {
     name: _whole_number(f"PRICEDESK_RATE_{name.upper().replace('-', '_')}", default)
-    for name, default in {"sign-in": 60, "comment": 3, "public": 600, "pages": 1200, "api": 1200}.items()
+    for name, default in {
+        "sign-in": 60,
+        "comment": 3,
+        "complaint": 3,
+        "public": 600,
+        "pages": 1200,
+        "api": 1200,
+    }.items()
 }
 
 REST_FRAMEWORK = {
@@ -190,8 +197,10 @@ CELERY_BEAT_SCHEDULE = {
         "compliance.send_mail": 30,
         "compliance.score_sources": 300,
         "compliance.run_backtests": 60,
+        "compliance.watch_markets": 60,
         "reports.advance_consultations": 60,
         "reports.publish_due": 30,
+        "reports.run_audits": 60,
         "reports.checkpoint": 60,
         "accounts.tidy": 3600,
     }.items()
@@ -200,7 +209,12 @@ CELERY_BEAT_SCHEDULE = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "pricedesk.logs.DiscreetFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
 }
