@@ -1,10 +1,14 @@
 """Celery tasks. Each only calls a service, and is harmless to repeat."""
 
+import threading
+
 from celery import shared_task
+from django.conf import settings
+from django.db import connection
 from django.utils import timezone
 
 from ledger.checkpoints import sign_checkpoint
-from reports.services import consultations, publishing
+from reports.services import audits, consultations, publishing
 
 
 @shared_task(name="reports.publish_due")
@@ -20,3 +24,20 @@ def checkpoint() -> None:
 @shared_task(name="reports.advance_consultations")
 def advance_consultations() -> None:
     consultations.advance(now=timezone.now())
+
+
+@shared_task(name="reports.run_audits")
+def run_audits() -> None:
+    audits.queue_nightly(now=timezone.now())
+    if not settings.EMBEDDED_WORKER:
+        audits.run_waiting(clock=timezone.now)
+    elif audits.unclaimed(timezone.now()).exists():
+        # The embedded worker does one thing at a time, and the day's prices must not wait for this.
+        threading.Thread(target=_run_audits_aside, name="audit", daemon=True).start()
+
+
+def _run_audits_aside() -> None:
+    try:
+        audits.run_waiting(clock=timezone.now)
+    finally:
+        connection.close()

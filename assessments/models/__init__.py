@@ -2,13 +2,15 @@
 
 from assessments.models.data import Amendment, Import, Submission, Value
 from assessments.models.parties import Contact, Group, Membership, Party, SavedLayout, Suspension
+from assessments.models.registers import Recusal
 from assessments.models.rulebooks import Closure, MethodologyVersion
-from assessments.models.rulings import Decision, Flag, GapClosure, Judgment, State
+from assessments.models.rulings import Confirmation, Decision, Flag, GapClosure, Judgment, State
 from assessments.models.runs import DayState, Price, Run
 
 __all__ = [
     "Amendment",
     "Closure",
+    "Confirmation",
     "Contact",
     "DayState",
     "Decision",
@@ -21,6 +23,7 @@ __all__ = [
     "MethodologyVersion",
     "Party",
     "Price",
+    "Recusal",
     "Run",
     "SavedLayout",
     "State",

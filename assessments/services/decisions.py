@@ -14,6 +14,7 @@ from assessments.core.screening import TESTS
 from assessments.models import Decision, Flag, Judgment, State, Submission
 from assessments.models.rulings import LIVE
 from assessments.services.queue import mark_due
+from assessments.services.recusals import require_unrecused
 from assessments.services.runs import Day, open_day
 from ledger.recording import act
 
@@ -31,6 +32,7 @@ def raise_flag(
     with act(actor=actor, now=now, reason=detail):
         day, deal, _ = _screened(submission, now)
         require(actor, Role.REPORTER, Role.EDITOR, scope=day.scope(deal.market))
+        require_unrecused(actor, [day.scope(deal.market)])
         if test not in TESTS:
             raise Refused(f"'{test}' is not a primary test. Use one of: {', '.join(TESTS)}.")
         supersede(deal.decisions.filter(state__in=LIVE, include=True))
@@ -57,6 +59,7 @@ def decide(
     with act(actor=actor, now=now, reason=reason):
         day, deal, outcome = _screened(submission, now)
         require(actor, Role.EDITOR, scope=day.scope(deal.market))
+        require_unrecused(actor, [day.scope(deal.market)])
         require_other(actor, authors_of(deal), "decide on a deal that they entered")
         if deal.revision != submission.revision:
             raise Stale(f"{deal.ref} has been amended since you opened it. Look at it again.")
@@ -94,6 +97,7 @@ def review_decision(
         day, deal, _ = _screened(decision.submission, now)
         roles = (Role.DIRECTOR,) if decision.needs_director else (Role.EDITOR, Role.DIRECTOR)
         require(actor, *roles, scope=day.scope(deal.market))
+        require_unrecused(actor, [day.scope(deal.market)])
         require_other(
             actor, {decision.decided_by_id, *authors_of(deal)}, "approve their own decision or deal"
         )

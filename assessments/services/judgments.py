@@ -18,6 +18,7 @@ from assessments.models import GapClosure, Judgment, State, Submission
 from assessments.models.rulings import LIVE
 from assessments.services.decisions import supersede
 from assessments.services.queue import mark_due
+from assessments.services.recusals import require_unrecused
 from assessments.services.runs import open_day
 from ledger.recording import act
 
@@ -58,6 +59,7 @@ def propose_judgment(
     with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
         assessed = open_day(methodology, day, now=now)
         require(actor, Role.REPORTER, Role.EDITOR, scope=assessed.scope(series))
+        require_unrecused(actor, [assessed.scope(series)])
         price = assessed.price(series, period)
         _check_figure(assessed.series(series), low, high, basis, percent)
         if metric not in Judgment.Metric.values:
@@ -110,6 +112,7 @@ def review_judgment(
         judgment = Judgment.objects.get(pk=judgment.pk)
         assessed = open_day(judgment.methodology, judgment.day, now=now)
         require(actor, Role.EDITOR, scope=assessed.scope(judgment.series))
+        require_unrecused(actor, [assessed.scope(judgment.series)])
         require_other(actor, [judgment.proposed_by_id], "agree to their own judgment")
         if judgment.state != State.WAITING:
             raise Stale("This judgment is no longer waiting for an editor. Look at the price again.")
@@ -130,6 +133,7 @@ def withdraw_judgment(judgment: Judgment, *, reason: str, actor: User, now: date
         assessed = open_day(judgment.methodology, judgment.day, now=now)
         own = judgment.state == State.WAITING and judgment.proposed_by_id == actor.pk
         require(actor, Role.EDITOR, *[Role.REPORTER] * own, scope=assessed.scope(judgment.series))
+        require_unrecused(actor, [assessed.scope(judgment.series)])
         if judgment.state not in LIVE:
             raise Stale("This judgment no longer stands.")
         supersede([judgment])
@@ -152,6 +156,7 @@ def close_gaps(
         reason, closures = publishable(reason, "a reason", day), {}
         for series, period in gaps:
             rights.require(Role.EDITOR, scope=assessed.scope(series))
+            require_unrecused(actor, [assessed.scope(series)])
             price = assessed.price(series, period)
             if price.value is not None:
                 raise Stale(f"{series} {price.period} has a price, so it is not a gap.")

@@ -23,6 +23,7 @@ from assessments.models.data import PLAIN_FIELDS
 from assessments.services.changes import Changes, differences, in_batches
 from assessments.services.parties import MAX_NAME, by_name, source_of
 from assessments.services.queue import is_published, mark_due
+from assessments.services.recusals import require_unrecused
 from assessments.services.rulebooks import desk_catalogue, scope_of
 from ledger.recording import act
 
@@ -109,10 +110,11 @@ def _right_to_enter(actor: User) -> Callable[[str, Scope], None]:
     """Staff enter any source's data in their markets; a contributor, only their own company's."""
     rights = Rights(actor)
     rights.require(*ENTERERS, Role.CONTRIBUTOR)
-    own = source_of(actor)
+    own, unrecused = source_of(actor), cache(lambda scope: require_unrecused(actor, [scope]))
 
     def check(source: str, scope: Scope) -> None:
         rights.require(*ENTERERS, Role.CONTRIBUTOR, scope=scope)
+        unrecused(scope)
         if not rights.has(*ENTERERS, scope=scope) and not (own and own.key == source):
             raise Forbidden(f"{actor} may submit only for {own or 'a source, and is linked to none'}.")
 

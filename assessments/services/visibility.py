@@ -86,6 +86,8 @@ def may_read_changes(rights: Rights, record: Recorded) -> bool:
     """Staff may, within their markets. Account records are for those who oversee access."""
     if record._meta.app_label == "accounts":
         return rights.has(*ACCOUNT_READERS)
+    if confidants := getattr(record, "confided_to", ()):
+        return any(rights.markets.get(role) == [] for role in confidants)
     if reads_everything(rights):
         return True
     if not rights.has(*STAFF):

@@ -1,6 +1,7 @@
 """The record of checks made before and after publication."""
 
 from compliance.models.alerts import Alert, AlertNote, AlertThresholds, MarketDay, Occurrence, Scan
+from compliance.models.audits import Audit, AuditFinding
 from compliance.models.cases import Case, CaseEvent, Query, Scrutiny
 from compliance.models.consultations import (
     TAKES_COMMENTS,
@@ -17,6 +18,20 @@ from compliance.models.corrections import CorrectedRun, Correction
 from compliance.models.notices import Notice
 from compliance.models.outbox import Message
 from compliance.models.policy import Policy
+from compliance.models.registers import (
+    ArchivedNote,
+    Attestation,
+    Authorisation,
+    Complaint,
+    ExternalAudit,
+    Gift,
+    Interest,
+    Pressure,
+    PriceQuery,
+    SimulatedPrice,
+    Simulation,
+    SpotCheck,
+)
 from compliance.models.reviews import AdvanceNotice, AnnualReview
 from compliance.models.signoffs import Analysis, Commentary, LastLook, SignOff, Supervisor, SupervisorApproval
 from compliance.models.sources import ContactNote, Credibility, Verification
@@ -30,12 +45,18 @@ __all__ = [
     "AlertThresholds",
     "Analysis",
     "AnnualReview",
+    "ArchivedNote",
+    "Attestation",
+    "Audit",
+    "AuditFinding",
+    "Authorisation",
     "Backtest",
     "BacktestProgress",
     "Case",
     "CaseEvent",
     "Comment",
     "Commentary",
+    "Complaint",
     "Consultation",
     "ConsultationApproval",
     "ContactNote",
@@ -43,16 +64,24 @@ __all__ = [
     "Correction",
     "Credibility",
     "Draft",
+    "ExternalAudit",
+    "Gift",
+    "Interest",
     "LastLook",
     "MarketDay",
     "Message",
     "Notice",
     "Occurrence",
     "Policy",
+    "Pressure",
+    "PriceQuery",
     "Query",
     "Scan",
     "Scrutiny",
     "SignOff",
+    "SimulatedPrice",
+    "Simulation",
+    "SpotCheck",
     "Stage",
     "Supervisor",
     "SupervisorApproval",

@@ -42,6 +42,14 @@ class Policy(Recorded):
     contact_weight = _whole("Weight of a designated contact", 10, 0, 100)
     lean_percent = _whole("A pool leans if buyers or sellers give over this % of its reports", 65, 50, 100)
 
+    acknowledge_days = _whole("A complaint is acknowledged within, in business days", 3, 1, 30)
+    answer_days = _whole("A complaint is answered within, in days", 25, 1, 180)
+    pressure_days = _whole("A report of pressure is closed within, in days", 7, 1, 180)
+    review_days = _whole("A declared gift or interest is reviewed within, in days", 14, 1, 180)
+    finding_days = _whole("An audit's finding is resolved within, in days", 14, 1, 180)
+    spot_check_days = _whole("Most days between spot checks", 31, 1, 366)
+    simulation_days = _whole("Most days between simulations", 92, 1, 366)
+
     reason = models.TextField()
     set_by = person()
     set_at = models.DateTimeField()

@@ -8,6 +8,7 @@ from accounts.errors import Stale
 from accounts.models import Role
 from accounts.rights import Scope, require
 from assessments.services.judgments import publishable
+from assessments.services.recusals import require_unrecused_throughout
 from assessments.services.runs import Day, open_day
 from compliance.models import Commentary
 from ledger.recording import act
@@ -32,6 +33,7 @@ def write_commentary(
     with act(actor=actor, now=now, reason="Commentary written"):
         require(actor, Role.REPORTER, Role.EDITOR, scope=Scope(methodology, region))
         assessed = open_day(methodology, day, now=now)
+        require_unrecused_throughout(actor, assessed.methodology, region)
         name, current = assessed.region(region), commentary_on(assessed).get(region)
         if current and current.pk != replaces:
             raise Stale(f"{current.written_by} has changed the commentary on {name} since you opened it.")

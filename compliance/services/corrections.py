@@ -16,6 +16,7 @@ from assessments.core.periods import Period
 from assessments.models import Price
 from assessments.services.fixes import Figure, Fix, MistypedField, MistypedValue, Target, Wording
 from assessments.services.mistyped import FIELDS
+from assessments.services.recusals import require_unrecused
 from assessments.services.revisions import Impact, impact_of, target_of
 from assessments.services.rulebooks import methodology_of, scope_of
 from compliance.models import Correction
@@ -159,6 +160,7 @@ def require_throughout(actor: User, roles: tuple[str, ...], impact: Impact) -> N
     scopes = [impact.target.day.scope(impact.target.price.series), *(r.scope for r in impact.revisions)]
     for scope in dict.fromkeys(scopes):
         rights.require(*roles, scope=scope)
+    require_unrecused(actor, scopes)
 
 
 def still_open(correction: Correction) -> Correction:

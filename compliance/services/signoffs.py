@@ -8,8 +8,9 @@ from django.db.models import Q
 from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Scope, require, require_other
-from assessments.models import Amendment, Judgment, Price, Run, State, Submission, Value
+from assessments.models import Amendment, Confirmation, Judgment, Price, Run, State, Submission, Value
 from assessments.services.queue import hurry
+from assessments.services.recusals import require_unrecused_throughout
 from assessments.services.runs import Day, open_day
 from compliance.models import Commentary, SignOff
 from compliance.services.commentary import commentary_on
@@ -54,6 +55,7 @@ def assessors_of(day: Day, region: str) -> set[int]:
         *Amendment.objects.filter(submission__in=submissions).values_list("amended_by", flat=True),
         *Commentary.objects.filter(**day.key, region=region).values_list("written_by", flat=True),
         *judgments.values_list("proposed_by", flat=True),
+        *Confirmation.objects.filter(**day.key, series__in=codes).values_list("confirmed_by", flat=True),
         *Value.objects.filter(series__in=codes, day=day.date, is_history=False).values_list(
             "entered_by", flat=True
         ),
@@ -70,6 +72,7 @@ def check_signer(day: Day, region: str, actor: User) -> None:
     """Raises Forbidden, saying why, unless this person may sign the region off."""
     require(actor, Role.EDITOR, scope=Scope(day.run.methodology, region))
     require_supervisor(actor, day.run.methodology)
+    require_unrecused_throughout(actor, day.methodology, region)
     require_other(actor, assessors_of(day, region), "sign off data, prices or commentary of their own")
 
 

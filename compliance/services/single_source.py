@@ -12,6 +12,7 @@ from assessments.core.codec import digest
 from assessments.core.facts import name_key
 from assessments.core.periods import Period
 from assessments.core.results import Price
+from assessments.services.recusals import require_unrecused
 from assessments.services.runs import Day, open_day
 from compliance.models import Analysis
 from ledger.recording import act
@@ -70,6 +71,7 @@ def record_analysis(
     with act(actor=actor, now=now, reason="Single-source analysis"):
         assessed = open_day(methodology, day, now=now)
         require(actor, Role.EDITOR, scope=assessed.scope(series))
+        require_unrecused(actor, [assessed.scope(series)])
         price = assessed.price(series, period)
         if not price.single_source:
             raise Stale(f"{series} {price.period} does not rest on a single source.")

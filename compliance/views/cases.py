@@ -80,11 +80,15 @@ def policy(request: DeskRequest) -> HttpResponse:
         if attempt(request, form, change, "The policy is changed."):
             return redirect("policy")
     fields = [(form[name], initial[name]) for name in PARAMETERS]
-    sources_from = PARAMETERS.index("window_days")
+    sources_from, office_from = PARAMETERS.index("window_days"), PARAMETERS.index("acknowledge_days")
     context = {
         "form": form,
         "policy": standing,
-        "parts": [("Cases", fields[:sources_from]), ("Sources", fields[sources_from:])],
+        "parts": [
+            ("Cases", fields[:sources_from]),
+            ("Sources", fields[sources_from:office_from]),
+            ("Registers", fields[office_from:]),
+        ],
         "may_set": may_set_policy(request.rights),
     }
     return render(request, "compliance/cases/policy.html", context)

@@ -20,6 +20,7 @@ COMMANDS = {
     "methodology": Command(
         _FILES, "Check, show or compare methodologies", "methodology", "files", flat=False
     ),
+    "verify-pack": Command(_FILES, "Check an evidence pack, a receipt or a proof", "verify_pack", "files"),
     "demo": Command(_SETUP, "Set up a made-up agency, trade some days and serve it", "demo", "database"),
     "init": Command(_SETUP, "Set up an empty desk", "init", "database"),
     "serve": Command(_SETUP, "Serve the desk", "serve"),
@@ -27,6 +28,7 @@ COMMANDS = {
     "supervisor": Command(
         _SETUP, "List, nominate or approve a report's supervisors", "supervisor", flat=False
     ),
+    "rotate-key": Command(_SETUP, "Retire the signing key, and sign with a new one", "evidence:rotate_key"),
     "adopt": Command(_SETUP, "Put a new methodology into force on this desk", "adopt"),
     "calendar": Command(_SETUP, "List or change a calendar's closures", "calendar", flat=False),
     "import": Command(_DAY, "Store submissions, values or parties", "importing"),
@@ -43,5 +45,7 @@ COMMANDS = {
     "backtest": Command(_RECORD, "Show what another version would have done to each price", "backtest"),
     "verify": Command(_RECORD, "Check that the record is unaltered", "record:verify"),
     "checkpoint": Command(_RECORD, "Print the latest signed checkpoint", "record:checkpoint"),
+    "evidence": Command(_RECORD, "Write an auditor's pack for a day or a period", "evidence:evidence"),
+    "audit": Command(_RECORD, "Run every control over the record", "audit"),
     "replay": Command(_RECORD, "Recompute published prices and compare", "record:replay"),
 }

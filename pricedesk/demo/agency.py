@@ -25,11 +25,15 @@ from assessments.services.runs import run_day
 from compliance.services.credibility import recompute
 from compliance.services.supervisors import approve_nomination, nominate
 from ledger.checkpoints import sign_checkpoint
+from pricedesk.demo.alerts import StagedTrading, survey
 from pricedesk.demo.casework import start_cases
 from pricedesk.demo.consultations import consult
 from pricedesk.demo.corrections import correct_prices
+from pricedesk.demo.curves import CurveDesk
+from pricedesk.demo.evidence import export_evidence
 from pricedesk.demo.levels import MARKET
 from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.office import open_office, work_office
 from pricedesk.demo.references import entered_values, price_history
 from pricedesk.demo.sources import review_sources, vet_sources
 from pricedesk.demo.trading import TRADERS, Row, Trading
@@ -56,6 +60,8 @@ def build_demo(
         room, "parties.csv", ({"name": name, "group": MARKET["group"]["name"]} for name in members), "admin"
     )
     vet_sources(room)
+    open_office(room)
+    CurveDesk(room, calendar, _send).book()
     for number, day in enumerate(calendar, 1):
         if progress:
             progress(number, days, day)
@@ -63,9 +69,12 @@ def build_demo(
             correct_prices(room)
         _trade(room, day, opening=number == 1, last=number == days)
         consult(room, day, calendar)
+        work_office(room, day, calendar)
         if days - number < _SCORED_DAYS:
             recompute(now=room.now)
     review_sources(room, calendar[-1])
+    survey(room, calendar[-1])
+    export_evidence(room)
     sign_checkpoint(now=room.now)
 
 
@@ -113,7 +122,7 @@ def _hire(password: str, now: datetime) -> Newsroom:
 
 def _trade(room: Newsroom, day: date, *, opening: bool, last: bool) -> None:
     catalogue, closures = desk_catalogue(), closures_around(day)
-    versions = [catalogue.in_force(code, day) for code in catalogue.methodologies]
+    versions = [v for code in catalogue.methodologies if not (v := catalogue.in_force(code, day)).has_curves]
     room.wait_until(datetime.combine(day, time(1), UTC))
     values = [row for v in versions for row in entered_values(Schedule(v, closures), day, opening=opening)]
     _send(
@@ -140,7 +149,8 @@ def _trade(room: Newsroom, day: date, *, opening: bool, last: bool) -> None:
     troubles = _TROUBLES if last else [_TROUBLES[day.toordinal() % len(_TROUBLES)]]
     for place, (index, region) in enumerate(sorted(closes, key=closes.__getitem__)):
         schedule, code = schedules[index], versions[index].code
-        rows = Trading(schedule, day, region).trade(troubles, quiet=last or day.toordinal() % 3 == 0)
+        trading = StagedTrading if last and not place else Trading
+        rows = trading(schedule, day, region).trade(troubles, quiet=last or day.toordinal() % 3 == 0)
         room.wait_until(closes[index, region] + timedelta(minutes=1))
         _send(
             room,

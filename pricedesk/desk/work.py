@@ -18,6 +18,7 @@ from assessments.models import Judgment
 from assessments.services.curves import ANALYSTS
 from assessments.services.runs import Day
 from compliance.models import Case, Supervisor
+from compliance.registers.catalogue import waiting_for as entries_waiting_for
 from compliance.services.cases import work_for
 from compliance.services.consultation_work import waiting_for as changes_waiting_for
 from compliance.services.correction_review import waiting_for
@@ -26,6 +27,8 @@ from compliance.services.queries import awaiting_answer
 from compliance.services.signoffs import check_signer
 from compliance.services.sources import unverified_for
 from compliance.services.suspensions import awaiting_director
+from compliance.surveillance import alerts
+from compliance.surveillance.patterns import PATTERNS
 from pricedesk.desk.links import allowed_url
 from pricedesk.desk.regions import Region, item_url
 
@@ -195,3 +198,21 @@ def correction_tasks(request: DeskRequest) -> Iterator[Task]:
 def consultation_tasks(request: DeskRequest) -> Iterator[Task]:
     for item in changes_waiting_for(request.rights):
         yield Task(item.label, item.words, reverse(item.route, args=[item.pk]), item.due, "Methodologies")
+
+
+def register_tasks(request: DeskRequest, now: datetime) -> Iterator[Task]:
+    for item in entries_waiting_for(request.rights, now):
+        yield Task(item.label, item.words, item.url, item.due, "Registers")
+
+
+def alert_tasks(request: DeskRequest) -> Iterator[Task]:
+    own = alerts.alerts_for(request.rights, alerts.HANDLERS)
+    waiting = own.filter(closed_at=None).order_by("due_at", "pk")
+    first = list(waiting[: _LISTED + 1])
+    if len(first) > _LISTED:
+        words = f"{waiting.count()} alerts are open."
+        yield Task("Alerts", words, f"{reverse('alerts')}?state=open", first[0].due_at, "Surveillance")
+        return
+    for alert in first:
+        words = f"Review alert {alert.pk}: {PATTERNS[alert.pattern].name.lower()} in {alert.market}."
+        yield Task("Alert", words, reverse("alert", args=[alert.pk]), alert.due_at, "Surveillance")

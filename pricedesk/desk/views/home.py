@@ -30,12 +30,14 @@ from pricedesk.desk.setup import first_steps
 from pricedesk.desk.timestamps import next_timestamps
 from pricedesk.desk.work import (
     Task,
+    alert_tasks,
     case_tasks,
     consultation_tasks,
     correction_tasks,
     day_tasks,
     in_order,
     query_tasks,
+    register_tasks,
     standing_tasks,
 )
 from reports.models import Edition
@@ -100,6 +102,8 @@ def _open_days(rights: Rights, catalogue: Catalogue, now: datetime) -> Iterator[
 def _tasks(request: DeskRequest, catalogue: Catalogue, days: list[OpenDay], now: datetime) -> list[Task]:
     tasks = [*case_tasks(request, catalogue, now), *query_tasks(request), *standing_tasks(request, now)]
     tasks += [*correction_tasks(request), *consultation_tasks(request)]
+    tasks += register_tasks(request, now)
+    tasks += alert_tasks(request)
     for day in days:
         if day.run and request.rights.has(*HANDLERS):
             tasks += day_tasks(request, day.run, day.regions, now)

@@ -1,0 +1,25 @@
+"""The one check that keeps a recused person's hands off a market."""
+
+from collections.abc import Iterable
+
+from django.contrib.auth.models import User
+
+from accounts.errors import Forbidden
+from accounts.rights import Scope
+from assessments.core.methodology import Methodology
+from assessments.models import Recusal
+from assessments.services.rulebooks import scope_of
+
+
+def require_unrecused(actor: User, scopes: Iterable[Scope]) -> None:
+    """`scopes` are those of the series that the act bears on."""
+    if markets := list(Recusal.objects.filter(user=actor, lifted_at=None).values_list("market", flat=True)):
+        for scope in scopes:
+            if scope.within(markets):
+                raise Forbidden(f"{actor} is recused from {scope}. Someone else must do this.")
+
+
+def require_unrecused_throughout(actor: User, rules: Methodology, region: str) -> None:
+    require_unrecused(
+        actor, (scope_of(rules, each) for each in rules.series.values() if each.region == region)
+    )

@@ -1,0 +1,1 @@
+"""The controls. Each reads the record itself, and assumes nothing of what a service would have refused."""

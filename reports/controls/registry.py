@@ -1,0 +1,87 @@
+"""Every control, in the order in which an audit reports them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from reports.controls import data, oversight, people, prices, record, rulebook
+from reports.controls.window import Checks, Issue, Window
+
+REFERENCES = "Paragraph numbers are those of Annex II of Regulation (EU) 2016/1011."
+CAVEAT = "An audit is evidence for an auditor. It does not certify compliance."
+
+
+class Control(NamedTuple):
+    """`daily` is called for each published day, and `whole` once for the period."""
+
+    id: str
+    title: str
+    reference: str
+    daily: Callable[[Issue], Checks] | None = None
+    whole: Callable[[Window], Checks] | None = None
+
+
+CONTROLS = (
+    Control(
+        "methodology-in-force",
+        "Prices follow the public version in force",
+        "1-3",
+        prices.methodology_in_force,
+    ),
+    Control("data-threshold", "Minimum data and fallbacks are stated", "1(d), 1(e)", prices.data_threshold),
+    Control("single-source", "Single-source prices are analysed", "1(g); Argus", prices.single_source),
+    Control("consultation", "Changes are consulted on", "4; Rim art. 15", whole=rulebook.consultation),
+    Control(
+        "annual-review", "Methodologies are reviewed yearly", "5; both guides", whole=rulebook.annual_review
+    ),
+    Control("data-hierarchy", "Departures from deals have reasons", "6(b)", prices.data_hierarchy),
+    Control("arms-length", "Counted deals are at arm's length", "6(c)", data.arms_length),
+    Control("exclusions", "Held deals are decided", "6(d), 10(c)", data.exclusions),
+    Control(
+        "source-standards",
+        "Sources are verified",
+        "6(f), 8(a)-(c); Rim art. 6, 7",
+        data.sources_counted,
+        data.suspensions,
+    ),
+    Control("rationale", "Prices are published with a rationale", "7", prices.rationale),
+    Control(
+        "surveillance",
+        "Alerts and reports of pressure are closed in time",
+        "8(d)",
+        whole=oversight.surveillance,
+    ),
+    Control(
+        "assessor-authority",
+        "Assessors are authorised and have deputies",
+        "9(a), 9(c)",
+        whole=people.assessor_authority,
+    ),
+    Control("schedule", "Reports are out on time", "9(b)", whole=rulebook.schedule),
+    Control("sign-off", "A supervisor signs off before release", "9(d); Rim art. 8, 9", people.sign_off),
+    Control(
+        "spot-checks",
+        "Spot checks and simulations are held",
+        "1(b); Rim art. 10, 11",
+        whole=oversight.spot_checks,
+    ),
+    Control("record-intact", "The ledger verifies", "10", whole=record.record_intact),
+    Control("replay", "Published prices recompute", "10, 11", whole=record.replay),
+    Control("retention", "Five years of records are kept", "11", whole=record.retention),
+    Control("conflicts", "Interests are declared and respected", "12, 15; Argus", whole=people.conflicts),
+    Control("separation", "Duties are kept apart", "13, 14", whole=people.separation),
+    Control(
+        "complaints", "Complaints are answered in time and independently", "16", whole=oversight.complaints
+    ),
+    Control(
+        "corrections",
+        "Corrections have a ground, an approver and a notice",
+        "17; both guides",
+        whole=rulebook.corrections,
+    ),
+    Control(
+        "external-audit",
+        "An external audit is held and published yearly",
+        "18",
+        whole=oversight.external_audit,
+    ),
+)

@@ -1,0 +1,130 @@
+"""The dashboard of controls, and each audit."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Count, Q
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from accounts.access import DeskRequest, allow
+from accounts.models import Role
+from accounts.pages import attempt, page_of
+from assessments.models.registers import INSPECTORS, OFFICERS
+from compliance.forms.registers import AuditFilters, PeriodForm
+from compliance.models import Audit, AuditFinding
+from compliance.registers.entries import everywhere
+from ledger.errors import RecordError
+from reports.controls.registry import CAVEAT, CONTROLS, REFERENCES
+from reports.services.audit_report import STATUSES, audit_pdf
+from reports.services.audits import controls_of, key_of, request_audit
+from reports.views.files import download
+
+_TREND = 20
+_CHARTED = 366
+_LISTED = 50
+
+
+def _require(request: DeskRequest) -> None:
+    if not everywhere(request.rights, INSPECTORS):
+        raise PermissionDenied("An audit covers every market, and your role does not.")
+
+
+def _results(audit: Audit | None) -> dict[str, Any]:
+    context: dict[str, Any] = {"audit": audit, "caveat": CAVEAT, "references": REFERENCES}
+    try:
+        found = controls_of(audit) if audit else []
+    except RecordError as error:
+        return context | {"damaged": str(error)}
+    earlier = Audit.objects.exclude(finished_at=None).filter(pk__lte=audit.pk if audit else 0)
+    trend = list(earlier.order_by("-pk")[:_TREND])[::-1]
+    still_open = dict(AuditFinding.objects.filter(state="open").values_list("control").annotate(Count("pk")))
+    controls = [
+        control
+        | {
+            "label": STATUSES[control["status"]],
+            "open": still_open.get(control["id"], 0),
+            "trend": [(each, each.statuses.get(control["id"], "no-data")) for each in trend],
+        }
+        for control in found
+    ]
+    return context | {"controls": controls}
+
+
+@allow(*INSPECTORS, post=OFFICERS)
+def controls(request: DeskRequest) -> HttpResponse:
+    _require(request)
+    form, asked = PeriodForm(request.POST if request.method == "POST" else None), []
+    if attempt(request, form, lambda **by: asked.append(request_audit(**form.cleaned_data, **by))):
+        return redirect("audit", asked[0].pk)
+    recent = list(Audit.objects.exclude(finished_at=None).order_by("-pk")[:_CHARTED])[::-1]
+    lines = {
+        name: {audit.requested_at.date(): audit.tally[part] for audit in recent}.items()
+        for name, part in (("Pass", "passed"), ("Fail", "failed"), ("No data", "empty"))
+    }
+    overdue = Count("pk", filter=Q(due_on__lt=timezone.now().date()))
+    context = {
+        "form": form if everywhere(request.rights, OFFICERS) else None,
+        "lines": lines,
+        "findings": AuditFinding.objects.filter(state="open").aggregate(open=Count("pk"), overdue=overdue),
+        "waiting": Audit.objects.filter(finished_at=None).order_by("pk"),
+        "known": CONTROLS,
+        "packs": request.rights.has(Role.COMPLIANCE, Role.AUDITOR),
+    }
+    return render(
+        request, "reports/controls/dashboard.html", _results(recent[-1] if recent else None) | context
+    )
+
+
+@allow(*INSPECTORS)
+def audits(request: DeskRequest) -> HttpResponse:
+    _require(request)
+    filters = AuditFilters(request.GET)
+    found = Audit.objects.filter(**filters.given(q="requested_by__username__icontains", day="first__lte"))
+    found, failed = found.filter(**filters.given(day="last__gte")), Q(statuses__icontains='"fail"')
+    waiting = Q(finished_at=None)
+    found = found.filter(
+        {"failed": failed, "clean": ~failed & ~waiting, "waiting": waiting}.get(filters.value("result"), Q())
+    )
+    page = page_of(request, found.select_related("requested_by").order_by("-pk"))
+    return render(
+        request,
+        "reports/controls/audits.html",
+        {"filters": filters, "page": page, "packs": request.rights.has(Role.COMPLIANCE, Role.AUDITOR)},
+    )
+
+
+@allow(*INSPECTORS)
+def audit(request: DeskRequest, pk: int) -> HttpResponse:
+    _require(request)
+    context = _results(get_object_or_404(Audit, pk=pk))
+    failed = [control for control in context.get("controls", ()) if control["findings"]]
+    keyed = [
+        (control, {key_of(control["id"], each): each for each in control["findings"][:_LISTED]})
+        for control in failed
+    ]
+    opened = AuditFinding.objects.in_bulk([key for _, listed in keyed for key in listed], field_name="key")
+    context["failed"] = [
+        (
+            control,
+            [(each, opened.get(key)) for key, each in listed.items()],
+            len(control["findings"]) - len(listed),
+        )
+        for control, listed in keyed
+    ]
+    return render(request, "reports/controls/audit.html", context)
+
+
+@allow(*INSPECTORS)
+def audit_file(request: DeskRequest, pk: int, form: str) -> HttpResponse:
+    _require(request)
+    row = get_object_or_404(Audit.objects.exclude(finished_at=None), pk=pk)
+    if form not in ("pdf", "json"):
+        raise Http404
+    try:
+        if form == "json":
+            return JsonResponse({"controls": controls_of(row)})
+        return download(audit_pdf(row), f"audit-{pk}.pdf")
+    except RecordError:
+        return redirect("audit", pk)
