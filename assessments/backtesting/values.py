@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from functools import partial
 
 from django.db.models import Q
@@ -19,6 +20,7 @@ from assessments.models.data import period_from
 
 # The test's own prices are kept this much longer than the day needs, since the next may need more.
 _MARGIN = timedelta(days=31)
+_COLUMNS = ("series", "day", "period", "value")
 
 
 def same_unit(code: str, used: Methodology, other: Methodology) -> bool:
@@ -47,7 +49,7 @@ class Values:
         since |= spots_needed(self.other, day, partial(_days_with_values, day))
         curves, previous, months = front_months(schedule, day)
         unread = Q(series__in=curves, day__lt=previous) & ~Q(period__in=[str(month) for month in months])
-        recorded = self._recorded(day, since, unread, used, known_at)
+        recorded = self._recorded(day, since, ~unread if curves else Q(), used, known_at)
         for value in {value.key: value for value in (*recorded, *today.values)}.values():
             remade = value.series in self._own and (value.day == day or value.day in self._made)
             if not remade and same_unit(value.series, used, self.other):
@@ -63,36 +65,44 @@ class Values:
                     yield from (value for value in values if whole or value.period in fronts)
 
     def _recorded(
-        self, day: date, since: Mapping[str, date], unread: Q, used: Methodology, known_at: datetime
+        self, day: date, since: Mapping[str, date], readable: Q, used: Methodology, known_at: datetime
     ) -> Iterator[facts.Value]:
         starts: dict[date, set[str]] = {}
         for code, first in since.items():
             starts.setdefault(first, set()).add(code)
         entered = {code for code, series in used.series.items() if series.is_entered}
+        started = self.other.series.keys() - used.series.keys()
         begun = next(iter(self._made), day)
         skipped = [dated for dated in Period(begun, day).days() if dated not in self._made and dated != day]
-        given = priced = Q(pk=None)
+        # One query to a range: joined by OR, they would use no index and read every day for every day.
         for first, codes in starts.items():
-            given |= Q(series__in=codes, day__range=(first, day))
-            priced |= Q(series__in=codes - self._own - entered, day__range=(first, day))
-            priced |= Q(series__in=codes & self._own, day__gte=first, day__lt=begun)
-            priced |= Q(series__in=codes & self._own, day__in=[dated for dated in skipped if dated >= first])
-        prices = Price.objects.filter(priced & ~unread, published_at__lte=known_at).order_by("revision")
-        latest = {row[:3]: row[3] for row in prices.values_list("series", "day", "period", "value")}
-        for (code, dated, period), value in latest.items():
-            if value is not None:
-                yield facts.Value(series=code, day=dated, period=period_from(period), value=value)
-        # A series that only the other version reads may well have been entered later.
-        known = Q(received_at__lte=known_at) | Q(series__in=self.other.series.keys() - used.series.keys())
-        rows = Value.objects.filter(given & known & ~unread).exclude(is_history=True, day=day)
-        published = {key[:2] for key in latest}
-        for code, dated, period, value, low, high in rows.values_list(
-            "series", "day", "period", "value", "low", "high"
-        ):
-            if (code, dated) not in published:
-                yield facts.Value(
-                    series=code, day=dated, period=period_from(period), value=value, low=low, high=high
-                )
+            own = codes & self._own
+            latest: dict[tuple[str, date, str], Decimal | None] = {}
+            for wanted in (
+                Q(series__in=codes - own - entered, day__range=(first, day)),
+                Q(series__in=own if first < begun else [], day__gte=first, day__lt=begun),
+                Q(series__in=own, day__in=[dated for dated in skipped if dated >= first]),
+            ):
+                prices = Price.objects.filter(wanted & readable).order_by("revision")
+                latest |= {
+                    (code, dated, period): value
+                    for code, dated, period, value, at in prices.values_list(*_COLUMNS, "published_at")
+                    if at <= known_at
+                }
+            for (code, dated, period), value in latest.items():
+                if value is not None:
+                    yield facts.Value(series=code, day=dated, period=period_from(period), value=value)
+            # A series that only the other version reads may well have been entered later.
+            known = Q(received_at__lte=known_at) | Q(series__in=codes & started)
+            rows = Value.objects.filter(known & readable, series__in=codes, day__range=(first, day))
+            published = {key[:2] for key in latest}
+            for code, dated, period, value, low, high in rows.exclude(is_history=True, day=day).values_list(
+                *_COLUMNS, "low", "high"
+            ):
+                if (code, dated) not in published:
+                    yield facts.Value(
+                        series=code, day=dated, period=period_from(period), value=value, low=low, high=high
+                    )
 
 
 def _days_with_values(last: date, code: str, first: date) -> list[date]:
