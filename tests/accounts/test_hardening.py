@@ -4,7 +4,6 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
-import pytest
 from django.db import connection
 from django.utils import timezone
 
@@ -72,17 +71,20 @@ def test_pages_are_paced_by_user_and_signing_in_by_address(desk, client, visit, 
     assert limits.seconds_to_wait("pages", desk.users["admin"].pk, NOW + timedelta(seconds=15)) == 0
 
 
-@pytest.mark.django_db(transaction=True)
-def test_separate_connections_share_one_count(settings, tmp_path):
+def test_separate_connections_share_one_count(db, settings, tmp_path):
     settings.PRICEDESK_HOME, settings.RATE_LIMITS = tmp_path, {"api": 25}
 
-    def request(_):
-        wait = limits.seconds_to_wait("api", 1, NOW)
-        connection.close()
-        return wait
+    def apart(work, *arguments):
+        try:
+            return work(*arguments)
+        finally:
+            connection.close()
 
     with ThreadPoolExecutor(4) as workers:
-        assert list(workers.map(request, range(40))).count(0) == 25
+        waits = list(workers.map(lambda _: apart(limits.seconds_to_wait, "api", 1, NOW), range(40)))
+        # On PostgreSQL those counts were committed, so this also clears up after them.
+        workers.submit(apart, limits.prune, NOW + timedelta(hours=1)).result()
+    assert (waits.count(0), limits.seconds_to_wait("api", 1, NOW)) == (25, 0)
     limits.note_token_use(7, NOW)
     limits.prune(NOW + timedelta(hours=1))
-    assert (request(0), limits.last_uses([7, 8])) == (0, {7: NOW.replace(second=0)})
+    assert limits.last_uses([7, 8]) == {7: NOW.replace(second=0)}
