@@ -19,11 +19,12 @@ def places_of(number: Decimal) -> int:
 
 def round_to(number: Fraction, step: Decimal, places: int = 0) -> Decimal:
     """Round half away from zero to a multiple of `step`, written with at least `places` decimals."""
-    size = Fraction(step)
-    steps = int(abs(number) / size + Fraction(1, 2))
+    # In whole numbers, since a day's curves round thousands of times and fractions are slow.
+    (top, bottom), (size, parts) = number.as_integer_ratio(), step.as_integer_ratio()
+    steps = (2 * abs(top) * parts + bottom * size) // (2 * bottom * size)
     places = max(places, places_of(step))
-    units = int(steps * size * 10**places)
-    return _decimal(-units if number < 0 else units, places)
+    units = steps * size * 10**places // parts
+    return _decimal(-units if top < 0 else units, places)
 
 
 def as_decimal(number: Fraction, places: int = 0) -> Decimal:

@@ -22,6 +22,9 @@ _PARTS = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?:e(?P<power>[-+]?[0-9]+))?"
     r"(?P<trailing>-)? ?(?P<after>[^-+0-9.,()][^-+()]*)?"
 )
+_USUAL = re.compile(
+    rf"(?P<either>[1-9][0-9]{{0,2}}\.[0-9]{{3}})|[0-9]{{1,{WHOLE_DIGITS}}}\.[0-9]{{1,{PLACES}}}"
+)
 _BRACKETED = re.compile(r"([^0-9()]*)\(([^()]*)\)([^()]*)")
 # The last form of the whole part is India's: 1,00,000.
 _WRITTEN = {
@@ -39,6 +42,9 @@ class Amount(NamedTuple):
 
 
 def parse_amount(cell: str, ask_mark: AskMark) -> Amount:
+    # Years of curves are hundreds of thousands of cells, nearly all of them like this.
+    if (usual := _USUAL.fullmatch(cell)) and ask_mark(cell, bool(usual["either"])) == "point":
+        return Amount(Decimal(cell))
     text = folded(cell).removeprefix("'")
     if _NOT_FINITE.fullmatch(text):
         raise InputError("Expected a finite number. For no value, leave the cell empty.")
