@@ -6,6 +6,7 @@ from accounts.models import person
 from assessments.core import facts
 from assessments.core.periods import Period
 from assessments.models.data import Submission, number
+from ledger.fields import ExactDecimalField
 from ledger.models import Recorded
 
 
@@ -119,3 +120,19 @@ class GapClosure(AboutPrice):
 
     def as_fact(self) -> facts.NotAssessed:
         return facts.NotAssessed(series=self.series, period=Period.parse(self.period), reason=self.reason)
+
+
+class Confirmation(AboutPrice):
+    """An analyst's word that a curve's large move or wide range is real. It lapses if the value changes."""
+
+    immutable = True
+
+    doubt = models.CharField(max_length=20)
+    value = ExactDecimalField()
+    reason = models.TextField()
+    confirmed_by = person()
+    confirmed_at = models.DateTimeField()
+
+    def as_fact(self) -> facts.Confirmation:
+        period = Period.parse(self.period)
+        return facts.Confirmation(series=self.series, period=period, check=self.doubt, value=self.value)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 
 from django.db.models import F, Q
 
@@ -15,6 +15,7 @@ from assessments.core.needs import outside_series, values_needed
 from assessments.core.schedule import Schedule
 from assessments.core.values import ValueBook
 from assessments.models import (
+    Confirmation,
     Decision,
     Flag,
     GapClosure,
@@ -41,13 +42,14 @@ def gather(catalogue: Catalogue, methodology: Methodology, day: date) -> Facts:
     closures = closures_around(day)
     outside = outside_series(catalogue, methodology, day, submissions, closures)
     since = values_needed(Schedule(methodology, closures), day, submissions, outside)
-    since |= spots_needed(methodology, day, partial(_days_with_values, day))
+    since |= spots_needed(methodology, day, cache(partial(_days_with_values, day)))
     values = list(_values(catalogue, since, day, unread_points(Schedule(methodology, closures), day)))
     book = ValueBook(values)
     schedule, versions = Schedule(methodology, closures, book), catalogue.versions(methodology.code)
     earlier = [Schedule(v, closures, book) for v in versions if v.effective < methodology.effective]
     decisions = Decision.objects.filter(**of_today, state=State.IN_FORCE, revision=F("submission__revision"))
     raised = Flag.objects.filter(**of_today, raised_by__isnull=False).select_related("submission__source")
+    confirmed = Confirmation.objects.filter(**today).order_by("pk") if methodology.has_curves else ()
     return Facts(
         submissions=submissions,
         values=values,
@@ -61,6 +63,7 @@ def gather(catalogue: Catalogue, methodology: Methodology, day: date) -> Facts:
         ],
         judgments=_judgments(schedule, day),
         not_assessed=[row.as_fact() for row in GapClosure.objects.filter(**today).order_by("pk")],
+        confirmations=[row.as_fact() for row in confirmed],
         precedents=precedents(schedule, earlier, day, submissions),
         outside=outside,
         suspended=suspended_on(day),

@@ -36,7 +36,7 @@ def needs_of(day: Day, read: facts.Facts) -> dict[str, date]:
 
 
 def values_held(
-    catalogue: Catalogue, needs: Mapping[str, date], issued: Publication
+    catalogue: Catalogue, needs: Mapping[str, date], issued: Publication, unread: Q
 ) -> Iterator[facts.Value]:
     """Those that the day could have read when it went out, published prices at their latest revisions.
 
@@ -48,7 +48,7 @@ def values_held(
     wanted = {True: Q(pk=None), False: Q(pk=None)}
     for (is_entered, first), codes in by_start.items():
         wanted[is_entered] |= Q(series__in=codes, day__range=(first, issued.day))
-    entered, made = wanted[True], wanted[False]
+    entered, made = wanted[True], wanted[False] & ~unread
     columns = ("methodology", "series", "day", "period", "value")
     prices = list(Price.objects.current().filter(made).values_list(*columns))
     since = min((row[2] for row in prices), default=issued.day)

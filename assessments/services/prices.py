@@ -1,6 +1,6 @@
 """Published prices, and each series' history."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
@@ -107,12 +107,17 @@ class History:
         known_at: datetime | None = None,
         *,
         public: bool = False,
+        periods: Collection[Period] = (),
     ) -> None:
-        """With `known_at`, later publications, corrections and imports are left out."""
+        """With `known_at`, later publications, corrections and imports are left out.
+
+        `periods`, if given, leaves out all others.
+        """
         self._known_at = known_at
         self._points: dict[str, list[Point]] = {}
+        only = Q(period__in=["", *map(str, periods)]) if periods else Q()
         for batch in in_batches(set(codes)):
-            self._read(methodology, Q(series__in=batch, day__range=(first, last)), public)
+            self._read(methodology, Q(only, series__in=batch, day__range=(first, last)), public)
 
     @classmethod
     def recent(cls, methodology: str, ends: Mapping[str, date], *, public: bool = False) -> "History":
@@ -156,6 +161,12 @@ class History:
             points, key=lambda p: (p.period.length > 31, p.period) if p.period else (), reverse=True
         )
         return sorted({point.day: point for point in front_last}.values(), key=lambda point: point.day)
+
+    def latest(self, series: Series) -> list[Point]:
+        """Every period of the last day that has any: a whole curve."""
+        points = self._points.get(series.code, [])
+        last = max((point.day for point in points), default=None)
+        return [point for point in points if point.day == last]
 
     def on(self, series: Series, period: Period | None, day: date) -> Point | None:
         """The price that the day published for the period, or for the series if it has only one."""

@@ -20,8 +20,10 @@ from assessments.core.facts import Decision, Facts, NotAssessed
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.results import Assessment, Outcome
+from assessments.core.schedule import Schedule
 from assessments.models import Price, Value
 from assessments.services.fixes import Fix, Target, Wording
+from assessments.services.gathering import unread_points
 from assessments.services.hindsight import Publication, needs_of, publications, values_held
 from assessments.services.queue import mark_open_days_due
 from assessments.services.rulebooks import desk_catalogue
@@ -146,7 +148,8 @@ def _reads(day: Day, changed: _Changed, appeared: list[tuple[str, date]]) -> boo
 def _with_values(
     catalogue: Catalogue, day: Day, read: Facts, issued: Publication, changed: _Changed
 ) -> Facts:
-    held = {value.key: value for value in values_held(catalogue, needs_of(day, read), issued)}
+    unread = unread_points(Schedule(day.methodology, read.closures), day.date)
+    held = {value.key: value for value in values_held(catalogue, needs_of(day, read), issued, unread)}
     values: _Changed = {**held, **{v.key: v for v in read.values}, **changed}
     return replace(read, values=[value for value in values.values() if value])
 

@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 from django.db.models import Exists, F, OuterRef
 
+from assessments.core.methodology import Methodology
 from assessments.core.periods import Period
 from assessments.core.results import Price
 from assessments.core.schedule import Schedule
 from assessments.models import DayState, Decision, Judgment, State, Submission
-from assessments.services.queue import RECENT
+from assessments.models import Price as PublishedPrice
+from assessments.services.calendars import closures_around
+from assessments.services.queue import RECENT, is_published
+from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import Day
 from compliance.services.single_source import awaiting_analysis
 
@@ -28,24 +32,34 @@ class OpenItem(NamedTuple):
 KINDS = {
     "not-closed": "Not closed yet",
     "earlier-day": "Earlier day",
+    "upstream": "Waits for a report",
     "held": "Held deal",
     "approval": "Second approval",
     "judgment": "Judgment to agree",
+    "conflict": "Strip in conflict",
+    "move": "Large move",
+    "wide": "Wide range",
     "gap": "Gap",
     "follows": "Waits on another price",
     "analysis": "Single-source analysis",
 }
 
+# The kinds that an analyst answers on a curve.
+DOUBTS = ("conflict", "move", "wide")
+
 
 def open_items(day: Day, now: datetime) -> list[OpenItem]:
     """In the order in which they are best dealt with."""
-    items = [*_timing(day, now), *_held(day), *_judgments(day), *_gaps(day), *_analyses(day)]
+    # Until the prices that it reads are out, a curve's gaps say nothing.
+    gaps = list(_upstream(day)) or _gaps(day)
+    items = [*_timing(day, now), *_held(day), *_judgments(day), *_doubts(day), *gaps, *_analyses(day)]
     held = {(item.series, item.period) for item in items if item.kind in ("held", "approval")}
     held_in = {item.region for item in items if item.kind in ("held", "approval")}
     items += [
         _item(day, "follows", price, "is made from a price with a held deal.")
         for price in day.assessment.prices
         if price.review
+        and not price.checks
         and (price.series, price.period) not in held
         and day.series(price.series).region not in held_in
     ]
@@ -62,6 +76,10 @@ def _timing(day: Day, now: datetime) -> Iterator[OpenItem]:
     # Averages and changes would otherwise pass over a day that is merely late.
     traded = Submission.objects.filter(methodology=OuterRef("methodology"), day=OuterRef("day"))
     states = DayState.objects.filter(Exists(traded), methodology=day.run.methodology)
+    if day.methodology.has_curves:
+        # A curve is built on the one before, with or without market data, once there has been a first.
+        issued = PublishedPrice.objects.filter(methodology=OuterRef("methodology"), day__lt=OuterRef("day"))
+        states = DayState.objects.filter(Exists(traded) | Exists(issued), methodology=day.run.methodology)
     earlier = states.filter(day__lt=day.date, day__gte=day.date - 2 * RECENT).order_by("day")
     late = [state.day for state in earlier if _is_publication_day(day, state.day)]
     for region, closes in day.closes.items():
@@ -69,12 +87,41 @@ def _timing(day: Day, now: datetime) -> Iterator[OpenItem]:
             name = day.methodology.regions[region]
             yield OpenItem("not-closed", region, f"{name} closes at {closes:%H:%M} UTC on {closes:%Y-%m-%d}.")
         if late:
-            words = f"{late[0]} has market data and must be published first."
+            words = f"{late[0]} {'is still open' if day.methodology.has_curves else 'has market data'}"
+            words += " and must be published first."
             yield OpenItem("earlier-day", region, words, earlier=late[0])
 
 
 def _is_publication_day(day: Day, other: date) -> bool:
     return bool(Schedule(day.methodology, day.facts.closures).due(other))
+
+
+def awaited(day: Day) -> list[Methodology]:
+    """The methodologies whose prices for the day its curves read, and which are still to be published."""
+    unpublished = [code for code in day.methodology.reads if not is_published(code, day.date)]
+    if not unpublished:
+        return []
+    catalogue, closures = desk_catalogue(), closures_around(day.date)
+    versions = filter(None, (catalogue.version_on(code, day.date) for code in unpublished))
+    return [rules for rules in versions if Schedule(rules, closures).due(day.date)]
+
+
+def _upstream(day: Day) -> Iterator[OpenItem]:
+    for rules in awaited(day):
+        for region in day.closes:
+            yield OpenItem("upstream", region, f"{rules.name} must be published for the day first.")
+
+
+def in_doubt(day: Day) -> list[Price]:
+    """The points that wait for an analyst. A modelled one is not worth a look until its inputs are out."""
+    found = [price for price in day.assessment.prices if price.checks]
+    return [price for price in found if price.origin == "quoted"] if found and awaited(day) else found
+
+
+def _doubts(day: Day) -> Iterator[OpenItem]:
+    for price in in_doubt(day):
+        for check in price.checks:
+            yield _item(day, check.code, price, f"needs an analyst. {check.text}")
 
 
 def _held(day: Day) -> Iterator[OpenItem]:

@@ -69,7 +69,10 @@ def quotes_of(day: Day, prices: list[Price], staff: set[str]) -> list[Quote]:
     """`staff` are the series of which the reader may see everything."""
     codes = {price.series for price in prices}
     public = not codes <= staff
-    history = History(day.run.methodology, codes, day.date - PREVIOUS_WITHIN, day.date, public=public)
+    # Of weeks of whole curves, only the few periods shown are wanted.
+    narrow = not any(day.series(code).has_one_period for code in codes) and day.methodology.has_curves
+    periods, first = {price.period for price in prices if narrow}, day.date - PREVIOUS_WITHIN
+    history = History(day.run.methodology, codes, first, day.date, public=public, periods=periods)
     changes = changes_on(day, None if public else history, prices)
     revised = corrected(day)
     pages = {code: reverse("price", args=(day.run.methodology, day.date, code)) for code in codes}

@@ -7,12 +7,12 @@ from datetime import datetime
 from accounts.rights import Rights
 from assessments.services.runs import Day
 from compliance.models import SignOff
-from compliance.services.open_items import KINDS, OpenItem, open_items
+from compliance.services.open_items import DOUBTS, KINDS, OpenItem, open_items
 from compliance.services.signoffs import standing_sign_offs
 from pricedesk.desk.links import allowed_url, period_query, price_url
 
 # What someone can do something about, as against what only waits.
-WORK = ("held", "approval", "judgment", "gap", "analysis")
+WORK = ("held", "approval", "judgment", "gap", "analysis", *DOUBTS)
 
 
 @dataclass
@@ -37,8 +37,8 @@ class Region:
 
     @property
     def late(self) -> OpenItem | None:
-        """An earlier day that is in the way."""
-        return next((item for item in self.items if item.kind == "earlier-day"), None)
+        """An earlier day, or another report, that is in the way."""
+        return next((item for item in self.items if item.kind in ("earlier-day", "upstream")), None)
 
 
 def regions_of(day: Day, codes: set[str], now: datetime, *, published: bool = False) -> list[Region]:
@@ -67,6 +67,9 @@ def item_url(rights: Rights, day: Day, item: OpenItem) -> str:
     series, url = day.series(item.series), ""
     if item.kind == "held" and item.record:
         url = allowed_url(rights, "case-for", item.record)
+    elif item.kind in DOUBTS:
+        url = allowed_url(rights, "curve-review", day.run.methodology, day.date)
+        url = url and f"{url}?q={series.code}"
     elif item.kind == "analysis":
         url = allowed_url(rights, "single-source-price", day.run.methodology, day.date, series.code)
         url = url and url + period_query(series, item.period)

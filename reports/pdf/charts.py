@@ -25,7 +25,7 @@ def chart(values: Chart, width: float, height: float, key_rows: int = 0) -> Stri
     marks: list[Mark] = [
         Text(0, baseline, title, style.SUBHEADING),
         ending_at(width, baseline, unit, style.NOTE),
-        Group(0, top, _plot(values.lines, width, key_top - top - _AXIS.leading - 6)),
+        Group(0, top, _plot(values.lines, width, key_top - top - _AXIS.leading - 6, values.by_month)),
         Group(0, key_top, _key(values.lines, width)),
     ]
     return Strip(height, marks)
@@ -60,7 +60,7 @@ def _key(lines: Sequence[Line], width: float) -> list[Mark]:
     return marks
 
 
-def _plot(lines: Sequence[Line], width: float, height: float) -> list[Mark]:
+def _plot(lines: Sequence[Line], width: float, height: float, by_month: bool) -> list[Mark]:
     days = sorted({day for line in lines for day, _ in line.points})
     if not days:
         message = "No prices to chart yet"
@@ -84,6 +84,7 @@ def _plot(lines: Sequence[Line], width: float, height: float) -> list[Mark]:
         marks.append(ending_at(left - 4, y(tick) + 2.2, formats.number(tick), _AXIS))
     for day in scales.date_ticks(days):
         label = formats.day_and_month(day) + (f" {day:%y}" if span > 300 else "")
+        label = formats.month_and_year(day) if by_month else label
         wide = text.width(label, _AXIS)
         marks.append(Stroke(((x(day), height), (x(day), height + 2.5)), style.RULE, 0.4))
         marks.append(Text(min(x(day) - wide / 2, width - wide), height + 10, label, _AXIS))

@@ -47,5 +47,9 @@ def day_and_month(day: date) -> str:
     return f"{day.day} {_MONTHS[day.month - 1][:3]}"
 
 
+def month_and_year(day: date) -> str:
+    return f"{_MONTHS[day.month - 1][:3]} {day:%y}"
+
+
 def moment(at: datetime) -> str:
     return f"{long_date(at)}, {at:%H:%M %Z}".rstrip()

@@ -5,6 +5,7 @@ from decimal import Decimal
 from math import ceil
 
 from reports.pdf import formats, prose, style, tables, text
+from reports.pdf.curves import grid
 from reports.pdf.layout import Strip, beside, kept, stacked
 from reports.pdf.marks import Text, ending_at
 from reports.pdf.style import GUTTER, WIDTH, Style
@@ -43,7 +44,7 @@ Series = Sequence[PriceRow]
 
 
 def regions(sections: Sequence[Section]) -> list[Strip]:
-    split = [_split(section) for section in sections]
+    split = [([], []) if section.grids else _split(section) for section in sections]
     # The figures have one set of widths for the whole report, so that they line up from table to table.
     widths = tables.fit(_COLUMNS, [row for plain, _ in split for row in plain])
     strips: list[Strip] = []
@@ -53,6 +54,8 @@ def regions(sections: Sequence[Section]) -> list[Strip]:
             strips += prose.heading(section.region or "Prices", note=KEY if region is None else "")
             region = section.region
         strips += _title(section)
+        for side_by_side in section.grids:
+            strips += grid(side_by_side, section.title)
         if plain:
             strips += tables.table(
                 _titled(plain), plain, widths=_for_names(plain, widths), title=section.title

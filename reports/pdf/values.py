@@ -19,6 +19,16 @@ class PriceRow:
     change: Decimal | None = None
     judgment: bool = False
     not_assessed: bool = False
+    mark: str = ""  # a curve's point: the letter for its origin
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Grid:
+    """Curves side by side: each one's name and unit, each period's points, and what their marks mean."""
+
+    columns: tuple[tuple[str, str], ...]
+    lines: tuple[tuple[str, tuple[PriceRow | None, ...]], ...]
+    key: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -29,6 +39,7 @@ class Section:
     region: str
     rows: tuple[PriceRow, ...]
     note: str = ""
+    grids: tuple[Grid, ...] = ()  # the same rows, to be shown in their place
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -44,6 +55,7 @@ class Chart:
     title: str
     unit: str
     lines: tuple[Line, ...]
+    by_month: bool = False  # its dates stand for delivery months
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

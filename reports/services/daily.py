@@ -15,10 +15,11 @@ from assessments.services.runs import Day
 from compliance.models import SignOff
 from compliance.services.commentary import commentary_on
 from compliance.services.signoffs import standing_sign_offs
-from ledger.checkpoints import verifier_key
+from ledger.checkpoints import key_that_signed, verifier_key
 from reports.models import Edition
 from reports.pdf import values as pdf
 from reports.services.consultation_words import open_in_report
+from reports.services.curves import MARKS, curve_rationales, forward_chart, grids
 from reports.services.evidence import deal_table, exclusions, not_assessed, period_label, rationale
 from reports.services.notices import notices_in_report
 
@@ -58,18 +59,14 @@ def daily_report(
         methodology_version=methodology.version,
         published_at=now,
         checkpoint=checkpoint,
-        verifier_key=verifier_key(),
+        verifier_key=key_that_signed(checkpoint) if checkpoint else verifier_key(),
         draft=not checkpoint,
         banner=" · ".join(filter(None, banners)),
         headlines=tuple(_row(day, price, changes) for price in fronts if price),
         sections=tuple(_sections(day, prices, changes)),
         charts=tuple(_charts(day, codes, now)),
         deals=tuple(deal_table(day, codes)),
-        rationales=tuple(
-            rationale(day.series(price.series), price)
-            for price in prices
-            if price.value is not None and (day.series(price.series).is_assessed or price.judgment)
-        ),
+        rationales=(*_rationales(day, prices), *curve_rationales(day, prices, codes)),
         exclusions=tuple(exclusions(day, codes)),
         not_assessed=tuple(not_assessed(day, prices)),
         commentary=tuple(
@@ -95,6 +92,13 @@ def issued_report(edition: Edition, shown: Shown = everything) -> pdf.DailyRepor
     return daily_report(day, standing_sign_offs(day), edition.checkpoint, edition.published_at, shown)
 
 
+def _rationales(day: Day, prices: list[Price]) -> Iterator[pdf.Rationale]:
+    for price in prices:
+        series = day.series(price.series)
+        if price.value is not None and not series.curve and (series.is_assessed or price.judgment):
+            yield rationale(series, price)
+
+
 def _row(day: Day, price: Price, changes: Changes) -> pdf.PriceRow:
     series = day.series(price.series)
     return pdf.PriceRow(
@@ -108,6 +112,7 @@ def _row(day: Day, price: Price, changes: Changes) -> pdf.PriceRow:
         change=changes.get((price.series, price.period)),
         judgment=price.judgment is not None,
         not_assessed=price.value is None,
+        mark=MARKS.get(price.origin, "") if series.curve else "",
     )
 
 
@@ -126,20 +131,25 @@ def _sections(day: Day, prices: list[Price], changes: Changes) -> Iterator[pdf.S
             clock for series in assessed if not series.whole_day for clock in series.clocks
         )
         times = ", ".join(f"{c.time:%H:%M} {c.zone.rpartition('/')[2].replace('_', ' ')}" for c in clocks)
+        rows = tuple(_row(day, price, changes) for price in tables[code])
         yield pdf.Section(
             title=methodology.sections[code],
             region=methodology.regions[regions[code]],
             note=f"At {times} time" if times else "",
-            rows=tuple(_row(day, price, changes) for price in tables[code]),
+            rows=rows,
+            grids=tuple(grids(day, tables[code], rows)),
         )
 
 
 def _charts(day: Day, shown: Container[str], now: datetime) -> Iterator[pdf.Chart]:
     charts = day.methodology.report.charts
-    codes = [code for _, lines in charts for code in lines]
+    codes = [code for _, lines in charts for code in lines if not day.series(code).curve]
     history = History(day.run.methodology, codes, day.date - _CHART_SPAN, day.date, known_at=now)
     for title, lines in charts:
-        if plotted := [day.series(code) for code in lines if code in shown]:
+        plotted = [day.series(code) for code in lines if code in shown]
+        if any(series.curve for series in plotted):
+            yield forward_chart(day, title, [series.code for series in plotted])
+        elif plotted:
             drawn = tuple(_line(day, series, history) for series in plotted)
             yield pdf.Chart(title=title, unit=symbol(plotted[0].unit), lines=drawn)
 

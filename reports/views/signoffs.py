@@ -24,7 +24,7 @@ from assessments.services.runs import Day
 from compliance.models import SignOff
 from compliance.services import signoffs
 from compliance.services.commentary import commentary_on
-from compliance.services.open_items import KINDS, OpenItem, open_items
+from compliance.services.open_items import DOUBTS, KINDS, OpenItem, open_items
 from compliance.views.days import assessed_day, region_day, region_frame, run_again
 from reports.models import Edition
 from reports.services import publishing
@@ -103,6 +103,10 @@ def _settled_at(day: Day, item: OpenItem, deals: dict[int, int]) -> str:
         return reverse("board-day", args=[code, item.earlier])
     if item.record and item.kind in ("held", "approval"):
         return reverse("case-for", args=[item.record if item.kind == "held" else deals[item.record]])
+    if item.kind == "upstream":
+        return reverse("curves-day", args=[code, day.date])
+    if item.kind in DOUBTS:
+        return f"{reverse('curve-review', args=[code, day.date])}?q={item.series}"
     route = "single-source-price" if item.kind == "analysis" else "price"
     return f"{reverse(route, args=[code, day.date, item.series])}?{period}" if item.series else ""
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from fractions import Fraction
 
+from assessments.core.curves.statistics import whole
 from assessments.core.facts import OutsideSeries, Value
 from assessments.core.inputs import Inputs, oldest_usable
 from assessments.core.methodology import Series
@@ -37,12 +38,19 @@ class Feed:
             timedelta(0) if not self._entered else None if oldest == date.min else inputs.day - oldest
         )
         self._standing: dict[date, dict[Period | None, Value]] = {}
+        self._wholes: dict[date, int] = {}
         self._daily: dict[date, dict[date, Value]] = {}
 
     def note(self, value: Value) -> Value:
         """The day's own prices are results, and so are not among what the run read."""
         is_result = value.day == self._inputs.day and not self._entered and self.code in self._inputs.prices
         return value if is_result else self._inputs.values.note(value)
+
+    def whole_on(self, since: date, day: date) -> int:
+        """A day's value from `daily`, as a whole number. Every pair of curves asks for the same ones."""
+        if day not in self._wholes:
+            self._wholes[day] = whole(self.note(self.daily(since)[day]).value)
+        return self._wholes[day]
 
     def factor(self, reader: Series) -> Fraction | None:
         return factor_between(self._source, reader) if self._source else None

@@ -127,7 +127,7 @@ class Proxies:
         since, one, two = earliest(draft.series, self._day), self._feeds[code], self._feeds[other]
         ours, theirs = one.daily(since), two.daily(since)
         days = sorted(ours.keys() & theirs.keys())[-draft.rules.days :]
-        return [(whole(one.note(ours[day]).value), whole(two.note(theirs[day]).value)) for day in days]
+        return [(one.whole_on(since, day), two.whole_on(since, day)) for day in days]
 
     def spread(self, draft: Draft, other: Draft) -> Spread:
         """The mean of the curve's spot price less the other's, in the curve's unit."""

@@ -13,6 +13,7 @@ from django.utils import timezone
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import attempt
+from assessments.core.results import Price
 from assessments.core.schedule import Schedule
 from assessments.models import DayState, Submission
 from assessments.services.calendars import closures_around
@@ -26,6 +27,8 @@ from pricedesk.desk.markets import READERS, covered
 from pricedesk.desk.quotes import SHOWN, STAFF_ONLY, Quote, by_section, matches, quotes_of
 from pricedesk.desk.regions import WORK, Region, item_url, regions_of
 from reports.models import Edition
+
+_MOST_POINTS = 5
 
 
 @allow(*READERS)
@@ -91,7 +94,7 @@ def _prices(
     request: DeskRequest, day: Day, staff: set[str], readable: set[str], *, published: bool
 ) -> dict[str, Any]:
     prices = [p for p in (as_published(day) if published else day.assessment.prices) if p.series in readable]
-    quotes = quotes_of(day, prices, staff)
+    quotes = quotes_of(day, _in_brief(prices) if day.methodology.has_curves else prices, staff)
     regions = regions_of(day, readable, timezone.now(), published=published)
     _attach_items(request, day, quotes, regions)
     filters = BoardFilters(
@@ -125,6 +128,16 @@ def _prices(
         "shown": len(shown),
         "total": len(quotes),
     }
+
+
+def _in_brief(prices: list[Price]) -> list[Price]:
+    """Each series' front period, and its first few that need attention. The curves' pages have the rest."""
+    shown: dict[str, list[Price]] = {}
+    for price in prices:
+        own = shown.setdefault(price.series, [])
+        if not own or (len(own) <= _MOST_POINTS and (price.review or price.judgment)):
+            own.append(price)
+    return [price for own in shown.values() for price in own]
 
 
 def _attach_items(request: DeskRequest, day: Day, quotes: list[Quote], regions: list[Region]) -> None:
