@@ -36,7 +36,7 @@ def open_desk(
     origin = origin or f"pricedesk/{slugify(agency)[:30] or 'desk'}"
     with transaction.atomic():
         user = open_agency(name=agency, origin=origin, admin=admin, password=password, now=now, demo=demo)
-        for version in (each for each in builtin_versions() if not each.has_curves):
+        for version in builtin_versions():
             with act(actor=user, now=now, reason=f"Adopted {version.code} {version.version}"):
                 record_version(version)
         sign_checkpoint(now=now)

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from accounts.errors import Refused
-from assessments.core.dependencies import graph_of
+from assessments.core.dependencies import graph_of, upstream
 from assessments.core.numbers import text
 from assessments.core.results import Price
 from assessments.models import Price as PublishedPrice
 from assessments.models import Submission
 from assessments.services.fixes import Figure, MistypedField
 from assessments.services.revisions import impact_of
+from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import Day
 from compliance.models.corrections import NEW_INFORMATION
 from compliance.services.corrections import (
@@ -25,7 +26,8 @@ from reports.services.corrections import publish_correction
 
 def correct_prices(room: Newsroom) -> None:
     """The published one goes back a day in the largest methodology, so that it has a later day to move."""
-    days = [Day(edition.run) for edition in Edition.objects.order_by("-day", "pk")[:6]]
+    issued = (Day(edition.run) for edition in Edition.objects.order_by("-day", "pk")[:8])
+    days = [day for day in issued if not day.methodology.has_curves]
     if not days:
         return
     days.sort(key=lambda day: len(day.methodology.series))
@@ -73,7 +75,14 @@ def _mend_a_deal(room: Newsroom, day: Day) -> None:
 
 def _slips(day: Day) -> Iterator[tuple[PublishedPrice, MistypedField]]:
     """Deals whose mistyping would have moved a price. Where a later order set it, none would."""
-    for front in _most_read(day):
+    # A price behind the curves is passed over: mending it would revise hundreds of their points.
+    catalogue, graph = desk_catalogue(), graph_of(day.methodology)
+    series = (
+        each for code in catalogue.methodologies for each in catalogue.versions(code)[-1].series.values()
+    )
+    read = {code for each in series if each.curve for code in each.curve.reads if code in graph}
+    behind = set().union(*(upstream(graph, code) for code in read))
+    for front in (price for price in _most_read(day) if price.series not in behind):
         price = published_price(day.run.methodology, day.date, front.series, front.period)
         deals = Submission.objects.filter(**day.key, market=front.series, kind="deal", basis="")
         for deal in deals.with_parties().order_by("-time"):

@@ -1,6 +1,6 @@
 """The demo's staff at work on a region, through the same services as real staff."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -24,12 +24,18 @@ class Newsroom:
 
     def __init__(self, users: Mapping[str, User], now: datetime) -> None:
         self.users, self.now = users, now
+        self.diary: list[tuple[datetime, Callable[[], None]]] = []  # work that is done when its time comes
 
     def by(self, name: str) -> dict[str, Any]:
         self.now += timedelta(seconds=40)
         return {"actor": self.users[name], "now": self.now}
 
     def wait_until(self, moment: datetime) -> None:
+        self.diary.sort(key=lambda entry: entry[0])
+        while self.diary and self.diary[0][0] <= moment:
+            due, work = self.diary.pop(0)
+            self.now = max(self.now, due)
+            work()
         self.now = max(self.now, moment)
 
     def settle(self, methodology: str, day: date, region: str) -> None:

@@ -12,7 +12,7 @@ from pricedesk.demo.trading import Row
 _HISTORY_DAYS = 75
 
 
-def _row(series: Series, day: date, period: Period | None) -> Row:
+def value_row(series: Series, day: date, period: Period | None) -> Row:
     value = on_tick(series, level(series, day))
     return {
         "date": day,
@@ -31,12 +31,12 @@ def entered_values(schedule: Schedule, day: date, *, opening: bool) -> Iterator[
                 month = Period.month(day.year, day.month + ahead)
                 known = month.end + timedelta(56) if series.optional else month.start - timedelta(2)
                 if known <= day and (opening or day - known < timedelta(14)):
-                    yield _row(series, known, month)
+                    yield value_row(series, known, month)
         elif series.is_entered and series.max_age is None:
             if opening:
-                yield _row(series, date(day.year - 1, 10, 1), None)
+                yield value_row(series, date(day.year - 1, 10, 1), None)
         elif series.is_entered and (opening or series.weekday in (None, day.weekday())):
-            yield _row(series, day, schedule.periods(series, day)[0])
+            yield value_row(series, day, schedule.periods(series, day)[0])
 
 
 def price_history(schedule: Schedule, first: date) -> Iterator[Row]:
@@ -47,4 +47,4 @@ def price_history(schedule: Schedule, first: date) -> Iterator[Row]:
     for series in map(methodology.series.__getitem__, sorted(codes)):
         for day in Period(first - timedelta(_HISTORY_DAYS), first - timedelta(1)).days():
             if not series.is_entered and schedule.is_due(series, day):
-                yield _row(series, day, schedule.periods(series, day)[0])
+                yield value_row(series, day, schedule.periods(series, day)[0])
