@@ -8,6 +8,9 @@ from django.db import connection
 from django.utils import timezone
 
 from compliance.services import backtests, credibility, outbox, reminders
+from compliance.surveillance import scans
+
+_watching = threading.Lock()
 
 
 @shared_task(name="compliance.chase_cases")
@@ -38,4 +41,20 @@ def _run_backtests_aside() -> None:
     try:
         backtests.run_waiting(clock=timezone.now)
     finally:
+        connection.close()
+
+
+@shared_task(name="compliance.watch_markets")
+def watch_markets() -> None:
+    if not settings.EMBEDDED_WORKER:
+        scans.watch(clock=timezone.now)
+    elif _watching.acquire(blocking=False):
+        threading.Thread(target=_watch_aside, name="surveillance", daemon=True).start()
+
+
+def _watch_aside() -> None:
+    try:
+        scans.watch(clock=timezone.now)
+    finally:
+        _watching.release()
         connection.close()

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Exists, Min, OuterRef
 
 from assessments.core.codec import decode
+from assessments.core.facts import name_key
 from assessments.core.periods import Period
 from assessments.models import Amendment, Price, Run
 from assessments.services.runs import Day
@@ -86,10 +87,20 @@ def _lived(report: Report, amended: Amended, published: datetime | None) -> list
 def _weighed(session: Session, market: str, run: int, limits: Thresholds) -> Session:
     effects: dict[str, dict[str, Decimal]] = {}
     for period, groups in worth_weighing(session, limits):
-        day = Day(Run.objects.select_related("version", "inputs", "result").get(pk=run))
+        day = _without_rejected(Day(Run.objects.select_related("version", "inputs", "result").get(pk=run)))
         effects[period] = {
             effect.share.group: effect.difference
             for effect in WhatIf(day, market, Period.parse(period)).source_effects()
             if effect.difference is not None and effect.share.group in groups
         }
     return replace(session, effects=effects)
+
+
+def _without_rejected(day: Day) -> Day:
+    """A held deal may pass its tests once a group's orders are gone. That move is not the group's."""
+    outcomes = day.assessment.outcomes
+    out = {each.key for each in outcomes if each.outcome in ("held", "excluded")}
+    merged = {each.key: each.see for each in outcomes if each.outcome == "merged" and each.see}
+    out |= {key for key, (source, ref) in merged.items() if (name_key(source), ref) in out}
+    day.facts = replace(day.facts, submissions=[row for row in day.facts.submissions if row.key not in out])
+    return day

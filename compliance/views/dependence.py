@@ -56,7 +56,7 @@ def _frame(filters: DependenceFilters) -> dict[str, Any]:
         "first": first,
         "last": last,
         "by": filters.measure,
-        "query": urlencode({"first": first, "last": last, "by": filters.measure}),
+        "query": urlencode({"first": str(first), "last": str(last), "by": filters.measure}),
         "unread": len(unread_runs(first, last)),
     }
 

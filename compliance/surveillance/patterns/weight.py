@@ -84,7 +84,7 @@ def worth_weighing(session: Session, limits: Thresholds) -> Iterator[tuple[str, 
     for period, price in session.prices.items():
         groups = {group for report in session.counted(period) for group in report.reporters}
         if len(groups) > limits.influence_others:
-            reach = max(abs(r.level - price) for r in session.reports if r.period == period)
+            reach = max(abs(r.level - price) for r in session.counted(period))
             if session.percent(reach, price) > limits.influence_percent:
                 yield period, groups
 

@@ -73,6 +73,7 @@ def test_the_heat_map_leads_to_the_day_and_the_editors_analysis(desk, visit, clo
     desk.publish()
     assert "still being read" in client.get(MAP).text
     watch(desk)
+    client = visit("reporter")
 
     def shares(query):
         [row] = client.get(f"{MAP}?q=cargo&{query}").context["rows"]

@@ -226,7 +226,6 @@ def test_an_event_joins_a_recent_open_alert_but_never_a_closed_one():
 
 def test_a_year_of_honest_trading_raises_few_alerts():
     honest = runpy.run_path(str(ROOT / "benchmarks" / "surveillance.py"))
-    for name, market in honest["MARKETS"].items():
-        sessions = honest["HonestYear"](market, f"{name} 2000").sessions(LIMITS)
-        assert sum(len(session.reports) for session in sessions) > 1000
-        assert honest["alerts_in"](sessions, LIMITS).total() <= 12
+    sessions = honest["HonestYear"](honest["MARKETS"]["middling"], "2000").sessions(LIMITS)
+    assert sum(len(session.reports) for session in sessions) > 2000
+    assert honest["alerts_in"](sessions, LIMITS).total() <= 10

@@ -91,6 +91,17 @@ def test_amended_orders_real_assessments_and_late_cancellations_reach_the_patter
     assert list(Price.objects.values_list("value")) == published
 
 
+def test_a_group_whose_order_only_shows_up_a_held_deal_has_no_influence(desk):
+    desk.send(f"""{HEADER}
+A,{{day}} 10:00,Alder,barge,bid,340,,,
+B,{{day}} 10:00,Birch,barge,offer,352,,,
+C,{{day}} 11:00,Cedar,barge,deal,350,1000,Cedar,Elm
+D,{{day}} 15:00,Damson,barge,deal,361,1000,Damson,Fir""")
+    assert desk.run().outcomes["damson", "D"].outcome == "held"
+    watch(desk)
+    assert Scan.objects.get().failed == [] and not Alert.objects.filter(subject="Birch").exists()
+
+
 def test_the_index_knows_groups_confirmations_and_pricing_days(desk):
     desk.send("name,group\nAlder,Wood\nAsh,Wood", by="admin")
     desk.send(
