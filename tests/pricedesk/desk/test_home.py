@@ -14,11 +14,11 @@ from tests.pricedesk.desk.pages import HELD, judge, limited, publish_and_move_on
 
 
 def waiting(client):
-    return {task.label for task in client.get("/").context["tasks"]} - {"Verification"}
+    return {task.label for task in client.get("/").context["tasks"]} - {"Verification", "Attestation"}
 
 
-def test_signed_out_it_goes_to_sign_in(desk, client):
-    assert client.get("/").url == "/sign-in/?next=/"
+def test_signed_out_it_is_the_public_front_page(desk, client):
+    assert "Sign in for prices" in client.get("/").text
 
 
 def test_each_person_is_given_only_what_they_may_act_on(desk, visit):

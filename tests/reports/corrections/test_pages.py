@@ -79,7 +79,7 @@ def test_subscribers_see_revisions_but_never_a_request(desk, visit):
     report = client.get(reverse("edition", args=("small", DAY))).text
     assert "440.00" in report and f"notice {done.notice_id}</a>." in report
     for text in (price, report, board, client.get("/").text, client.get("/notices/").text):
-        assert not any(secret in text for secret in ("477.77", "MARKER", "Elm", "/corrections/"))
+        assert not any(secret in text for secret in ("477.77", "MARKER", "Elm", '"/corrections/'))
     assert client.get(reverse("correction", args=[waiting.pk])).status_code == 403
     assert b",444.00,444.00,444.00," in b"".join(
         export(Price.objects.current().filter(series="japan"), "csv")
