@@ -21,7 +21,8 @@ class StepForm(forms.Form):
     def __init__(
         self, register: Register, step: Step, *args: Any, only: Iterable[str] = (), **options: Any
     ) -> None:
-        super().__init__(*args, prefix=step.name, **options)
+        super().__init__(*args, **options)
+        self.prefix = step.name
         fields = [register.field(step, name) for name in only or step.takes]
         # Short fields first, side by side.
         for field in sorted(fields, key=lambda field: (kind_of(field) == "file", kind_of(field) == "prose")):

@@ -13,7 +13,7 @@ from accounts.models import STAFF, Grant
 from accounts.rights import Rights
 from assessments.methodologies.impact import months_after
 from compliance.models import ArchivedNote, Attestation, Case
-from compliance.registers import complaints, conduct, oversight
+from compliance.registers import complaints, conduct, oversight, simulations
 from compliance.registers.entries import may_take, readable
 from compliance.registers.kinds import WORKERS, Register, Step
 
@@ -53,7 +53,7 @@ REGISTERS = {
     for register in (
         *(oversight.FINDINGS, complaints.COMPLAINTS, complaints.PRICE_QUERIES, conduct.PRESSURE),
         *(conduct.INTERESTS, conduct.RECUSALS, conduct.GIFTS, conduct.ATTESTATIONS, conduct.AUTHORISATIONS),
-        *(oversight.SPOT_CHECKS, oversight.SIMULATIONS, oversight.EXTERNAL_AUDITS, NOTES),
+        *(oversight.SPOT_CHECKS, simulations.SIMULATIONS, oversight.EXTERNAL_AUDITS, NOTES),
     )
 }
 
@@ -74,7 +74,7 @@ class Waiting(NamedTuple):
 
     @property
     def due(self) -> datetime | None:
-        return self.day and datetime.combine(self.day, time(23, 59), UTC)
+        return datetime.combine(self.day, time(23, 59), UTC) if self.day else None
 
 
 def waiting_for(rights: Rights, now: datetime) -> Iterator[Waiting]:

@@ -37,6 +37,7 @@ def _not_their_own(row: Any, actor: User) -> None:
 def _review(done: str, **options: Any) -> Step:
     usual: dict[str, Any] = {
         "name": "review",
+        "waits": anyone,
         "label": "Review",
         "to": "reviewed",
         "after": ("declared",),
@@ -48,7 +49,7 @@ def _review(done: str, **options: Any) -> Step:
         fields=("review",),
         stamp="reviewed",
         who=_second_person,
-        **({"waits": anyone} | usual | options),
+        **(usual | options),
     )
 
 

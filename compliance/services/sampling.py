@@ -4,9 +4,18 @@ from datetime import date, datetime
 from hashlib import sha256
 from heapq import nsmallest
 
+from assessments.core.results import CURVE_ORIGINS
 from assessments.models import Price
 
-_NOT_ASSESSED = ("", "formula", "average", "entered", "given")
+# What follows from other prices by rule would crowd out what a supervisor had to weigh.
+_NOT_ASSESSED = (
+    "",
+    "formula",
+    "average",
+    "entered",
+    "given",
+    *(CURVE_ORIGINS.keys() - {"assessed", "quoted"}),
+)
 
 
 def draw(first: date, last: date, size: int, seed: str, at: datetime) -> tuple[list[int], int]:

@@ -177,7 +177,7 @@ def entry(request: DeskRequest, code: str, pk: int) -> HttpResponse:
         "facts": [cell for cell in cells if cell.value and cell.kind != "prose"],
         "texts": [cell for cell in cells if cell.value and cell.kind == "prose"],
         "tables": tables,
-        "forms": forms,
+        "forms": [(step, form, bool(step.waits)) for step, form in forms],
         "history": entries.history_of(row),
         "changes": may_read_changes(rights, row) and reverse("changes", args=[row._meta.label_lower, pk]),
     }

@@ -13,6 +13,7 @@ from compliance.registers.conduct import ATTESTERS, FIRST_ATTESTATION
 from compliance.services.hands import ENTERED_VALUE, WRITING, Hand, hands
 from compliance.services.supervisors import MIN_SUPERVISORS
 from reports.controls.window import Checks, Issue, Window, examined
+from reports.models import Edition
 
 _ASSESSORS = (Role.REPORTER, Role.EDITOR)
 _WATCHERS = (Role.COMPLIANCE, Role.AUDITOR)
@@ -22,7 +23,12 @@ def assessor_authority(window: Window) -> Checks:
     roles, granted = window.roles, dict[int, list[Authorisation]]()
     for row in Authorisation.objects.all():
         granted.setdefault(row.user_id, []).append(row)
+    editions = Edition.objects.filter(day__range=window.days)
+    issued = {(code, day): at for code, day, at in editions.values_list("methodology", "day", "published_at")}
     for hand in window.hands():
+        # After release it is a correction, with approvals of its own.
+        if hand.first_at > issued.get((hand.scope.methodology, hand.day), hand.first_at):
+            continue
         contributes = set(roles.at(hand.user, hand.first_at)) == {Role.CONTRIBUTOR}
         # Nor is it assessing to copy in a reference value, or to approve as a director.
         if contributes or hand.did in (ENTERED_VALUE, "reviewed a decision"):

@@ -1,5 +1,7 @@
 """Controls on the record itself. The ledger is one chain, so it is checked whole whatever the period."""
 
+from typing import Any
+
 from django.contrib.auth.models import User
 from django.db.models import Count
 
@@ -17,7 +19,8 @@ _KEPT_MONTHS = 60
 
 
 def record_intact(window: Window) -> Checks:
-    result, models = verify(), {model._meta.label_lower: model for model in recorded_models()}
+    result = verify()
+    models: dict[str, Any] = {model._meta.label_lower: model for model in recorded_models()}
     yield examined(None, "The ledger", {}, result.entries)
     for fault in result.faults:
         record = models[fault.table](pk=fault.row) if fault.table in models and fault.row else None
@@ -40,7 +43,8 @@ def replay(window: Window) -> Checks:
 def retention(window: Window) -> Checks:
     since = months_after(window.now.date(), -_KEPT_MONTHS)
     sealed = dict(Entry.objects.order_by().values_list("model").annotate(Count("row_id", distinct=True)))
-    for model in recorded_models():
+    models: list[Any] = recorded_models()
+    for model in models:
         label = model._meta.label_lower
         yield examined(None, label, {}, sealed.get(label, 0))
         if model.objects.count() != sealed.get(label, 0):

@@ -47,7 +47,7 @@ def _results(audit: Audit | None) -> dict[str, Any]:
             "open": still_open.get(control["id"], 0),
             "trend": [(each, each.statuses.get(control["id"], "no-data")) for each in trend],
         }
-        for control in found
+        for control in sorted(found, key=lambda control: control["status"] != "fail")
     ]
     return context | {"controls": controls}
 

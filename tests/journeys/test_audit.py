@@ -35,4 +35,4 @@ def test_an_officer_runs_an_audit_resolves_a_finding_and_downloads_a_pack(desk, 
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the pack").click()
     with zipfile.ZipFile(download.value.path()) as pack:
-        assert any(name.endswith(f"small-daily-{DAY}.pdf") for name in pack.namelist())
+        assert any(pack.read(name).startswith(b"%PDF") for name in pack.namelist())

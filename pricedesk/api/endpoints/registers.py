@@ -56,12 +56,13 @@ _FIELDS: dict[str, Callable[..., serializers.Field]] = {
 
 
 def takes(register: Register, step: Step, name: str, only: tuple[str, ...] = ()) -> Any:
-    members = {}
+    members: dict[str, serializers.Field] = {}
     for field in (register.field(step, each) for each in only or step.takes):
-        kind, options = (
-            kind_of(field),
-            {"required": field.name in step.fields, "help_text": field.help_text or None},
-        )
+        kind = kind_of(field)
+        options: dict[str, Any] = {
+            "required": field.name in step.fields,
+            "help_text": field.help_text or None,
+        }
         if kind == "choice":
             members[field.name] = serializers.ChoiceField(field.choices, **options)
         else:
