@@ -2,15 +2,20 @@
 
 from django.db import models
 
-from accounts.models import person
+from accounts.models import Role, person
 from accounts.rights import Scope
 from assessments.models import Run
 from compliance.models.cases import Channel
 from ledger.models import Recorded
 
+# Not those who talk to sources every day: a source should hear of an alert from compliance alone.
+READERS = (Role.COMPLIANCE, Role.DIRECTOR, Role.AUDITOR)
+
 
 class Alert(Recorded):
     """Compliance's case on one episode of one pattern. It accuses no one and changes no price."""
+
+    confided_to = READERS
 
     class Conclusion(models.TextChoices):
         EXPLAINED = "explained", "Explained by the source"
@@ -47,6 +52,7 @@ class Occurrence(Recorded):
     """One sighting of an alert's pattern, with its evidence as it then stood."""
 
     immutable = True
+    confided_to = READERS
 
     alert = models.ForeignKey(Alert, models.PROTECT, related_name="occurrences")
     key = models.TextField(help_text="What tells it from others when the same days are scanned again.")
@@ -66,6 +72,7 @@ class AlertNote(Recorded):
     """A line of an alert's story."""
 
     immutable = True
+    confided_to = READERS
 
     class Kind(models.TextChoices):
         QUESTION = "question", "Question put to the source"
@@ -88,6 +95,7 @@ class AlertThresholds(Recorded):
     """Each change is a new row, and the latest stands. With none, the defaults do."""
 
     immutable = True
+    confided_to = READERS
 
     figures = models.JSONField()
     reason = models.TextField()
@@ -103,6 +111,8 @@ class AlertThresholds(Recorded):
 
 class Scan(Recorded):
     """One pass of the patterns over a period. It waits until it has a `finished_at`."""
+
+    confided_to = READERS
 
     first_day = models.DateField()
     last_day = models.DateField()

@@ -13,6 +13,7 @@ from accounts.rights import Rights, Scope, require, system_user
 from accounts.texts import clean_text
 from assessments.core.codec import encode
 from compliance.models import Alert, AlertNote, Occurrence
+from compliance.models.alerts import READERS
 from compliance.models.cases import Channel
 from compliance.services.outbox import notify, retire
 from compliance.services.reach import holders_of, market_scopes
@@ -22,8 +23,6 @@ from compliance.surveillance.patterns.thresholds import Thresholds
 from compliance.surveillance.settings import figures_of
 from ledger.recording import act
 
-# Not those who talk to sources every day: a source should hear of an alert from compliance alone.
-READERS = (Role.COMPLIANCE, Role.DIRECTOR, Role.AUDITOR)
 HANDLERS = (Role.COMPLIANCE,)
 
 

@@ -16,9 +16,10 @@ from assessments.models import Submission
 from assessments.services.rulebooks import desk_catalogue
 from compliance.forms.alerts import AlertFilters, ClosingForm, NoteForm, ScanFilters, ScanForm, ThresholdsForm
 from compliance.models import Scan
+from compliance.models.alerts import READERS
 from compliance.services.policy import SETTERS, may_set_policy
 from compliance.services.reach import market_names
-from compliance.surveillance.alerts import HANDLERS, READERS, add_note, alerts_for, close_alert
+from compliance.surveillance.alerts import HANDLERS, add_note, alerts_for, close_alert
 from compliance.surveillance.patterns import PATTERNS
 from compliance.surveillance.patterns.measures import OTHERS
 from compliance.surveillance.patterns.records import Evidence

@@ -7,10 +7,11 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from compliance.models import Alert, AlertNote, AlertThresholds, Occurrence, Scan
+from compliance.models.alerts import READERS
 from compliance.models.cases import Channel
 from compliance.services.policy import SETTERS
 from compliance.surveillance import alerts, scans, settings
-from compliance.surveillance.alerts import HANDLERS, READERS
+from compliance.surveillance.alerts import HANDLERS
 from compliance.surveillance.patterns import PATTERNS
 from compliance.surveillance.patterns.thresholds import PARAMETERS
 from pricedesk.api.fields import Code, DayField, Exact, Id, Reason, Row, Takes, Text

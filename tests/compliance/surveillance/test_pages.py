@@ -39,6 +39,9 @@ def test_compliance_goes_from_the_first_page_to_the_evidence_and_closes_the_aler
     assert url not in client.get("/").text and "No alert matches" in client.get("/alerts/?state=open").text
     page = visit("auditor").get(url).text
     assert "&lt;i&gt;Cancelled" in page and "Borne out." in page and 'name="action"' not in page
+    for record in (alert, alert.notes.get(), alert.occurrences.get()):
+        changes = f"/changes/{record._meta.label_lower}/{record.pk}/"
+        assert [visit(name).get(changes).status_code for name in ("auditor", "editor")] == [200, 403]
 
 
 def test_a_role_limited_to_other_markets_sees_neither_alert_nor_shares(desk, client, alert):
