@@ -18,6 +18,8 @@ from assessments.services.calendars import closures_around
 # The most pressing first.
 STATES = ("missing", "expiring", "due", "entered", "holds", "optional", "closed")
 _WEEK = 7
+# A series with more periods is a whole curve, which comes in a file. The sheet shows only its front.
+_MOST_TYPED = 24
 # Before a series' latest value: far enough for a figure that was announced ahead of its period.
 _LOOK_BACK = timedelta(days=130)
 _ANNOUNCED_AHEAD = timedelta(days=10)
@@ -44,6 +46,7 @@ def values_due(catalogue: Catalogue, day: date) -> list[DueValue]:
         inputs = Inputs(version, day, known, ValueBook(stored))
         for series in (series for series in version.series.values() if series.is_entered):
             needed = inputs.schedule.periods(series, day)
+            needed = needed[:1] if len(needed) > _MOST_TYPED else needed
             for period in (*needed, *_coming(series, needed, inputs.schedule, day)):
                 fact = inputs.given(series, day, period)
                 row = stored[fact] if fact else None
