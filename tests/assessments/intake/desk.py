@@ -13,7 +13,15 @@ import pytest
 from assessments.core.catalogue import Catalogue
 from assessments.core.facts import Submission
 from assessments.core.formulas import parse_formula
-from assessments.core.methodology import END_OF_DAY, Clock, Methodology, Report, Roll, Series
+from assessments.core.methodology import (
+    END_OF_DAY,
+    Clock,
+    CorrectionPolicy,
+    Methodology,
+    Report,
+    Roll,
+    Series,
+)
 from assessments.intake.batch import Batch
 from assessments.intake.layout import Layout
 from assessments.intake.problems import IntakeError
@@ -69,6 +77,7 @@ def _version(effective: date, series: Sequence[Series]) -> Methodology:
         parameters={},
         definitions={},
         report=Report(title="Book"),
+        corrections=CorrectionPolicy(grounds=(), rule=""),
         source="",
     )
 
