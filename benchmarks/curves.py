@@ -37,10 +37,11 @@ def history(catalogue: Catalogue, rules: Methodology) -> Iterator[str]:
         assert holder
         series, schedule = holder.series[code], Schedule(holder, closures_for([holder], days[0], DAY))
         scale = {"usc/usg": 5.223, "usd/usg": 522.3}.get(series.unit, 1)
+        digits = series.places if series.curve else 2
         for day in days if code in inputs else [schedule.previous(series, DAY)]:
             for period in schedule.periods(series, day) if schedule.is_due(series, day) else ():
                 level = (trend[day] + 3 * chance.random()) / scale
-                yield f"{day},{code},{'' if series.is_prompt else period},{level:.3f}"
+                yield f"{day},{code},{'' if series.is_prompt else period},{level:.{digits}f}"
 
 
 def measure(file: Path, code: str) -> tuple[float, float]:

@@ -45,7 +45,8 @@ def read_curve(series: Table, rolls: tuple[Roll, ...]) -> Curve:
             found[key] = number
     if remainder := table.choice("remainder", ("first", "last")):
         found["remainder"] = remainder
-    curve = Curve(**({} if anchored else {"lookback": _PROXY_LOOKBACK}) | found)
+    found.setdefault("lookback", None if anchored else _PROXY_LOOKBACK)
+    curve = Curve(**found)
     if curve.min_days > curve.days:
         raise table.fault(
             "min_days", f"it is more than days, {curve.days}, so it could never be met. Lower it."

@@ -61,14 +61,11 @@ def definition_lines(methodology: Methodology) -> tuple[Line, ...]:
 
 
 def report_lines(methodology: Methodology) -> tuple[Line, ...]:
-    report = methodology.report
+    report, due = methodology.report, methodology.report.deadline
     return lines(
         (
             ("Title", report.title),
-            (
-                "Due out by",
-                report.deadline and f"{clock_time(report.deadline.time)} ({report.deadline.zone})",
-            ),
+            ("Due out by", f"{clock_time(due.time)} ({due.zone})" if due else None),
             ("Published after", listed(methodology.reads)),
             ("Headlines", ", ".join(report.headlines)),
             ("Charts", "\n".join(f"{title}: {', '.join(codes)}" for title, codes in report.charts)),

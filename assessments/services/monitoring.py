@@ -42,7 +42,7 @@ class Record(NamedTuple):
 def monitor(last: Day, *, days: int, keep: int) -> list[Record]:
     """Over the latest run of each of the `days` days up to this one."""
     runs = Run.objects.filter(methodology=last.run.methodology, day__lte=last.date)
-    latest = [row["pk"] for row in runs.values("day").annotate(pk=Max("pk")).order_by("-day")[:days]]
+    latest = [row["last"] for row in runs.values("day").annotate(last=Max("pk")).order_by("-day")[:days]]
     found: dict[str, dict[date, list[Trial]]] = {}
     for run in (
         Run.objects.filter(pk__in=latest).select_related("version", "inputs", "result").order_by("day")

@@ -30,7 +30,8 @@ def grid(values: Grid, title: str) -> list[Strip]:
     strips, reminder = kept([head]), stacked([tables.continued(title), head])
     for row in range(depth):
         strip = beside([_line(*line, pitch) for line in values.lines[row::depth]], step)
-        strip.keep, strip.reminder = row < 3, reminder
+        # Blocks are read downwards, so they stay on one page.
+        strip.keep, strip.reminder = row < 3 or blocks > 1, reminder
         strips.append(strip)
     strips[-1].keep = bool(values.key)
     key = formats.joined(*(f"{mark} {words}" for mark, words in values.key))

@@ -22,9 +22,9 @@ def whole(number: Decimal) -> int:
 def signed_r2(xs: Sequence[int | Fraction], ys: Sequence[int | Fraction]) -> Fraction | None:
     """r² with the sign of r: it ranks as r does, and needs no root. None if either side never varies."""
     count, x_sum, y_sum = len(xs), sum(xs), sum(ys)
-    together = count * sum(map(mul, xs, ys)) - x_sum * y_sum
+    together = Fraction(count * sum(map(mul, xs, ys)) - x_sum * y_sum)
     apart = (count * sum(map(mul, xs, xs)) - x_sum**2) * (count * sum(map(mul, ys, ys)) - y_sum**2)
-    return Fraction(together * abs(together), apart) if apart else None
+    return together * abs(together) / apart if apart else None
 
 
 def correlation(series: str, against: str, basis: str, days: int, fit: Fraction | None) -> Correlation:
