@@ -9,7 +9,9 @@ POSTGRES_URL ?= postgres://127.0.0.1/postgres
 demo: $(VENV)/.installed
 	$(BIN)/pricedesk demo $(ARGS)
 
+# Many tests start a process, so compile first in case Python is set not to keep its bytecode.
 test: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q pricedesk reports compliance assessments accounts ledger
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 # The tests that use a database, again on PostgreSQL. They make databases of their own beside the one named.

@@ -1,6 +1,7 @@
 """The command line. Exit status: 0 done, 1 a check found a fault, 2 bad input or usage."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -26,6 +27,8 @@ _DJANGO = (
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    # Runs make many objects and few cycles, so the collector need not sweep as often as it would.
+    gc.set_threshold(50_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

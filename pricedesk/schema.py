@@ -1,11 +1,13 @@
 """Bringing a database's tables up to date."""
 
+from pathlib import Path
+from pkgutil import iter_modules
 from typing import cast
 
 from django.apps import apps
 from django.core.management import call_command
+from django.core.management.sql import emit_post_migrate_signal
 from django.db import connection
-from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
 
@@ -13,7 +15,24 @@ from django.db.models import Model
 def migrate() -> None:
     if not connection.introspection.table_names():
         _create_tables()
-    call_command("migrate", verbosity=0, interactive=False)
+    elif is_behind():
+        call_command("migrate", verbosity=0, interactive=False)
+        return
+    # Installs the guards, and does so again after a set-up that was cut short.
+    emit_post_migrate_signal(0, False, connection.alias)
+
+
+def is_behind() -> bool:
+    return not _migrations() <= set(MigrationRecorder(connection).applied_migrations())
+
+
+def _migrations() -> set[tuple[str, str]]:
+    """By their files' names, since importing them would slow every command."""
+    return {
+        (config.label, module.name)
+        for config in apps.get_app_configs()
+        for module in iter_modules([str(Path(config.path, "migrations"))])
+    }
 
 
 def _create_tables() -> None:
@@ -22,5 +41,5 @@ def _create_tables() -> None:
     with connection.schema_editor() as editor:
         for model in (cast(type[Model], recorder.Migration), *apps.get_models()):
             editor.create_model(model)
-        for app, name in sorted(MigrationLoader(None).disk_migrations):
+        for app, name in sorted(_migrations()):
             recorder.record_applied(app, name)

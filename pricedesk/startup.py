@@ -9,11 +9,12 @@ import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db import DatabaseError, connection
-from django.db.migrations.executor import MigrationExecutor
 
 from accounts.errors import Refused
 from assessments.core.errors import InputError
 from ledger.errors import RecordError
+from pricedesk import schema
+from pricedesk.home import demo_home
 
 
 def set_up_django() -> None:
@@ -45,8 +46,6 @@ def has_desk() -> bool:
 
 
 def require_desk() -> None:
-    from pricedesk.home import demo_home
-
     if not has_desk():
         hint = ""
         if (demo_home() / "keys").is_dir() and demo_home() != settings.PRICEDESK_HOME:
@@ -54,8 +53,7 @@ def require_desk() -> None:
         raise InputError(
             f"There is no desk in {settings.PRICEDESK_HOME}. Run `pricedesk init` to set one up.{hint}"
         )
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if schema.is_behind():
         raise InputError(
             "This desk was made by an earlier release. Back it up, then run `pricedesk migrate`."
         )

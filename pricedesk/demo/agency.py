@@ -67,7 +67,7 @@ def build_demo(
             progress(number, days, day)
         if number == days:
             correct_prices(room)
-        _trade(room, day, opening=number == 1, last=number == days)
+        _trade(room, day, opening=number == 1, left=days - number)
         consult(room, day, calendar)
         work_office(room, day, calendar)
         if days - number < _SCORED_DAYS:
@@ -120,7 +120,9 @@ def _hire(password: str, now: datetime) -> Newsroom:
     return Newsroom(users, now)
 
 
-def _trade(room: Newsroom, day: date, *, opening: bool, last: bool) -> None:
+def _trade(room: Newsroom, day: date, *, opening: bool, left: int) -> None:
+    """`left` days follow this one. On early days regions are settled together, which takes fewer runs."""
+    last, waiting = not left, dict[str, list[str]]()
     catalogue, closures = desk_catalogue(), closures_around(day)
     versions = [v for code in catalogue.methodologies if not (v := catalogue.in_force(code, day)).has_curves]
     room.wait_until(datetime.combine(day, time(1), UTC))
@@ -162,8 +164,10 @@ def _trade(room: Newsroom, day: date, *, opening: bool, last: bool) -> None:
         if last and place:
             run_day(code, day, now=room.now)
             start_cases(room, code, day, region)
-        else:
-            room.settle(code, day, region)
+            continue
+        waiting.setdefault(code, []).append(region)
+        if left < 2 or len(waiting[code]) == sum(other == index for other, _ in closes):
+            room.settle(code, day, waiting.pop(code))
             publish_due(now=room.now)
 
 

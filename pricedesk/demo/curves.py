@@ -1,4 +1,4 @@
-"""The demo's curves: published for the last two published days, with the last day's left open."""
+"""The demo's curves: published for a day or two, with the last day's left open."""
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date, timedelta
@@ -25,12 +25,14 @@ Send = Callable[[Newsroom, str, Iterable[Row], str], None]
 
 # By this long after its last timestamp, the newsroom has published a report.
 _REPORT_OUT = timedelta(hours=2)
+# A demo of up to this many days is meant to be quick, and publishes its curves once.
+_SHORT_DEMO = 10
 
 
 class CurveDesk:
     def __init__(self, room: Newsroom, calendar: Sequence[date], send: Send) -> None:
         self._room, self._send = room, partial(send, room)
-        self._opened, self._days = calendar[0], calendar[-3:]
+        self._opened, self._days = calendar[0], calendar[-3 if len(calendar) > _SHORT_DEMO else -2 :]
         catalogue, closures, last = desk_catalogue(), closures_around(calendar[-1]), calendar[-1]
         every = {code: Schedule(catalogue.in_force(code, last), closures) for code in catalogue.methodologies}
         self._sets = [

@@ -1,6 +1,6 @@
 """The demo's staff at work on a region, through the same services as real staff."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -38,17 +38,19 @@ class Newsroom:
             work()
         self.now = max(self.now, moment)
 
-    def settle(self, methodology: str, day: date, region: str) -> None:
-        """Deal with all that is open in the region, and sign it off."""
+    def settle(self, methodology: str, day: date, regions: Collection[str]) -> None:
+        """Deal with all that is open in the regions, and sign them off."""
         run_day(methodology, day, now=self.now)
-        settle_cases(self, methodology, day, region)
+        for region in regions:
+            settle_cases(self, methodology, day, region)
         for kind, deal_with in (("gap", self._fill), ("analysis", self._analyse)):
             assessed = run_day(methodology, day, now=self.now)
             for item in open_items(assessed, self.now):
-                if (item.region, item.kind) == (region, kind):
+                if item.kind == kind and item.region in regions:
                     deal_with(assessed, item)
-        self._comment(run_day(methodology, day, now=self.now), region)
-        sign_off(methodology, day, region, **self.by("supervisor"))
+        for region in regions:
+            self._comment(run_day(methodology, day, now=self.now), region)
+            sign_off(methodology, day, region, **self.by("supervisor"))
 
     def _comment(self, day: Day, region: str) -> None:
         changes, sentences = changes_on(day), []
