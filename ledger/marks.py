@@ -13,4 +13,6 @@ def latest_mark(*models: type[Recorded]) -> bytes:
 
 
 def entry_mark(index: int | None) -> bytes:
+    if index is None:
+        return b""
     return bytes(Entry.objects.filter(index=index).values_list("hashes", flat=True).first() or b"")

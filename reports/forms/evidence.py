@@ -9,8 +9,8 @@ from accounts.texts import MAX_TEXT
 from assessments.forms.filters import DayField, Filters, Pick
 
 
-def _count(**options: Any) -> forms.IntegerField:
-    return forms.IntegerField(**{"required": False, "min_value": 0, "max_value": 2**62} | options)
+def _count(*, required: bool = False, min_value: int = 0, **options: Any) -> forms.IntegerField:
+    return forms.IntegerField(required=required, min_value=min_value, max_value=2**62, **options)
 
 
 class ExportForm(forms.Form):

@@ -79,6 +79,9 @@ class EditionCheck:
         for imported in latest(self.entries, "assessments.import").values():
             if (name := layout.original_file(imported)) in self.pack.members:
                 files[name] = imported["file_id"]
+        for note in latest(self.entries, "compliance.archivednote").values():
+            if note["file_id"]:
+                files[layout.attached_file(note)] = note["file_id"]
         for name, stored in files.items():
             with self.verdict.reading(name):
                 self._file(name, stored)

@@ -39,6 +39,10 @@ def original_file(imported: dict[str, Any]) -> str:
     return f"originals/{imported['id']}-{_plain(imported['name'])}"
 
 
+def attached_file(note: dict[str, Any]) -> str:
+    return f"attachments/{note['id']}-{_plain(note['filename'])}"
+
+
 def notice_file(pk: int) -> str:
     return f"notices/{pk}.pdf"
 

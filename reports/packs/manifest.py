@@ -10,6 +10,7 @@ from reports.packs.layout import PACK, Proven
 
 _MARK = 8  # hexadecimal digits of each line's hash
 _MOST_LINES = 10
+_AS_GIVEN = ("originals/", "attachments/")
 
 
 def entry_line(entry: Proven) -> bytes:
@@ -18,7 +19,7 @@ def entry_line(entry: Proven) -> bytes:
 
 def describe(name: str, content: bytes, entries: list[Proven] | None) -> dict[str, Any]:
     about: dict[str, Any] = {"sha256": sha256(content).hexdigest(), "size": len(content)}
-    if name.endswith((".csv", ".jsonl", ".txt", ".toml")) and not name.startswith("originals/"):
+    if name.endswith((".csv", ".jsonl", ".txt", ".toml")) and not name.startswith(_AS_GIVEN):
         about["lines"] = "".join(_marks(content))
     if entries is not None:
         about["records"] = [f"{entry.index} {entry.model} {entry.fields['id']}" for entry in entries]

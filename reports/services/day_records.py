@@ -23,6 +23,7 @@ from assessments.models.rulings import AboutPrice
 from assessments.services.changes import in_batches
 from compliance.models import (
     Analysis,
+    ArchivedNote,
     Case,
     CaseEvent,
     Commentary,
@@ -36,8 +37,8 @@ from compliance.models import (
 from ledger.models import Recorded, recorded_models
 from reports.models import Edition
 
-_OF_A_SUBMISSION: tuple[type[Recorded], ...] = (Amendment, Flag, Decision, Case)
-_OF_A_CASE: tuple[type[Recorded], ...] = (CaseEvent, Query, Scrutiny)
+_OF_A_SUBMISSION: tuple[type[Recorded], ...] = (Amendment, Flag, Decision, Case, ArchivedNote)
+_OF_A_CASE: tuple[type[Recorded], ...] = (CaseEvent, Query, Scrutiny, ArchivedNote)
 
 
 class Records:
@@ -89,10 +90,11 @@ def records_of_day(
         records.add_children(model, "submission", Submission)
     for model in _OF_A_CASE:
         records.add_children(model, "case", Case)
-    rulings = [
+    rulings: list[type[Recorded]] = [
         m for m in recorded_models() if issubclass(m, AboutPrice) and m._meta.app_label == "assessments"
     ]
-    for model in (*rulings, Analysis, Correction):
+    rulings += [Analysis, Correction]
+    for model in rulings:
         records.add_where(model, prices or Q(), **key)
     for model in (Commentary, SignOff):
         records.add_where(model, Q() if regions is None else Q(region__in=regions), **key)

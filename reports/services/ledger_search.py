@@ -59,7 +59,7 @@ def search(asked: Search, *, before: int | None = None, limit: int) -> list[int]
 
 
 def _matches(model: type[Recorded], asked: Search, start: int, end: int, limit: int) -> list[int]:
-    if not asked.confided and getattr(model, "confided_to", ()):
+    if not asked.confided and getattr(model, "confided_to", None):
         return []
     rows = model.history.all()
     if asked.series is not None:

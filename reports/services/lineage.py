@@ -40,7 +40,9 @@ class Lineage:
             if outcome.market == market and outcome.period in (None, price.period):
                 self.outcomes[outcome.key] = outcome
                 steps += outcome.working
-        return [label for step in steps for label in step.inputs]
+        labels = [label for step in steps for label in step.inputs]
+        # A curve names its own points by their periods alone.
+        return labels + [f"{series.code} {label}" for label in labels if series.curve and label[:4].isdigit()]
 
     def _follow(self, label: str) -> results.Price | None:
         """The engine labels a price "CODE [PERIOD] [on DAY]". Any other label leads nowhere."""

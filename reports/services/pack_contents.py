@@ -20,7 +20,7 @@ from assessments.models import (
     Value,
 )
 from assessments.services.runs import Day
-from compliance.models import Notice, Supervisor, SupervisorApproval
+from compliance.models import ArchivedNote, Notice, Supervisor, SupervisorApproval
 from ledger import tree
 from ledger.checkpoints import desk_keyring, handovers
 from ledger.files import read_file
@@ -82,12 +82,16 @@ class Contents:
         records.add(Import, (value.imported_id for value in values if value.day == day))
         for notice in Notice.objects.filter(pk__in=records.ids.get(Notice, ())).select_related("pdf"):
             files[layout.notice_file(notice.pk)] = notice.pdf
-        records.add_named(StoredFile, Import, "file_id")
+        for model in (Import, ArchivedNote):
+            records.add_named(StoredFile, model, "file_id")
         records.add(StoredFile, (stored.pk for stored in files.values()))
 
         entries = self._proven(records)
         for row in latest(entries, "assessments.import").values() if self.originals else ():
             files[layout.original_file(row)] = StoredFile.objects.get(pk=row["file_id"])
+        for row in latest(entries, "compliance.archivednote").values():
+            if row["file_id"]:
+                files[layout.attached_file(row)] = StoredFile.objects.get(pk=row["file_id"])
         for name, stored in files.items():
             if name not in self.writer.digests:
                 self.writer.add(name, read_file(stored))

@@ -24,6 +24,7 @@ _TABLES = {
     ),
     "not-assessed.csv": ("assessments.gapclosure", "series period reason closed_by closed_at"),
     "single-source.csv": ("compliance.analysis", "series period group value text written_by written_at"),
+    "notes.csv": ("compliance.archivednote", "submission case channel text filename"),
     "sign-offs.csv": ("compliance.signoff", "region run digest signed_by signed_at"),
     "corrections.csv": (
         "compliance.correction",

@@ -24,6 +24,7 @@ from reports.services.proofs import proven
 EXPORTERS = (Role.COMPLIANCE, Role.AUDITOR)
 # Someone waits on a request for this one. The command line has no limit.
 MOST_DAYS_ONLINE = 92
+_HOW = {"command": "from the command line", "web": "on the web", "api": "through the API"}
 
 
 def export_pack(
@@ -56,9 +57,8 @@ def export_pack(
         contents = Contents(writer, start, originals=everywhere)
         contents.write(editions)
         included = sorted({edition.methodology for edition in editions})
-        how = "from the command line" if channel == EvidencePack.Channel.COMMAND else f"by the {channel}"
         days = first if first == last else f"{first} to {last}"
-        with act(actor=actor, now=now, reason=f"Exported the evidence for {days} {how}"):
+        with act(actor=actor, now=now, reason=f"Exported the evidence for {days} {_HOW[channel]}"):
             for code in included:
                 _methodologies(Rights(actor), code, channel)
             if key != verifier_key():

@@ -23,6 +23,7 @@ Row = TypeVar("Row", bound=Recorded)
 class Input(NamedTuple):
     """An entered value or a price from another day or methodology, and the row that it came from."""
 
+    name: str
     value: facts.Value
     price: Price | None
     entered: Value | None
@@ -32,6 +33,7 @@ class Datum(NamedTuple):
     fact: facts.Submission
     outcome: results.Outcome
     row: Submission | None
+    time: datetime  # in the market's zone
 
 
 def day_at(methodology: str, day: date, at: datetime | None) -> Day | None:
@@ -96,7 +98,7 @@ class Trail:
 
     def as_then(self, model: type[Row], *related: str) -> list[Any]:
         """The history rows of its records of one kind, each as it stood at the moment."""
-        found = {}
+        found: dict[int, Any] = {}
         for batch in in_batches(self.records.ids.get(model, ())):
             rows = model.history.filter(id__in=batch).select_related(*related or ["history_user"])
             rows = rows.filter(history_date__lte=self.at) if self.at else rows
@@ -106,11 +108,12 @@ class Trail:
     def data(self) -> list[Datum]:
         if self.then is None:
             return []
-        reported = {row.key: row for row in self.then.day.facts.submissions}
-        return [
-            Datum(reported[key], outcome, self._submissions.get(key))
-            for key, outcome in self.then.outcomes.items()
-        ]
+        day, found = self.then.day, []
+        reported = {row.key: row for row in day.facts.submissions}
+        for key, outcome in self.then.outcomes.items():
+            time = reported[key].time.astimezone(day.series(outcome.market).zone)
+            found.append(Datum(reported[key], outcome, self._submissions.get(key), time))
+        return found
 
     def inputs(self) -> list[Input]:
         if self.then is None:
@@ -123,9 +126,10 @@ class Trail:
         given = {(row.series, row.day, row.period): row for row in entered}
         found = []
         for value in sorted(self.then.values, key=lambda value: (value.series, value.day)):
-            key, series = (value.series, value.day, str(value.period or "")), self.then.day.methodology.series
-            is_entered = value.series in series and series[value.series].is_entered
-            found.append(Input(value, None if is_entered else issued.get(key), given.get(key)))
+            key = (value.series, value.day, str(value.period or ""))
+            series = self.then.day.methodology.series.get(value.series)
+            price = None if series and series.is_entered else issued.get(key)
+            found.append(Input(series.name if series else value.series, value, price, given.get(key)))
         return found
 
 

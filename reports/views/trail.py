@@ -82,7 +82,8 @@ def price_trail(request: DeskRequest, methodology: str, day: date, series: str) 
     then = day_at(methodology, day, at) if at else last
     was = then.assessment.price(series, price.period) if then else None
     final = Lineage(last, price, readable)
-    behind = Trail(final, final if then is last else then and was and Lineage(then, was, readable), at)
+    earlier = Lineage(then, was, readable) if at and then and was else None
+    behind = Trail(final, earlier if at else final, at)
     events = Paginator(behind.records.indexes(), PAGE_SIZE).get_page(request.GET.get("events"))
     own = {"series": series, "period": str(price.period)}
     revisions = Price.objects.filter(**last.key, **own).order_by("revision")
@@ -126,6 +127,8 @@ def _rulings(behind: Trail) -> dict[str, Any]:
 
 def _desk(then: Day, behind: Trail, readable: set[str], at: datetime | None) -> dict[str, Any]:
     signed, made = signed_at(then, at), list(behind.then.prices.values())[1:] if behind.then else []
+    # An entered price is shown as the value that was entered.
+    made = [price for price in made if price.origin != "entered"]
     return {
         "made_from": [(then.series(price.series), price, ORIGINS.get(price.origin, "")) for price in made],
         "standing": {row.pk for row in signed.values()},

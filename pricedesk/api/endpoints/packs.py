@@ -53,9 +53,9 @@ def list_evidence_packs(call: Call) -> QuerySet[EvidencePack]:
 def export_evidence_pack(call: Call) -> FileResponse:
     """Export a pack, which `pricedesk verify-pack` checks. It names sources, and the export is recorded."""
     asked, channel = call.body, EvidencePack.Channel.API
-    days = asked["day"], asked.get("to", asked["day"])
+    first, last = asked["day"], asked.get("to", asked["day"])
     about = {name: asked.get(name, "") for name in ("methodology", "purpose")}
-    return send_pack(lambda out: export_pack(out, *days, channel=channel, **about, **call.by))
+    return send_pack(lambda out: export_pack(out, first, last, channel=channel, **about, **call.by))
 
 
 @get("receipts/<int:pk>/", READERS, gives="application/json")

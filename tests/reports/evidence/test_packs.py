@@ -9,6 +9,7 @@ from hashlib import sha256
 from io import BytesIO, StringIO
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -19,7 +20,7 @@ from ledger.checkpoints import verifier_key
 from ledger.notes import Signer
 from ledger.verification import verify
 from pricedesk.cli import main
-from reports.models import Edition, EvidencePack
+from reports.models import EvidencePack
 from reports.packs import manifest
 from tests.conftest import ROOT, environment
 from tests.desk import DAY
@@ -29,10 +30,17 @@ from tests.reports.evidence.support import FOLDER, export, unzipped
 ENTRIES = FOLDER + "entries.jsonl"
 
 
+pytestmark = pytest.mark.django_db
+_made = {}
+
+
 @pytest.fixture
-def pack(desk):
-    publish_days(desk)
-    return export(desk)
+def pack(request):
+    """Checking needs no desk, so one export serves every test."""
+    if not _made:
+        publish_days(desk := request.getfixturevalue("desk"))
+        _made.update(export(desk))
+    return dict(_made)
 
 
 def rows(content):
@@ -72,10 +80,14 @@ def test_the_command_writes_a_pack_that_verifies_with_no_django_and_no_desk(desk
     assert list(tmp_path.glob(".evidence*")) == []
 
 
-def test_a_period_has_every_revision_its_notice_and_tables_that_a_person_can_read(desk, check):
+def test_a_period_has_every_revision_its_notice_and_tables_that_a_person_can_read(desk, visit, check):
     desk.send("ref,time,source,market,kind,price,comment\nX1,{day} 09:00,=Gorse,barge,bid,349,@here")
     publish_days(desk, DAY, NEXT)
     correction = correct(desk, "cargo", field(desk, "C2", "price", "403"))
+    note = {"submission": desk.submission("C2").pk, "channel": "email", "text": "Their ticket."}
+    note = {f"enter-{name}": value for name, value in note.items()} | {"action": "enter"}
+    ticket = SimpleUploadedFile("the ticket.txt", b"403")
+    visit("reporter").post("/registers/notes/new/", note | {"enter-file": ticket})
     pack = export(desk, DAY, NEXT)
 
     status, said = check(pack)
@@ -88,6 +100,7 @@ def test_a_period_has_every_revision_its_notice_and_tables_that_a_person_can_rea
     assert [(row["source"], row["comment"]) for row in read if row["ref"] == "X1"] == [("'=Gorse", "'@here")]
     assert {row["signed_by"] for row in rows(pack[FOLDER + "sign-offs.csv"])} == {"supervisor"}
     assert rows(pack[f"editions/small/{NEXT}/corrections.csv"])[0]["approved_by"] == "editor"
+    assert pack["attachments/1-the_ticket.txt"] == b"403"
     assert pack[f"notices/{correction.notice_id}.pdf"].startswith(b"%PDF")
     assert any(name.startswith("originals/") and b"Gorse" in content for name, content in pack.items())
 
@@ -103,13 +116,12 @@ def test_changing_removing_or_adding_any_one_file_fails_and_is_named(pack, check
         assert (status, f"{name} was added" in said) == (1, True)
 
 
-def test_a_record_removed_from_a_file_is_named_even_with_the_manifest_mended(desk, pack, check):
-    deal = desk.submission("C2")
+def test_a_record_removed_from_a_file_is_named_even_with_the_manifest_mended(pack, check):
     cases = [
         (
             ENTRIES,
             rb"\"ref\":\"C2\"",
-            f"(assessments.submission {deal.pk}) is missing",
+            "(assessments.submission 2) is missing",
             "read deal C2 in cargo",
         ),
         (ENTRIES, rb"\"series\":\"barge\"", "(assessments.price", "the price of barge"),
@@ -163,7 +175,7 @@ def test_a_wrong_key_fails_and_a_reports_checkpoint_must_agree(pack, check, tmp_
     assert (status, "which is not the key supplied" in said, "intact" in said) == (1, True, False)
     assert [check(pack, "--key", key)[0] for key in ("nonsense", "", "x" * 20_000)] == [2, 2, 2]
 
-    kept.write_text(note := Edition.objects.get().checkpoint)
+    kept.write_text(note := json.loads(pack[FOLDER + "report-consistency.json"])["earlier"])
     assert check(pack, "--checkpoint", kept)[0] == 0
     kept.write_text(stranger.checkpoint(int(note.split("\n")[1]), bytes(32)))
     status, said = check(pack, "--checkpoint", kept)
@@ -185,11 +197,11 @@ def test_what_is_no_pack_or_has_odd_members_gets_a_plain_message(pack, check):
     out = BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as bomb:
         bomb.mkdir("editions")
-        for name, content in (*pack.items(), ("README.txt", b"Again"), ("big.csv", bytes(100 << 20))):
+        for name, content in (*pack.items(), ("README.txt", b"Again"), ("big.csv", bytes(80 << 20))):
             bomb.writestr(name, content)
     status, said = check(out.getvalue())
     assert status == 1 and "Faults found: 2." in said, said
-    assert "big.csv would unpack to 100 MB" in said and "README.txt is in the pack 2 times" in said
+    assert "big.csv would unpack to 80 MB" in said and "README.txt is in the pack 2 times" in said
 
 
 def test_only_compliance_and_auditors_export_and_each_export_is_recorded(

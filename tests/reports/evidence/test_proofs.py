@@ -10,9 +10,12 @@ from compliance.services.signing_keys import rotate_key
 from ledger import keys
 from ledger.checkpoints import latest_checkpoint, verifier_key
 from ledger.keyring import SUCCESSOR
+from ledger.models import SigningKey
 from ledger.notes import Signer, Verifier, claimed_head
 from ledger.verification import verify
+from reports.models import EvidencePack
 from tests.desk import DAY
+from tests.ledger.tampering import assert_tampering_is_named
 from tests.reports.corrections.support import NEXT, correct, field, hire, publish_days
 from tests.reports.evidence.support import export
 
@@ -84,6 +87,7 @@ def test_a_new_key_orphans_no_checkpoint_pack_or_report(desk, visit, check, tmp_
     assert (status, "signed a handover" in said) == (0, True), said
     proof = client.get("/checkpoint/consistency/", {"earlier": claimed_head(edition.checkpoint).size})
     assert [check(proof.content, "--key", key)[0] for key in (old_key, new_key)] == [0, 0]
+    assert_tampering_is_named(EvidencePack, SigningKey)
 
 
 def test_whoever_kept_a_retired_key_can_sign_nothing_new_nor_hand_over(desk, visit, check, tmp_path):

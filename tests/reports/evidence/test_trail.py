@@ -24,7 +24,9 @@ def queries(client, *request):
 
 
 def test_a_search_finds_what_reading_the_whole_ledger_would(desk):
-    publish_days(desk, DAY, NEXT)
+    for day in (DAY, NEXT):
+        desk.go_to(day)
+        desk.trade()
     leaves = [entry.content for entry in Entry.objects.order_by("-index")]
     reporter = desk.users["reporter"].pk
 
@@ -36,7 +38,7 @@ def test_a_search_finds_what_reading_the_whole_ledger_would(desk):
         (Search(person=reporter), lambda leaf: leaf["actor"] == reporter),
         (Search(first=NEXT), lambda leaf: leaf["time"] >= str(NEXT)),
         (Search(series=["barge"]), of_barge),
-        (Search(words="SIGNED OFF"), lambda leaf: "Signed off" in leaf["reason"]),
+        (Search(words="IMPORTED"), lambda leaf: "Imported" in leaf["reason"]),
         (
             Search(model=Submission, row=2),
             lambda leaf: (leaf["model"], leaf["fields"]["id"]) == ("assessments.submission", 2),
@@ -53,20 +55,21 @@ def test_a_search_finds_what_reading_the_whole_ledger_would(desk):
 
 
 def test_the_search_page_pages_keeps_to_a_persons_markets_and_takes_any_input(desk, visit):
-    publish_days(desk)
+    desk.trade()
     client = visit("auditor")
     page = client.get("/trail/")
     older = client.get("/trail/", {"before": page.context["older"]}).context["lines"]
     assert older[0].entry.index == page.context["lines"][-1].entry.index - 1
     assert queries(client, "/trail/", {"kind": "assessments.closure"}) == queries(
-        client, "/trail/", {"kind": "reports.edition"}
+        client, "/trail/", {"kind": "accounts.agency"}
     )
     assert "No entry matches" in client.get("/trail/", {"person": "subscriber"}).text
     assert "Choose the kind" in client.get("/trail/", {"number": 1}).text
-    for name in ("person", "kind", "number", "series", "first", "q", "before"):
-        for junk in ("<b>\0", "9" * 20_000):
-            page = client.get("/trail/", {name: junk})
-            assert (page.status_code, 'role="alert"' in page.text, "<b>\0" in page.text) == (200, True, False)
+    for junk in ("<b>\0", "9" * 20_000):
+        page = client.get(
+            "/trail/", dict.fromkeys(("person", "kind", "number", "series", "first", "q", "before"), junk)
+        )
+        assert (page.text.count('role="alert"'), "<b>\0" in page.text) == (7, False)
 
     hire(desk, "asian", "compliance", ["small/asia"])
     lines = visit("asian").get("/trail/").context["lines"]
@@ -141,7 +144,10 @@ def test_one_page_leads_from_a_price_to_all_behind_it_as_it_stood_at_any_moment(
 
 
 def test_a_formula_leads_to_the_deals_and_values_behind_its_inputs_within_ones_markets(desk, visit):
-    publish_days(desk, DAY, NEXT)
+    publish_days(desk)
+    desk.go_to(NEXT)
+    desk.trade()
+    desk.run()
     url = f"/trail/small/{DAY}/netback/"
     page = visit("auditor").get(url)
     assert [row.fact.ref for row in page.context["page"]] == ["J1"]
