@@ -35,6 +35,7 @@ from pricedesk.demo.levels import MARKET
 from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.office import open_office, work_office
 from pricedesk.demo.references import entered_values, price_history
+from pricedesk.demo.settling_in import settle_in
 from pricedesk.demo.sources import review_sources, vet_sources
 from pricedesk.demo.trading import TRADERS, Row, Trading
 from pricedesk.opening import open_desk
@@ -61,6 +62,7 @@ def build_demo(
     )
     vet_sources(room)
     open_office(room)
+    settle_in(room)
     CurveDesk(room, calendar, _send).book()
     for number, day in enumerate(calendar, 1):
         if progress:

@@ -1,0 +1,56 @@
+"""The manual's commands work as written, and its links lead somewhere."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.conftest import ROOT, environment
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.MULTILINE | re.DOTALL
+    )
+
+
+def run_script(script, folder):
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    env = environment(folder / "home")
+    env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}"
+    done = subprocess.run(["bash", "-ec", script], cwd=folder, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_readme_shows_what_calc_prints_for_the_example_files(tmp_path):
+    (script,) = (block for block in blocks("README.md", "sh") if "pricedesk calc" in block)
+    printed = run_script(script.replace(".venv/bin/", ""), tmp_path)
+    (shown,) = blocks("README.md", "text")
+    for line in shown.splitlines():
+        assert line == "..." or line in printed.splitlines()
+
+
+def test_an_empty_desk_reaches_its_first_report_by_the_manual(tmp_path):
+    (script,) = blocks("docs/day.md", "sh")
+    printed = run_script(script, tmp_path)
+    assert "carbon,2026-07-01,nzu-vwap,2026-07-01/2026-07-01,nzd/t,56.3571,56.3571,56.3571,ok" in printed
+    assert "The record is intact" in printed
+    assert "All agree" in printed
+    assert (tmp_path / "my-desk" / "carbon-daily-2026-07-01.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_every_link_leads_to_a_file_and_the_readme_lists_every_page():
+    links = {
+        page: {
+            (page.parent / link).resolve()
+            for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
+        }
+        for page in PAGES
+    }
+    assert [str(link) for found in links.values() for link in found if not link.exists()] == []
+    assert set(PAGES[1:]) - links[PAGES[0]] == set()
