@@ -18,7 +18,7 @@ from assessments.models import GapClosure, Judgment, State, Submission
 from assessments.models.rulings import LIVE
 from assessments.services.decisions import supersede
 from assessments.services.queue import mark_due
-from assessments.services.recusals import require_unrecused
+from assessments.services.recusals import recusal_check, require_unrecused
 from assessments.services.runs import open_day
 from ledger.recording import act
 
@@ -153,10 +153,11 @@ def close_gaps(
     with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
         assessed, rights = open_day(methodology, day, now=now), Rights(actor)
         rights.require(Role.EDITOR)
+        unrecused = recusal_check(actor)
         reason, closures = publishable(reason, "a reason", day), {}
         for series, period in gaps:
             rights.require(Role.EDITOR, scope=assessed.scope(series))
-            require_unrecused(actor, [assessed.scope(series)])
+            unrecused([assessed.scope(series)])
             price = assessed.price(series, period)
             if price.value is not None:
                 raise Stale(f"{series} {price.period} has a price, so it is not a gap.")

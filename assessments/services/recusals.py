@@ -1,6 +1,6 @@
 """The one check that keeps a recused person's hands off a market."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from django.contrib.auth.models import User
 
@@ -11,12 +11,21 @@ from assessments.models import Recusal
 from assessments.services.rulebooks import scope_of
 
 
-def require_unrecused(actor: User, scopes: Iterable[Scope]) -> None:
-    """`scopes` are those of the series that the act bears on."""
-    if markets := list(Recusal.objects.filter(user=actor, lifted_at=None).values_list("market", flat=True)):
-        for scope in scopes:
+def recusal_check(actor: User) -> Callable[[Iterable[Scope]], None]:
+    """`require_unrecused` for one person, with their recusals read once."""
+    markets = list(Recusal.objects.filter(user=actor, lifted_at=None).values_list("market", flat=True))
+
+    def check(scopes: Iterable[Scope]) -> None:
+        for scope in scopes if markets else ():
             if scope.within(markets):
                 raise Forbidden(f"{actor} is recused from {scope}. Someone else must do this.")
+
+    return check
+
+
+def require_unrecused(actor: User, scopes: Iterable[Scope]) -> None:
+    """`scopes` are those of the series that the act bears on."""
+    recusal_check(actor)(scopes)
 
 
 def require_unrecused_throughout(actor: User, rules: Methodology, region: str) -> None:

@@ -23,7 +23,7 @@ from assessments.models.data import PLAIN_FIELDS
 from assessments.services.changes import Changes, differences, in_batches
 from assessments.services.parties import MAX_NAME, by_name, source_of
 from assessments.services.queue import is_published, mark_due
-from assessments.services.recusals import require_unrecused
+from assessments.services.recusals import recusal_check
 from assessments.services.rulebooks import desk_catalogue, scope_of
 from ledger.recording import act
 
@@ -94,27 +94,26 @@ def plan_submissions(rows: Sequence[facts.Submission], *, actor: User, now: date
 
 
 def _stored(latest: dict[tuple[str, str], facts.Submission]) -> dict[tuple[str, str], Submission]:
-    refs: dict[str, list[str]] = {}
-    for source, ref in latest:
-        refs.setdefault(source, []).append(ref)
-    sources = (party for keys in in_batches(refs) for party in Party.objects.filter(key__in=keys))
-    return {
-        row.key: row
-        for source in sources
-        for batch in in_batches(refs[source.key])
-        for row in Submission.objects.with_parties().filter(source=source, ref__in=batch)
-    }
+    ids = []
+    for keys in in_batches(sorted(latest)):
+        sources, refs = map(set, zip(*keys, strict=True))
+        known = Submission.objects.filter(source__key__in=sources, ref__in=refs)
+        ids += [
+            pk for pk, source, ref in known.values_list("pk", "source__key", "ref") if (source, ref) in latest
+        ]
+    rows = Submission.objects.with_parties()
+    return {row.key: row for batch in in_batches(ids) for row in rows.filter(pk__in=batch)}
 
 
 def _right_to_enter(actor: User) -> Callable[[str, Scope], None]:
     """Staff enter any source's data in their markets; a contributor, only their own company's."""
     rights = Rights(actor)
     rights.require(*ENTERERS, Role.CONTRIBUTOR)
-    own, unrecused = source_of(actor), cache(lambda scope: require_unrecused(actor, [scope]))
+    own, unrecused = source_of(actor), recusal_check(actor)
 
     def check(source: str, scope: Scope) -> None:
         rights.require(*ENTERERS, Role.CONTRIBUTOR, scope=scope)
-        unrecused(scope)
+        unrecused([scope])
         if not rights.has(*ENTERERS, scope=scope) and not (own and own.key == source):
             raise Forbidden(f"{actor} may submit only for {own or 'a source, and is linked to none'}.")
 

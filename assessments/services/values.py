@@ -19,7 +19,7 @@ from assessments.models import Import, Price, Value
 from assessments.services.calendars import closures_around
 from assessments.services.changes import Changes
 from assessments.services.queue import mark_open_days_due
-from assessments.services.recusals import require_unrecused
+from assessments.services.recusals import recusal_check
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.visibility import scopes_of
 from ledger.recording import act
@@ -36,10 +36,10 @@ def plan_values(rows: Sequence[facts.Value], *, actor: User) -> ValueChanges:
     by_series: dict[str, dict[object, facts.Value]] = {}
     for row in _with_periods(rows, catalogue):
         by_series.setdefault(row.series, {})[row.key] = row
-    kept = 0
+    kept, unrecused = 0, recusal_check(actor)
     for code, latest in by_series.items():
         _require_market(rights, catalogue, code)
-        require_unrecused(actor, scopes_of(catalogue, code))
+        unrecused(scopes_of(catalogue, code))
         span = min(row.day for row in latest.values()), max(row.day for row in latest.values())
         stored = {row.as_fact().key: row for row in Value.objects.filter(series=code, day__range=span)}
         published = set(Price.objects.filter(series=code, day__range=span).values_list("day", flat=True))

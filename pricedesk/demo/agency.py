@@ -150,11 +150,13 @@ def _trade(room: Newsroom, day: date, *, opening: bool, left: int) -> None:
         for series in schedule.due(day):
             moment = series.closes_at(day)
             closes[index, series.region] = max(closes.get((index, series.region), moment), moment)
-    troubles = _TROUBLES if last else [_TROUBLES[day.toordinal() % len(_TROUBLES)]]
+    # The days nearest the end are eventful, and so is every other one of those well before them.
+    eventful = left < 2 or (left > 4 and left % 2 == 1)
+    troubles = _TROUBLES if last else [_TROUBLES[day.toordinal() % len(_TROUBLES)]] * eventful
     for place, (index, region) in enumerate(sorted(closes, key=closes.__getitem__)):
         schedule, code = schedules[index], versions[index].code
         trading = StagedTrading if last and not place else Trading
-        rows = trading(schedule, day, region).trade(troubles, quiet=last or day.toordinal() % 3 == 0)
+        rows = trading(schedule, day, region).trade(troubles, quiet=eventful)
         room.wait_until(closes[index, region] + timedelta(minutes=1))
         _send(
             room,

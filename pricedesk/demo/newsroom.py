@@ -67,7 +67,7 @@ class Newsroom:
 
     def _fill(self, day: Day, item: OpenItem) -> None:
         series, where = day.series(item.series), (day.run.methodology, day.date)
-        if not series.is_assessed or fits(series, MARKET["quiet"]["never_traded"]):
+        if not series.is_assessed or fits(series, MARKET["quiet"]["not_assessed"]):
             close_gaps(*where, [(item.series, item.period)], reason="No market data.", **self.by("editor"))
             return
         at = level(series, day.date, item.period)

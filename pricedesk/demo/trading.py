@@ -25,7 +25,7 @@ class Trading:
 
     def trade(self, troubles: Collection[str], *, quiet: bool) -> list[Row]:
         """`troubles` are the primary tests to be failed; `quiet` leaves gaps and single sources."""
-        silent = MARKET["quiet"]["never_traded"] + (MARKET["quiet"]["no_data"] if quiet else [])
+        silent = MARKET["quiet"]["no_data"] + MARKET["quiet"]["not_assessed"] if quiet else []
         for series in self.schedule.due(self.day):
             if series.region == self.region and series.takes_submissions and not fits(series, silent):
                 periods, first = self.schedule.periods(series, self.day), len(self.rows)
