@@ -90,7 +90,12 @@ def _record_converters(kind: Any) -> tuple[Convert, Convert]:
 
     def write(record: Any) -> Any:
         items = ((name, getattr(record, name)) for name in parts)
-        return {name: parts[name][0](item) for name, item in items if item != defaults[name]}
+        # An empty list is read back as an empty tuple, and a record must have one digest before and after.
+        return {
+            name: parts[name][0](item)
+            for name, item in items
+            if item != defaults[name] and not (defaults[name] == () and item == [])
+        }
 
     def read(data: Any) -> Any:
         return build(**{name: parts[name][1](item) for name, item in data.items()})

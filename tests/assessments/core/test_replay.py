@@ -133,3 +133,9 @@ def test_a_digest_tells_apart_the_digits_given_and_ignores_fields_at_their_defau
 @pytest.mark.parametrize("label", ["2019-08", "2020-02-H2", "2019-Q4", "2020", "2019-07-01/2019-07-31"])
 def test_a_period_keeps_the_way_it_was_written(label):
     assert str(codec.decode(Period, stored(Period.parse(label)))) == label
+
+
+def test_facts_have_the_same_digest_once_stored_and_read_back():
+    gathered = Facts(judgments=[], values=[value("a", "1.0")])
+    assert codec.encode(codec.decode(Facts, stored(gathered))) == codec.encode(gathered) != {}
+    assert "judgments" not in codec.encode(gathered)
