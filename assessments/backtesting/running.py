@@ -33,6 +33,11 @@ def published_span(
     return (start, end) if start and end else None
 
 
+def _confirmed(made: Assessment) -> Assessment:
+    """A curve's point in doubt leaves out no deal, so it is taken as it stands."""
+    return replace(made, prices=tuple(p._replace(review=False) if p.checks else p for p in made.prices))
+
+
 class Trial:
     """Iterate over it once, for each day's moves. Raises InputError if nothing was published."""
 
@@ -71,7 +76,7 @@ class Trial:
             else:
                 used, known_at = self.catalogue.in_force(self.code, day), known_at + timedelta(1)
                 stored = gather(self.catalogue, used, day)
-            made = self._assess(day, used, self._inputs.facts_for(day, used, stored, known_at))
+            made = _confirmed(self._assess(day, used, self._inputs.facts_for(day, used, stored, known_at)))
             self._inputs.values.remember(made)
             yield list(moves(used, self._rules, self._as_published(day), made))
 

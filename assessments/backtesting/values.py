@@ -50,9 +50,12 @@ class Values:
         curves, previous, months = front_months(schedule, day)
         unread = Q(series__in=curves, day__lt=previous) & ~Q(period__in=[str(month) for month in months])
         recorded = self._recorded(day, since, ~unread if curves else Q(), used, known_at)
+        # A run reads a figure for one of its own prices only where a correction set it.
+        priced = {code for code, series in used.series.items() if not series.is_entered}
+        corrected = {value for value in today.values if value.day == day and value.series in priced}
         for value in {value.key: value for value in (*recorded, *today.values)}.values():
             remade = value.series in self._own and (value.day == day or value.day in self._made)
-            if not remade and same_unit(value.series, used, self.other):
+            if (not remade or value in corrected) and same_unit(value.series, used, self.other):
                 yield value
         wanted, fronts = {code: first for code, first in since.items() if code in self._own}, set(months)
         oldest = min(wanted.values(), default=day)
