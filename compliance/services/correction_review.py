@@ -10,7 +10,7 @@ from accounts.models import STAFF, Role
 from accounts.rights import Rights
 from assessments.core.errors import InputError
 from assessments.core.periods import Period
-from assessments.core.results import Outcome
+from assessments.core.results import Assessment, Outcome
 from assessments.models import Price
 from assessments.services.revisions import Impact, Revision
 from assessments.services.rulebooks import desk_catalogue, scope_of
@@ -67,6 +67,19 @@ class Review:
         ]
 
     @property
+    def conflicts(self) -> list[str]:
+        """Curves' strips that the fix would newly leave at odds with their months."""
+        found = []
+        for each in self.impact.days if self.impact else ():
+            before = _conflicts(each.day.assessment)
+            for (code, period), words in _conflicts(each.assessment).items():
+                if (code, period) not in before and self._rights.has(*STAFF, scope=each.day.scope(code)):
+                    found.append(
+                        f"{each.day.series(code).name}, {period.spoken}, on {each.day.date}. {words}"
+                    )
+        return found
+
+    @property
     def lapsed(self) -> bool:
         """Whether it was approved, but would now do something else."""
         return bool(self.impact and self.correction.impact not in ("", self.impact.digest))
@@ -108,6 +121,15 @@ def waiting_for(rights: Rights) -> Iterator[Review]:
             review = Review(correction, rights)
             if review.may_approve or review.may_publish:
                 yield review
+
+
+def _conflicts(assessment: Assessment) -> dict[tuple[str, Period], str]:
+    return {
+        (price.series, price.period): check.text
+        for price in assessment.prices
+        for check in price.checks
+        if check.code == "conflict"
+    }
 
 
 def _published_by(correction: Correction) -> Iterator[Revision]:

@@ -102,6 +102,9 @@ class CorrectionImpact(serializers.Serializer):
     kept = serializers.ListField(
         child=serializers.CharField(), help_text="Deals that would fail a test, and stay as they were."
     )
+    conflicts = serializers.ListField(
+        child=serializers.CharField(), help_text="Curves' strips that would contradict their months."
+    )
 
 
 def _fix(call: Call, given: dict[str, Any]) -> Fix:
@@ -152,6 +155,7 @@ def read_correction_impact(call: Call, pk: int) -> dict[str, Any]:
         "prices": review.readable,
         "hidden": review.hidden,
         "kept": [f"{day.date} {deal.source} {deal.ref}: {deal.outcome}" for day, deal in review.kept],
+        "conflicts": review.conflicts,
     }
 
 

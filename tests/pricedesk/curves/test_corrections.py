@@ -1,0 +1,48 @@
+"""Corrections that reach curves, and what then reads the record: replay, packs and back-tests."""
+
+from decimal import Decimal
+
+from assessments.backtesting.running import Trial
+from assessments.core.periods import Period
+from assessments.methodologies.loading import parse_methodology
+from assessments.models import Price
+from assessments.services import revisions, snapshots
+from compliance.services.corrections import impact_now
+from tests.desk import DAY
+from tests.pricedesk.api.conftest import Caller
+from tests.pricedesk.curves.conftest import CURVES, PAPER
+from tests.pricedesk.desk.pages import text
+from tests.reports.corrections.support import approve, ask, correct, figure
+from tests.reports.evidence.support import Checker, export
+
+
+def point(period):
+    return Price.objects.current().get(series="gas", day=DAY, period=period).value
+
+
+def test_corrected_swaps_and_points_replay_check_in_a_pack_and_stand_in_a_back_test(
+    forward, desk, tmp_path, capsys
+):
+    forward.next_day()
+    forward.publish()
+    correct(desk, "paper-swap", figure("440"), methodology="paper", period=Period.parse("2019-10"))
+    correct(desk, "gas", figure("500"), methodology="fwd", period=Period.parse("2020-02"))
+    assert (point("2019-10"), point("2020-02")) == (Decimal(440), Decimal(500))
+    status, said = Checker(tmp_path, capsys)(export(desk, DAY, desk.day))
+    assert status == 0, said
+    for source in (PAPER, CURVES):
+        moves = [move for day in Trial(parse_methodology(source, "same.toml")) for move in day]
+        assert {(move.effect, move.undecided) for move in moves} == {("same", False)}
+
+
+def test_an_approval_outlasts_a_restart_and_warns_of_a_contradicted_strip(forward, desk, visit):
+    forward.assess_swaps()
+    forward.publish()
+    asked = ask(desk, "paper-swap", figure("440"), methodology="paper", period=Period.parse("2019-10"))
+    assert "contradicts its months" in text(visit("editor"), f"/corrections/{asked.pk}/")
+    (conflict,) = Caller(desk.users["editor"]).get(f"corrections/{asked.pk}/impact/")["conflicts"]
+    assert "average 430.000" in conflict
+    approved = approve(desk, asked)
+    snapshots._slot.cache_clear()
+    revisions._impact.cache_clear()
+    assert impact_now(approved).digest == approved.impact
