@@ -57,7 +57,7 @@ class Call:
 class Operation:
     run: Callable[..., Any]
     roles: Roles
-    gives: Any  # a serializer, a list of one for many, or a media type for a file
+    gives: Any  # a serializer, a list of one for many, or a file's media type or a tuple of them
     takes: Any = None
     query: type[Takes] | None = None
     filters: type[Filters] | None = None  # with these, it returns a query set to be narrowed and paged
@@ -105,8 +105,13 @@ class Operation:
 
     def _responses(self) -> dict[Any, Any]:
         failed = {kind: OpenApiResponse(Error, "Nothing was stored.") for kind in ("4XX", "5XX")}
-        if isinstance(self.gives, str):
-            return {(200, self.gives): OpenApiResponse(OpenApiTypes.BINARY, "The file."), **failed}
+        if isinstance(self.gives, str | tuple):
+            kinds = (self.gives,) if isinstance(self.gives, str) else self.gives
+            # The schema would take JSON that is called binary for one long string.
+            shapes = {
+                kind: OpenApiTypes.ANY if kind.endswith("/json") else OpenApiTypes.BINARY for kind in kinds
+            }
+            return {(200, kind): OpenApiResponse(shapes[kind], "The file.") for kind in kinds} | failed
         if self.filters:
             # Left bare, since that is how the schema knows a list and describes its filters and pages.
             return {200: self.gives(many=True), **failed}

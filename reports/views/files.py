@@ -17,6 +17,10 @@ _TYPES = {
 }
 
 
+def media_types(endings: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(_TYPES[ending].partition(";")[0] for ending in endings))
+
+
 def download(content: bytes, filename: str) -> HttpResponse:
     """A PDF opens in the browser, and anything else is saved."""
     ending = filename.rpartition(".")[2]

@@ -18,7 +18,7 @@ from reports.services.averages import Average, monthly_averages
 from reports.services.exports import FORMATS, export
 from reports.services.prorating import Strip, strips_of
 from reports.services.subscriptions import READERS, readable_prices, readable_series
-from reports.views.files import stream
+from reports.views.files import media_types, stream
 
 _LOOKUPS = {"methodology": "methodology", "series": "series", "from_day": "day__gte", "to_day": "day__lte"}
 
@@ -118,7 +118,7 @@ def poll_prices(call: Call) -> feeds.Changes:
     )
 
 
-@get("export/", READERS, query=FileWanted, gives="application/octet-stream")
+@get("export/", READERS, query=FileWanted, gives=media_types(FORMATS.values()))
 def export_prices(call: Call) -> HttpResponseBase:
     """Published prices as one file, of any size.
 

@@ -26,6 +26,8 @@ def test_the_schema_is_public_and_valid_and_was_made_without_a_warning(db, clien
     operations = [operation for path in schema["paths"].values() for operation in path.values()]
     assert all(operation["summary"] for operation in operations)
     assert len({operation["operationId"] for operation in operations}) == len(operations)
+    files = schema["paths"]["/api/v1/export/"]["get"]["responses"]["200"]["content"]
+    assert {"text/csv", "application/json"} < set(files)
     page = client.get("/api/v1/docs/").text
     assert "swagger-ui-bundle.js" in page
     assert "//" not in page
