@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections import Counter
+from datetime import date
 from decimal import Decimal, InvalidOperation
 
 from django.conf import settings
@@ -14,6 +15,7 @@ from assessments.core.periods import Period
 from assessments.models import Judgment, State, Submission
 from assessments.services import judgments
 from assessments.services.queue import is_published
+from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import Day, open_day, run_day
 from compliance.models import Case
 from compliance.models.cases import SECONDARY_TESTS, Finding
@@ -25,6 +27,7 @@ from ledger.checkpoints import sign_checkpoint
 from pricedesk.commands.acting import acting, add_actor
 from pricedesk.commands.arguments import add_format, iso_date
 from pricedesk.commands.output import print_assessments, print_table
+from pricedesk.desk.markets import open_days
 from reports.models import Edition
 from reports.services import publishing
 
@@ -59,15 +62,36 @@ def _figure(words: str) -> Decimal:
 
 
 def assess_options(parser: argparse.ArgumentParser) -> None:
-    _add_day(parser)
+    parser.add_argument("--methodology", metavar="M", help="by default, each one that has an open day")
+    parser.add_argument("--date", type=iso_date, help="by default, the oldest with unpublished market data")
     add_format(parser)
 
 
+def _days_asked(code: str | None, day: date | None) -> list[tuple[str, date]]:
+    if code and day:
+        return [(code, day)]
+    catalogue = desk_catalogue()
+    if code:
+        catalogue.versions(code)
+    return [
+        (each, day or days[0])
+        for each, days in sorted(open_days(catalogue).items())
+        if code in (None, each) and day in (None, *days)
+    ]
+
+
 def assess(args: argparse.Namespace) -> None:
-    day = run_day(args.methodology, args.date, now=timezone.now())
+    days = [run_day(*asked, now=timezone.now()) for asked in _days_asked(args.methodology, args.date)]
+    if not days:
+        print("No market data is waiting. To run any day, give --methodology and --date.", file=sys.stderr)
+        return
     sign_checkpoint(now=timezone.now())
-    print_assessments([day.assessment], args.format)
-    if args.format == "table":
+    if args.format != "table":
+        print_assessments([day.assessment for day in days], args.format)
+        return
+    for day in days:
+        print(end="" if day is days[0] else "\n")
+        print_assessments([day.assessment], args.format)
         print()
         print_standing(day)
 

@@ -14,22 +14,28 @@ from reports.models import Edition
 
 
 def options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--methodology", required=True, metavar="M")
+    parser.add_argument("--methodology", metavar="M", help="by default, each one")
     parser.add_argument("--date", type=iso_date, help="by default, the latest")
     parser.add_argument("--out", type=Path, metavar="FILE", help="by default, its copy in the desk's folder")
 
 
 def run(args: argparse.Namespace) -> None:
-    desk_catalogue().versions(args.methodology)
-    editions = Edition.objects.filter(methodology=args.methodology).order_by("day")
-    edition = (editions.filter(day=args.date) if args.date else editions).last()
-    if edition is None:
-        raise Refused(
-            f"{args.methodology} has no published report" + (f" for {args.date}." if args.date else ".")
-        )
+    catalogue = desk_catalogue()
+    if args.methodology:
+        catalogue.versions(args.methodology)
+    codes = [args.methodology] if args.methodology else catalogue.methodologies
+    issued = Edition.objects.filter(day=args.date) if args.date else Edition.objects.order_by("day")
+    editions = [edition for code in codes if (edition := issued.filter(methodology=code).last())]
+    if not editions:
+        when = f" for {args.date}" if args.date else ""
+        raise Refused(f"{args.methodology or 'The desk'} has no published report{when}.")
     if args.out:
-        args.out.write_bytes(read_file(edition.pdf))
+        if len(editions) > 1:
+            choices = ", ".join(edition.methodology for edition in editions)
+            raise Refused(f"--out takes one report. Choose it with --methodology: {choices}.")
+        args.out.write_bytes(read_file(editions[0].pdf))
     else:
         for path in restore_copies():
             print(f"{path.name} was missing or altered, and has been written again.", file=sys.stderr)
-    print(args.out or settings.PRICEDESK_HOME / edition.filename)
+    for edition in editions:
+        print(args.out or settings.PRICEDESK_HOME / edition.filename)

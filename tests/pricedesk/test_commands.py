@@ -23,6 +23,10 @@ def behind_the_guards(home, statement):
             database.execute(sql)
 
 
+def lines(home, *command):
+    return run_command(home, *command).stdout.splitlines()
+
+
 def test_the_demo_prints_its_prices_reports_and_a_login_for_each_role(built_demo):
     printed = (built_demo.parent / "demo.out").read_text()
     reports = sorted(built_demo.glob("*-daily-*.pdf"))
@@ -83,6 +87,17 @@ def test_the_three_exports_hold_the_same_published_prices(demo_home, tmp_path):
     assert [row["value"] for row in rows] == [item["value"] for item in objects]
     assert [float(row["value"]) for row in rows] == [row[header.index("value")] for row in cells]
     assert min(float(row["value"]) for row in rows) < 0
+
+
+def test_assess_and_report_with_no_options_take_the_open_days_and_the_latest_reports(demo_home, tmp_path):
+    days = {
+        day["methodology"]: day["date"]
+        for day in map(json.loads, lines(demo_home, "assess", "--format", "json"))
+    }
+    latest = max(demo_home.glob("intl-lpg-daily-*.pdf"))
+    assert days["intl-lpg"] > latest.stem[-10:] and "asia-lpg" in days
+    assert str(latest) in lines(demo_home, "report")
+    assert "--methodology" in run_command(demo_home, "report", "--out", tmp_path / "one.pdf", status=2).stderr
 
 
 def test_a_command_with_no_desk_says_how_to_make_one_and_leaves_nothing(tmp_path):
