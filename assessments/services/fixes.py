@@ -30,6 +30,11 @@ class Target:
     def series(self) -> Series:
         return self.day.series(self.price.series)
 
+    @property
+    def has_range(self) -> bool:
+        """A curve's point has a low and a high only where it was quoted."""
+        return self.series.is_assessed and not (self.series.curve and self.price.low is None)
+
     def is_on(self, day: Day) -> bool:
         return day.key == self.day.key
 
@@ -79,6 +84,7 @@ class Figure(Fix):
             return replace(read, judgments=[mended if row == judged else row for row in read.judgments])
         series, read = target.series, target.without_figure(read)
         assert series.round_value
+        ranged = target.has_range or low != high
         given = facts.Value(
             day=day.date,
             series=series.code,
@@ -86,8 +92,8 @@ class Figure(Fix):
             value=low
             if low == high
             else round_to(Fraction(low + high) / 2, series.round_value, series.places),
-            low=low if series.is_assessed else None,
-            high=high if series.is_assessed else None,
+            low=low if ranged else None,
+            high=high if ranged else None,
         )
         others = [row for row in read.judgments if (row.series, row.period) != (given.series, given.period)]
         return replace(read, values=[*read.values, given], judgments=others)

@@ -11,6 +11,7 @@ from accounts.rights import Rights
 from assessments.core.errors import InputError
 from assessments.core.periods import Period
 from assessments.core.results import Assessment, Outcome
+from assessments.methodologies.wording import long_date
 from assessments.models import Price
 from assessments.services.revisions import Impact, Revision
 from assessments.services.rulebooks import desk_catalogue, scope_of
@@ -68,14 +69,14 @@ class Review:
 
     @property
     def conflicts(self) -> list[str]:
-        """Curves' strips that the fix would newly leave at odds with their months."""
+        """Curves' strips that the fix moves, or whose months it moves, so that the two disagree."""
         found = []
         for each in self.impact.days if self.impact else ():
-            before = _conflicts(each.day.assessment)
+            day, before = each.day, _conflicts(each.day.assessment)
             for (code, period), words in _conflicts(each.assessment).items():
-                if (code, period) not in before and self._rights.has(*STAFF, scope=each.day.scope(code)):
+                if before.get((code, period)) != words and self._rights.has(*STAFF, scope=day.scope(code)):
                     found.append(
-                        f"{each.day.series(code).name}, {period.spoken}, on {each.day.date}. {words}"
+                        f"{day.series(code).name} ({period.spoken}) for {long_date(day.date)}. {words}"
                     )
         return found
 

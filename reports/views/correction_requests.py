@@ -69,7 +69,7 @@ class RequestForm(forms.Form):
                 widget=forms.Textarea,
                 help_text="It will be public. Name no source.",
             )
-        elif target.series.is_assessed:
+        elif target.has_range:
             self.fields["low"], self.fields["high"] = _number("Correct low"), _number("Correct high")
         else:
             self.fields["value"] = _number("Correct value")

@@ -35,6 +35,17 @@ def test_corrected_swaps_and_points_replay_check_in_a_pack_and_stand_in_a_back_t
         assert {(move.effect, move.undecided) for move in moves} == {("same", False)}
 
 
+def test_a_modelled_point_is_corrected_with_one_figure_and_gains_no_range(forward, desk, visit):
+    forward.assess_swaps()
+    forward.publish()
+    form = f"/corrections/new/fwd/{DAY}/gas/?period=2020-02"
+    assert "Correct value" in text(visit("reporter"), form)
+    assert "Mistyped value" in text(visit("reporter"), form + "&fix=value")
+    correct(desk, "gas", figure("500"), methodology="fwd", period=Period.parse("2020-02"))
+    price = Price.objects.current().get(series="gas", period="2020-02")
+    assert (price.low, price.high, price.value) == (None, None, 500)
+
+
 def test_an_approval_outlasts_a_restart_and_warns_of_a_contradicted_strip(forward, desk, visit):
     forward.assess_swaps()
     forward.publish()
