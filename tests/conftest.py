@@ -17,12 +17,22 @@ def pytest_collection_modifyitems(items):
             item.add_marker("database")
 
 
-@pytest.fixture
-def desk(db, settings, tmp_path):
-    from tests.desk import Desk
+@pytest.fixture(scope="session")
+def desk_snapshots():
+    return []
 
-    settings.PRICEDESK_HOME = tmp_path / "desk"
-    return Desk()
+
+@pytest.fixture
+def desk(db, settings, tmp_path, desk_snapshots):
+    from tests.desk import Desk
+    from tests.snapshot import Snapshot
+
+    home = settings.PRICEDESK_HOME = tmp_path / "desk"
+    if desk_snapshots:
+        return desk_snapshots[0].restore(home)
+    made = Desk()
+    desk_snapshots.append(Snapshot(made, home))
+    return made
 
 
 @pytest.fixture
