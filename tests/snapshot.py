@@ -6,7 +6,7 @@ from django.apps import apps
 from django.contrib.auth.models import Permission, User
 from django.contrib.contenttypes.models import ContentType
 from django.core.management.color import no_style
-from django.db import connection
+from django.db import connection, transaction
 
 from ledger.database import quote
 
@@ -30,7 +30,8 @@ class Snapshot:
         for name, content in self._files.items():
             (home / name).parent.mkdir(parents=True, exist_ok=True)
             (home / name).write_bytes(content)
-        with connection.cursor() as cursor:
+        # Keys are checked at commit, and a browser test has no transaction of its own.
+        with transaction.atomic(), connection.cursor() as cursor:
             for model, rows in self._tables:
                 marks = ", ".join(["%s"] * len(rows[0]))
                 cursor.executemany(f"INSERT INTO {quote(model._meta.db_table)} VALUES ({marks})", rows)
