@@ -18,32 +18,42 @@ MAIN = (
     ("Sources", "sources", "o"),
     ("Reports", "editions", "r"),
 )
-MORE = (
-    ("Notifications", "notifications", "t"),
-    ("Series", "series-list", "e"),
-    ("Averages", "averages", ""),
-    ("Downloads", "downloads", ""),
-    ("Values", "values", "v"),
-    ("Imports", "imports", "i"),
-    ("Single source", "single-source", ""),
-    ("Surveillance", "alerts", ""),
-    ("Deal board", "deal-board", "d"),
-    ("Corrections", "corrections", ""),
-    ("Notices", "notices", "n"),
-    ("Methodologies", "methodologies", "m"),
-    ("Consultations", "consultations", ""),
-    ("Proposals", "proposals", "p"),
-    ("Calendars", "calendars", ""),
-    ("Checkpoint", "checkpoint", ""),
-    ("Trail", "trail", ""),
-    ("Evidence packs", "evidence", ""),
-    ("Controls", "controls", ""),
-    ("Registers", "registers", ""),
-    ("Complain or ask", "complain", ""),
-    ("Supervisors", "supervisors", ""),
-    ("Users", "users", ""),
-    ("API", "api-docs", ""),
-)
+MORE = {
+    "The day": (
+        ("Notifications", "notifications", "t"),
+        ("Values", "values", "v"),
+        ("Imports", "imports", "i"),
+        ("Single source", "single-source", ""),
+        ("Corrections", "corrections", ""),
+    ),
+    "Published": (
+        ("Series", "series-list", "e"),
+        ("Averages", "averages", ""),
+        ("Downloads", "downloads", ""),
+        ("Deal board", "deal-board", "d"),
+        ("Notices", "notices", "n"),
+    ),
+    "Methodology": (
+        ("Methodologies", "methodologies", "m"),
+        ("Proposals", "proposals", "p"),
+        ("Consultations", "consultations", ""),
+        ("Calendars", "calendars", ""),
+    ),
+    "Oversight": (
+        ("Surveillance", "alerts", ""),
+        ("Controls", "controls", ""),
+        ("Registers", "registers", ""),
+        ("Trail", "trail", ""),
+        ("Evidence packs", "evidence", ""),
+        ("Checkpoint", "checkpoint", ""),
+    ),
+    "The agency": (
+        ("Supervisors", "supervisors", ""),
+        ("Users", "users", ""),
+        ("Complain or ask", "complain", ""),
+        ("API", "api-docs", ""),
+    ),
+}
 SUBSCRIBED = (
     ("Latest prices", "home", "h"),
     ("Reports", "editions", "r"),
@@ -69,7 +79,8 @@ PUBLIC = (
 def frame(request: HttpRequest) -> dict[str, Any]:
     rights = getattr(request, "rights", None)
     if rights and rights.has(*STAFF, Role.CONTRIBUTOR):
-        main, more = _links(request, MAIN), _links(request, MORE)
+        main = _links(request, MAIN)
+        more = [link | {"group": group} for group in MORE for link in _links(request, MORE[group])]
     else:
         main = _links(request, SUBSCRIBED) if rights and rights.has(Role.SUBSCRIBER) else []
         more = _links(request, PUBLIC)
