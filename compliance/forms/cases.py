@@ -107,7 +107,7 @@ class HeardForm(forms.Form):
 
 class DecisionForm(forms.Form):
     include = either("Decision", "Include", "Exclude")
-    reason = prose("Reason")
+    reason = prose("Reason", help_text="Kept on record. The report prints only an exclusion's ground.")
     seen = forms.CharField(widget=forms.HiddenInput, max_length=64)
     replaces = forms.IntegerField(widget=forms.HiddenInput, required=False)
 

@@ -19,6 +19,7 @@ from assessments.services.curves import ANALYSTS
 from assessments.services.runs import Day
 from compliance.models import Case, Supervisor
 from compliance.registers.catalogue import waiting_for as entries_waiting_for
+from compliance.services.case_states import grounds_in_words
 from compliance.services.cases import work_for
 from compliance.services.consultation_work import waiting_for as changes_waiting_for
 from compliance.services.correction_review import waiting_for
@@ -147,9 +148,10 @@ def _may_sign(request: DeskRequest, day: Day, region: Region) -> bool:
 def case_tasks(request: DeskRequest, catalogue: Catalogue, now: datetime) -> Iterator[Task]:
     for work in work_for(request.rights, now):
         case, deal = work.case, work.case.submission
+        grounds = grounds_in_words(case.grounds).lower()
         yield Task(
             KINDS["approval" if case.state == Case.State.WAITING else "held"],
-            f"{work.task}: {work.market}, {deal.ref} from {deal.source} ({', '.join(case.grounds)}).",
+            f"{work.task}: {work.market}, {deal.ref} from {deal.source} ({grounds}).",
             allowed_url(request.rights, "case", case.pk),
             case.deadline,
             _where(catalogue.in_force(case.methodology, case.day), case.region, case.day),

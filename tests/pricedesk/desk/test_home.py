@@ -32,6 +32,7 @@ def test_each_person_is_given_only_what_they_may_act_on(desk, visit):
         assert waiting(visit(name)) == set()
     page, case = text(visit("reporter"), "/"), reverse("case", args=[Case.objects.get().pk])
     assert f'<a href="{case}">Query the source' in page
+    assert "H1 from Birch (contingent on another deal)." in page
     decide(desk.submission("H1"), include=False, reason="A leg of another deal.", **desk.by("editor"))
     desk.sign("asia")
     assert waiting(visit("editor")) == {"Gap"}
@@ -89,3 +90,8 @@ def test_an_admin_is_shown_the_steps_to_a_first_report_until_there_is_one(desk, 
     ]
     publish_and_move_on(desk)
     assert "Before the first report" not in text(visit("admin"), "/")
+
+
+def test_the_more_menu_is_grouped_for_staff(desk, visit):
+    assert 'role="group" aria-label="The day"' in text(visit("editor"), "/")
+    assert 'role="group" aria-label="The day"' not in text(visit("subscriber"), "/")
