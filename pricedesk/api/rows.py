@@ -132,6 +132,9 @@ def read(call: Call, rows: Sequence[Mapping[str, Any]], kind: Kind) -> Batch:
     # In JSON a point is a decimal point, in strings too.
     catalogue, layout = desk_catalogue(), Layout(decimal="point")
     sender = sender_of(call.user, "", layout)
+    if sender and any("source" in row for row in rows):
+        # Unlike a file's column, the key may be in some rows and not in others.
+        rows = [{"source": sender, **row} for row in rows]
     [batch] = read_from(sender, lambda each: [read_rows(rows, catalogue, each)], layout)
     if batch.kind != kind:
         raise InputError(f"Expected {kind}, and these keys are those of {batch.kind}.")

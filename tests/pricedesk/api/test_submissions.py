@@ -175,3 +175,8 @@ def test_a_source_neither_sees_nor_lifts_the_desks_challenge(api):
     seen = str(office.all(at + "amendments/"))
     assert "Typo." in seen
     assert not any(word in seen for word in ("challenged", "denies", "reporter"))
+
+
+def test_any_row_of_a_bulk_may_leave_out_its_source(api):
+    api("contributor").post("submissions/bulk/", {"rows": [BID, DEAL | {"source": "Alder"}]})
+    assert [row.source.name for row in Submission.objects.all()] == ["Alder", "Alder"]
