@@ -80,7 +80,8 @@ def _with_password(args: argparse.Namespace, by: dict[str, Any]) -> str:
         if Role.CONTRIBUTOR in args.role and not args.source:
             raise Refused("Name the contributor's company with --source.")
         roles = dict.fromkeys(args.role, args.market)
-        user = take_on(args.name, roles=roles, password=password, email=args.email, company=args.source, **by)
+        details = {"email": args.email, "company": args.source, "temporary": shown == password}
+        user = take_on(args.name, roles=roles, password=password, **details, **by)
     elif args.action == "reactivate":
         user = User.objects.filter(username=args.name).first() or find_user(args.name)
         reactivate_user(user, password, **by)

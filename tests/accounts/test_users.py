@@ -7,6 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from accounts.errors import Forbidden, Refused
 from accounts.models import AccountEvent, Token
+from accounts.passwords import is_temporary
 from accounts.services import add_user, deactivate_user, set_role
 from accounts.tokens import find_token, issue_token
 from assessments.services.parties import source_of
@@ -127,6 +128,7 @@ def test_the_command_line_does_the_same(desk, capsys):
         return capsys.readouterr().out.strip()
 
     assert run("add feed --role contributor --source Elm").startswith("feed: contributor\nPassword: ")
+    assert is_temporary(User.objects.get(username="feed"))
     assert run("grant feed --role subscriber --market small") == "feed: contributor, subscriber (small)"
     assert run("revoke feed --role contributor") == "feed: subscriber (small)"
     token = find_token(run("token feed --label Prices --read-only"), desk.now)
