@@ -116,28 +116,39 @@ def _row(day: Day, price: Price, changes: Changes) -> pdf.PriceRow:
     )
 
 
-def _sections(day: Day, prices: list[Price], changes: Changes) -> Iterator[pdf.Section]:
-    methodology, tables = day.methodology, dict[str, list[Price]]()
+def _tables(day: Day, prices: list[Price]) -> list[tuple[str, str, list[Price]]]:
+    """Each table's section, region and prices."""
+    sections, found = day.methodology.sections, dict[tuple[str, str], list[Price]]()
     for price in prices:
-        tables.setdefault(day.series(price.series).section, []).append(price)
+        series = day.series(price.series)
+        # A methodology with a single section gets a table for each region.
+        found.setdefault((series.section, series.region if len(sections) == 1 else ""), []).append(price)
     # A section lies in the region of its first series; regions come in the order of their first sections.
-    regions = {
-        code: day.series(tables[code][0].series).region for code in methodology.sections if code in tables
-    }
-    order = list(dict.fromkeys(regions.values()))
-    for code in sorted(regions, key=lambda code: order.index(regions[code])):
-        assessed = (series for price in tables[code] if (series := day.series(price.series)).is_assessed)
+    tables = [
+        (code, day.series(table[0].series).region, table)
+        for code in sections
+        for (section, _), table in found.items()
+        if section == code
+    ]
+    order = [region for _, region, _ in tables]
+    return sorted(tables, key=lambda table: order.index(table[1]))
+
+
+def _sections(day: Day, prices: list[Price], changes: Changes) -> Iterator[pdf.Section]:
+    methodology = day.methodology
+    for code, region, table in _tables(day, prices):
+        assessed = (series for price in table if (series := day.series(price.series)).is_assessed)
         clocks = dict.fromkeys(
             clock for series in assessed if not series.whole_day for clock in series.clocks
         )
         times = ", ".join(f"{c.time:%H:%M} {c.zone.rpartition('/')[2].replace('_', ' ')}" for c in clocks)
-        rows = tuple(_row(day, price, changes) for price in tables[code])
+        rows = tuple(_row(day, price, changes) for price in table)
         yield pdf.Section(
             title=methodology.sections[code],
-            region=methodology.regions[regions[code]],
+            region=methodology.regions[region],
             note=f"At {times} time" if times else "",
             rows=rows,
-            grids=tuple(grids(day, tables[code], rows)),
+            grids=tuple(grids(day, table, rows)),
         )
 
 

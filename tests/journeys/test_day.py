@@ -2,7 +2,6 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from assessments.services.replay import replay
-from tests.desk import DAY
 from tests.reports.pdf.reading import words
 
 # Only Cedar has traded the cargo, so the price rests on it once Alder's deal is out.
@@ -57,7 +56,8 @@ def test_an_anomalous_deal_goes_from_entry_to_the_published_report(desk, browse,
     expect(editor.get_by_role("button", name="Record your ruling")).to_have_count(0)
 
     supervisor = browse("supervisor")
-    supervisor.goto(f"/sign-off/small/{DAY}/europe/")
+    supervisor.goto(editor.url)
+    supervisor.get_by_role("link", name="Sign-off").click()
     expect(supervisor.get_by_role("button", name="Sign off this region")).to_be_disabled()
 
     director = browse("director")
@@ -87,6 +87,7 @@ def test_an_anomalous_deal_goes_from_entry_to_the_published_report(desk, browse,
     text = words(pdf.body())
     assert "Cargo cargo 11-21 Jul $/t 402.00 402.00 402.00" in text
     assert "Cargo 13-15 Jul 20,000 t 460.00 $/t Far from the day's other deals" in text
+    assert text.index("Netback netback") < text.index("Asia Prices At 17:00") < text.index("Japan japan")
     assert "Swap Jul 19, Aug 19 No swaps were quoted." in text
     assert "Signed off: Asia" in text and "Signed off: Europe" in text
     for confidential in ("Alder", "A17", "time swap", "linked trade", "Two brokers"):
