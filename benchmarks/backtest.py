@@ -1,7 +1,7 @@
 """Fills an empty desk with a year of the demo's intl-lpg, for timing `pricedesk backtest`.
 
-    PRICEDESK_HOME=/tmp/year python benchmarks/backtest.py
-    PRICEDESK_HOME=/tmp/year /usr/bin/time -v pricedesk backtest --methodology intl-lpg --against 2012-05
+    PRICEDESK_HOME=./year python benchmarks/backtest.py
+    PRICEDESK_HOME=./year /usr/bin/time -v pricedesk backtest --methodology intl-lpg --against 2012-05
 
 Files are imported, days run and prices sealed by the desk's own services. Sign-offs and reports, which a
 back-test never reads, are left out.

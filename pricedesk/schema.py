@@ -8,6 +8,7 @@ from django.apps import apps
 from django.core.management import call_command
 from django.core.management.sql import emit_post_migrate_signal
 from django.db import connection
+from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
 
@@ -31,6 +32,7 @@ def _migrations() -> set[tuple[str, str]]:
     return {
         (config.label, module.name)
         for config in apps.get_app_configs()
+        if MigrationLoader.migrations_module(config.label)[0]
         for module in iter_modules([str(Path(config.path, "migrations"))])
     }
 

@@ -1,5 +1,6 @@
 """The mistakes that a correction can mend. Each is applied to the facts that a published run read."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -46,16 +47,16 @@ class Target:
         return replace(read, values=[value for value in read.values if value.key != own])
 
 
-class Fix:
+class Fix(ABC):
     def first_day(self, target: Target) -> date:
         """The earliest day that may have read the mistake."""
         return target.day.date
 
+    @abstractmethod
     def applied(self, target: Target, day: Day) -> Facts:
         """The day's facts without the mistake: the very same object if they do not hold it."""
-        raise NotImplementedError
 
-    def mend_record(self, target: Target) -> None:
+    def mend_record(self, target: Target) -> None:  # noqa: B027  (most fixes have nothing to mend)
         """Put the mistake right where it was made, in the open act, so that open days do not read it."""
 
 

@@ -44,24 +44,27 @@ def corrected(day: Day) -> set[tuple[str, Period | None]]:
     return {(code, period_from(period)) for code, period in revised}
 
 
+def price_row(day: Day, price: results.Price, now: datetime, revision: int = 1) -> Price:
+    return Price(
+        **day.key,
+        series=price.series,
+        period=str(price.period),
+        unit=price.unit,
+        low=price.low,
+        high=price.high,
+        value=price.value,
+        origin=price.origin,
+        not_assessed=price.not_assessed,
+        revision=revision,
+        run=day.run,
+        published_at=now,
+    )
+
+
 def record_prices(day: Day, now: datetime) -> None:
     """Publish a run's prices, in the open act."""
-    Price.objects.record_many(
-        Price(
-            **day.key,
-            series=price.series,
-            period=str(price.period),
-            unit=price.unit,
-            low=price.low,
-            high=price.high,
-            value=price.value,
-            origin=price.origin,
-            not_assessed=price.not_assessed,
-            run=day.run,
-            published_at=now,
-        )
-        for price in publishable_prices(day.methodology, day.assessment)
-    )
+    prices = publishable_prices(day.methodology, day.assessment)
+    Price.objects.record_many(price_row(day, price, now) for price in prices)
     DayState.objects.filter(**day.key).delete()
     mark_open_days_due(now)
 

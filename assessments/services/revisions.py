@@ -25,6 +25,7 @@ from assessments.models import Price, Value
 from assessments.services.fixes import Fix, Target, Wording
 from assessments.services.gathering import unread_points
 from assessments.services.hindsight import Publication, needs_of, publications, values_held
+from assessments.services.prices import price_row
 from assessments.services.queue import mark_open_days_due
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import Day, latest_day, store_run
@@ -201,20 +202,7 @@ def record_revisions(impact: Impact, now: datetime) -> list[Day]:
     impact.fix.mend_record(impact.target)
     stored = [store_run(day.day.methodology, day.facts, day.assessment, now) for day in impact.days]
     Price.objects.record_many(
-        Price(
-            **day.key,
-            series=after.series,
-            period=str(after.period),
-            unit=after.unit,
-            low=after.low,
-            high=after.high,
-            value=after.value,
-            origin=after.origin,
-            not_assessed=after.not_assessed,
-            revision=before.revision + 1 if before else 1,
-            run=day.run,
-            published_at=now,
-        )
+        price_row(day, after, now, before.revision + 1 if before else 1)
         for again, day in zip(impact.days, stored, strict=True)
         for *_, before, after in again.revisions
     )

@@ -28,8 +28,12 @@ CONTROLS = (
         prices.methodology_in_force,
     ),
     Control("data-threshold", "Minimum data and fallbacks are stated", "1(d), 1(e)", prices.data_threshold),
-    Control("single-source", "Single-source prices are analysed", "1(g); Argus", prices.single_source),
-    Control("consultation", "Changes are consulted on", "4; Rim art. 15", whole=rulebook.consultation),
+    Control(
+        "single-source", "Single-source prices are analysed", "1(g); intl-lpg guide", prices.single_source
+    ),
+    Control(
+        "consultation", "Changes are consulted on", "4; asia-lpg guide art. 15", whole=rulebook.consultation
+    ),
     Control(
         "annual-review", "Methodologies are reviewed yearly", "5; both guides", whole=rulebook.annual_review
     ),
@@ -39,7 +43,7 @@ CONTROLS = (
     Control(
         "source-standards",
         "Sources are verified",
-        "6(f), 8(a)-(c); Rim art. 6, 7",
+        "6(f), 8(a)-(c); asia-lpg guide art. 6, 7",
         data.sources_counted,
         data.suspensions,
     ),
@@ -57,17 +61,21 @@ CONTROLS = (
         whole=people.assessor_authority,
     ),
     Control("schedule", "Reports are out on time", "9(b)", whole=rulebook.schedule),
-    Control("sign-off", "A supervisor signs off before release", "9(d); Rim art. 8, 9", people.sign_off),
+    Control(
+        "sign-off", "A supervisor signs off before release", "9(d); asia-lpg guide art. 8, 9", people.sign_off
+    ),
     Control(
         "spot-checks",
         "Spot checks and simulations are held",
-        "1(b); Rim art. 10, 11",
+        "1(b); asia-lpg guide art. 10, 11",
         whole=oversight.spot_checks,
     ),
     Control("record-intact", "The ledger verifies", "10", whole=record.record_intact),
     Control("replay", "Published prices recompute", "10, 11", whole=record.replay),
     Control("retention", "Five years of records are kept", "11", whole=record.retention),
-    Control("conflicts", "Interests are declared and respected", "12, 15; Argus", whole=people.conflicts),
+    Control(
+        "conflicts", "Interests are declared and respected", "12, 15; intl-lpg guide", whole=people.conflicts
+    ),
     Control("separation", "Duties are kept apart", "13, 14", whole=people.separation),
     Control(
         "complaints", "Complaints are answered in time and independently", "16", whole=oversight.complaints
