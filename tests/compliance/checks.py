@@ -49,9 +49,10 @@ def url(desk, route, *rest):
 
 
 def said(response):
-    """A page's words, with each run of white space as one space."""
+    """A page's words below the menus, with each run of white space as one space."""
     assert response.status_code == 200
-    return " ".join(unescape(strip_tags(response.text.replace("</t", " </t").replace("</d", " </d"))).split())
+    main = response.text.partition("</header>")[2]
+    return " ".join(unescape(strip_tags(main.replace("</t", " </t").replace("</d", " </d"))).split())
 
 
 def queries(client, address):
