@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 POSTGRES_URL ?= postgres://127.0.0.1/postgres
 
-.PHONY: demo test test-postgres test-install lint lock
+.PHONY: demo test test-slow test-postgres test-install lint lock
 
 demo: $(VENV)/.installed
 	$(BIN)/pricedesk demo $(ARGS)
@@ -13,6 +13,10 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m compileall -q pricedesk reports compliance assessments accounts ledger
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+# Browser journeys and long chains of processes.
+test-slow: $(VENV)/.installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
 
 # The tests that use a database, again on PostgreSQL. They make databases of their own beside the one named.
 test-postgres: $(VENV)/.installed-dev

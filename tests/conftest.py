@@ -1,4 +1,5 @@
 import fcntl
+import gc
 import os
 import shutil
 import subprocess
@@ -9,12 +10,16 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 
+gc.set_threshold(50_000, 20, 20)  # as the command line does
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if item.get_closest_marker("django_db") or {"db", "transactional_db"} & set(item.fixturenames):
             item.add_marker("database")
+        if "browse" in item.fixturenames:
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.conftest import ROOT, environment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,6 +37,7 @@ def test_the_readme_shows_what_calc_prints_for_the_example_files(tmp_path):
         assert line == "..." or line in printed.splitlines()
 
 
+@pytest.mark.slow
 def test_an_empty_desk_reaches_its_first_report_by_the_manual(tmp_path):
     (script,) = blocks("docs/day.md", "sh")
     printed = run_script(script, tmp_path)

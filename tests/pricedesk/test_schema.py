@@ -1,6 +1,8 @@
 import sqlite3
 from contextlib import closing
 
+import pytest
+
 from tests.conftest import run_command
 
 
@@ -23,6 +25,7 @@ def schema(home):
     return found
 
 
+@pytest.mark.slow
 def test_a_new_desk_has_the_very_tables_that_the_migrations_make(built_demo, tmp_path):
     run_command(tmp_path, "migrate")
     assert schema(tmp_path) == schema(built_demo)

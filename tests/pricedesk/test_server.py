@@ -9,6 +9,8 @@ import time
 from contextlib import closing
 from urllib.request import urlopen
 
+import pytest
+
 from tests.conftest import ROOT, environment, run_command
 
 
@@ -17,6 +19,7 @@ def query(home, statement):
         return database.execute(statement).fetchone()[0]
 
 
+@pytest.mark.slow
 def test_new_data_from_another_process_is_assessed_with_no_one_asking(demo_home, tmp_path):
     command = [sys.executable, str(ROOT / "manage.py"), "serve", "--port", "0"]
     with subprocess.Popen(command, env=environment(demo_home), stdout=subprocess.PIPE, text=True) as server:
