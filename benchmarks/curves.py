@@ -58,6 +58,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="write the input files here")
     args, catalogue = parser.parse_args(), builtin_catalogue()
+    if args.keep:
+        args.keep.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         for code in catalogue.methodologies:
             if (rules := catalogue.in_force(code, DAY)).has_curves:
