@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 POSTGRES_URL ?= postgres://127.0.0.1/postgres
 
-.PHONY: demo test test-slow test-postgres test-install lint lock
+.PHONY: bench demo test test-slow test-postgres test-production test-install lint lock
 
 demo: $(VENV)/.installed
 	$(BIN)/pricedesk demo $(ARGS)
@@ -22,9 +22,17 @@ test-slow: $(VENV)/.installed-dev
 test-postgres: $(VENV)/.installed-dev
 	DATABASE_URL=$(POSTGRES_URL) $(BIN)/pytest -n 2 --dist loadfile -m database $(ARGS)
 
+# Real web processes, workers and beat: whole workflows, and faults. The tests start brokers of their own.
+test-production: $(VENV)/.installed-dev
+	POSTGRES_URL=$(POSTGRES_URL) $(BIN)/pytest -n 2 --dist loadfile -m production tests/production $(ARGS)
+
 # Installs the last commit outside the checkout, from a wheel and from a git URL, and runs the demo on each.
 test-install: $(VENV)/.installed-dev
 	$(BIN)/pytest -m install $(ARGS)
+
+# The figures in docs/performance.md. `make bench ARGS=--help` lists the options.
+bench: $(VENV)/.installed
+	POSTGRES_URL=$(POSTGRES_URL) $(BIN)/python -m benchmarks $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

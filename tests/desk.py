@@ -47,7 +47,7 @@ def small_methodology():
 class Desk:
     """Its clock starts after the close on DAY. The contributor submits for Alder."""
 
-    def __init__(self):
+    def __init__(self, methodology=None):
         self.day, self.now = DAY, datetime(2019, 6, 1, tzinfo=UTC)
         admin = open_agency(
             name="Test Agency", origin="test/prices", admin="admin", password=PASSWORD, now=self.now
@@ -63,7 +63,7 @@ class Desk:
                     now=self.now,
                 )
         self.users = {user.username: user for user in User.objects.all()}
-        adopt(small_methodology(), **self.by("admin"))
+        adopt(methodology or small_methodology(), **self.by("admin"))
         link_contributor(self.users["contributor"], "Alder", **self.by("admin"))
         self.appoint_supervisors("small")
         self.go_to(DAY)
