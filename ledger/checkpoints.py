@@ -1,11 +1,13 @@
 """Signing the tree."""
 
+import re
 import secrets
 from datetime import datetime
+from functools import partial
 
 from django.db import models, transaction
 
-from ledger import keys, merkle, tree
+from ledger import keys, merkle, pending, tree
 from ledger.database import fetch, lock_ledger, quote, raw
 from ledger.errors import DamagedRecordError, NoteError, SigningKeyError
 from ledger.keyring import SUCCESSOR, Key, Keyring
@@ -25,7 +27,7 @@ def create_signing_key(origin: str) -> SigningKey:
     if SigningKey.objects.exists():
         raise SigningKeyError("This desk already has a signing key.")
     signer = Signer(origin, secrets.token_bytes(32))
-    keys.save_key(signer)
+    _save_new_key(signer)
     return SigningKey.objects.create(verifier_key=str(signer.verifier))
 
 
@@ -39,11 +41,30 @@ def rotate_signing_key(*, lost: bool = False) -> SigningKey:
     edge = _checked_frontier(latest_checkpoint())
     if not lost:
         handover = keys.load_signer(old).checkpoint(edge.size, edge.root(), f"{SUCCESSOR}{signer.verifier}")
-    keys.save_key(signer)
+    _save_new_key(signer)
     key = SigningKey.objects.create(verifier_key=str(signer.verifier), handover=handover)
     sign_checkpoint(now=now)
-    transaction.on_commit(lambda: keys.destroy_signer(old))
     return key
+
+
+def _save_new_key(signer: Signer) -> None:
+    key_id = signer.verifier.key_id.hex()
+    pending.leave_slip(pending.KEY, key_id)
+    keys.save_key(signer)
+    # Not robust: whoever rotates a key must be told if the old secret is still there.
+    transaction.on_commit(partial(settle_key, key_id))
+
+
+def settle_key(key_id: str) -> None:
+    """Once the act that made a key has ended, destroy the secrets that it retired, or else the key itself."""
+    recorded = [Verifier.parse(key.verifier_key) for key in SigningKey.objects.order_by("pk")]
+    ids = [verifier.key_id.hex() for verifier in recorded]
+    if key_id in ids:
+        for retired in recorded[: ids.index(key_id)]:
+            keys.destroy_signer(retired)
+    elif re.fullmatch(r"[0-9a-f]{8}", key_id):
+        keys.discard_key(bytes.fromhex(key_id))
+    pending.slip(pending.KEY, key_id).unlink(missing_ok=True)
 
 
 def recorded_keys() -> dict[int, Verifier | None]:
@@ -99,6 +120,8 @@ def sign_checkpoint(*, now: datetime) -> Checkpoint:
         verifier, latest = Verifier.parse(verifier_key()), latest_checkpoint()
         edge = _checked_frontier(latest)
         if latest and latest.size == edge.size:
+            if keys.kept_checkpoint() != latest.note:  # its signer died before it could keep it
+                pending.after_commit(partial(keys.keep_checkpoint, latest.note))
             return latest
         signer, pk = keys.load_signer(verifier), latest.pk + 1 if latest else 1
         note = signer.checkpoint(edge.size, edge.root())
@@ -113,7 +136,7 @@ def sign_checkpoint(*, now: datetime) -> Checkpoint:
         models.Model.save(checkpoint, force_insert=True)
         # Only after the commit, or the folder would vouch for entries that were rolled back. If the
         # write fails, the act has still happened, and the folder keeps the checkpoint before.
-        transaction.on_commit(lambda: keys.keep_checkpoint(note), robust=True)
+        pending.after_commit(partial(keys.keep_checkpoint, note))
         return checkpoint
 
 

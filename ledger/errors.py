@@ -17,6 +17,10 @@ class DamagedRecordError(RecordError):
     """A row, a file or the log is no longer what was sealed."""
 
 
+class StorageError(RecordError):
+    """The disk is full, or will not take a file. The same act can succeed once that is mended."""
+
+
 class SigningKeyError(RecordError):
     """The desk's signing key is missing, unreadable or already made."""
 

@@ -2,16 +2,20 @@
 
 import hashlib
 import re
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 
 from django.db import models, transaction
 
+from ledger import pending
 from ledger.database import lock_ledger
-from ledger.disk import home, write_atomically
+from ledger.disk import folder_lock, home, move, write_atomically, writing
 from ledger.errors import DamagedRecordError, WriteRefusedError
 from ledger.models import FileCopy, StoredFile
-from ledger.recording import before_commit, current_act
+from ledger.recording import current_act
+
+_MISSING = "is missing"
 
 
 def store_file(content: bytes, *, name: str, kind: str) -> StoredFile:
@@ -21,9 +25,18 @@ def store_file(content: bytes, *, name: str, kind: str) -> StoredFile:
     path = stored_path(digest)
     # The bytes go first: a file with no row is harmless, and a row with no file is not.
     if file_problem(path, digest):
-        write_atomically(path, content)
+        slip = pending.leave_slip(pending.FILE, digest)
+        write_atomically(path, content, drafts=path.parent.parent)
+        pending.after_commit(partial(slip.unlink, missing_ok=True))
     existing = StoredFile.objects.filter(sha256=digest).first()
     return existing or StoredFile.objects.create(sha256=digest, size=len(content), name=name, kind=kind)
+
+
+def settle_file(digest: str) -> None:
+    """Under the ledger's lock, remove a file whose act was never committed: a report never issued, say."""
+    if _is_hash(digest) and not StoredFile.objects.filter(sha256=digest).exists():
+        stored_path(digest).unlink(missing_ok=True)
+    pending.slip(pending.FILE, digest).unlink(missing_ok=True)
 
 
 def read_file(stored: StoredFile) -> bytes:
@@ -42,21 +55,52 @@ def read_file(stored: StoredFile) -> bytes:
 def place_copy(stored: StoredFile, filename: str) -> Path:
     """Record that a copy lies in the desk's folder under this name, in place of any earlier one.
 
-    The copy is written as the outermost act ends, so an act that fails leaves none.
+    The copy is written in `pending/`, so that a full disk undoes the act, and takes its name only after the
+    commit, so that no report looks issued before it is.
     """
+    current_act()
     path = copy_path(filename)
-    before_commit(partial(_write_copy, filename))
-    if not current_copies().filter(filename=filename, stored=stored).exists():
-        FileCopy.objects.create(stored=stored, filename=filename)
+    copy = current_copies().filter(filename=filename, stored=stored).first()
+    copy = copy or FileCopy.objects.create(stored=stored, filename=filename)
+    write_atomically(pending.slip(pending.COPY, copy.pk), read_file(stored))
+    pending.after_commit(partial(settle_copy, str(copy.pk)))
     return path
+
+
+def settle_copy(pk: str) -> None:
+    """Once its act has ended, give a waiting copy its name. Drop one that was rolled back or overtaken."""
+    waiting = pending.slip(pending.COPY, pk)
+    with writing(waiting), folder_lock():
+        copy = current_copies().filter(pk=pk).select_related("stored").first() if pk.isdecimal() else None
+        if copy and not file_problem(waiting, copy.stored.sha256):
+            with writing(path := copy_path(copy.filename)):
+                move(waiting, path)
+        else:
+            waiting.unlink(missing_ok=True)
+
+
+def copy_problem(pk: object, path: Path, digest: object, earlier: Collection[object] = ()) -> str | None:
+    """What is wrong with a copy, if anything. `earlier` has the hashes of those that had its name before."""
+    # The waiting one is read first, since it may take its name at any moment.
+    is_waiting = not file_problem(pending.slip(pending.COPY, pk), digest)
+    problem = file_problem(path, digest)
+    if not (problem and is_waiting):
+        return problem
+    as_it_was = problem == _MISSING or any(not file_problem(path, each) for each in (*earlier, digest))
+    return None if as_it_was else problem
 
 
 def restore_copies() -> list[Path]:
     """Write each lost or altered copy again from its stored file. Returns those written; needs no act."""
+    written = []
     with transaction.atomic():
         lock_ledger()
-        names = current_copies().values_list("filename", flat=True)
-        return [copy_path(name) for name in names if _write_copy(name)]
+        for copy in current_copies().select_related("stored"):
+            if file_problem(path := copy_path(copy.filename), copy.stored.sha256):
+                with writing(path), folder_lock():
+                    write_atomically(path, read_file(copy.stored))
+                written.append(path)
+    return written
 
 
 def current_copies() -> "models.QuerySet[FileCopy]":
@@ -65,7 +109,7 @@ def current_copies() -> "models.QuerySet[FileCopy]":
 
 
 def stored_path(digest: object) -> Path:
-    if not isinstance(digest, str) or not re.fullmatch(r"[0-9a-f]{64}", digest):
+    if not isinstance(digest, str) or not _is_hash(digest):
         raise DamagedRecordError("A stored file's sha256 is not a hash. Run `pricedesk verify`.")
     return home() / "files" / digest[:2] / digest
 
@@ -88,12 +132,8 @@ def file_problem(path: Path, digest: object) -> str | None:
 
 
 def _unreadable(error: OSError) -> str:
-    return "is missing" if isinstance(error, FileNotFoundError) else f"cannot be read ({error.strerror})"
+    return _MISSING if isinstance(error, FileNotFoundError) else f"cannot be read ({error.strerror})"
 
 
-def _write_copy(filename: str) -> bool:
-    copy = current_copies().filter(filename=filename).select_related("stored").first()
-    if copy is None or not file_problem(copy_path(filename), copy.stored.sha256):
-        return False
-    write_atomically(copy_path(filename), read_file(copy.stored))
-    return True
+def _is_hash(digest: str) -> bool:
+    return bool(re.fullmatch(r"[0-9a-f]{64}", digest))

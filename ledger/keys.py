@@ -4,11 +4,12 @@ Someone who can write only to the database can record a key of their own, or cut
 with its checkpoints. These files are what shows it.
 """
 
+from contextlib import suppress
 from pathlib import Path
 
-from ledger.disk import home, write_atomically
+from ledger.disk import folder_lock, home, write_atomically
 from ledger.errors import NoteError, SigningKeyError
-from ledger.notes import Signer, Verifier
+from ledger.notes import Signer, Verifier, claimed_head
 
 KEPT_CHECKPOINT = "keys/latest.checkpoint"
 
@@ -37,13 +38,24 @@ def destroy_signer(verifier: Verifier) -> None:
     _key_path(verifier, "key").unlink(missing_ok=True)
 
 
+def discard_key(key_id: bytes) -> None:
+    """Both halves of a key that was never recorded."""
+    for suffix in ("key", "pub"):
+        _path(key_id, suffix).unlink(missing_ok=True)
+
+
 def is_desks(verifier: Verifier) -> bool:
     """Whether the folder vouches for a key. The public half is enough, so an auditor needs no secret."""
     return _read(_key_path(verifier, "pub")).strip() == str(verifier)
 
 
 def keep_checkpoint(note: str) -> None:
-    write_atomically(home() / KEPT_CHECKPOINT, note.encode())
+    """Never in place of a later one: processes commit in turn, but may get here in any order."""
+    with folder_lock():
+        with suppress(NoteError):
+            if claimed_head(kept_checkpoint() or "").size >= claimed_head(note).size:
+                return
+        write_atomically(home() / KEPT_CHECKPOINT, note.encode())
 
 
 def kept_checkpoint() -> str | None:
@@ -51,7 +63,11 @@ def kept_checkpoint() -> str | None:
 
 
 def _key_path(verifier: Verifier, suffix: str) -> Path:
-    return home() / "keys" / f"ledger-{verifier.key_id.hex()}.{suffix}"
+    return _path(verifier.key_id, suffix)
+
+
+def _path(key_id: bytes, suffix: str) -> Path:
+    return home() / "keys" / f"ledger-{key_id.hex()}.{suffix}"
 
 
 def _read(path: Path) -> str:

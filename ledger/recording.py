@@ -1,17 +1,18 @@
 """An act: one transaction, in which someone changes the record for a reason."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from django.db import transaction
+from django.db import DatabaseError, transaction
 
 from ledger import values
 from ledger.database import lock_ledger
 from ledger.errors import UnsealableValueError, WriteRefusedError
+from ledger.room import storage_error
 
 if TYPE_CHECKING:
     from django.contrib.auth.models import User
@@ -29,7 +30,6 @@ class _Open(threading.local):
 
     def __init__(self) -> None:
         self.acts: list[Act] = []
-        self.last_steps: list[Callable[[], object]] = []
 
 
 _open = _Open()
@@ -44,20 +44,19 @@ def act(*, actor: "User", now: datetime, reason: str) -> Iterator[Act]:
     """
     this = Act(actor, now, reason)
     _check(this)
-    outermost = not _open.acts
-    with transaction.atomic():
-        if outermost:
-            lock_ledger()
-        _open.acts.append(this)
-        try:
-            yield this
-            if outermost and not transaction.get_rollback():
-                for step in _open.last_steps:
-                    step()
-        finally:
-            _open.acts.pop()
-            if outermost:
-                _open.last_steps.clear()
+    try:
+        with transaction.atomic():
+            if not _open.acts:
+                lock_ledger()
+            _open.acts.append(this)
+            try:
+                yield this
+            finally:
+                _open.acts.pop()
+    except DatabaseError as error:
+        if full := storage_error(error):
+            raise full from error
+        raise
 
 
 def current_act() -> Act:
@@ -65,12 +64,6 @@ def current_act() -> Act:
     if not _open.acts:
         raise WriteRefusedError("The record can be changed only inside `act(actor=, now=, reason=)`.")
     return _open.acts[-1]
-
-
-def before_commit(step: Callable[[], object]) -> None:
-    """Run `step` as the outermost act ends well. It runs even if an inner act was rolled back."""
-    current_act()
-    _open.last_steps.append(step)
 
 
 def _check(this: Act) -> None:

@@ -37,7 +37,8 @@ def prepare(home: Path) -> None:
     key = home / "keys" / "secret.key"
     if not key.exists():
         # Workers may start together. Each must find the one whole key, whichever of them made it.
-        with NamedTemporaryFile("w", dir=key.parent) as draft, suppress(FileExistsError):
+        with NamedTemporaryFile("w", dir=key.parent, prefix=".writing-") as draft, suppress(FileExistsError):
             draft.write(secrets.token_urlsafe(50))
             draft.flush()
+            os.fsync(draft.fileno())
             os.link(draft.name, key)

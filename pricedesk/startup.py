@@ -13,6 +13,7 @@ from django.db import DatabaseError, connection
 from accounts.errors import Refused
 from assessments.core.errors import InputError
 from ledger.errors import RecordError
+from ledger.room import storage_error
 from pricedesk import schema
 from pricedesk.home import demo_home
 
@@ -33,6 +34,8 @@ def desk_errors() -> Iterator[None]:
     except (Refused, RecordError) as error:
         raise InputError(str(error)) from None
     except DatabaseError as error:
+        if full := storage_error(error):
+            raise InputError(str(full)) from None
         raise InputError(f"The database could not be used: {str(error).strip().splitlines()[0]}") from None
 
 

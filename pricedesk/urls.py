@@ -18,6 +18,8 @@ def health(request: HttpRequest) -> JsonResponse:
     return JsonResponse({"status": "ok" if ready else "unavailable"}, status=200 if ready else 503)
 
 
+handler500 = "pricedesk.failures.server_error"
+
 urlpatterns = [
     path("healthz", health, name="health"),
     *(

@@ -8,6 +8,7 @@ from django.db import connection
 from django.utils import timezone
 
 from ledger.checkpoints import sign_checkpoint
+from ledger.mending import mend_folder
 from reports.services import audits, consultations, publishing
 
 
@@ -18,6 +19,7 @@ def publish_due() -> None:
 
 @shared_task(name="reports.checkpoint")
 def checkpoint() -> None:
+    mend_folder(now=timezone.now())
     sign_checkpoint(now=timezone.now())
 
 

@@ -13,6 +13,7 @@ from accounts.errors import Refused
 from assessments.intake import limits
 from assessments.intake.problems import printable
 from ledger.disk import home, write_atomically
+from ledger.errors import StorageError
 
 KEPT_FOR = timedelta(hours=12)
 # So that previews which are never confirmed cannot fill the disk.
@@ -39,15 +40,23 @@ def hold(content: bytes, name: str, sender: str, *, actor: User, now: datetime) 
     _clear_out(actor, now)
     token, name = secrets.token_hex(16), printable(name)
     folder = _folder(actor, token, int(now.timestamp()))
-    write_atomically(folder / "content", content)
-    write_atomically(folder / "about", json.dumps([name, sender]).encode())
-    return Upload(token, name, sender, folder)
+    upload = Upload(token, name, sender, folder)
+    try:
+        write_atomically(folder / "content", content)
+        write_atomically(folder / "about", json.dumps([name, sender]).encode())
+    except StorageError:
+        upload.discard()
+        raise
+    return upload
 
 
 def held(token: str, *, actor: User) -> Upload | None:
     """Only whoever sent a file can find it."""
     for folder in _folders():
-        if folder.name.split("-")[1:] == [str(actor.pk), token] and (folder / "about").exists():
+        # A crash while it was being held or discarded leaves only one of its files.
+        if folder.name.split("-")[1:] == [str(actor.pk), token] and all(
+            (folder / part).exists() for part in ("content", "about")
+        ):
             name, sender = json.loads((folder / "about").read_bytes())
             return Upload(token, name, sender, folder)
     return None

@@ -5,7 +5,7 @@ from typing import Any
 
 from ledger.database import fetch, raw
 from ledger.errors import RecordError
-from ledger.files import copy_path, file_problem, stored_path
+from ledger.files import copy_path, copy_problem, file_problem, stored_path
 from ledger.models import FileCopy, StoredFile
 from ledger.verification.reading import chunks
 from ledger.verification.results import Verification
@@ -29,28 +29,34 @@ def suspect_copies(result: Verification) -> list[int]:
     """The ids of the copies that look wrong."""
     copies = _current_copies()
     result.copies = len(copies)
-    return [pk for pk, filename, digest in copies if _copy_problem(filename, digest)]
+    return [pk for pk, *copy in copies if _copy_problem(pk, *copy)]
 
 
 def check_copies(result: Verification, ids: Collection[int]) -> None:
-    for pk, filename, digest in _current_copies():
-        if pk in ids and (problem := _copy_problem(filename, digest)):
+    for pk, *copy in _current_copies():
+        if pk in ids and (problem := _copy_problem(pk, *copy)):
             result.add(FileCopy._meta.label_lower, pk, problem)
 
 
 def _current_copies() -> list[tuple[Any, ...]]:
-    return fetch(
+    """The id, name and hash of the newest copy of each name, and the hashes of those before it."""
+    by_name: dict[object, list[tuple[Any, Any]]] = {}
+    for pk, filename, digest in fetch(
         f"SELECT c.id, {raw('filename')}, {raw('sha256')} FROM {_COPIES} c "
-        f"LEFT JOIN {_FILES} f ON f.id = c.stored_id "
-        f"WHERE c.id IN (SELECT MAX(id) FROM {_COPIES} GROUP BY filename) ORDER BY c.id"
-    )
+        f"LEFT JOIN {_FILES} f ON f.id = c.stored_id ORDER BY c.id"
+    ):
+        by_name.setdefault(filename, []).append((pk, digest))
+    return [
+        (pk, filename, digest, [each for _, each in earlier])
+        for filename, (*earlier, (pk, digest)) in by_name.items()
+    ]
 
 
-def _copy_problem(filename: object, digest: object) -> str | None:
+def _copy_problem(pk: object, filename: object, digest: object, earlier: list[object]) -> str | None:
     try:
         path = copy_path(filename)
     except RecordError:
         return "its filename is not a plain file name"
-    problem = file_problem(path, digest)
+    problem = copy_problem(pk, path, digest, earlier)
     # The one value that a fault quotes: anyone who can list the folder sees it, and it is what to look for.
     return problem and f"the copy {path.name} {problem}"

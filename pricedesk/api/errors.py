@@ -15,6 +15,7 @@ from accounts.errors import Forbidden, Refused, Stale
 from assessments.core.errors import InputError
 from assessments.intake.problems import LISTED, IntakeError, counted, shortened
 from ledger.errors import DamagedRecordError, RecordError, UnsealableValueError
+from ledger.room import storage_error
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +32,7 @@ CODES = {
     429: "too-many-requests",
     500: "server-error",
     503: "damaged",
+    507: "cannot-store",
 }
 NOT_FOUND = "There is nothing at this address that you may see."
 _LONGEST = 1500
@@ -101,6 +103,8 @@ def _describe(error: Exception) -> tuple[int, str, Any]:
         return 404, NOT_FOUND, ()
     if isinstance(error, SuspiciousOperation):
         return 400, "The request has too many fields, or is malformed.", ()
+    if full := storage_error(error):
+        return 507, str(full), ()
     for kinds, status in _STATUSES:
         if isinstance(error, kinds):
             items = [{"message": item} for item in getattr(error, "items", ())]

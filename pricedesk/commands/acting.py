@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from accounts.services import find_user
 from ledger.checkpoints import sign_checkpoint
+from ledger.mending import mend_folder
 from pricedesk.opening import new_password
 
 
@@ -21,6 +22,7 @@ def add_actor(parser: argparse.ArgumentParser) -> None:
 @contextmanager
 def acting(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """Yields a service's `actor` and `now`. What was done is then signed, since no beat may be running."""
+    mend_folder(now=timezone.now())
     yield {"actor": find_user(args.actor), "now": timezone.now()}
     sign_checkpoint(now=timezone.now())
 

@@ -70,7 +70,7 @@ def _discard(home: Path) -> None:
     connection.close()
     for path in (*reports, *(Path(f"{database}{ending}") for ending in ("", "-wal", "-shm"))):
         path.unlink(missing_ok=True)
-    for folder in ("files", "keys"):
+    for folder in ("files", "keys", "pending"):
         shutil.rmtree(home / folder, ignore_errors=True)
 
 

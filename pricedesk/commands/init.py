@@ -24,6 +24,7 @@ def run(args: argparse.Namespace) -> None:
     prepare_database()
     if agency := Agency.objects.first():
         print(f"{settings.PRICEDESK_HOME} already holds the desk of {agency}. Its record is unchanged.")
+        print("If its admin's password was never seen, set one with `pricedesk changepassword USER`.")
         return
     password, shown = password_from(args)
     open_desk(agency=args.agency, origin=args.origin, admin=args.admin, password=password, now=timezone.now())

@@ -15,6 +15,7 @@ from compliance.services.open_items import open_items
 from compliance.services.signoffs import standing_sign_offs
 from ledger.checkpoints import sign_checkpoint
 from ledger.files import place_copy, store_file
+from ledger.mending import mend_folder
 from ledger.recording import act
 from reports.models import Edition
 from reports.services.daily import daily_report
@@ -30,6 +31,7 @@ def publish(methodology: str, day: date, *, actor: User, now: datetime) -> Editi
         if actor.username != SYSTEM:
             require(actor, Role.EDITOR, Role.ADMIN, scope=Scope(methodology))
         if issued := Edition.objects.filter(methodology=methodology, day=day).first():
+            mend_folder(now=now)  # whoever issued it may have died before its copy took its name
             return issued
         assessed = run_day(methodology, day, now=now)
         if not assessed.closes:

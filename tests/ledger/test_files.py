@@ -3,10 +3,13 @@ from hashlib import sha256
 
 import pytest
 
-from ledger.errors import DamagedRecordError, RecordError, WriteRefusedError
+from ledger.errors import DamagedRecordError, StorageError, WriteRefusedError
 from ledger.files import place_copy, read_file, restore_copies, store_file, stored_path
+from ledger.mending import mend_folder
 from ledger.models import FileCopy, StoredFile
-from tests.ledger.support import faults
+from tests.ledger.support import NOW, faults
+
+committed = pytest.mark.django_db(transaction=True)
 
 
 def report(content=b"%PDF-1"):
@@ -46,18 +49,21 @@ def test_a_damaged_file_is_named_and_storing_it_again_mends_it(record, acting, d
     assert faults() == []
 
 
+@committed
 @pytest.mark.parametrize(
     ("damage", "problem"),
     [(lambda path: path.unlink(), "is missing"), (lambda path: path.write_bytes(b"x"), "has been altered")],
 )
 def test_a_damaged_copy_is_named_and_can_be_written_again(record, home, damage, problem):
     damage(home / "daily.pdf")
+    mend_folder(now=NOW)
 
     assert faults() == [f"ledger.filecopy 1: the copy daily.pdf {problem}"]
     assert restore_copies() == [home / "daily.pdf"]
     assert (faults(), restore_copies()) == ([], [])
 
 
+@committed
 def test_a_newer_copy_takes_the_place_of_the_old_and_placing_it_twice_records_it_once(record, acting, home):
     with acting():
         place_copy(report(b"%PDF-2"), "daily.pdf")
@@ -66,6 +72,7 @@ def test_a_newer_copy_takes_the_place_of_the_old_and_placing_it_twice_records_it
     assert (FileCopy.objects.count(), faults()) == (2, [])
 
 
+@committed
 def test_an_act_that_fails_leaves_the_copies_as_they_were(record, acting, home):
     def fail():
         with suppress(KeyError), acting():
@@ -80,11 +87,11 @@ def test_an_act_that_fails_leaves_the_copies_as_they_were(record, acting, home):
 
 
 def test_a_copy_that_cannot_be_written_undoes_the_act(acting, home):
-    (home / "daily.pdf").mkdir(parents=True)
-    with pytest.raises(RecordError, match=r"Cannot write daily\.pdf"), acting():
+    (home / "pending" / "copy-1").mkdir(parents=True)
+    with pytest.raises(StorageError, match="Cannot write pending/copy-1"), acting():
         place_copy(report(), "daily.pdf")
     assert not StoredFile.objects.exists()
-    assert not list(home.glob(".writing-*"))
+    assert not list(home.rglob(".writing-*"))
 
 
 @pytest.mark.parametrize(

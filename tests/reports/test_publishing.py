@@ -22,7 +22,9 @@ def judge_barge(desk):
     return propose_judgment("small", desk.day, "barge", **figure, **desk.by("reporter"))
 
 
-def test_the_edition_follows_the_last_region_and_is_published_once(desk, settings):
+def test_the_edition_follows_the_last_region_and_is_published_once(
+    desk, settings, django_capture_on_commit_callbacks
+):
     desk.trade()
     desk.tidy()
     desk.sign("asia")
@@ -32,7 +34,8 @@ def test_the_edition_follows_the_last_region_and_is_published_once(desk, setting
     desk.sign("europe")
     with pytest.raises(Forbidden):
         publish("small", desk.day, **desk.by("reporter"))
-    tasks.publish_due()
+    with django_capture_on_commit_callbacks(execute=True):
+        tasks.publish_due()
 
     edition, entries = Edition.objects.get(), Entry.objects.count()
     assert edition.published_by.username == "system"
