@@ -18,6 +18,10 @@ def verify_options(parser: argparse.ArgumentParser) -> None:
 
 def verify(args: argparse.Namespace) -> int:
     result = verification.verify(read_note(args.checkpoint) if args.checkpoint else None)
+    return print_verification(result, extends=bool(args.checkpoint))
+
+
+def print_verification(result: verification.Verification, *, extends: bool) -> int:
     for fault in result.faults:
         print(fault)
     print(
@@ -26,7 +30,7 @@ def verify(args: argparse.Namespace) -> int:
         f"{result.checkpoints:,} checkpoints and {result.files + result.copies:,} files."
     )
     if result.ok:
-        print("The record is intact" + (", and extends the checkpoint given." if args.checkpoint else "."))
+        print("The record is intact" + (", and extends the checkpoint given." if extends else "."))
         return 0
     print(f"Faults found: {len(result.faults) + result.faults_not_listed:,}.")
     return 1
