@@ -1,7 +1,5 @@
 """Sets up the made-up agency and runs its trading days."""
 
-import csv
-import io
 from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
 
@@ -37,7 +35,7 @@ from pricedesk.demo.office import open_office, work_office
 from pricedesk.demo.references import entered_values, price_history
 from pricedesk.demo.settling_in import settle_in
 from pricedesk.demo.sources import review_sources, vet_sources
-from pricedesk.demo.trading import TRADERS, Row, Trading
+from pricedesk.demo.trading import TRADERS, Row, Trading, as_csv
 from pricedesk.opening import open_desk
 from reports.services.publishing import publish_due
 
@@ -55,15 +53,13 @@ def build_demo(
 ) -> None:
     """The last day is the latest on which every market has closed. It is left open, with work to do."""
     calendar = trading_days(Catalogue(v for v in builtin_versions() if not v.has_curves), days, now)
-    room = _hire(password, datetime.combine(calendar[0] - timedelta(1), time(9), UTC))
+    room = hire(password, datetime.combine(calendar[0] - timedelta(1), time(9), UTC))
     members = MARKET["group"]["members"]
-    _send(
-        room, "parties.csv", ({"name": name, "group": MARKET["group"]["name"]} for name in members), "admin"
-    )
+    send(room, "parties.csv", ({"name": name, "group": MARKET["group"]["name"]} for name in members), "admin")
     vet_sources(room)
     open_office(room)
     settle_in(room)
-    CurveDesk(room, calendar, _send).book()
+    CurveDesk(room, calendar, send).book()
     for number, day in enumerate(calendar, 1):
         if progress:
             progress(number, days, day)
@@ -96,7 +92,7 @@ def trading_days(catalogue: Catalogue, count: int, now: datetime) -> list[date]:
     return days[::-1]
 
 
-def _hire(password: str, now: datetime) -> Newsroom:
+def hire(password: str, now: datetime) -> Newsroom:
     admin = open_desk(
         agency="Example Price Agency",
         origin="demo.example/prices",
@@ -129,7 +125,7 @@ def _trade(room: Newsroom, day: date, *, opening: bool, left: int) -> None:
     versions = [v for code in catalogue.methodologies if not (v := catalogue.in_force(code, day)).has_curves]
     room.wait_until(datetime.combine(day, time(1), UTC))
     values = [row for v in versions for row in entered_values(Schedule(v, closures), day, opening=opening)]
-    _send(
+    send(
         room,
         f"values-{day}.csv",
         {(r["series"], r["date"], r["period"]): r for r in values}.values(),
@@ -138,7 +134,7 @@ def _trade(room: Newsroom, day: date, *, opening: bool, left: int) -> None:
     announced = ValueBook(row.as_fact() for row in Value.objects.exclude(period="").filter(is_history=False))
     schedules = [Schedule(version, closures, announced) for version in versions]
     if opening:
-        _send(
+        send(
             room,
             "history.csv",
             [row for schedule in schedules for row in price_history(schedule, day)],
@@ -158,13 +154,13 @@ def _trade(room: Newsroom, day: date, *, opening: bool, left: int) -> None:
         trading = StagedTrading if last and not place else Trading
         rows = trading(schedule, day, region).trade(troubles, quiet=eventful)
         room.wait_until(closes[index, region] + timedelta(minutes=1))
-        _send(
+        send(
             room,
             f"back-office-{region}-{day}.csv",
             [r for r in rows if r["source"] == TRADERS[0]],
             "contributor",
         )
-        _send(room, f"{code}-{region}-{day}.csv", [r for r in rows if r["source"] != TRADERS[0]], "reporter")
+        send(room, f"{code}-{region}-{day}.csv", [r for r in rows if r["source"] != TRADERS[0]], "reporter")
         if last and place:
             run_day(code, day, now=room.now)
             start_cases(room, code, day, region)
@@ -175,13 +171,7 @@ def _trade(room: Newsroom, day: date, *, opening: bool, left: int) -> None:
             publish_due(now=room.now)
 
 
-def _send(room: Newsroom, name: str, rows: Iterable[Row], user: str) -> None:
+def send(room: Newsroom, name: str, rows: Iterable[Row], user: str) -> None:
     """As a file, so that it takes the same way in as any other."""
     if rows := list(rows):
-        out = io.StringIO()
-        writer = csv.DictWriter(out, list(dict.fromkeys(column for row in rows for column in row)))
-        writer.writeheader()
-        writer.writerows(rows)
-        import_batches(
-            [read_bytes(out.getvalue().encode(), name, desk_catalogue(), Layout())], **room.by(user)
-        )
+        import_batches([read_bytes(as_csv(rows), name, desk_catalogue(), Layout())], **room.by(user))

@@ -15,15 +15,15 @@ from reports.services.audits import audit_now
 
 _DEPUTIES = {"reporter": "editor", "editor": "supervisor", "supervisor": "editor"}
 # The chair has not attested, which leaves something on their first page.
-_ATTESTED = ("reporter", "editor", "supervisor", "director", "compliance", "admin")
+ATTESTED = ("reporter", "editor", "supervisor", "director", "compliance", "admin")
 _OUTSIDER = {"name": "Head of supply", "organisation": "A subscriber", "email": "supply@subscriber.example"}
 
 
-def _enter(room: Newsroom, code: str, who: str, **values: Any) -> Any:
+def enter(room: Newsroom, code: str, who: str, **values: Any) -> Any:
     return entries.enter(REGISTERS[code], values, **room.by(who))
 
 
-def _step(room: Newsroom, code: str, row: Any, name: str, who: str, **values: Any) -> Any:
+def step(room: Newsroom, code: str, row: Any, name: str, who: str, **values: Any) -> Any:
     return entries.take_step(REGISTERS[code], row.pk, name, values, **room.by(who))
 
 
@@ -32,9 +32,9 @@ def open_office(room: Newsroom) -> None:
     basis = "Trained on the methodology, and shadowed its assessor for three months."
     for code in desk_catalogue().methodologies:
         for user, deputy in _DEPUTIES.items():
-            _enter(room, "authorisations", "compliance", user=user, market=code, deputy=deputy, basis=basis)
-    for name in _ATTESTED:
-        _enter(room, "attestations", name)
+            enter(room, "authorisations", "compliance", user=user, market=code, deputy=deputy, basis=basis)
+    for name in ATTESTED:
+        enter(room, "attestations", name)
 
 
 def work_office(room: Newsroom, day: date, calendar: list[date]) -> None:
@@ -49,12 +49,12 @@ def work_office(room: Newsroom, day: date, calendar: list[date]) -> None:
     if deal := deals.order_by("pk").first():
         log = Upload("chat.txt", b"Desk: Is that one done?\nTrader: Done, and the recap is on its way.\n")
         words = "The trader confirmed it by messenger. The log is attached."
-        _enter(room, "notes", "reporter", submission=deal.pk, channel="messenger", text=words, file=log)
+        enter(room, "notes", "reporter", submission=deal.pk, channel="messenger", text=words, file=log)
     if price:
-        _check(room, price)
+        check_prices(room, price)
     # Completed too long ago to be still unpublished.
     completed = day - timedelta(100)
-    _enter(
+    enter(
         room,
         "external-audits",
         "compliance",
@@ -67,47 +67,47 @@ def work_office(room: Newsroom, day: date, calendar: list[date]) -> None:
     audit_now(actor=room.users["compliance"], clock=lambda: room.by("compliance")["now"])
     if finding := AuditFinding.objects.filter(control="complaints").first():
         words = "The letter lay in an unattended mailbox, which now forwards to compliance."
-        _step(room, "findings", finding, "resolve", "compliance", resolution=words)
+        step(room, "findings", finding, "resolve", "compliance", resolution=words)
 
 
 def _declare(room: Newsroom, day: date) -> None:
     market = desk_catalogue().methodologies[-1]
-    held = _enter(room, "interests", "chair", market=market, text="A relative trades in these markets.")
-    _step(room, "interests", held, "recuse", "compliance", review="To take no part in this report.")
+    held = enter(room, "interests", "chair", market=market, text="A relative trades in these markets.")
+    step(room, "interests", held, "recuse", "compliance", review="To take no part in this report.")
     company = Submission.objects.values_list("source__name", flat=True).order_by("pk").first() or "A source"
     gift = {"company": company, "day": day, "worth": "£90", "fate": "kept"}
-    _enter(room, "gifts", "reporter", **gift, text="Dinner at an industry conference.")
+    enter(room, "gifts", "reporter", **gift, text="Dinner at an industry conference.")
     words = "A trader called twice before the close, and said that they would stop reporting unless we moved."
-    pressed = _enter(room, "pressure", "reporter", company=company, day=day, text=words)
+    pressed = enter(room, "pressure", "reporter", company=company, day=day, text=words)
     words = "Their head of desk has apologised. The price was not affected."
-    _step(room, "pressure", pressed, "close", "compliance", review=words)
+    step(room, "pressure", pressed, "close", "compliance", review=words)
 
 
 def _complain(room: Newsroom, day: date, market: str) -> None:
     about = _OUTSIDER | {"market": market, "day": day}
-    row = _enter(
+    row = enter(
         room, "complaints", "compliance", **about, text="This price ignores a higher bid that we saw."
     )
-    _step(room, "complaints", row, "acknowledge", "compliance", investigator="director")
+    step(room, "complaints", row, "acknowledge", "compliance", investigator="director")
     words = "That bid was withdrawn before the timestamp, so the methodology leaves it out."
-    _step(room, "complaints", row, "answer", "director", outcome="not-upheld", answer=words)
+    step(room, "complaints", row, "answer", "director", outcome="not-upheld", answer=words)
     # A letter that lay unread, and so missed both its dates.
     words = "The size limits leave out the smaller cargoes that we buy."
-    _enter(room, "complaints", "compliance", **_OUTSIDER, text=words, received_on=day - timedelta(30))
-    _enter(room, "price-queries", "compliance", **about, text="Which delivery dates does this price cover?")
+    enter(room, "complaints", "compliance", **_OUTSIDER, text=words, received_on=day - timedelta(30))
+    enter(room, "price-queries", "compliance", **about, text="Which delivery dates does this price cover?")
 
 
-def _check(room: Newsroom, price: Price) -> None:
-    drawn = _enter(room, "spot-checks", "director", first=price.day, last=price.day, size=8)
+def check_prices(room: Newsroom, price: Price) -> None:
+    drawn = enter(room, "spot-checks", "director", first=price.day, last=price.day, size=8)
     words = "Each price follows from its data, and each judgment has its reason."
-    _step(room, "spot-checks", drawn, "conclude", "director", result="sound", review=words)
+    step(room, "spot-checks", drawn, "conclude", "director", result="sound", review=words)
     assert price.value is not None
-    row = _enter(
+    row = enter(
         room, "simulations", "director", market=price.series, day=price.day, due_on=price.day + timedelta(7)
     )
     for name, lean, words in (
         ("reporter", "0", "The latest deal, which no standing order bettered."),
         ("editor", "-0.5", "Between the last two deals."),
     ):
-        _step(room, "simulations", row, "answer", name, value=price.value + Decimal(lean), reasoning=words)
-    _step(room, "simulations", row, "close", "director", review="Close, but the latest deal should set it.")
+        step(room, "simulations", row, "answer", name, value=price.value + Decimal(lean), reasoning=words)
+    step(room, "simulations", row, "close", "director", review="Close, but the latest deal should set it.")

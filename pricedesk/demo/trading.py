@@ -1,6 +1,8 @@
 """A day's made-up submissions in one region, as rows of a file."""
 
-from collections.abc import Collection
+import csv
+import io
+from collections.abc import Collection, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import permutations
@@ -15,6 +17,14 @@ from pricedesk.demo.levels import MARKET, fits, half_spread, level, on_tick
 Row = dict[str, Any]
 
 TRADERS, BROKERS = MARKET["traders"], MARKET["brokers"]
+
+
+def as_csv(rows: Sequence[Row]) -> bytes:
+    out = io.StringIO()
+    writer = csv.DictWriter(out, list(dict.fromkeys(column for row in rows for column in row)))
+    writer.writeheader()
+    writer.writerows(rows)
+    return out.getvalue().encode()
 
 
 class Trading:
@@ -101,15 +111,19 @@ class Trading:
             deal["source"] = TRADERS[0]
 
     def _deal(self, series: Series, period: Period, at: float, *, late: bool = False) -> Row:
-        # A pair that dealt twice in a market could fail a test by chance.
-        dealt = {(row.get("buyer"), row.get("seller")) for row in self.rows if row["market"] == series.code}
-        buyer, seller = self.random.choice([pair for pair in permutations(TRADERS, 2) if pair not in dealt])
-        source = self.random.choice([buyer, seller, self.random.choice(BROKERS)])
+        buyer, seller, source = self._parties(series)
         row = self._row(
             series, period, "deal", at, source, minutes=self.random.randint(1, 14) if late else None
         )
         row |= {"buyer": buyer, "seller": seller, "volume": self._volume(series)}
         return row
+
+    def _parties(self, series: Series) -> tuple[str, str, str]:
+        """A deal's buyer, seller and source."""
+        # A pair that dealt twice in a market could fail a test by chance.
+        dealt = {(row.get("buyer"), row.get("seller")) for row in self.rows if row["market"] == series.code}
+        buyer, seller = self.random.choice([pair for pair in permutations(TRADERS, 2) if pair not in dealt])
+        return buyer, seller, self.random.choice([buyer, seller, self.random.choice(BROKERS)])
 
     def _row(
         self,
