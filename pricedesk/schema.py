@@ -27,6 +27,32 @@ def is_behind() -> bool:
     return not _migrations() <= set(MigrationRecorder(connection).applied_migrations())
 
 
+def unknown_migrations(applied: set[tuple[str, str]]) -> set[tuple[str, str]]:
+    """Those that this release neither has nor has squashed."""
+    if unknown := applied - _migrations():
+        for squashed in MigrationLoader(None).replacements.values():
+            unknown -= {(app, name) for app, name in squashed.replaces}
+    return unknown
+
+
+def create_bare_tables(applied: set[tuple[str, str]]) -> list[str]:
+    """The tables as those migrations left them. Returns the SQL for their indexes and foreign keys."""
+    recorder = MigrationRecorder(connection)
+    recorder.ensure_schema()
+    for app, name in sorted(applied):
+        recorder.record_applied(app, name)
+    registry = apps
+    if applied != _migrations():
+        loader = MigrationLoader(connection)
+        done = [key for key in loader.applied_migrations if key in loader.graph.nodes]
+        registry = loader.graph.make_state(done, real_apps=loader.unmigrated_apps).apps
+    with connection.schema_editor() as editor:
+        for model in registry.get_models():
+            editor.create_model(model)
+        later, editor.deferred_sql = list(map(str, editor.deferred_sql)), []
+    return later
+
+
 def _migrations() -> set[tuple[str, str]]:
     """By their files' names, since importing them would slow every command."""
     return {

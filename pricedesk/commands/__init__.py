@@ -48,4 +48,6 @@ COMMANDS = {
     "evidence": Command(_RECORD, "Write an auditor's pack for a day or a period", "evidence:evidence"),
     "audit": Command(_RECORD, "Run every control over the record", "audit"),
     "replay": Command(_RECORD, "Recompute published prices and compare", "record:replay"),
+    "backup": Command(_RECORD, "Copy the database, keys and files to one file", "backup:backup", "database"),
+    "restore": Command(_RECORD, "Make a desk from a backup, and verify it", "backup:restore", "database"),
 }
