@@ -6,3 +6,7 @@ class PricedeskConfig(AppConfig):
 
     def ready(self) -> None:
         from pricedesk import celery  # noqa: F401  (sets the broker before any task is sent)
+        from pricedesk.logs import log_threads_faults
+        from pricedesk.monitoring import task_log  # noqa: F401  (connects to Celery's signals)
+
+        log_threads_faults()

@@ -10,6 +10,7 @@ import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 from pricedesk.home import desk_home, secret_key
+from pricedesk.logs import log_settings
 from pricedesk.mail import mail_settings
 
 
@@ -63,6 +64,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "pricedesk.monitoring.request_log.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "accounts.headers.HeadersMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -114,6 +116,18 @@ if _database["ENGINE"].endswith("sqlite3"):
         # Without recursive triggers, INSERT OR REPLACE would pass the guards.
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=1",
     }
+else:
+    # Opening a connection costs more than most pages do. A kept one is tried before each request uses it.
+    _database["CONN_MAX_AGE"] = _whole_number("PRICEDESK_CONNECTION_SECONDS", 600)
+    _database["CONN_HEALTH_CHECKS"] = True
+    # The URL's own options win. Without these, a server that has vanished is waited on for hours.
+    _patience = {
+        "connect_timeout": 10,
+        "keepalives_idle": 30,
+        "keepalives_interval": 10,
+        "keepalives_count": 3,
+    }
+    _database["OPTIONS"] = {"application_name": "pricedesk", **_patience, **_database.get("OPTIONS", {})}
 DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -206,15 +220,10 @@ CELERY_BEAT_SCHEDULE = {
     }.items()
 }
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {
-        "plain": {
-            "class": "pricedesk.logs.DiscreetFormatter",
-            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
-        }
-    },
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-}
+LOGGING = log_settings(
+    os.environ.get("PRICEDESK_LOG_FORMAT") or "text", os.environ.get("PRICEDESK_LOG_LEVEL") or "info"
+)
+# Opens /metrics. With none, it stays shut.
+METRICS_TOKEN = os.environ.get("PRICEDESK_METRICS_TOKEN", "")
+if 0 < len(METRICS_TOKEN) < 20:
+    raise ImproperlyConfigured("PRICEDESK_METRICS_TOKEN must have at least 20 characters.")

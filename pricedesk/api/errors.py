@@ -16,6 +16,7 @@ from assessments.core.errors import InputError
 from assessments.intake.problems import LISTED, IntakeError, counted, shortened
 from ledger.errors import DamagedRecordError, RecordError, UnsealableValueError
 from ledger.room import storage_error
+from pricedesk.logs import request_id, route_of
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +58,7 @@ class Problem(serializers.Serializer):
     code = serializers.ChoiceField(list(CODES.values()))
     message = serializers.CharField()
     details = Fault(many=True)
+    request_id = serializers.CharField(help_text="Finds this request in the server's log.")
 
 
 class Error(serializers.Serializer):
@@ -70,14 +72,15 @@ class TooLarge(exceptions.APIException):
 def error_body(status: int, message: str, details: Any = ()) -> dict[str, Any]:
     faults = [fault | {"message": shortened(fault["message"], _LONGEST)} for fault in islice(details, LISTED)]
     code = CODES.get(status, "invalid")
-    return {"error": {"code": code, "message": shortened(message, _LONGEST), "details": faults}}
+    problem = {"code": code, "message": shortened(message, _LONGEST), "details": faults}
+    return {"error": problem | {"request_id": request_id.get()}}
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response:
     status, message, details = _describe(error)
     if status == 500:
         got_request_exception.send(None, request=context["request"])
-        log.error("The API failed at %r.", context["request"].path, exc_info=error)
+        log.error("The API failed at %s.", route_of(context["request"]), exc_info=error)
     headers = {}
     if status == 401:
         headers["WWW-Authenticate"] = "Bearer"

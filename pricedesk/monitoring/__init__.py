@@ -1,0 +1,1 @@
+"""What whoever runs the desk sees of it: request and task logs, health, and metrics."""
