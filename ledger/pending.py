@@ -5,12 +5,16 @@ found under the ledger's lock is from an act that has ended, and the database sa
 are ever removed: a database restored alone lacks the rows of many files that must be kept.
 """
 
+import logging
 from collections.abc import Callable
 from pathlib import Path
 
-from django.db import transaction
+from django.db import DatabaseError, transaction
 
 from ledger.disk import home, make_folder, writing
+from ledger.errors import RecordError
+
+logger = logging.getLogger(__name__)
 
 FILE, COPY, KEY = "file", "copy", "key"
 
@@ -35,5 +39,11 @@ def slips() -> list[tuple[str, str]]:
 
 def after_commit(step: Callable[[], object]) -> None:
     """If the step fails, the act has still happened: that is logged, and the step is left to be mended."""
-    # Django logs a failed step by its qualified name, which a partial lacks.
-    transaction.on_commit(lambda: step(), robust=True)
+
+    def attempt() -> None:
+        try:
+            step()
+        except (RecordError, OSError, DatabaseError) as error:
+            logger.warning("The act is stored, but the desk's folder is left for the next sweep: %s", error)
+
+    transaction.on_commit(attempt)

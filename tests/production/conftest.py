@@ -18,6 +18,7 @@ import pytest
 from tests.production.brokers import RabbitMQ, Redis
 from tests.production.databases import Cluster, Postgres
 from tests.production.desk import LiveDesk
+from tests.production.forked import forked, nurseries  # noqa: F401
 from tests.production.processes import missing
 
 

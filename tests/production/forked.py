@@ -1,0 +1,202 @@
+"""A live desk whose processes are forked from a nursery, and can be killed or held at a step of an act."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+from itertools import count
+from types import SimpleNamespace
+
+import pytest
+
+from tests.production.desk import BIN, LiveDesk
+from tests.production.processes import PATIENCE, Process
+
+
+def soon(check, what):
+    """As `wait_for`, for a check that is cheap enough to make often."""
+    deadline = time.monotonic() + PATIENCE
+    while not (found := check()):
+        assert time.monotonic() < deadline, f"Waited {PATIENCE:g} s for {what}."
+        time.sleep(0.01)
+    return found
+
+
+class Nursery:
+    def __init__(self, folder, environment):
+        self.folder = folder
+        self.popen = subprocess.Popen(
+            [sys.executable, "-m", "tests.production.nursery", folder],
+            env=environment | {"TEST_SWEEP_SECONDS": "0.1"},
+            cwd=folder,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+
+    def fork(self, **job):
+        print(json.dumps(job), file=self.popen.stdin, flush=True)
+        return int(self.popen.stdout.readline())
+
+    def close(self):
+        self.popen.communicate(timeout=PATIENCE)
+
+
+class Child(Process):
+    def __init__(self, nursery, command, log, environment):
+        self.log, self._ended, self._status = log, False, None
+        self.pid = nursery.fork(command=list(map(str, command)), environment=environment, log=str(log))
+        self._note = nursery.folder / str(self.pid)
+
+    @property
+    def running(self):
+        if self._status is None and self._note.exists():
+            self._status = int(self._note.read_text())
+            self._note.unlink()
+        return self._status is None
+
+    def wait(self):
+        """Its exit status; for a signal, minus the number."""
+        soon(lambda: not self.running, f"{self.log.stem} to end")
+        return self._status
+
+    def kill(self):
+        if self.running:
+            self.send(signal.SIGKILL)
+        self._ended = True
+        self.wait()
+
+
+class Wire:
+    """Pass `**wire.laid` to the process that it is for. See tripwire.py."""
+
+    def __init__(self, path, act, kill, hold):
+        self._path, self._release, self._kill = path, path.with_suffix(".release"), kill
+        path.touch()
+        plan = {"trace": str(path), "act": act, "kill": kill, "hold": hold, "release": str(self._release)}
+        self.laid = {"TRIPWIRE": json.dumps(plan)}
+
+    @property
+    def steps(self):
+        return self._path.read_text().splitlines()
+
+    def reached(self, step):
+        soon(lambda: step in self.steps, f"the step '{step}'")
+
+    def release(self):
+        self._release.touch()
+
+    def assert_killed(self, process):
+        assert (process.wait(), self.steps[-1]) == (-signal.SIGKILL, self._kill), process.output[-3000:]
+
+
+class ForkedDesk(LiveDesk):
+    """Besides the product's variables, a process takes `SWEEPS`, the only tasks that its beat sends, and
+    `NO_WORKER`, which leaves an embedded server to its requests.
+    """
+
+    def __init__(self, folder, like, nursery, server):
+        """A copy of the desk `like`, on which nothing may be running."""
+        super().__init__(folder, server and server.create(like=like.database_url), like.broker, like.tokens)
+        shutil.copytree(like.home, self.home)
+        self.nursery, self.server, self._numbers = nursery, server, count()
+        self.days, self.day, self.acknowledged = like.days, like.day, set(like.acknowledged)
+        if self.broker:
+            self.broker.empty()
+
+    @contextmanager
+    def copy(self):
+        """On a failure its folder stays, beside this one's."""
+        folder = self.folder.with_name(f"{self.folder.name}-{next(self._numbers)}")
+        desk = ForkedDesk(folder, self, self.nursery, self.server)
+        try:
+            yield desk
+        finally:
+            desk.close()
+        shutil.rmtree(folder)
+
+    def close(self):
+        self.kill_all()
+        if self.server:
+            self.server.drop(self.database_url)
+
+    def wire(self, act, kill=None, hold=None):
+        return Wire(self.folder / f"{next(self._numbers)}.trace", act, kill, hold)
+
+    def start(self, name, command, **variables):
+        log = self.folder / f"{len(self.processes)}-{name}.log"
+        self.processes.append(Child(self.nursery, command, log, self.environment | variables))
+        return self.processes[-1]
+
+    def launch(self, *arguments, **variables):
+        """A command, without waiting for it."""
+        return self.start(arguments[0], [BIN / "pricedesk", *arguments], **variables)
+
+    def worker(self, concurrency=1, **variables):
+        options = ["--concurrency", concurrency, "--without-mingle", "--without-gossip"]
+        return self.start("worker", [BIN / "celery", "-A", "pricedesk", "worker", *options], **variables)
+
+    def run(self, command, status=0, **variables):
+        child = self.start("command", command, **variables)
+        assert child.wait() == status, child.output[-3000:]
+        return SimpleNamespace(stdout=child.output, stderr=child.output)
+
+    @contextmanager
+    def staging(self):
+        """For setting a scene over the API, with no worker to move it on."""
+        self.serve(NO_WORKER="1")
+        yield
+        self.kill_all()
+
+    def assert_intact(self):
+        assert "The record is intact" in self.command("verify").stdout
+
+    def age_drafts(self):
+        """As if long enough had passed for their writers to be given up."""
+        for draft in self.home.rglob(".writing-*"):
+            os.utime(draft, (0, 0))
+
+    def untidy(self):
+        """How the folder differs from what the database knows of."""
+        named = {path.name for path in self.home.glob("files/*/*")}
+        recorded = {digest for (digest,) in self.query("SELECT sha256 FROM ledger_storedfile")}
+        left = [*self.home.rglob(".writing-*"), *self.home.glob("pending/*"), *(named ^ recorded)]
+        signed = self.query("SELECT note FROM ledger_checkpoint ORDER BY size DESC LIMIT 1")
+        kept = [(path.read_text(),) for path in self.home.glob("keys/latest.checkpoint")]
+        return left if kept == signed else [*left, "keys/latest.checkpoint"]
+
+    def sweep(self):
+        """What beat has a worker do every minute."""
+        self.age_drafts()
+        self.stage("checkpoint", module="reports.tasks")
+        assert self.untidy() == []
+
+
+@pytest.fixture(scope="session")
+def nurseries():
+    started = {}
+    yield started
+    for nursery in started.values():
+        nursery.close()
+
+
+@pytest.fixture
+def forked(request, live, nurseries, tmp_path_factory):
+    """As `live`, on "sqlite" or "postgres"."""
+
+    def make(database="sqlite", broker=None):
+        like = live(database, broker)
+        if (database, broker) not in nurseries:
+            nurseries[database, broker] = Nursery(tmp_path_factory.mktemp("nursery"), like.environment)
+        server = None if database == "sqlite" else request.getfixturevalue(database)
+        folder = like.folder.with_name(f"{like.folder.name}-forked")
+        desk = ForkedDesk(folder, like, nurseries[database, broker], server)
+        cleanup.callback(desk.close)
+        return desk
+
+    with ExitStack() as cleanup:
+        yield make
