@@ -22,6 +22,7 @@ class Edition(Recorded):
 
     class Meta(Recorded.Meta):
         constraints = [models.UniqueConstraint(fields=["methodology", "day"], name="one_edition_per_day")]
+        indexes = [models.Index(fields=["day"])]
 
     def __str__(self) -> str:
         return f"{self.methodology} for {self.day}"

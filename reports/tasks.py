@@ -43,3 +43,11 @@ def _run_audits_aside() -> None:
         audits.run_waiting(clock=timezone.now)
     finally:
         connection.close()
+
+
+@shared_task(name="reports.audit_part")
+def audit_part() -> None:
+    if settings.EMBEDDED_WORKER:
+        run_audits()
+    else:
+        audits.run_next_part(clock=timezone.now, call_others=True)

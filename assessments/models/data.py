@@ -177,6 +177,7 @@ class Value(Recorded):
 
     class Meta(Recorded.Meta):
         constraints = [models.UniqueConstraint(fields=["series", "day", "period"], name="one_value_per_day")]
+        indexes = [models.Index(fields=["day"])]
 
     def __str__(self) -> str:
         return f"{self.series} on {self.day}"

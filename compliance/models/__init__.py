@@ -1,7 +1,7 @@
 """The record of checks made before and after publication."""
 
 from compliance.models.alerts import Alert, AlertNote, AlertThresholds, MarketDay, Occurrence, Scan
-from compliance.models.audits import Audit, AuditFinding
+from compliance.models.audits import Audit, AuditFinding, AuditPart
 from compliance.models.cases import Case, CaseEvent, Query, Scrutiny
 from compliance.models.consultations import (
     TAKES_COMMENTS,
@@ -49,6 +49,7 @@ __all__ = [
     "Attestation",
     "Audit",
     "AuditFinding",
+    "AuditPart",
     "Authorisation",
     "Backtest",
     "BacktestProgress",

@@ -3,22 +3,30 @@
 import argparse
 import json
 import sys
+import time
 from contextlib import ExitStack, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
+from django.contrib.auth.models import User
 from django.utils import timezone
 
 from accounts.rights import system_user
 from accounts.services import find_user
+from assessments.core.errors import InputError
 from compliance.models import Audit
 from ledger.checkpoints import sign_checkpoint
 from ledger.errors import RecordError
 from pricedesk.commands.arguments import add_range, check_range
 from pricedesk.commands.output import print_table
-from reports.controls.registry import CAVEAT, REFERENCES
+from pricedesk.commands.spreading import add_workers, progress_bar
+from reports.controls.registry import CAVEAT, REFERENCES, chosen
+from reports.services.audit_parts import progress_of
 from reports.services.audit_report import audit_pdf
-from reports.services.audits import audit_now, controls_of
+from reports.services.audits import audit_now, controls_of, request_audit
+
+_POLL_SECONDS = 0.2
 
 
 def options(parser: argparse.ArgumentParser) -> None:
@@ -26,12 +34,28 @@ def options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=("table", "json", "pdf"), default="table")
     parser.add_argument("--out", type=Path, metavar="FILE", help="for a PDF, by default audit-N.pdf")
     parser.add_argument("--as", dest="actor", metavar="USER", help="who asks for it; by default, the system")
+    for name, words in (("--only", "run just these controls"), ("--skip", "leave these controls out")):
+        parser.add_argument(name, nargs="+", action="extend", default=[], metavar="ID", help=words)
+    add_workers(parser)
+    parser.add_argument("--queue", action="store_true", help="have the Celery workers run it, and wait")
 
 
 def run(args: argparse.Namespace) -> int:
     check_range(args.first, args.last)
     actor = find_user(args.actor) if args.actor else system_user()
-    audit = audit_now(args.first, args.last, actor=actor, clock=timezone.now)
+    if args.queue:
+        audit = _on_the_workers(args, actor)
+    else:
+        progress = progress_bar("Auditing")
+        audit = audit_now(
+            args.first,
+            args.last,
+            _controls(args),
+            actor=actor,
+            clock=timezone.now,
+            workers=args.workers,
+            progress=progress,
+        )
     # A damaged log cannot be signed, and the audit that says so must still be printed.
     with suppress(RecordError):
         sign_checkpoint(now=timezone.now())
@@ -54,8 +78,33 @@ def run(args: argparse.Namespace) -> int:
     return int(bool(audit.tally["failed"]))
 
 
+def _controls(args: argparse.Namespace) -> list[str]:
+    chosen(args.skip)  # refuses an unknown id
+    if not (ids := [control.id for control in chosen(args.only) if control.id not in args.skip]):
+        raise InputError("--skip leaves no control to run.")
+    return ids
+
+
+def _on_the_workers(args: argparse.Namespace, actor: User) -> Audit:
+    if args.workers:
+        raise InputError("--workers starts processes on this machine, so it cannot go with --queue.")
+    if settings.EMBEDDED_WORKER:
+        raise InputError("--queue needs Celery workers, and CELERY_BROKER_URL is not set.")
+    audit = request_audit(args.first, args.last, _controls(args), actor=actor, now=timezone.now())
+    print(f"Audit {audit.pk} is with the workers. It goes on if you stop waiting.", file=sys.stderr)
+    progress, total = progress_bar("Auditing"), 0
+    while not audit.finished_at:
+        time.sleep(_POLL_SECONDS)
+        parts = progress_of(audit)
+        if parts["done"] < parts["total"]:
+            progress(parts["done"], total := parts["total"])
+        audit.refresh_from_db()
+    progress(total, total)
+    return audit
+
+
 def _print(audit: Audit, controls: list[dict[str, Any]]) -> None:
-    print(f"Audit {audit.pk}, {audit.first} to {audit.last}\n")
+    print(f"Audit {audit.pk}, {audit.first} to {audit.last}{' (some controls only)' * bool(audit.only)}\n")
     print_table(
         ("Control", "Status", "Checked", "Findings", "Reference"),
         (

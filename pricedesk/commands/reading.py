@@ -68,11 +68,11 @@ def read_files(
 class ProgressBar:
     """Redrawn in place on a terminal, and a line for each quarter in a log. Short reads show nothing."""
 
-    def __init__(self, label: str = "Reading") -> None:
-        self.label, self.shown = label, 0
+    def __init__(self, label: str = "Reading", least: int = _LONG) -> None:
+        self.label, self.least, self.shown = label, least, 0
 
     def __call__(self, done: int, total: int) -> None:
-        if total < _LONG:
+        if total < self.least:
             return
         live = sys.stderr.isatty()
         step = done * (100 if live else 4) // total

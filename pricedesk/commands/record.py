@@ -9,6 +9,7 @@ from assessments.services import replay as replaying
 from ledger import verification
 from ledger.checkpoints import desk_keyring, sign_checkpoint, verifier_key
 from pricedesk.commands.arguments import add_range, check_range, read_note
+from pricedesk.commands.spreading import add_workers, progress_bar
 
 
 def verify_options(parser: argparse.ArgumentParser) -> None:
@@ -50,11 +51,12 @@ def checkpoint(args: argparse.Namespace) -> None:
 
 def replay_options(parser: argparse.ArgumentParser) -> None:
     add_range(parser)
+    add_workers(parser)
 
 
 def replay(args: argparse.Namespace) -> int:
     check_range(args.first, args.last)
-    result = replaying.replay(args.first, args.last)
+    result = replaying.replay(args.first, args.last, workers=args.workers, progress=progress_bar("Replaying"))
     for fault in result.faults:
         print(fault)
     if not result.days:

@@ -4,27 +4,15 @@ from django.db.models import Min
 
 from accounts.models import Role
 from assessments.core.entries import Groups
-from assessments.models import Decision, State, Suspension
+from assessments.models import Party, Suspension
 from compliance.models import Verification
 from compliance.models.cases import SECONDARY_TESTS
 from reports.controls.window import Checks, Issue, Window, examined
 
 
-def _decisions(issue: Issue) -> dict[int, Decision]:
-    """Each deal's last decision before release."""
-    edition = issue.edition
-    rows = Decision.objects.filter(
-        submission__methodology=edition.methodology,
-        submission__day=edition.day,
-        decided_at__lte=edition.published_at,
-        state__in=(State.IN_FORCE, State.SUPERSEDED),
-    )
-    return {row.submission_id: row for row in rows.select_related("scrutiny").order_by("pk")}
-
-
 def arms_length(issue: Issue) -> Checks:
     """By the groups as they are now known, so an affiliation that came to light later is found too."""
-    groups, decisions = Groups(issue.window.memberships, issue.edition.day), _decisions(issue)
+    groups, decisions = Groups(issue.window.memberships, issue.edition.day), issue.decisions
     for deal in issue.day.facts.submissions:
         outcome = issue.day.outcomes.get(deal.key)
         if outcome and outcome.outcome == "used" and outcome.counts_as == "deal":
@@ -33,23 +21,19 @@ def arms_length(issue: Issue) -> Checks:
             related = deal.buyer and deal.seller and groups.of(deal.buyer) == groups.of(deal.seller)
             allowed = decision and decision.include and "affiliate" in decision.flags
             faults = {"was between affiliates, and counted without a decision.": related and not allowed}
-            yield examined(row or issue.edition, f"Deal {deal.ref} of {issue.edition.day}", faults)
+            yield issue.about(row, f"Deal {deal.ref} of {issue.edition.day}", faults)
 
 
 def exclusions(issue: Issue) -> Checks:
-    decisions = _decisions(issue)
+    decisions = issue.decisions
     for outcome in issue.day.assessment.outcomes:
         row, name = issue.submissions.get(outcome.key), f"Submission {outcome.ref} of {issue.edition.day}"
         if outcome.outcome == "ineligible":
-            yield examined(
-                row or issue.edition, name, {"was ineligible for no stated reason.": not outcome.findings}
-            )
+            yield issue.about(row, name, {"was ineligible for no stated reason.": not outcome.findings})
         elif outcome.outcome in ("held", "excluded") or (outcome.outcome == "used" and outcome.findings):
             decision = decisions.get(row.pk) if row else None
             if not (row and decision) or outcome.outcome == "held":
-                yield examined(
-                    row or issue.edition, name, {"was held, and not decided before release.": True}
-                )
+                yield issue.about(row, name, {"was held, and not decided before release.": True})
                 continue
             scrutiny = getattr(decision, "scrutiny", None)
             settles = issue.day.series(outcome.market).settles_derivatives
@@ -60,7 +44,7 @@ def exclusions(issue: Issue) -> Checks:
                 ),
                 "was decided with no reason.": not decision.reason.strip(),
                 "was decided by the person who entered it, or by no editor.": (
-                    decision.decided_by_id == row.entered_by_id
+                    decision.decided_by_id == row.entered_by
                     or not issue.window.roles.held(decision.decided_by_id, decision.decided_at, Role.EDITOR)
                 ),
                 "needed a second person's approval, and had none.": (
@@ -68,7 +52,7 @@ def exclusions(issue: Issue) -> Checks:
                     and decision.reviewed_by_id in (None, decision.decided_by_id)
                 ),
             }
-            yield examined(row, name, faults)
+            yield issue.about(row, name, faults)
 
 
 def sources_counted(issue: Issue) -> Checks:
@@ -79,7 +63,7 @@ def sources_counted(issue: Issue) -> Checks:
     verified = dict(calls.values_list("contact__party").annotate(Min("verified_at")))
     barred = Suspension.objects.holding_on(edition.day).filter(reviewed_at__lte=edition.published_at)
     suspended = set(barred.values_list("party", flat=True))
-    for source in sorted(sources, key=lambda party: party.pk):
+    for source in Party.objects.filter(pk__in=sources).order_by("pk"):
         faults = {
             f"had data counted in {edition.day:%B %Y} before it was verified.": (
                 source.pk not in verified or verified[source.pk] > edition.published_at
@@ -91,7 +75,7 @@ def sources_counted(issue: Issue) -> Checks:
 
 def suspensions(window: Window) -> Checks:
     rows = Suspension.objects.filter(start__lte=window.last, approved_by__isnull=False)
-    for row in rows.exclude(end__lt=window.first).select_related("party"):
+    for row in rows.exclude(end__lt=window.first).select_related("party").order_by("pk"):
         sound = row.approved_by_id != row.requested_by_id and window.roles.held(
             row.approved_by_id, row.reviewed_at, Role.DIRECTOR
         )

@@ -16,7 +16,8 @@ from reports.controls.window import Checks, Window, every, examined
 
 def surveillance(window: Window) -> Checks:
     """One that is open and not yet due is no evidence either way."""
-    for alert in Alert.objects.filter(raised_at__lte=window.end).exclude(closed_at__lt=window.start):
+    alerts = Alert.objects.filter(raised_at__lte=window.end).exclude(closed_at__lt=window.start)
+    for alert in alerts.order_by("pk").iterator():
         late = min(alert.closed_at or window.end, window.end) > alert.due_at
         if late or alert.closed_at:
             yield examined(alert, f"Alert {alert.pk} ({alert.pattern})", {"was not closed in time.": late})

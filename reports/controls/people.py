@@ -8,12 +8,11 @@ from accounts.models import STAFF, Role
 from accounts.rights import Scope
 from assessments.methodologies.impact import months_after
 from assessments.models import Judgment, Recusal, State
-from compliance.models import Attestation, Authorisation, Gift, Interest, Supervisor
+from compliance.models import Attestation, Authorisation, Gift, Interest
 from compliance.registers.conduct import ATTESTERS, FIRST_ATTESTATION
-from compliance.services.hands import ENTERED_VALUE, WRITING, Hand, hands
+from compliance.services.hands import ENTERED_VALUE, WRITING, Hand
 from compliance.services.supervisors import MIN_SUPERVISORS
 from reports.controls.window import Checks, Issue, Window, examined
-from reports.models import Edition
 
 _ASSESSORS = (Role.REPORTER, Role.EDITOR)
 _WATCHERS = (Role.COMPLIANCE, Role.AUDITOR)
@@ -23,9 +22,8 @@ def assessor_authority(window: Window) -> Checks:
     roles, granted = window.roles, dict[int, list[Authorisation]]()
     for row in Authorisation.objects.all():
         granted.setdefault(row.user_id, []).append(row)
-    editions = Edition.objects.filter(day__range=window.days)
-    issued = {(code, day): at for code, day, at in editions.values_list("methodology", "day", "published_at")}
-    for hand in window.hands():
+    issued = {(row.methodology, row.day): row.published_at for row in window.editions}
+    for hand in window.hands:
         # After release it is a correction, with approvals of its own.
         if hand.first_at > issued.get((hand.scope.methodology, hand.day), hand.first_at):
             continue
@@ -55,9 +53,7 @@ def assessor_authority(window: Window) -> Checks:
 
 def sign_off(issue: Issue) -> Checks:
     edition, roles = issue.edition, issue.window.roles
-    supervisors = list(
-        Supervisor.objects.filter(methodology=edition.methodology).prefetch_related("approvals")
-    )
+    supervisors = [row for row in issue.window.supervisors if row.methodology == edition.methodology]
 
     def serving(moment: datetime) -> set[int]:
         return {
@@ -73,9 +69,7 @@ def sign_off(issue: Issue) -> Checks:
             )
         }
 
-    written = [
-        hand for hand in hands(issue.window.catalogue, edition.day, edition.day) if hand.did in WRITING
-    ]
+    written = [hand for hand in issue.window.hands if hand.day == edition.day and hand.did in WRITING]
     regions = [issue.day.series(price.series).region for price in issue.prices if price.revision == 1]
     for region in dict.fromkeys(regions):
         name, count = f"{edition.methodology}/{region} for {edition.day}", regions.count(region)
@@ -110,7 +104,7 @@ def _stood(hand: Hand) -> bool:
     )
 
 
-def conflicts(window: Window) -> Checks:
+def declarations(window: Window) -> Checks:
     yield from _attestations(window)
     for model in (Gift, Interest):
         for row in model.objects.filter(entered_at__lte=window.end).exclude(reviewed_at__lt=window.start):
@@ -119,15 +113,23 @@ def conflicts(window: Window) -> Checks:
                 "was reviewed by the person who declared it.": row.reviewed_by_id == row.entered_by_id,
             }
             yield examined(row, str(row).capitalize(), faults)
+
+
+def conflicts(window: Window) -> Checks:
     bars: list[tuple[Interest | Recusal, int, datetime | None]] = [
-        *((row, row.user_id, row.lifted_at) for row in Recusal.objects.all()),
-        *((row, row.entered_by_id, row.ended_at) for row in Interest.objects.filter(cleared=False)),
+        *((row, row.user_id, row.lifted_at) for row in Recusal.objects.order_by("pk")),
+        *(
+            (row, row.entered_by_id, row.ended_at)
+            for row in Interest.objects.filter(cleared=False).order_by("pk")
+        ),
     ]
-    for hand in window.hands() if bars else ():
-        for bar, user, end in bars:
-            market = window.markets.get(bar.market)
+    barred = {user for _, user, _ in bars}
+    for hand in window.hands if bars else ():
+        for bar, user, end in bars if hand.user in barred else ():
+            if user != hand.user or not (market := window.markets.get(bar.market)):
+                continue
             during = hand.last_at >= bar.entered_at and hand.first_at <= (end or hand.first_at)
-            if user == hand.user and during and market and hand.touches(market.scope):
+            if during and hand.touches(market.scope):
                 words = f"{hand.did} in {hand.scope} for {hand.day}, despite {bar}."
                 yield examined(hand.model(pk=hand.row), window.roles.users[user], {words: True})
 

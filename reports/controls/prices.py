@@ -1,5 +1,7 @@
 """Controls on how each published price was made."""
 
+from django.db.models import F
+
 from accounts.models import Role
 from assessments.core.facts import name_key
 from assessments.core.results import ORIGINS
@@ -93,8 +95,9 @@ def _agreed(issue: Issue, series: str, period: str, reason: str) -> bool:
     ).exclude(state=State.DECLINED)
     if not issue.day.series(series).judgment_holds:
         found = found.filter(day=edition.day)
-    pairs = found.values_list("proposed_by", "reviewed_by")
-    return bool(reason.strip()) and any(second not in (first, None) for first, second in pairs)
+    # Newest first, so that the search of a judgment that holds ends where it began.
+    agreed = found.exclude(reviewed_by=None).exclude(reviewed_by=F("proposed_by")).order_by("-day")
+    return bool(reason.strip() and agreed.values_list("pk")[:1])
 
 
 def rationale(issue: Issue) -> Checks:

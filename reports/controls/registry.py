@@ -1,23 +1,31 @@
 """Every control, in the order in which an audit reports them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
+from accounts.errors import Refused
+from assessments.core.errors import suggest
 from reports.controls import data, oversight, people, prices, record, rulebook
 from reports.controls.window import Checks, Issue, Window
 
 REFERENCES = "Paragraph numbers are those of Annex II of Regulation (EU) 2016/1011."
 CAVEAT = "An audit is evidence for an auditor. It does not certify compliance."
+# These read the whole record whatever the period. The longest comes first.
+WHOLE_RECORD = ("record-intact", "retention")
 
 
 class Control(NamedTuple):
-    """`daily` is called for each published day, and `whole` once for the period."""
+    """`daily` is called for each edition, `span` for each span of days, and `whole` once for the period.
+
+    What `span` finds must not depend on where the period is cut.
+    """
 
     id: str
     title: str
     reference: str
     daily: Callable[[Issue], Checks] | None = None
     whole: Callable[[Window], Checks] | None = None
+    span: Callable[[Window], Checks] | None = None
 
 
 CONTROLS = (
@@ -58,9 +66,9 @@ CONTROLS = (
         "assessor-authority",
         "Assessors are authorised and have deputies",
         "9(a), 9(c)",
-        whole=people.assessor_authority,
+        span=people.assessor_authority,
     ),
-    Control("schedule", "Reports are out on time", "9(b)", whole=rulebook.schedule),
+    Control("schedule", "Reports are out on time", "9(b)", span=rulebook.schedule),
     Control(
         "sign-off", "A supervisor signs off before release", "9(d); asia-lpg guide art. 8, 9", people.sign_off
     ),
@@ -71,10 +79,14 @@ CONTROLS = (
         whole=oversight.spot_checks,
     ),
     Control("record-intact", "The ledger verifies", "10", whole=record.record_intact),
-    Control("replay", "Published prices recompute", "10, 11", whole=record.replay),
+    Control("replay", "Published prices recompute", "10, 11", record.replay, span=record.replay_unissued),
     Control("retention", "Five years of records are kept", "11", whole=record.retention),
     Control(
-        "conflicts", "Interests are declared and respected", "12, 15; intl-lpg guide", whole=people.conflicts
+        "conflicts",
+        "Interests are declared and respected",
+        "12, 15; intl-lpg guide",
+        whole=people.declarations,
+        span=people.conflicts,
     ),
     Control("separation", "Duties are kept apart", "13, 14", whole=people.separation),
     Control(
@@ -93,3 +105,12 @@ CONTROLS = (
         whole=oversight.external_audit,
     ),
 )
+
+
+def chosen(ids: Collection[str]) -> list[Control]:
+    """These controls, or with no ids every one."""
+    known = [control.id for control in CONTROLS]
+    for name in ids:
+        if name not in known:
+            raise Refused(f"There is no control '{name}'.{suggest(name, known)} Known: {', '.join(known)}.")
+    return [control for control in CONTROLS if control.id in ids or not ids]

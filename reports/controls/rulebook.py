@@ -106,17 +106,14 @@ def annual_review(window: Window) -> Checks:
 
 
 def schedule(window: Window) -> Checks:
-    last = window.end.date()
-    for code, began in window.began.items():
-        first = max(began, window.first)
-        closures = closures_around(first, last)
-        editions = {
-            row.day: row for row in Edition.objects.filter(methodology=code, day__range=(first, last))
-        }
-        versions = list(MethodologyVersion.objects.filter(code=code).order_by("-effective"))
-        for day in (first + timedelta(ahead) for ahead in range((last - first).days + 1)):
-            version = next(each for each in versions if each.effective <= day)
-            deadline, edition = _deadline(Schedule(methodology_of(version), closures), day), editions.get(day)
+    last, issued = window.end.date(), {(row.methodology, row.day): row for row in window.editions}
+    closures = closures_around(window.first, last)
+    versions = list(MethodologyVersion.objects.order_by("-effective"))
+    for day in (window.first + timedelta(ahead) for ahead in range((last - window.first).days + 1)):
+        for code in (code for code, began in window.began.items() if began <= day):
+            version = next(each for each in versions if each.code == code and each.effective <= day)
+            deadline = _deadline(Schedule(methodology_of(version), closures), day)
+            edition = issued.get((code, day))
             if deadline and (edition or deadline < window.now):
                 late = not edition or edition.published_at > deadline
                 faults = {f"was not out by {deadline:%Y-%m-%d %H:%M} UTC.": late}

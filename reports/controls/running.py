@@ -1,17 +1,19 @@
 """Running the controls over a period. It writes nothing and holds no lock."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
+from functools import partial
 from typing import Any
 
-from django.db import OperationalError
+from django.db import InterfaceError, OperationalError
 from django.db.models import Model
 
+from assessments.services.spreading import Progress, spread
 from compliance.registers.catalogue import register_of
+from reports.controls.parts import DAYS, Part, Tallies, merge, split
 from reports.controls.registry import CONTROLS, Control
 from reports.controls.window import Checked, Checks, Issue, Window, examined
-from reports.models import Edition
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +41,7 @@ class _Tally:
         try:
             for item in check(subject):
                 self._add(item)
-        except OperationalError:
+        except (InterfaceError, OperationalError, MemoryError):
             raise
         except Exception as error:
             # A damaged record can break a control in any way, and must fail it without hiding the others.
@@ -56,32 +58,36 @@ class _Tally:
             if (record, text) not in self.findings:
                 self.findings[record, text] = {"text": text, "record": record, "link": _link(item.record)}
 
-    def result(self) -> dict[str, Any]:
-        return {
-            "id": self.control.id,
-            "title": self.control.title,
-            "reference": self.control.reference,
-            "status": "fail" if self.findings else "pass" if self.checked else "no-data",
-            "checked": self.checked,
-            "findings": list(self.findings.values()),
-        }
-
 
 def run_controls(
-    first: date, last: date, now: datetime, controls: Iterable[Control] = CONTROLS
+    first: date,
+    last: date,
+    now: datetime,
+    controls: Sequence[Control] = CONTROLS,
+    workers: int | None = 1,
+    progress: Progress | None = None,
 ) -> list[dict[str, Any]]:
+    parts = split(first, last, controls)
+    tallies = spread(partial(run_part, now=now, controls=controls), parts, workers, progress)
+    return merge(first, last, controls, dict(zip(parts, tallies, strict=True)))
+
+
+def run_part(part: Part, *, now: datetime, controls: Sequence[Control]) -> Tallies:
     """Each published day is read once for all the controls, and then let go."""
-    window, tallies = Window(first, last, now), [_Tally(control) for control in controls]
-    editions = Edition.objects.filter(day__range=window.days).order_by("day", "pk")
-    for pk in editions.values_list("pk", flat=True):
-        issue = Issue(Edition.objects.get(pk=pk), window)
+    window = Window(part.first, part.last, now)
+    tallies = [_Tally(control) for control in controls if part.covers(control)]
+    for edition in window.editions if part.kind == DAYS else ():
+        issue = Issue(edition, window)
         for tally in tallies:
             if tally.control.daily:
                 tally.run(tally.control.daily, issue)
     for tally in tallies:
-        if tally.control.whole:
-            tally.run(tally.control.whole, window)
-    return [tally.result() for tally in tallies]
+        if check := tally.control.span if part.kind == DAYS else tally.control.whole:
+            tally.run(check, window)
+    return {
+        tally.control.id: {"checked": tally.checked, "findings": list(tally.findings.values())}
+        for tally in tallies
+    }
 
 
 def _link(record: Model | None) -> str:

@@ -7,15 +7,15 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from django.db.models import Min, Model
+from django.db.models import Model
 
 from accounts.models import Agency
 from assessments.core.methodology import Series
 from assessments.core.results import Price as Made
-from assessments.models import Membership, Price, Submission
+from assessments.models import Decision, Membership, Price, State, Submission
+from assessments.services.replay import Reread
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day
-from compliance.models import SignOff
+from compliance.models import SignOff, Supervisor
 from compliance.services.hands import Hand, Roles, hands, markets_of
 from compliance.services.policy import current_policy
 from reports.models import Edition
@@ -42,7 +42,7 @@ def examined(record: Model | None, name: object, faults: dict[str, Any], count: 
 
 
 class Window:
-    """The period under audit, both ends included, with what several controls read."""
+    """The period under audit or a span of it, both ends included, with what several controls read."""
 
     def __init__(self, first: date, last: date, now: datetime) -> None:
         self.first, self.last, self.now = first, last, now
@@ -63,11 +63,22 @@ class Window:
     @cached_property
     def began(self) -> dict[str, date]:
         """The first day published, of each methodology that was in use by the period's end."""
-        editions = Edition.objects.filter(day__lte=self.last).order_by()
-        return dict(editions.values_list("methodology").annotate(Min("day")))
+        days = Edition.objects.filter(day__lte=self.last).order_by("day").values_list("day", flat=True)
+        firsts = {code: days.filter(methodology=code).first() for code in self.catalogue.methodologies}
+        return {code: day for code, day in sorted(firsts.items()) if day}
 
-    def hands(self) -> Iterator[Hand]:
-        return hands(self.catalogue, self.first, self.last)
+    @cached_property
+    def supervisors(self) -> list[Supervisor]:
+        return list(Supervisor.objects.prefetch_related("approvals"))
+
+    @cached_property
+    def editions(self) -> list[Edition]:
+        """Only for a span, like `hands`: a whole period's would fill the memory."""
+        return list(Edition.objects.filter(day__range=self.days).order_by("day", "pk"))
+
+    @cached_property
+    def hands(self) -> list[Hand]:
+        return sorted(hands(self.catalogue, *self.days), key=lambda hand: (hand.day, hand.did, hand.row))
 
     def is_late(self, due: date, done: datetime | date | None) -> bool:
         done = done.date() if isinstance(done, datetime) else done
@@ -91,6 +102,14 @@ def every(days: int) -> Callable[[date], date]:
     return lambda day: day + timedelta(days)
 
 
+class Sent(NamedTuple):
+    """What the controls read of a submission's row. A day has thousands, so no model is built for it."""
+
+    pk: int
+    source: int
+    entered_by: int
+
+
 @dataclass
 class Issue:
     """One published day, as it went out."""
@@ -102,12 +121,13 @@ class Issue:
         return str(self.edition)
 
     @cached_property
-    def day(self) -> Day:
-        return Day(self.edition.run)
+    def day(self) -> Reread:
+        return Reread(self.edition.run)
 
     @cached_property
     def prices(self) -> list[Price]:
-        return list(Price.objects.filter(**self.day.key))
+        rows = Price.objects.filter(methodology=self.edition.methodology, day=self.edition.day)
+        return sorted(rows, key=lambda row: row.pk)
 
     @cached_property
     def assessed(self) -> list[tuple[Price, Series, Made]]:
@@ -118,9 +138,26 @@ class Issue:
         return [(row, series, price) for row, series, price in found if series.is_assessed or price.judgment]
 
     @cached_property
-    def submissions(self) -> dict[tuple[str, str], Submission]:
-        rows = Submission.objects.filter(**self.day.key).select_related("source")
-        return {row.key: row for row in rows.only("ref", "kind", "entered_by", "source__key", "source__name")}
+    def submissions(self) -> dict[tuple[str, str], Sent]:
+        rows = Submission.objects.filter(**self.day.key)
+        columns = rows.values_list("source__key", "ref", "pk", "source", "entered_by")
+        return {(source, ref): Sent(*rest) for source, ref, *rest in columns}
+
+    @cached_property
+    def decisions(self) -> dict[int, Decision]:
+        """Each deal's last decision before release."""
+        rows = Decision.objects.filter(
+            submission__methodology=self.edition.methodology,
+            submission__day=self.edition.day,
+            decided_at__lte=self.edition.published_at,
+            state__in=(State.IN_FORCE, State.SUPERSEDED),
+        )
+        return {row.submission_id: row for row in sorted(rows.select_related("scrutiny"), key=lambda d: d.pk)}
+
+    def about(self, sent: Sent | None, name: str, faults: dict[str, Any]) -> Checked:
+        """A submission examined. If its row is gone, the edition stands for it."""
+        record = Submission(pk=sent.pk) if sent and any(faults.values()) else self.edition
+        return examined(record, name, faults)
 
     @cached_property
     def sign_offs(self) -> dict[str, SignOff]:

@@ -6,7 +6,7 @@ from typing import Any
 from accounts.models import Agency
 from assessments.methodologies.wording import long_date
 from compliance.models import Audit
-from reports.controls.registry import CAVEAT, REFERENCES
+from reports.controls.registry import CAVEAT, CONTROLS, REFERENCES
 from reports.pdf.values import Block, Document, Heading, KeyValues, Paragraph, Table
 from reports.services.audits import controls_of
 
@@ -42,6 +42,8 @@ def _blocks(audit: Audit, controls: list[dict[str, Any]]) -> Iterator[Block]:
             ("SHA-256 of the result", audit.result.sha256),
         )
     )
+    if audit.only:
+        yield Paragraph(f"This audit ran only {len(controls)} of the {len(CONTROLS)} controls.")
     yield Heading("Controls")
     rows = tuple(
         (

@@ -1,30 +1,34 @@
-"""Audits: asking for one, running it, and opening a finding for each breach."""
+"""Audits: asking for one, and running it here or on the workers."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import date, datetime, timedelta
-from hashlib import sha256
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db.models import Max, Min, Q, QuerySet
 
 from accounts.errors import Forbidden, Refused
-from accounts.models import Agency, Role
+from accounts.models import Agency
 from accounts.rights import SYSTEM, Rights, system_user
 from assessments.models import Run
 from assessments.models.registers import OFFICERS
 from assessments.services.queue import hurry
-from compliance.models import Audit, AuditFinding
-from compliance.registers.entries import everywhere, officers
-from compliance.services.outbox import notify
-from compliance.services.policy import current_policy
+from assessments.services.spreading import Progress
+from compliance.models import Audit, AuditPart
+from compliance.registers.entries import everywhere
 from ledger.files import read_file, store_file
 from ledger.recording import act
+from reports.controls.parts import merge
+from reports.controls.registry import CONTROLS, chosen
 from reports.controls.running import run_controls
+from reports.services import audit_parts
+from reports.services.audit_findings import open_findings
 
-# A worker that has been silent this long is taken to have died.
+# A command that has not finished its audit in this time is taken to have died, and the workers do it.
 _ABANDONED = timedelta(hours=2)
+# With no part claimed for this long, the message that calls the next worker is taken to be lost.
+_STALLED = timedelta(seconds=50)
 _NIGHTLY_HOUR = 2
 # Each night looks back this far, since a day may be published or corrected late.
 _NIGHTLY_DAYS = 7
@@ -32,34 +36,50 @@ _MOST_WAITING = 5
 
 
 def request_audit(
-    first: date | None = None, last: date | None = None, *, actor: User, now: datetime
+    first: date | None = None,
+    last: date | None = None,
+    only: Collection[str] = (),
+    *,
+    actor: User,
+    now: datetime,
 ) -> Audit:
-    """A worker runs it. By default it covers the whole record."""
+    """The workers run it. By default it covers the whole record, with every control."""
     with act(actor=actor, now=now, reason="Audit requested"):
-        audit = _new(first, last, actor, now)
+        audit = _new(first, last, only, actor, now)
         waiting = Audit.objects.filter(finished_at=None)
-        if same := waiting.filter(first=audit.first, last=audit.last, started_at=None).first():
+        if same := waiting.filter(
+            first=audit.first, last=audit.last, only=audit.only, started_at=None
+        ).first():
             return same
         if waiting.count() >= _MOST_WAITING:
             raise Refused(f"{_MOST_WAITING} audits are already waiting. Try again when they have finished.")
         audit.save()
-        hurry("reports.run_audits")
+        hurry("reports.audit_part")
     return audit
 
 
 def audit_now(
-    first: date | None = None, last: date | None = None, *, actor: User, clock: Callable[[], datetime]
+    first: date | None = None,
+    last: date | None = None,
+    only: Collection[str] = (),
+    *,
+    actor: User,
+    clock: Callable[[], datetime],
+    workers: int | None = 1,
+    progress: Progress | None = None,
 ) -> Audit:
-    """Run one in this process."""
+    """Run one on this machine."""
     now = clock()
     with act(actor=actor, now=now, reason="Audit requested"):
-        audit = _new(first, last, actor, now)
+        audit = _new(first, last, only, actor, now)
         audit.started_at = now
         audit.save()
-    return _carry_out(audit, clock)
+    return _finish(
+        audit, run_controls(audit.first, audit.last, now, chosen(only), workers, progress), clock()
+    )
 
 
-def _new(first: date | None, last: date | None, actor: User, now: datetime) -> Audit:
+def _new(first: date | None, last: date | None, only: Collection[str], actor: User, now: datetime) -> Audit:
     if actor.username != SYSTEM and not everywhere(Rights(actor), OFFICERS):
         raise Forbidden("An audit needs a compliance officer or director who covers every market.")
     # The markets furthest east are a day ahead of UTC.
@@ -71,7 +91,9 @@ def _new(first: date | None, last: date | None, actor: User, now: datetime) -> A
         raise Refused(
             f"The period starts on {first}, which is after {'today' if first > today else 'it ends'}."
         )
-    return Audit(first=first, last=last, requested_by=actor, requested_at=now)
+    ids = [control.id for control in chosen(only)]
+    named = " ".join(ids) if len(ids) < len(CONTROLS) else ""
+    return Audit(first=first, last=last, only=named, requested_by=actor, requested_at=now)
 
 
 def queue_nightly(*, now: datetime) -> None:
@@ -83,29 +105,59 @@ def queue_nightly(*, now: datetime) -> None:
         before = Audit.objects.aggregate(night=Max("night"))["night"]
         if before is None or before < night:
             first = min(before or night, night - timedelta(_NIGHTLY_DAYS))
-            audit = _new(first, night - timedelta(1), system_user(), now)
+            audit = _new(first, night - timedelta(1), (), system_user(), now)
             audit.night = night
             audit.save()
 
 
 def unclaimed(now: datetime) -> QuerySet[Audit]:
+    """Those that have yet to be split into parts, and that no command is running."""
     idle = Q(started_at=None) | Q(started_at__lt=now - _ABANDONED)
-    return Audit.objects.filter(idle, finished_at=None).order_by("pk")
+    return Audit.objects.filter(idle, finished_at=None, parts=None).order_by("pk")
+
+
+def work_waits(now: datetime) -> bool:
+    return any(due(now).exists() for due in (audit_parts.claimable, unclaimed, audit_parts.settled))
+
+
+def call_a_worker(now: datetime) -> None:
+    """For the sweep. While parts are being claimed, another message would only delay the day's prices."""
+    if work_waits(now) and not AuditPart.objects.filter(claimed_at__range=(now - _STALLED, now)).exists():
+        hurry("reports.audit_part")
+
+
+def run_next_part(*, clock: Callable[[], datetime], call_others: bool = False) -> bool:
+    """Do one part, and finish any audit that is then complete. Returns whether there was one to do."""
+    now = clock()
+    row = audit_parts.claim(now)
+    if row is None and unclaimed(now).exists():
+        _start_next(now)
+        row = audit_parts.claim(now)
+    if row:
+        # Each message begets one, before its work: an idle worker joins in, and the queue never grows.
+        if call_others and work_waits(now):
+            hurry("reports.audit_part")
+        audit_parts.carry_out(row)
+    for audit in audit_parts.settled(clock()):
+        results = audit_parts.results_of(audit)
+        _finish(audit, merge(audit.first, audit.last, chosen(audit.control_ids), results), clock())
+    return row is not None
 
 
 def run_waiting(*, clock: Callable[[], datetime]) -> None:
-    while unclaimed(now := clock()).exists():
-        with act(actor=system_user(), now=now, reason="Audit started"):
-            if (audit := unclaimed(now).first()) is None:
-                return
+    while run_next_part(clock=clock):
+        pass
+
+
+def _start_next(now: datetime) -> None:
+    with act(actor=system_user(), now=now, reason="Audit started"):
+        if audit := unclaimed(now).first():
             audit.started_at = now
             audit.save()
-        _carry_out(audit, clock)
+            audit_parts.lay_out(audit, now)
 
 
-def _carry_out(audit: Audit, clock: Callable[[], datetime]) -> Audit:
-    controls = run_controls(audit.first, audit.last, clock())
-    now = clock()
+def _finish(audit: Audit, controls: list[dict[str, Any]], now: datetime) -> Audit:
     with act(actor=system_user(), now=now, reason=f"Audit {audit.pk} finished"):
         audit = Audit.objects.get(pk=audit.pk)
         if audit.finished_at is None:
@@ -113,49 +165,9 @@ def _carry_out(audit: Audit, clock: Callable[[], datetime]) -> Audit:
             audit.result = store_file(content, name=f"audit-{audit.pk}.json", kind="audit")
             audit.statuses, audit.finished_at = {each["id"]: each["status"] for each in controls}, now
             audit.save()
-            _open_findings(audit, controls, now)
+            open_findings(audit, controls, now)
+        audit.parts.all().delete()
     return audit
-
-
-def key_of(control: str, finding: dict[str, str]) -> str:
-    # A late report is first missing and then an edition, and is one breach all along.
-    record = "" if control == "schedule" else finding["record"]
-    return sha256(json.dumps([control, record, finding["text"]]).encode()).hexdigest()
-
-
-def _open_findings(audit: Audit, controls: list[dict[str, Any]], now: datetime) -> None:
-    found = {
-        key_of(each["id"], finding): (each["id"], finding)
-        for each in controls
-        for finding in each["findings"]
-    }
-    known = set(AuditFinding.objects.values_list("key", flat=True)) if found else set()
-    owners = (officers(Role.COMPLIANCE) or officers(Role.DIRECTOR))[:1]
-    common = {
-        "audit": audit,
-        "state": "open",
-        "owner": next(iter(owners), None),
-        "due_on": now.date() + timedelta(current_policy().finding_days),
-        "entered_by": system_user(),
-        "entered_at": now,
-    }
-    opened = AuditFinding.objects.record_many(
-        AuditFinding(key=key, control=control, **finding, **common)
-        for key, (control, finding) in found.items()
-        if key not in known
-    )
-    if opened:
-        subject = f"Audit {audit.pk} opened {opened:,} finding{'s' * (opened > 1)}"
-        body = f"They are yours to resolve by {common['due_on']}."
-        notify(
-            owners,
-            key=f"audit:{audit.pk}",
-            subject=subject,
-            body=body,
-            route="audit",
-            args=[audit.pk],
-            now=now,
-        )
 
 
 def controls_of(audit: Audit) -> list[dict[str, Any]]:

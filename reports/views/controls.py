@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django import forms
 from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Q
 from django.http import Http404, HttpResponse, JsonResponse
@@ -17,13 +18,24 @@ from compliance.models import Audit, AuditFinding
 from compliance.registers.entries import everywhere
 from ledger.errors import RecordError
 from reports.controls.registry import CAVEAT, CONTROLS, REFERENCES
+from reports.services.audit_findings import key_of
+from reports.services.audit_parts import progress_of
 from reports.services.audit_report import STATUSES, audit_pdf
-from reports.services.audits import controls_of, key_of, request_audit
+from reports.services.audits import controls_of, request_audit
 from reports.views.files import download
 
 _TREND = 20
 _CHARTED = 366
 _LISTED = 50
+
+
+class AuditForm(PeriodForm):
+    only = forms.ChoiceField(
+        label="Controls", required=False, choices=[("", "All"), *((each.id, each.id) for each in CONTROLS)]
+    )
+
+    def clean_only(self) -> list[str]:
+        return self.cleaned_data["only"].split()
 
 
 def _require(request: DeskRequest) -> None:
@@ -38,6 +50,8 @@ def _results(audit: Audit | None) -> dict[str, Any]:
     except RecordError as error:
         return context | {"damaged": str(error)}
     earlier = Audit.objects.exclude(finished_at=None).filter(pk__lte=audit.pk if audit else 0)
+    # An audit of other controls says nothing about these.
+    earlier = earlier.filter(only__in=("", audit.only if audit else ""))
     trend = list(earlier.order_by("-pk")[:_TREND])[::-1]
     still_open = dict(AuditFinding.objects.filter(state="open").values_list("control").annotate(Count("pk")))
     controls = [
@@ -55,10 +69,10 @@ def _results(audit: Audit | None) -> dict[str, Any]:
 @allow(*INSPECTORS, post=OFFICERS)
 def controls(request: DeskRequest) -> HttpResponse:
     _require(request)
-    form, asked = PeriodForm(request.POST if request.method == "POST" else None), []
+    form, asked = AuditForm(request.POST if request.method == "POST" else None), []
     if attempt(request, form, lambda **by: asked.append(request_audit(**form.cleaned_data, **by))):
         return redirect("audit", asked[0].pk)
-    recent = list(Audit.objects.exclude(finished_at=None).order_by("-pk")[:_CHARTED])[::-1]
+    recent = list(Audit.objects.filter(only="").exclude(finished_at=None).order_by("-pk")[:_CHARTED])[::-1]
     lines = {
         name: {audit.requested_at.date(): audit.tally[part] for audit in recent}.items()
         for name, part in (("Pass", "passed"), ("Fail", "failed"), ("No data", "empty"))
@@ -98,7 +112,8 @@ def audits(request: DeskRequest) -> HttpResponse:
 @allow(*INSPECTORS)
 def audit(request: DeskRequest, pk: int) -> HttpResponse:
     _require(request)
-    context = _results(get_object_or_404(Audit, pk=pk))
+    row = get_object_or_404(Audit, pk=pk)
+    context = _results(row) | {"parts": None if row.finished_at else progress_of(row)}
     failed = [control for control in context.get("controls", ()) if control["findings"]]
     keyed = [
         (control, {key_of(control["id"], each): each for each in control["findings"][:_LISTED]})

@@ -12,15 +12,30 @@ from compliance.registers.entries import everywhere
 from pricedesk.api.fields import DayField, Row, Takes
 from pricedesk.api.filters import Filters, Whether
 from pricedesk.api.routing import Call, create, get
+from reports.controls.registry import CONTROLS
 from reports.services import audits
 from reports.services.audit_report import STATUSES, audit_pdf
 from reports.views.files import download
 
 
 class AuditSerializer(Row):
+    only = serializers.ListField(
+        child=serializers.CharField(), source="control_ids", help_text="Empty for every control."
+    )
+
     class Meta:
         model = Audit
-        fields = ("id", "first", "last", "night", "requested_by", "requested_at", "finished_at", "statuses")
+        fields = (
+            "id",
+            "first",
+            "last",
+            "only",
+            "night",
+            "requested_by",
+            "requested_at",
+            "finished_at",
+            "statuses",
+        )
 
 
 class Breach(serializers.Serializer):
@@ -53,6 +68,11 @@ class AuditFilters(Filters):
 class AuditPeriod(Takes):
     first = DayField(required=False)
     last = DayField(required=False)
+    only = serializers.ListField(
+        child=serializers.ChoiceField([control.id for control in CONTROLS]),
+        required=False,
+        help_text="By default, every control.",
+    )
 
 
 @get("audits/", INSPECTORS, gives=AuditSerializer, filters=AuditFilters)
@@ -63,7 +83,7 @@ def list_audits(call: Call) -> QuerySet[Audit]:
 
 @create("audits/", OFFICERS, takes=AuditPeriod, gives=AuditSerializer, statuses=(202,))
 def request_audit(call: Call) -> Audit:
-    """Ask a worker to run every control. With no dates, it covers the whole record."""
+    """Ask the workers to run the controls. With no dates, it covers the whole record."""
     return audits.request_audit(**call.body, **call.by)
 
 
