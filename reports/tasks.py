@@ -1,12 +1,10 @@
 """Celery tasks. Each only calls a service, and is harmless to repeat."""
 
-import threading
-
 from celery import shared_task
 from django.conf import settings
-from django.db import connection
 from django.utils import timezone
 
+from assessments.services.aside import aside
 from ledger.checkpoints import sign_checkpoint
 from ledger.mending import mend_folder
 from reports.services import audits, consultations, publishing
@@ -31,18 +29,7 @@ def advance_consultations() -> None:
 @shared_task(name="reports.run_audits")
 def run_audits() -> None:
     audits.queue_nightly(now=timezone.now())
-    if not settings.EMBEDDED_WORKER:
-        audits.run_waiting(clock=timezone.now)
-    elif audits.unclaimed(timezone.now()).exists():
-        # The embedded worker does one thing at a time, and the day's prices must not wait for this.
-        threading.Thread(target=_run_audits_aside, name="audit", daemon=True).start()
-
-
-def _run_audits_aside() -> None:
-    try:
-        audits.run_waiting(clock=timezone.now)
-    finally:
-        connection.close()
+    aside(lambda: audits.run_waiting(clock=timezone.now))
 
 
 @shared_task(name="reports.audit_part")
