@@ -97,6 +97,7 @@ class Curve:
     wide_percent: Decimal | None = None
 
     starts_from: str = ""
+    announced: str = ""
     moves_with: str = ""
     tolerance: Decimal = Decimal("0.25")
     remainder: str = "last"
@@ -108,9 +109,8 @@ class Curve:
 
     @property
     def reads(self) -> tuple[str, ...]:
-        return tuple(
-            filter(None, (self.starts_from, self.spot, self.moves_with, self.anchor, self.anchor_spot))
-        )
+        by_proxy = (self.starts_from, self.announced, self.spot, self.moves_with)
+        return tuple(dict.fromkeys(filter(None, (*by_proxy, self.anchor, self.anchor_spot))))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,6 +186,7 @@ class Series:
     related: str = ""
     settles_derivatives: bool = False
     single_source_analysis: bool = False
+    verified_sources: bool = False
     show_counterparties: bool = False
     optional: bool = False
 

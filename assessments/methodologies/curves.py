@@ -9,7 +9,7 @@ from assessments.methodologies.keys import ANCHOR_KEYS, CURVE_KEYS, PROXY_KEYS
 from assessments.methodologies.tables import Table, check_code
 from assessments.methodologies.wording import amount, counted, figure, listed, sentences
 
-_SERIES = ("starts_from", "spot", "moves_with", "anchor", "anchor_spot")
+_SERIES = ("starts_from", "announced", "spot", "moves_with", "anchor", "anchor_spot")
 _COUNTS = {"days": (3, 1000), "min_days": (3, 1000), "lookback": (7, 3660), "repeat_months": (0, 120)}
 _PROXY_LOOKBACK = 140
 
@@ -63,6 +63,8 @@ def misfits(series: Series, known: Mapping[str, Series]) -> Iterator[str]:
             yield f"{key}: {other.code} does not convert to {series.unit}. Name a series that does."
         elif key in ("starts_from", "anchor") and other.has_one_period:
             yield f"{key}: {other.code} has one period a day. Name a series that has several."
+        elif key == "announced" and (other.method != "announced" or other.is_prompt):
+            yield f"{key}: {other.code} is not announced by the month. Name a series that is."
 
 
 def unmet_inputs(methodology: Methodology, known: Iterable[Methodology]) -> list[str]:
@@ -97,6 +99,7 @@ def curve_lines(series: Series) -> Iterator[tuple[str, str | None]]:
         yield "Anchor test", f"r² between the two spot prices is above {figure(curve.min_r2)} over {days}."
     else:
         yield "Starts from", curve.starts_from
+        yield "Once announced, a month is", curve.announced
         yield "Moves with", curve.moves_with
         yield "Proxy", f"The curve whose front month's daily changes correlate best over {days}."
         yield (

@@ -33,7 +33,7 @@ ROLL_KEYS = _words("""days halves months quarters years offset roll_days roll_mo
     extend_day after_announced""")
 SCREENING_KEYS = tuple(field.name for field in fields(Screening))
 CURVE_KEYS = tuple(field.name for field in fields(Curve))
-PROXY_KEYS = ("starts_from", "moves_with", "tolerance", "remainder", "repeat_months")
+PROXY_KEYS = ("starts_from", "announced", "moves_with", "tolerance", "remainder", "repeat_months")
 ANCHOR_KEYS = ("anchor", "anchor_spot", "min_r2")
 VWAP_KEYS = tuple(field.name for field in fields(Vwap))
 
@@ -49,7 +49,8 @@ _KEYS_BY_METHODS: dict[tuple[str, ...], tuple[str, ...]] = {
     ASSESSED + CALCULATED: _words("""round round_value judgment_bases judgment_holds related
         settles_derivatives"""),
     ASSESSED: MARKET_KEYS
-    + _words("screening min_deals min_volume no_minimum single_source_analysis show_counterparties"),
+    + _words("""screening min_deals min_volume no_minimum single_source_analysis verified_sources
+        show_counterparties"""),
     # A curve's quotes are always for exactly one period, and its model stands in for the rest.
     TRADED: _words("""swap min_days_inside orders_after_deal orders_only default_spread keep_wide_spread
         data_from fallbacks"""),

@@ -197,6 +197,7 @@ def _desk(series: Series) -> Pairs:
         sentences(
             series.settles_derivatives and "Settles derivatives.",
             series.single_source_analysis and "A single-source price needs an editor's written analysis.",
+            series.verified_sources and "Each source is verified before sign-off.",
             series.show_counterparties and "Deal tables name the counterparties.",
             series.optional and "Optional: the day can be published without it.",
         ),

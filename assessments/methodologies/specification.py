@@ -18,11 +18,10 @@ from assessments.methodologies.method_words import (
     screening_lines,
 )
 from assessments.methodologies.series_words import series_lines
-from assessments.methodologies.wording import Line, lines, named, sentences
+from assessments.methodologies.stand_ins import made_with_stand_ins, stand_ins
+from assessments.methodologies.wording import Line, lines, listed, named, sentences
 
 __all__ = ["Line", "Section", "SeriesSpecification", "Specification", "Topic", "specification"]
-
-STAND_IN = "stand-in"
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,10 +148,11 @@ def _screening(usual: tuple[Line, ...]) -> Topic:
 
 
 def _about_parameters(methodology: Methodology) -> str:
-    stand_ins = sum(STAND_IN in each.description.lower() for each in methodology.parameters.values())
+    count, reached = len(stand_ins(methodology)), made_with_stand_ins(methodology)
     return sentences(
         "Named numbers in formulas. A dated figure holds from its date until the next.",
-        stand_ins and f"Those marked stand-in ({stand_ins}) serve until the agency sets its own.",
+        count and f"Those marked stand-in ({count}) serve until the agency sets its own.",
+        reached and f"They go into {listed(reached)}.",
     )
 
 

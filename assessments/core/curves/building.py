@@ -1,6 +1,7 @@
 """Builds a day's curves, from their own data outwards."""
 
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 
 from assessments.core.curves.anchored import Anchored
 from assessments.core.curves.checks import check
@@ -63,7 +64,19 @@ class Curves:
             if given := inputs.given(series, inputs.day, period):
                 draft.points[period] = with_given(draft.points[period], series, given)
         draft.own = {period for period in periods if not draft.is_open(period)}
+        self._settle(draft)
         return draft
+
+    def _settle(self, draft: Draft) -> None:
+        """An announced month is fixed. It is no forward market, so nothing else follows it."""
+        series, feed = draft.series, self._feeds[draft.rules.announced]
+        if not (factor := feed.factor(series)):
+            return
+        for month in draft.months:
+            if draft.points[month].origin != "given" and (value := feed.on(self._inputs.day, month)):
+                level = as_decimal(Fraction(value.value) * factor, series.places)
+                read = {f"{value.series} {month}": text(value.value)}
+                draft.fill(month, level, "assessed", f"It equals {value.series}, as announced.", read, False)
 
     def _complete(self, drafts: Mapping[str, Draft]) -> list[Correlation]:
         first = next(iter(drafts.values()))

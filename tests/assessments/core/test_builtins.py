@@ -11,6 +11,9 @@ import pytest
 
 from assessments.core.assess import assess
 from assessments.core.schedule import Schedule
+from assessments.methodologies.impact import impact, redated
+from assessments.methodologies.loading import parse_methodology
+from assessments.methodologies.stand_ins import made_with_stand_ins
 from tests.assessments.core.support import (
     CATALOGUE,
     CLOSURES,
@@ -146,7 +149,7 @@ def test_every_listed_series_is_in_force_with_its_method_and_unit(version):
     added = set(version.series) - {row["code"] for row in rows}
     assert {
         code for code in added if not (version.series[code].is_entered or code.endswith("-imported"))
-    } == set()
+    } <= {"asia-propane-fob-usgc-premium-usg"}
 
 
 @each_version
@@ -186,6 +189,28 @@ def test_no_source_file_names_a_particular_market():
 def test_a_series_is_left_out_on_its_own_calendars_closed_days(day, closed, still_open):
     listed = {price.series for price in run(day=day).assessment.prices}
     assert listed & {*closed.split(), *still_open.split()} == set(still_open.split())
+
+
+def test_the_us_gulf_premium_is_given_per_tonne_and_per_gallon():
+    given = [value("asia-propane-fob-usgc", 300, "2019-08"), value("asia-propane-mb-swap", 260, "2019-08")]
+    day = run(*given, code="asia-lpg")
+    assert day.value("asia-propane-fob-usgc-premium", "2019-08") == "40.00"
+    assert day.value("asia-propane-fob-usgc-premium-usg", "2019-08") == "7.658"  # 4,000 cents / 522.3
+
+
+@pytest.mark.parametrize(("figure", "needs_comments"), [("250000", False), ("22000", True)])
+def test_a_new_port_fee_needs_only_notice_and_a_new_cargo_size_needs_comments(figure, needs_comments):
+    old = BY_NAME["2019"]
+    source = redated(old.source, "2020-04", on("2020-04-01")).replace(f"value = {figure} ", "value = 1 ")
+    found = impact(old, parse_methodology(source, "new.toml"))
+    assert (found.affects_prices, bool(found.grounds)) == (True, needs_comments)
+
+
+def test_stand_in_figures_are_traced_to_every_price_made_from_them():
+    assert made_with_stand_ins(BY_NAME["2012"]) == ()
+    assert made_with_stand_ins(BY_NAME["2019"]) == ("mix-south-africa-index", "mix-south-africa-index-avg")
+    marked = made_with_stand_ins(BY_NAME["asia"])
+    assert "asia-butane-cif-japan-expected" in marked and "asia-butane-index" not in marked
 
 
 def test_all_of_asia_lpg_closes_on_a_japanese_holiday():

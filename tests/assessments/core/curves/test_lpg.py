@@ -42,6 +42,20 @@ def test_a_curve_starts_with_its_swaps_front_month_or_else_next_month(series, da
     assert (listed[0], listed[35]) == (first, last)
 
 
+def test_an_announced_month_equals_its_announcement_and_moves_no_other():
+    spots = [("butane-mideast-index", 600), ("propane-cif-ara-large", 640)]
+    given = [row for code, base in spots for row in daily(code, wander(30, base), TUESDAY)]
+    given += swaps("nwe", months("2022-11", [650, 640, 630]))
+    announced = [
+        value(code, 587.5, "2022-12", TUESDAY) for code in ("butane-saudi-cp", "butane-sonatrach-osp")
+    ]
+    before, after = lpg(*given), lpg(*given, *announced)
+    assert points(before, "curve-butane-cp", "2022-12", "2023-01") == ["600.000 proxy", "590.000 proxy"]
+    for curve in ("curve-butane-cp", "curve-butane-cp-sg"):
+        assert points(after, curve, "2022-12", "2023-01") == ["587.500 assessed", "590.000 proxy"]
+    assert points(after, "curve-butane-sonatrach", "2022-12") == ["587.500 assessed"]
+
+
 def test_only_whole_quarters_and_years_are_listed():
     strips = lpg().periods(NWE)[36:]
     assert (strips[0], strips[-3:]) == ("2023-Q1", ["2025-Q3", "2023", "2024"])
