@@ -10,6 +10,7 @@ from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.results import Price
 from assessments.core.units import symbol
+from assessments.methodologies.stand_ins import made_with_stand_ins
 from assessments.services.prices import History, changes_on, publishable_prices
 from assessments.services.runs import Day
 from compliance.models import SignOff
@@ -101,9 +102,10 @@ def _rationales(day: Day, prices: list[Price]) -> Iterator[pdf.Rationale]:
 
 def _row(day: Day, price: Price, changes: Changes) -> pdf.PriceRow:
     series = day.series(price.series)
+    warning = " (stand-in figures)" if series.code in made_with_stand_ins(day.methodology) else ""
     return pdf.PriceRow(
         code=series.code,
-        name=series.name,
+        name=series.name + warning,
         unit=symbol(series.unit),
         period=period_label(series, price.period),
         low=price.low,
