@@ -17,6 +17,7 @@ from assessments.services.queue import RECENT, is_published
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import Day
 from compliance.services.single_source import awaiting_analysis
+from compliance.services.sources import companies
 
 
 class OpenItem(NamedTuple):
@@ -25,7 +26,7 @@ class OpenItem(NamedTuple):
     text: str
     series: str = ""
     period: Period | None = None
-    record: int | None = None  # the id of the submission, decision or judgment that it waits on
+    record: int | None = None  # the id of the submission, decision, judgment or source that it waits on
     earlier: date | None = None  # the day that must be published first
 
 
@@ -42,6 +43,7 @@ KINDS = {
     "gap": "Gap",
     "follows": "Waits on another price",
     "analysis": "Single-source analysis",
+    "unverified": "Unverified source",
 }
 
 # The kinds that an analyst answers on a curve.
@@ -53,6 +55,7 @@ def open_items(day: Day, now: datetime) -> list[OpenItem]:
     # Until the prices that it reads are out, a curve's gaps say nothing.
     gaps = list(_upstream(day)) or _gaps(day)
     items = [*_timing(day, now), *_held(day), *_judgments(day), *_doubts(day), *gaps, *_analyses(day)]
+    items += _unverified(day, now)
     held = {(item.series, item.period) for item in items if item.kind in ("held", "approval")}
     held_in = {item.region for item in items if item.kind in ("held", "approval")}
     items += [
@@ -170,3 +173,19 @@ def _gaps(day: Day) -> Iterator[OpenItem]:
 def _analyses(day: Day) -> Iterator[OpenItem]:
     for price in awaiting_analysis(day):
         yield _item(day, "analysis", price, f"rests on {price.single_source} and needs an editor's analysis.")
+
+
+def _unverified(day: Day, now: datetime) -> Iterator[OpenItem]:
+    """One item for each such source in each region, at the first price that its data counts towards."""
+    counted = {
+        (day.series(outcome.market).region, outcome.key[0]): outcome
+        for outcome in reversed(day.assessment.outcomes)
+        if outcome.outcome in ("used", "merged") and day.series(outcome.market).verified_sources
+    }
+    if not counted:
+        return
+    sources = {party.key: party for party in companies(now).filter(verified=False)}
+    for (_, key), outcome in sorted(counted.items()):
+        if source := sources.get(key):
+            words = f"has data from {source}, where no contact has been verified by a call."
+            yield _item(day, "unverified", day.price(outcome.market, outcome.period), words, source.pk)

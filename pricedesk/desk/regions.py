@@ -12,7 +12,7 @@ from compliance.services.signoffs import standing_sign_offs
 from pricedesk.desk.links import allowed_url, period_query, price_url
 
 # What someone can do something about, as against what only waits.
-WORK = ("held", "approval", "judgment", "gap", "analysis", *DOUBTS)
+WORK = ("held", "approval", "judgment", "gap", "analysis", "unverified", *DOUBTS)
 
 
 @dataclass
@@ -67,6 +67,8 @@ def item_url(rights: Rights, day: Day, item: OpenItem) -> str:
     series, url = day.series(item.series), ""
     if item.kind == "held" and item.record:
         url = allowed_url(rights, "case-for", item.record)
+    elif item.kind == "unverified":
+        url = allowed_url(rights, "source", item.record)
     elif item.kind in DOUBTS:
         url = allowed_url(rights, "curve-review", day.run.methodology, day.date)
         url = url and f"{url}?q={series.code}"

@@ -103,6 +103,8 @@ def _settled_at(day: Day, item: OpenItem, deals: dict[int, int]) -> str:
         return reverse("board-day", args=[code, item.earlier])
     if item.record and item.kind in ("held", "approval"):
         return reverse("case-for", args=[item.record if item.kind == "held" else deals[item.record]])
+    if item.kind == "unverified":
+        return reverse("source", args=[item.record])
     if item.kind == "upstream":
         return reverse("curves-day", args=[code, day.date])
     if item.kind in DOUBTS:
