@@ -22,13 +22,14 @@ from assessments.core.periods import Period
 from assessments.core.results import Assessment, Outcome
 from assessments.core.schedule import Schedule
 from assessments.models import Price, Value
-from assessments.services.fixes import Fix, Target, Wording
+from assessments.services.fixes import Figure, Fix, Target, Wording
 from assessments.services.gathering import unread_points
 from assessments.services.hindsight import Publication, needs_of, publications, values_held
 from assessments.services.prices import price_row
 from assessments.services.queue import mark_open_days_due
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import Day, latest_day, store_run
+from assessments.services.whole_strips import is_levelled, levelled, unlevelled
 from ledger.marks import latest_mark
 
 LEFT_WITHOUT = "A correction left it with no price."
@@ -125,6 +126,8 @@ def _forward(target: Target, fix: Fix) -> Iterator[Reassessment]:
         if read is day.facts and not _reads(day, changed, appeared):
             continue
         again = _reassess(day, _with_values(catalogue, day, read, issued, changed))
+        if isinstance(fix, Figure) and target.is_on(day):
+            _require_whole(again.assessment.price(target.price.series, target.price.period))
         # A day whose prices do not move is kept too: the next correction must start from what it now reads.
         if again.revisions or encode(again.facts) != encode(day.facts):
             yield again
@@ -136,6 +139,11 @@ def _forward(target: Target, fix: Fix) -> Iterator[Reassessment]:
                 changed[key] = value and replace(value, low=None, high=None, review=False)
                 if value and not (revision.before and revision.before.value is not None):
                     appeared.append(key[:2])
+
+
+def _require_whole(named: results.Price | None) -> None:
+    if named and is_levelled(named):
+        raise Refused(f"That contradicts its months, which average {named.value}. Correct those instead.")
 
 
 def _reads(day: Day, changed: _Changed, appeared: list[tuple[str, date]]) -> bool:
@@ -156,15 +164,18 @@ def _with_values(
 
 
 def _reassess(day: Day, read: Facts) -> Reassessment:
-    """A published day has no held deal and no open gap, and a corrected one may not have either."""
+    """A published day has no held deal, contradicted strip or open gap, and nor may a corrected one."""
     rows = {(row.series, row.period): row for row in Price.objects.current().filter(**day.key)}
     kept: dict[tuple[str, str], Outcome] = {}
+    read = unlevelled(read, day.facts)
     assessment = assess(day.methodology, day.date, read)
     while held := {o.key: o for o in assessment.outcomes if o.outcome == "held" and o.key not in kept}:
         kept |= held
         rulings = [_as_published(day, outcome) for outcome in held.values()]
         read = replace(read, decisions=[*(row for row in read.decisions if row.key not in held), *rulings])
         assessment = assess(day.methodology, day.date, read)
+    if whole := levelled(read, assessment):
+        read, assessment = whole, assess(day.methodology, day.date, whole)
     gaps = [
         NotAssessed(series=price.series, period=price.period, reason=LEFT_WITHOUT)
         for price in assessment.prices

@@ -2,6 +2,10 @@
 
 from decimal import Decimal
 
+import pytest
+from django.urls import reverse
+
+from accounts.errors import Refused
 from assessments.backtesting.running import Trial
 from assessments.core.periods import Period
 from assessments.methodologies.loading import parse_methodology
@@ -57,3 +61,20 @@ def test_an_approval_outlasts_a_restart_and_warns_of_a_contradicted_strip(forwar
     snapshots._slot.cache_clear()
     revisions._impact.cache_clear()
     assert impact_now(approved).digest == approved.impact
+
+
+def test_a_corrected_curve_stays_free_of_arbitrage_and_meets_its_assessment_again(forward, desk, visit):
+    forward.assess_swaps()
+    forward.publish()
+    quarter = Period.parse("2019-Q4")
+    with pytest.raises(Refused, match=r"its months, which average 420\.000"):
+        ask(desk, "gas", figure("425"), methodology="fwd", period=quarter)
+    correct(desk, "paper-swap", figure("440"), methodology="paper", period=Period.parse("2019-10"))
+    assert point("2019-Q4") == 430  # (440 + 420 + 430) / 3, though the swap is still 420
+    page = reverse("price", args=["fwd", DAY, "gas"]) + "?period=2019-Q4"
+    assert "so it takes their mean" in text(visit("reporter"), page)
+    with pytest.raises(Refused, match=r"its months, which average 430\.000"):
+        ask(desk, "gas", figure("420"), methodology="fwd", period=quarter)
+    correct(desk, "paper-swap", figure("430.2"), methodology="paper", period=quarter)
+    strip = Price.objects.current().get(series="gas", period="2019-Q4")
+    assert (strip.value, strip.origin) == (Decimal("430.2"), "assessed")
