@@ -1,18 +1,16 @@
 """The record of what was done to each account, and word of it to those who should know."""
 
-import logging
-from functools import partial
+from collections.abc import Callable
 
 from django.contrib.auth.models import User
-from django.core.mail import send_mail
-from django.db import transaction
 
 from accounts.models import AccountEvent, Agency, Role
 from ledger.recording import current_act
 
 Kind = AccountEvent.Kind
 
-log = logging.getLogger(__name__)
+# The outbox adds itself here, since this package may not import it.
+NOTIFIERS: list[Callable[..., None]] = []
 
 
 def note(user: User, kind: Kind, detail: str = "", *, tell: bool = False) -> AccountEvent:
@@ -29,20 +27,18 @@ def note(user: User, kind: Kind, detail: str = "", *, tell: bool = False) -> Acc
     if event.concern:
         officers = User.objects.filter(is_active=True, grants__role=Role.COMPLIANCE, grants__active=True)
         addresses.update(officers.values_list("email", flat=True))
-    for address in sorted(addresses - {""}):
-        transaction.on_commit(partial(_tell, address, event))
+    if addresses := addresses - {""}:
+        _tell(sorted(addresses), event)
     return event
 
 
-def _tell(address: str, event: AccountEvent) -> None:
+def _tell(addresses: list[str], event: AccountEvent) -> None:
     what = event.get_kind_display()
     body = (
         f"The account '{event.user}' at {Agency.objects.first()} was changed by {event.done_by}"
         f" on {event.done_at:%d %b %Y at %H:%M %Z}.\n\n{what}{': ' if event.detail else ''}{event.detail}\n\n"
         "If its owner did not expect this, the agency's compliance officer should look into it."
     )
-    try:
-        send_mail(f"Account {event.user}: {what.lower()}", body, None, [address])
-    except OSError:
-        # The act is on record and on the owner's account page, so it must not fail with the mail server.
-        log.exception("Word of account event %s could not be sent.", event.pk)
+    subject = f"Account {event.user}: {what.lower()}"
+    for notify in NOTIFIERS:
+        notify(addresses, key=f"account:{event.pk}", subject=subject, body=body, now=event.done_at)

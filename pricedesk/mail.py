@@ -25,6 +25,9 @@ def mail_settings(url: str, home: Path) -> dict[str, Any]:
         raise fault from None
     if parts.scheme not in _PORTS or not parts.hostname or parts.query or parts.path.strip("/"):
         raise fault
+    if bool(parts.username) != bool(parts.password):
+        # Django would silently not sign in.
+        raise ImproperlyConfigured("EMAIL_URL must have both a user and a password, or neither.")
     return {
         "EMAIL_BACKEND": "django.core.mail.backends.smtp.EmailBackend",
         "EMAIL_HOST": parts.hostname,

@@ -19,6 +19,7 @@ from assessments.services.parties import link_contributor
 from assessments.services.rulebooks import adopt, desk_catalogue
 from assessments.services.runs import run_day
 from compliance.services.open_items import gaps_in, open_items
+from compliance.services.outbox import retire
 from compliance.services.signoffs import sign_off
 from compliance.services.single_source import awaiting_analysis, record_analysis
 from compliance.services.supervisors import approve_nomination, nominate
@@ -66,6 +67,7 @@ class Desk:
         adopt(methodology or small_methodology(), **self.by("admin"))
         link_contributor(self.users["contributor"], "Alder", **self.by("admin"))
         self.appoint_supervisors("small")
+        retire("account:", self.now)  # word of the new users, which would be in every test's mail
         self.go_to(DAY)
 
     def by(self, name):

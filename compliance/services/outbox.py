@@ -1,15 +1,21 @@
 """The outbox. A message is queued in the transaction that gives rise to it, and a sweep emails it."""
 
 import logging
+import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
+from email.utils import format_datetime, parseaddr
+from hashlib import sha256
+from smtplib import SMTPSenderRefused
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core import mail
+from django.core.mail.backends.base import BaseEmailBackend
 from django.db.models import F, QuerySet
 from django.template.loader import render_to_string
+from django.utils.encoding import punycode
 
 from accounts.models import Agency
 from assessments.services.queue import hurry
@@ -19,7 +25,11 @@ logger = logging.getLogger(__name__)
 
 # The wait after each failure. After the last, the message stays on the desk alone.
 RETRY_MINUTES = (1, 2, 5, 15, 30, 60, 120, 240, 480, 960)
-_BATCH = 200
+# How long a message is left to the worker that took it. It far outlasts a batch.
+CLAIM = timedelta(minutes=5)
+# The rest wait for the next sweep, so that a slow server holds up no other work.
+_BATCH, _BATCH_SECONDS = 200, 20
+_TOO_LARGE = 552
 
 
 def notify(
@@ -79,47 +89,78 @@ def retire(prefix: str, now: datetime) -> None:
 
 
 def send_due(*, now: datetime) -> int:
-    """Email what is waiting, and return how many went."""
+    """Email what is waiting, and return how many went.
+
+    A message stays due until the server has taken it. So a crash can repeat one, under the same
+    Message-ID, but cannot lose it.
+    """
     waiting = Message.objects.filter(send_at__lte=now)
     due = list(waiting.select_related("user").order_by("pk")[:_BATCH])
     if not due:
         return 0
-    sent, agency, connection = 0, Agency.objects.get(), mail.get_connection()
-    try:
-        connection.open()
-    except OSError as error:
-        # Nothing is claimed, so an outage of any length uses up no message's attempts.
-        logger.warning("Could not reach the mail server (%s); trying again later.", type(error).__name__)
-        waiting.update(error=type(error).__name__)
-        return 0
+    sent, began, agency, connection = 0, time.monotonic(), Agency.objects.get(), mail.get_connection()
     try:
         for message in due:
-            # Claimed before it is sent: of two workers only one wins, and a crash cannot repeat it.
-            claimed = waiting.filter(pk=message.pk).update(send_at=None, attempts=F("attempts") + 1)
-            if claimed and (message.user is None or message.user.is_active):
+            connection.open()
+            # Of two workers only one wins. If it dies, the claim lapses and another sends.
+            if waiting.filter(pk=message.pk, attempts=message.attempts).update(
+                send_at=now + CLAIM, attempts=F("attempts") + 1
+            ):
                 sent += _send(message, agency, connection, now)
+            if time.monotonic() - began > _BATCH_SECONDS:
+                break
+    except OSError as error:
+        # An outage of any length uses up no message's attempts.
+        logger.warning("Could not use the mail server (%s); trying again later.", type(error).__name__)
+        waiting.update(error=type(error).__name__)
     finally:
-        with suppress(OSError):
-            connection.close()
+        _hang_up(connection)
     return sent
 
 
-def _send(message: Message, agency: Agency, connection: object, now: datetime) -> bool:
+def _send(message: Message, agency: Agency, connection: BaseEmailBackend, now: datetime) -> bool:
     row = Message.objects.filter(pk=message.pk)
-    try:
-        link = message.link and settings.PRICEDESK_URL + message.link
-        body = render_to_string(
-            "compliance/mail/message.txt", {"message": message, "agency": agency, "link": link}
-        )
-        headers = {"Auto-Submitted": "auto-generated"}
-        mail.EmailMessage(
-            message.subject, body, to=[message.address], headers=headers, connection=connection
-        ).send()
-    except Exception as error:
-        # Only the type: a server's reply could quote the address, which names a source.
-        logger.warning("Could not send message %s (%s).", message.pk, type(error).__name__)
-        waits = RETRY_MINUTES[message.attempts :]
-        row.update(error=type(error).__name__, send_at=now + timedelta(minutes=waits[0]) if waits else None)
+    # Unless it has been retired meanwhile.
+    claimed = row.filter(send_at=now + CLAIM)
+    if message.user and not message.user.is_active:
+        row.update(send_at=None)
         return False
-    row.update(sent_at=now, error="")
+    try:
+        connection.send_messages([_email(message, agency)])
+    except Exception as error:
+        if isinstance(error, SMTPSenderRefused) and error.smtp_code != _TOO_LARGE:
+            # The server wants a password, or another sender. It would refuse any message.
+            claimed.update(send_at=message.send_at, attempts=message.attempts)
+            raise
+        # Only the type: a server's reply could quote the address, which names a source.
+        cause, waits = type(error).__name__, RETRY_MINUTES[message.attempts :]
+        if waits:
+            logger.warning("Could not send message %s (%s); trying again later.", message.pk, cause)
+        else:
+            logger.error("Could not send message %s (%s); giving up.", message.pk, cause)
+        claimed.update(error=cause, send_at=now + timedelta(minutes=waits[0]) if waits else None)
+        # It may be broken, and would then fail every message after this one.
+        _hang_up(connection)
+        return False
+    row.update(send_at=None, sent_at=now, error="")
     return True
+
+
+def _email(message: Message, agency: Agency) -> mail.EmailMessage:
+    link = message.link and settings.PRICEDESK_URL + message.link
+    context = {"message": message, "agency": agency, "link": link}
+    # With the time, since a restored desk uses ids again.
+    name = sha256(f"{agency.opened_at} {message.pk} {message.created_at}".encode()).hexdigest()[:32]
+    domain = punycode(parseaddr(settings.DEFAULT_FROM_EMAIL)[1].partition("@")[2] or "localhost")
+    headers = {
+        "Message-ID": f"<{name}@{domain}>",
+        "Date": format_datetime(message.created_at),
+        "Auto-Submitted": "auto-generated",
+    }
+    body = render_to_string("compliance/mail/message.txt", context)
+    return mail.EmailMessage(message.subject, body, to=[message.address], headers=headers)
+
+
+def _hang_up(connection: BaseEmailBackend) -> None:
+    with suppress(OSError):
+        connection.close()

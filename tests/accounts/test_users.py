@@ -4,6 +4,7 @@ import pytest
 from django.contrib.auth.models import User
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
 from accounts.errors import Forbidden, Refused
 from accounts.models import AccountEvent, Token
@@ -11,6 +12,7 @@ from accounts.passwords import is_temporary
 from accounts.services import add_user, deactivate_user, set_role
 from accounts.tokens import find_token, issue_token
 from assessments.services.parties import source_of
+from compliance.services.outbox import send_due
 from pricedesk.commands import user as command
 from pricedesk.users.services import assign, roles_of
 from tests.ledger.tampering import assert_tampering_is_named
@@ -52,13 +54,11 @@ def test_an_admin_adds_a_user_whose_markets_and_company_are_checked(desk, visit)
     assert (user.check_password(password), roles_of(user), find_token(secret, desk.now)) == (True, {}, None)
 
 
-def test_whatever_could_make_an_admin_two_people_is_marked_sealed_and_mailed(
-    desk, visit, mailoutbox, django_capture_on_commit_callbacks
-):
+def test_whatever_could_make_an_admin_two_people_is_marked_sealed_and_mailed(desk, visit, mailoutbox):
     admin, editor = desk.users["admin"], desk.users["editor"]
-    with django_capture_on_commit_callbacks(execute=True):
-        visit("admin").post(f"/users/{admin.pk}/", {"do": "save", "admin": "on", "director": "on"})
-        visit("admin").post(f"/users/{editor.pk}/", {"do": "save", "editor": "on", "email": "a@test.example"})
+    visit("admin").post(f"/users/{admin.pk}/", {"do": "save", "admin": "on", "director": "on"})
+    visit("admin").post(f"/users/{editor.pk}/", {"do": "save", "editor": "on", "email": "a@test.example"})
+    send_due(now=timezone.now())
     assert [mail.to[0].partition("@")[0] for mail in mailoutbox] == ["compliance", "compliance", "editor"]
     marked = visit("compliance").get("/users/record/?notable=on").context["page"]
     assert [(event.kind, event.concern) for event in marked[:2]] == [
