@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from django.db import transaction
 
-from ledger import verification
+from ledger import disk, verification
 from pricedesk import home, schema
 from pricedesk.backups import archive, target
 from pricedesk.backups.archive import BackupError, Member, damaged
@@ -79,8 +79,7 @@ def _check_header(header: dict[str, Any]) -> None:
 
 def _write(member: Member, draft: Path) -> None:
     path = draft / member.name.removeprefix("copies/")
-    for folder in reversed(path.relative_to(draft).parents):
-        (draft / folder).mkdir(mode=0o700, exist_ok=True)
+    disk.make_folder(path.parent)
     with ExitStack() as stack:
         try:
             if member.content is None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection, transaction
 
+from ledger import disk
 from ledger.database import execute, fetch, is_sqlite, lock_ledger, quote
 from pricedesk.backups.archive import BackupError
 from pricedesk.backups.dumping import desk_table_names
@@ -48,7 +49,7 @@ def new_desk() -> Iterator[Path]:
                     settings.PRICEDESK_HOME = home
                 _refuse_other_keys(home, draft)
                 (draft / _MOVING).touch()
-                sync(draft)
+                _sync(draft)
                 _move(draft, home)
             (draft / _MOVING).unlink()
         finally:
@@ -57,12 +58,12 @@ def new_desk() -> Iterator[Path]:
                 draft.rmdir()
 
 
-def sync(path: Path) -> None:
+def _sync(path: Path) -> None:
     """Windows cannot open a folder, and has no need to."""
     if os.name == "posix" or path.is_file():
         descriptor = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
         try:
-            os.fsync(descriptor)
+            os.f_sync(descriptor)
         finally:
             os.close(descriptor)
 
@@ -140,13 +141,12 @@ def _draft_file() -> Iterator[None]:
         yield
         fetch("PRAGMA journal_mode = WAL")
         connection.close()
-        sync(draft)
+        _sync(draft)
         connection.settings_dict["NAME"] = final
         _refuse_a_full_database()
         connection.close()
         _remove_database(final)
-        draft.replace(final)
-        sync(final.parent)
+        disk.move(draft, final)
     finally:
         connection.close()
         connection.settings_dict["NAME"] = final
@@ -170,7 +170,7 @@ def _move(draft: Path, folder: Path) -> None:
         elif path.name != _MOVING:
             # Not a plain rename: files/ may be a volume of its own.
             shutil.move(path, folder / path.name)
-    sync(folder)
+    _sync(folder)
 
 
 def _empty(draft: Path) -> None:

@@ -15,6 +15,7 @@ from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
+from ledger import disk
 from ledger.upkeep import BACKUP, VERIFICATION, note_upkeep
 from pricedesk.backups import target
 from pricedesk.backups.archive import BackupError
@@ -93,8 +94,7 @@ def _new_file(path: Path, force: bool) -> Iterator[IO[bytes]]:
             file.flush()
             os.fsync(file.fileno())
         _check_place(path, force)
-        Path(name).replace(path)
-        target.sync(path.parent)
+        disk.move(Path(name), path)
     finally:
         Path(name).unlink(missing_ok=True)
 
