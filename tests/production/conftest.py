@@ -15,6 +15,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.production.backups import agency, empty  # noqa: F401
 from tests.production.brokers import RabbitMQ, Redis
 from tests.production.databases import Cluster, Postgres
 from tests.production.desk import LiveDesk
