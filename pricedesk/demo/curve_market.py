@@ -95,8 +95,11 @@ def anchored_quotes(schedule: Schedule, day: date, *, troubled: bool) -> Iterato
 
 
 def jump(schedule: Schedule, day: date, before: Mapping[tuple[str, Period], float]) -> Iterator[Row]:
-    """Quotes far enough from the previous curve to need confirming."""
+    """One month quoted far enough from the previous curve to need confirming.
+
+    The rest of a curve follows its quoted months, so those on either side are quoted as they were.
+    """
     series = schedule.methodology.series[_STORY["jumps"]]
-    for period in schedule.periods(series, day)[1:3]:
+    for period, move in zip(schedule.periods(series, day), (1, 1.065, 1), strict=False):
         if previous := before.get((series.code, period)):
-            yield from _quotes(series, day, period, previous * 1.065, 0.008)
+            yield from _quotes(series, day, period, previous * move, 0.008)

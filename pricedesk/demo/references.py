@@ -34,7 +34,7 @@ def entered_values(schedule: Schedule, day: date, *, opening: bool) -> Iterator[
                     yield value_row(series, known, month)
         elif series.is_entered and series.max_age is None:
             if opening:
-                yield value_row(series, date(day.year - 1, 10, 1), None)
+                yield value_row(series, date(day.year - (day.month < 10), 10, 1), None)
         elif series.is_entered and (opening or series.weekday in (None, day.weekday())):
             yield value_row(series, day, schedule.periods(series, day)[0])
 

@@ -68,8 +68,10 @@ class Trading:
         count = (
             4 if liquid else 2 if weighted else int(not series.orders_only and place < 2 and chance() < 0.3)
         )
+        # A swap month that strayed from its level would contradict its quarter on the curves.
+        stray = 0 if series.swap else half
         for _ in range(count):
-            self._deal(series, period, at + self.random.uniform(-0.6, 0.6) * half, late=weighted)
+            self._deal(series, period, at + self.random.uniform(-0.6, 0.6) * stray, late=weighted)
         if liquid:
             self._colour(series, period, at)
 
