@@ -18,6 +18,7 @@ from assessments.services.calendars import closures_around
 # The most pressing first.
 STATES = ("missing", "expiring", "due", "entered", "holds", "optional", "closed")
 _WEEK = 7
+_YEAR = 366
 # A series with more periods is a whole curve, which comes in a file. The sheet shows only its front.
 _MOST_TYPED = 24
 # Before a series' latest value: far enough for a figure that was announced ahead of its period.
@@ -89,7 +90,9 @@ def _state(series: Series, row: Value | None, until: date | None, schedule: Sche
     if row is None:
         return "optional" if series.optional else "missing"
     if until is None:
-        return "holds"
+        # A figure with `year_starts` has a reminder of its own.
+        yearly = series.method == "reference" and not (series.optional or series.year_starts)
+        return "due" if yearly and (day - row.day).days > _YEAR else "holds"
     if not any(schedule.is_due(series, later) for later in Period(day + timedelta(1), until).days()):
         return "expiring"
     is_daily = (until - row.day).days < _WEEK

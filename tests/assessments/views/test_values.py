@@ -1,10 +1,11 @@
 from datetime import date
 
 from assessments.core.catalogue import Catalogue
+from assessments.methodologies import builtin_catalogue
 from assessments.methodologies.loading import parse_methodology
 from assessments.models import Value
 from assessments.services.due_values import values_due
-from assessments.services.rulebooks import adopt
+from assessments.services.rulebooks import adopt, desk_catalogue
 from tests.assessments.views.pages import NASTY, form_with, limit, words
 from tests.desk import small_methodology
 
@@ -59,6 +60,14 @@ def test_each_value_is_missing_due_expiring_or_standing_as_the_engine_reads_it(d
     assert [states(7, day)["freight"] for day in (2, 5, 7, 8)] == ["due", "expiring", "closed", "missing"]
     assert [states(7, day)["hire"] for day in (2, 8, 11, 12)] == ["holds", "due", "expiring", "missing"]
     assert (states(7, 29)["posted 2019-08"], states(8, 1)["posted 2019-08"]) == ("optional", "missing")
+
+
+def test_a_yearly_figure_is_due_again_after_a_year(desk):
+    adopt(builtin_catalogue().versions("intl-lpg")[-1], **desk.by("admin"))
+    desk.send("date,series,value\n2019-07-01,logistics-plock,190")
+    sheets = (values_due(desk_catalogue(), date(2020, 7, day)) for day in (1, 2))
+    states = [line.state for sheet in sheets for line in sheet if line.series.code == "logistics-plock"]
+    assert states == ["holds", "due"]
 
 
 def test_the_sheet_stores_all_of_its_values_or_none_each_with_its_source(desk, visit):
