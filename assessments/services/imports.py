@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from hashlib import sha256
 from pathlib import PurePath
 from typing import Any
 
@@ -90,6 +91,7 @@ def import_batches(
     remember: bool = True,
     replacing: Layout | None = None,
     previewed: Sequence[str] | None = None,
+    may_be_retry: bool = False,
     actor: User,
     now: datetime,
     progress: Progress | None = None,
@@ -98,6 +100,7 @@ def import_batches(
 
     With `remember`, the options that read a file are added to its sender's saved layout, or `replacing`
     takes that layout's place. `previewed` holds the fingerprint of each plan that the person was shown.
+    `may_be_retry` says that a program sent the file, and may be repeating one whose receipt it lost.
     """
     results = []
     with act(actor=actor, now=now, reason="Import"):
@@ -109,11 +112,23 @@ def import_batches(
                 if changes.new or changes.amended:
                     if previewed is not None and previewed[at] != changes.fingerprint():
                         raise Stale("The record has changed since this preview. Look at it again.")
+                    if may_be_retry and previewed is None and changes.amended:
+                        _refuse_repeat(batch, actor)
                     _write(batch, changes, _record(batch, name, changes), sender or name, progress)
                 if remember:
                     _save_layout(batch, sender, replacing)
             results.append(changes)
     return results
+
+
+def _refuse_repeat(batch: Batch, actor: User) -> None:
+    """A late retry would undo whatever has been amended or withdrawn since the first try."""
+    earlier = Import.objects.filter(file__sha256=sha256(batch.content).hexdigest(), imported_by=actor)
+    if any(each.layout == batch.layout.to_json() for each in earlier):
+        raise Stale(
+            "This file is already imported, and some of its rows have been changed since. "
+            "To undo those changes, send it with the fingerprint of a dry run."
+        )
 
 
 def _record(batch: Batch, name: str, changes: Changes[Any, Any]) -> Import:

@@ -103,7 +103,12 @@ def import_file(call: Call) -> dict[str, Any]:
     else:
         previewed = [asked["previewed"]] if "previewed" in asked else None
         [changes] = imports.import_batches(
-            [batch], sender=sender, remember=asked["remember"], previewed=previewed, **call.by
+            [batch],
+            sender=sender,
+            remember=asked["remember"],
+            previewed=previewed,
+            may_be_retry=True,
+            **call.by,
         )
     return rows.receipt(batch, changes, asked["dry_run"]) | {
         "kind": batch.kind,
