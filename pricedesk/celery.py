@@ -1,13 +1,64 @@
 """The Celery app: `celery -A pricedesk worker`, and `celery -A pricedesk beat`."""
 
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
-from celery import Celery
+from celery import Celery, signals
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+
+from assessments.core.errors import InputError
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    """Celery would print a traceback and, from a signal's receiver, carry on."""
+    try:
+        yield
+    except (InputError, ImproperlyConfigured) as error:
+        print(error, file=sys.__stderr__)
+        sys.exit(2)
+
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pricedesk.settings")
+with _refusing():
+    if not settings.EMBEDDED_WORKER:
+        os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they load every page, which no worker serves
 
+# Celery puts the working directory first on the path, where a user's files would pass for modules.
+_path = list(sys.path)
 app = Celery("pricedesk")
+sys.path[:] = _path
+
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 # Otherwise a task sent from another thread would go to Celery's default broker, and be lost.
 app.set_default()
+
+
+@signals.celeryd_init.connect
+def _check_worker(**_: Any) -> None:
+    from pricedesk import startup
+
+    with _refusing(), startup.desk_errors():
+        _require_broker()
+        startup.require_desk()
+        startup.require_folder()
+
+
+@signals.beat_init.connect
+def _check_beat(sender: Any, **_: Any) -> None:
+    if sender.scheduler_cls == settings.CELERY_BEAT_SCHEDULER:  # not the one inside `serve`
+        with _refusing():
+            _require_broker()
+
+
+def _require_broker() -> None:
+    if settings.EMBEDDED_WORKER:
+        raise InputError(
+            "Set CELERY_BROKER_URL to a Redis or RabbitMQ server, the same for every process. "
+            "Without one, `pricedesk serve` is its own worker and beat."
+        )

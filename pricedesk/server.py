@@ -10,7 +10,8 @@ from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
 from assessments.core.errors import InputError
-from pricedesk import home
+from assessments.services.courier import courier
+from pricedesk import startup
 from pricedesk.celery import app
 
 # A file at the limit, and room for the form around it.
@@ -19,9 +20,7 @@ _MAX_BODY = 110 * 2**20
 
 def serve(host: str, port: int) -> None:
     """Until interrupted. Every act is one transaction, so stopping at any moment loses nothing."""
-    # A folder that was restored without its session key would otherwise run on a throwaway one.
-    home.prepare(settings.PRICEDESK_HOME)
-    settings.SECRET_KEY = home.secret_key(settings.PRICEDESK_HOME)
+    startup.require_folder()
     if host not in ("0.0.0.0", "::"):
         settings.ALLOWED_HOSTS.append(f"[{host}]" if ":" in host else host)
     try:
@@ -48,6 +47,7 @@ def serve(host: str, port: int) -> None:
 
 def _start_embedded() -> None:
     app.loader.import_default_modules()
+    courier.has_worker = True
     worker = app.WorkController(
         pool="solo", concurrency=1, without_mingle=True, without_gossip=True, without_heartbeat=True
     )

@@ -198,8 +198,21 @@ PRICEDESK_URL = (os.environ.get("PRICEDESK_URL") or "http://localhost:8000").rst
 # With no broker, `serve` runs the worker and beat as threads.
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "memory://localhost/"
 EMBEDDED_WORKER = CELERY_BROKER_URL.startswith("memory://")
-CELERY_BROKER_TRANSPORT_OPTIONS = {"polling_interval": 0.2} if EMBEDDED_WORKER else {}
-CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"polling_interval": 0.2} if EMBEDDED_WORKER else {}
+if CELERY_BROKER_URL.startswith(("redis://", "rediss://", "redis+socket://")):
+    # Without these, a server that has vanished is waited on for ever. RabbitMQ has its heartbeats.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 5, "socket_timeout": 30}
+elif not CELERY_BROKER_URL.startswith(("memory://", "amqp://", "amqps://")):
+    raise ImproperlyConfigured("CELERY_BROKER_URL must be redis://HOST/0 or amqp://USER:PASSWORD@HOST/VHOST.")
+# Workers and beat outwait an outage of any length.
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = CELERY_BROKER_CHANNEL_ERROR_RETRY = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# A message is acknowledged as its task starts, and long work goes on aside. So none is held for long, and
+# neither Redis's visibility timeout nor RabbitMQ's consumer timeout comes into play.
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
+# Beat keeps no file for a crash to damage, or for two beats to fight over.
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 # Due work is state in the database, so these sweeps make up for any message that a broker loses.

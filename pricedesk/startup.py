@@ -15,7 +15,7 @@ from assessments.core.errors import InputError
 from ledger.errors import RecordError
 from ledger.room import storage_error
 from pricedesk import schema
-from pricedesk.home import demo_home
+from pricedesk.home import demo_home, prepare, secret_key
 
 
 def set_up_django() -> None:
@@ -60,3 +60,16 @@ def require_desk() -> None:
         raise InputError(
             "This desk was made by an earlier release. Back it up, then run `pricedesk migrate`."
         )
+
+
+def require_folder() -> None:
+    """For a process that stays up. In another folder, it would store files that no other could find."""
+    folder = settings.PRICEDESK_HOME
+    if not any(folder.glob("keys/ledger-*.pub")):
+        raise InputError(
+            f"The database holds a desk, but its keys are not in {folder}. "
+            "Every process needs the desk's one folder as its PRICEDESK_HOME."
+        )
+    # A folder that was restored without its session key would otherwise run on a throwaway one.
+    prepare(folder)
+    settings.SECRET_KEY = secret_key(folder)

@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack
 from contextvars import copy_context
 from typing import Any
 
@@ -22,17 +23,20 @@ _GRACE_SECONDS = 10
 # After each query a task waits this long for its turn. Python's own 5 ms would add seconds to a day's run.
 _TURN_SECONDS = 0.0005
 
+# Each is given the task's name, and entered around each round of work. The task log adds itself.
+AROUND: list[Callable[[str], AbstractContextManager[object]]] = []
+
 _lock = threading.Lock()
 _threads: dict[str, threading.Thread] = {}
 _asked_again: set[str] = set()
 
 
-def aside(work: Callable[[], object]) -> None:
-    """Call it in a task. If that task's last work is still going, it goes round once more instead."""
+def aside(work: Callable[[], object], kind: str = "") -> None:
+    """Call it in a task, whose name is the default kind. Work of that kind in hand goes round once more."""
     if current_task.request.called_directly or current_task.request.is_eager:
         work()
         return
-    name = current_task.name
+    name = kind or current_task.name
     with _lock:
         if name in _threads:
             _asked_again.add(name)
@@ -46,7 +50,10 @@ def aside(work: Callable[[], object]) -> None:
 def _do(name: str, work: Callable[[], object]) -> None:
     while True:
         try:
-            work()
+            with ExitStack() as stack:
+                for around in AROUND:
+                    stack.enter_context(around(name))
+                work()
         except Exception:
             logger.exception("%s failed; a later sweep will try again.", name)
         finally:

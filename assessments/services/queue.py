@@ -1,15 +1,12 @@
 """Which days are due a run. That is state in the database: a task's message only hurries it along."""
 
-import logging
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
-from celery import current_app
 from django.db import transaction
 
 from assessments.models import DayState, Price
-
-logger = logging.getLogger(__name__)
+from assessments.services.courier import courier
 
 # Older data is history: its days are assessed only when someone asks.
 RECENT = timedelta(days=4)
@@ -39,11 +36,4 @@ def mark_open_days_due(now: datetime) -> None:
 
 def hurry(task: str) -> None:
     """Send a task once the transaction commits. If the broker is down, the next sweep does the work."""
-
-    def send() -> None:
-        try:
-            current_app.send_task(task, retry=False, ignore_result=True)
-        except Exception as error:
-            logger.warning("Could not send %s (%s); the next sweep will do it.", task, type(error).__name__)
-
-    transaction.on_commit(send)
+    transaction.on_commit(lambda: courier.take(task))

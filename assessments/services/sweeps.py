@@ -1,6 +1,7 @@
 """Scheduled assessment: at each timestamp, and again whenever there is new data."""
 
 import logging
+import time
 from datetime import date, datetime, timedelta
 
 from accounts.errors import Refused
@@ -8,11 +9,16 @@ from accounts.models import Agency
 from assessments.core.schedule import Schedule
 from assessments.models import DayState
 from assessments.services.calendars import closures_around
-from assessments.services.queue import RECENT, is_published
+from assessments.services.queue import RECENT, hurry, is_published
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import run_day
 
 logger = logging.getLogger(__name__)
+
+# A run holds the write lock. While data pours in, a day is run only once in this many times its run's
+# cost, which leaves the lock to those who are submitting.
+_REST, _LONGEST_REST = 5, timedelta(seconds=20)
+_rests: dict[tuple[str, date], timedelta] = {}
 
 
 def mark_timestamps(*, now: datetime) -> None:
@@ -32,10 +38,14 @@ def mark_timestamps(*, now: datetime) -> None:
                     DayState.objects.filter(pk=state.pk, due_since=None).update(due_since=passed)
 
 
-def assess_due(*, now: datetime) -> list[tuple[str, date]]:
+def assess_due(*, now: datetime, paced: bool = False) -> list[tuple[str, date]]:
     """Run each day that is due, and return them. One day's failure does not hold up the rest."""
     done = []
     for state in DayState.objects.exclude(due_since=None).order_by("day", "pk"):
+        if paced and _is_resting(state, now):
+            hurry("assessments.assess_due")
+            continue
+        began = time.thread_time()
         try:
             run_day(state.methodology, state.day, now=now)
         except Refused:
@@ -47,6 +57,12 @@ def assess_due(*, now: datetime) -> list[tuple[str, date]]:
             )
         else:
             done.append((state.methodology, state.day))
+            _rests[done[-1]] = min(timedelta(seconds=_REST * (time.thread_time() - began)), _LONGEST_REST)
             if is_published(state.methodology, state.day):
                 state.delete()
     return done
+
+
+def _is_resting(state: DayState, now: datetime) -> bool:
+    rest = _rests.get((state.methodology, state.day))
+    return bool(rest and state.checked_at and state.checked_at - rest < now < state.checked_at + rest)

@@ -16,6 +16,7 @@ from assessments.core.errors import InputError
 from assessments.intake.problems import LISTED, IntakeError, counted, shortened
 from ledger.errors import DamagedRecordError, RecordError, UnsealableValueError
 from ledger.room import storage_error
+from pricedesk import outages
 from pricedesk.logs import request_id, route_of
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,7 @@ CODES = {
     503: "damaged",
     507: "cannot-store",
 }
+_UNAVAILABLE = "unavailable"  # the other 503
 NOT_FOUND = "There is nothing at this address that you may see."
 _LONGEST = 1500
 # The first that fits, so subclasses come before their bases.
@@ -55,7 +57,7 @@ class Fault(serializers.Serializer):
 
 
 class Problem(serializers.Serializer):
-    code = serializers.ChoiceField(list(CODES.values()))
+    code = serializers.ChoiceField([*CODES.values(), _UNAVAILABLE])
     message = serializers.CharField()
     details = Fault(many=True)
     request_id = serializers.CharField(help_text="Finds this request in the server's log.")
@@ -76,8 +78,16 @@ def error_body(status: int, message: str, details: Any = ()) -> dict[str, Any]:
     return {"error": problem | {"request_id": request_id.get()}}
 
 
+def outage_body() -> dict[str, Any]:
+    words = f"{outages.WORDS} An act is stored whole or not at all, and a submission is safe to send again."
+    return {"error": error_body(503, words)["error"] | {"code": _UNAVAILABLE}}
+
+
 def handle(error: Exception, context: dict[str, Any]) -> Response:
     status, message, details = _describe(error)
+    if status == 500 and outages.is_outage(error):
+        log.error("The database could not be reached: %s", error)
+        return Response(outage_body(), 503, headers=outages.HEADERS)
     if status == 500:
         got_request_exception.send(None, request=context["request"])
         log.error("The API failed at %s.", route_of(context["request"]), exc_info=error)

@@ -61,14 +61,16 @@ def publish_signed(methodology: str, day: date, *, now: datetime) -> Edition:
 
 
 def publish_due(*, now: datetime) -> list[Edition]:
-    """The edition follows the last region's sign-off."""
+    """The edition follows the last region's sign-off. One day's failure does not hold up the rest."""
     editions = []
     for methodology, day in DayState.objects.order_by("day", "pk").values_list("methodology", "day"):
-        if is_signed_off(methodology, day):
-            try:
+        try:
+            if is_signed_off(methodology, day):
                 editions.append(publish_signed(methodology, day, now=now))
-            except Refused:
-                logger.info("%s %s has changed or has open items since its sign-off.", methodology, day)
+        except Refused:
+            logger.info("%s %s has changed or has open items since its sign-off.", methodology, day)
+        except Exception:
+            logger.exception("Could not publish %s %s. Run `pricedesk publish` to see why.", methodology, day)
     return editions
 
 
