@@ -1,27 +1,16 @@
-from django.db import DatabaseError
-from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, register_converter
 
-from accounts.access import unguarded
-from accounts.models import Agency
 from pricedesk.converters import DayConverter
+from pricedesk.monitoring import views
 
 register_converter(DayConverter, "day")
-
-
-@unguarded
-def health(request: HttpRequest) -> JsonResponse:
-    try:
-        ready = Agency.objects.exists()
-    except DatabaseError:
-        ready = False
-    return JsonResponse({"status": "ok" if ready else "unavailable"}, status=200 if ready else 503)
 
 
 handler500 = "pricedesk.failures.server_error"
 
 urlpatterns = [
-    path("healthz", health, name="health"),
+    path("healthz", views.health, name="health"),
+    path("metrics", views.metrics, name="metrics"),
     *(
         path("", include(f"{app}.urls"))
         for app in (

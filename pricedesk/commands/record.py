@@ -8,6 +8,7 @@ from django.utils import timezone
 from assessments.services import replay as replaying
 from ledger import verification
 from ledger.checkpoints import desk_keyring, sign_checkpoint, verifier_key
+from ledger.upkeep import VERIFICATION, note_upkeep
 from pricedesk.commands.arguments import add_range, check_range, read_note
 from pricedesk.commands.spreading import add_workers, progress_bar
 
@@ -19,6 +20,7 @@ def verify_options(parser: argparse.ArgumentParser) -> None:
 
 def verify(args: argparse.Namespace) -> int:
     result = verification.verify(read_note(args.checkpoint) if args.checkpoint else None)
+    note_upkeep(VERIFICATION, now=timezone.now(), ok=result.ok)
     return print_verification(result, extends=bool(args.checkpoint))
 
 

@@ -6,13 +6,15 @@ It hangs on Celery's signals, so it holds for every task, in a worker or inside 
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from logging.handlers import WatchedFileHandler
 from typing import Any
 
 from celery import signals
 from django.db import connection
 
+from assessments.services import aside
 from ledger import tree
 from pricedesk.logs import request_id
 from pricedesk.monitoring.request_log import id_from
@@ -27,23 +29,32 @@ _running = threading.local()
 class _Watch:
     """Sweeps run every few seconds and mostly find nothing. One did work if it changed the database."""
 
-    def __init__(self, asked: bool) -> None:
-        self.asked, self.began, self.outer_id = asked, time.perf_counter(), request_id.get()
-        self.wrote = False
+    def __init__(self, task: str, *, asked_for: bool = False) -> None:
+        self.task, self.began, self.worth_a_line = task, time.perf_counter(), asked_for
         self.entries: int | None = None
+        connection.execute_wrappers.append(self)
 
     def __call__(self, execute: Callable[..., Any], sql: str, params: Any, many: bool, context: Any) -> Any:
         result = execute(sql, params, many, context)
-        if not self.wrote and isinstance(sql, str):
+        if not self.worth_a_line and isinstance(sql, str):
             verb = sql.lstrip()[:6].upper()
-            self.wrote = verb == "INSERT" or (verb in ("UPDATE", "DELETE") and context["cursor"].rowcount > 0)
+            if verb == "INSERT" or (verb in ("UPDATE", "DELETE") and context["cursor"].rowcount > 0):
+                self.worth_a_line = True
             # PostgreSQL's bulk writes do not pass through here, but they lengthen the ledger.
-            if self.entries is None and "pg_advisory_xact_lock" in sql:
+            elif self.entries is None and "pg_advisory_xact_lock" in sql:
                 self.entries = tree.size()
         return result
 
-    def did_work(self) -> bool:
-        return self.wrote or (self.entries is not None and tree.size() > self.entries)
+    def end(self, outcome: str) -> None:
+        connection.execute_wrappers.remove(self)
+        seconds = time.perf_counter() - self.began
+        if outcome != "success" or self.worth_a_line or seconds > _SLOW_SECONDS or self._sealed_any():
+            fields = {"task": self.task, "outcome": outcome, "ms": round(seconds * 1000, 1)}
+            level = logging.ERROR if outcome == "failure" else logging.INFO
+            log.log(level, "%s: %s in %.0f ms", self.task, outcome, seconds * 1000, extra={"fields": fields})
+
+    def _sealed_any(self) -> bool:
+        return self.entries is not None and tree.size() > self.entries
 
 
 @signals.setup_logging.connect
@@ -67,25 +78,27 @@ def _send_the_id(headers: dict[str, Any], **_: Any) -> None:
 @signals.task_prerun.connect
 def _begin(task: Any, task_id: str, **_: Any) -> None:
     given = task.request.get(_HEADER) or request_id.get()
-    watch = vars(_running)[task_id] = _Watch(asked=bool(given))
-    request_id.set(id_from(given or task_id))
-    connection.execute_wrappers.append(watch)
+    before = request_id.set(id_from(given or task_id))
+    vars(_running)[task_id] = _Watch(task.name, asked_for=bool(given)), before
 
 
 @signals.task_postrun.connect
-def _end(task: Any, task_id: str, state: str | None = None, **_: Any) -> None:
-    watch = vars(_running).pop(task_id)
-    connection.execute_wrappers.remove(watch)
-    seconds, outcome = time.perf_counter() - watch.began, (state or "failure").lower()
+def _end(task_id: str, state: str | None = None, **_: Any) -> None:
+    watch, before = vars(_running).pop(task_id)
     try:
-        if outcome != "success" or watch.asked or seconds > _SLOW_SECONDS or watch.did_work():
-            fields = {
-                "task": task.name,
-                "task_id": task_id,
-                "outcome": outcome,
-                "ms": round(seconds * 1000, 1),
-            }
-            level = logging.ERROR if outcome == "failure" else logging.INFO
-            log.log(level, "%s: %s in %.0f ms", task.name, outcome, seconds * 1000, extra={"fields": fields})
+        watch.end((state or "failure").lower())
     finally:
-        request_id.set(watch.outer_id)
+        request_id.reset(before)
+
+
+@contextmanager
+def _watch_aside(task: str) -> Iterator[None]:
+    watch, outcome = _Watch(task), "failure"
+    try:
+        yield
+        outcome = "success"
+    finally:
+        watch.end(outcome)
+
+
+aside.AROUND.append(_watch_aside)

@@ -10,6 +10,7 @@ from assessments.methodologies.impact import months_after
 from assessments.services.replay import Replay, priced_in, replay_day
 from ledger.files import stored_path
 from ledger.models import Entry, StoredFile, recorded_models
+from ledger.upkeep import VERIFICATION, note_upkeep
 from ledger.verification import verify
 from ledger.verification.results import FAULTS_PER_TABLE
 from reports.controls.window import Checks, Issue, Window, examined
@@ -20,6 +21,7 @@ _KEPT_MONTHS = 60
 
 def record_intact(window: Window) -> Checks:
     result = verify()
+    note_upkeep(VERIFICATION, now=window.now, ok=result.ok)
     models: dict[str, Any] = {model._meta.label_lower: model for model in recorded_models()}
     yield examined(None, "The ledger", {}, result.entries)
     for fault in result.faults:

@@ -1,6 +1,6 @@
 """Controls on the methodologies, on publishing by them, and on correcting."""
 
-from datetime import date, datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from django.db.models import Q
@@ -15,9 +15,7 @@ from compliance.models import AnnualReview, Consultation, Correction
 from compliance.services.consultation_rules import Proposal
 from reports.controls.window import Checks, Window, examined
 from reports.models import Edition
-
-# After its last timestamp, where a methodology states no deadline.
-_UNSTATED_DEADLINE = timedelta(hours=24)
+from reports.services.deadlines import report_deadline
 
 
 def consultation(window: Window) -> Checks:
@@ -112,19 +110,12 @@ def schedule(window: Window) -> Checks:
     for day in (window.first + timedelta(ahead) for ahead in range((last - window.first).days + 1)):
         for code in (code for code, began in window.began.items() if began <= day):
             version = next(each for each in versions if each.code == code and each.effective <= day)
-            deadline = _deadline(Schedule(methodology_of(version), closures), day)
+            deadline = report_deadline(Schedule(methodology_of(version), closures), day)
             edition = issued.get((code, day))
             if deadline and (edition or deadline < window.now):
                 late = not edition or edition.published_at > deadline
                 faults = {f"was not out by {deadline:%Y-%m-%d %H:%M} UTC.": late}
                 yield examined(version if late and not edition else edition, f"{code} for {day}", faults)
-
-
-def _deadline(calendar: Schedule, day: date) -> datetime | None:
-    if not (due := [series for series in calendar.due(day) if not series.is_entered]):
-        return None
-    stated = calendar.methodology.report.deadline
-    return stated.on(day) if stated else max(series.closes_at(day) for series in due) + _UNSTATED_DEADLINE
 
 
 def corrections(window: Window) -> Checks:

@@ -50,6 +50,7 @@ QUERIES = (
 NO_PAGE = {
     "board",
     "curves",
+    "metrics",
     "sign-in",
     "sign-in-code",
     "sign-out",
