@@ -12,6 +12,7 @@ from ledger.files import read_file
 from ledger.models import Entry
 from reports import tasks
 from reports.models import Edition
+from reports.services import publishing
 from reports.services.publishing import publish, publish_due
 from tests.compliance.checks import AFFILIATES, HEADER, MARKUP, barge_bid, one_source, send
 from tests.reports.pdf.reading import pages, words
@@ -99,3 +100,20 @@ def test_the_report_says_what_was_signed_and_names_no_source(desk):
 
     barge_bid(desk, 300)
     assert desk.run().run == edition.run
+
+
+def test_a_day_that_fails_does_not_hold_up_the_next(desk, monkeypatch, caplog):
+    today, broken = desk.day, date(2019, 6, 10)
+    for day in (broken, today):
+        desk.go_to(day)
+        desk.trade()
+        desk.tidy()
+        desk.sign()
+
+    def report(assessed, *rest, usual=publishing.daily_report):
+        return 1 / 0 if assessed.date == broken else usual(assessed, *rest)
+
+    monkeypatch.setattr(publishing, "daily_report", report)
+    assert [edition.day for edition in publish_due(now=desk.now)] == [today]
+    assert "Could not publish small 2019-06-10" in caplog.text
+    assert not Price.objects.filter(day=broken).exists()
