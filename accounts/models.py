@@ -39,6 +39,9 @@ class Agency(Recorded):
     is_demo = models.BooleanField(default=False)
     opened_at = models.DateTimeField()
     requires_second_factor = models.BooleanField(default=False)
+    removed_methodologies = models.JSONField(
+        default=list, blank=True, help_text="Those on record that the desk neither works nor shows."
+    )
 
     class Meta(Recorded.Meta):
         verbose_name_plural = "agencies"

@@ -1,6 +1,6 @@
 """A change to a methodology, from its informal review to the day that it comes into force."""
 
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 
 from django.db import models
 
@@ -55,6 +55,8 @@ class Consultation(Recorded):
     announcement = _link(Notice)
     announced_draft = _link("Draft")
     announced_backtest = _link("Backtest")
+    extension = _link(Notice, "The latest that moved the deadline.")
+    postponed_to = models.DateField(null=True, blank=True, help_text="The effective date that it gave.")
 
     adopt = models.BooleanField(null=True, blank=True)
     decision = models.TextField(blank=True, help_text="Its reasons, or those for the withdrawal.")
@@ -69,6 +71,11 @@ class Consultation(Recorded):
     @property
     def deadline(self) -> datetime | None:
         return datetime.combine(self.closes_on + timedelta(1), time(), UTC) if self.closes_on else None
+
+    @property
+    def proposed_from(self) -> date | None:
+        """The effective date as the public last heard it."""
+        return self.postponed_to or (self.announced_draft.effective if self.announced_draft else None)
 
     def move_to(self, stage: Stage, now: datetime) -> None:
         self.stage, self.stage_since = stage, now

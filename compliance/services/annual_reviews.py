@@ -15,6 +15,7 @@ from assessments.methodologies.impact import months_after
 from assessments.models import MethodologyVersion
 from assessments.services.rulebooks import desk_catalogue
 from compliance.models import AnnualReview
+from compliance.services.consultation_rules import DRAFTERS
 from compliance.services.consultation_work import chase, review_waiting
 from compliance.services.outbox import retire
 from compliance.services.review_figures import review_figures
@@ -43,10 +44,10 @@ def due_dates(catalogue: Catalogue) -> dict[str, date]:
 
 
 def open_review(methodology: str, *, actor: User, now: datetime) -> AnnualReview:
-    """The system opens it as it falls due. An editor may at any time, as when a market has changed."""
+    """The system opens it as it falls due. A drafter may at any time, as when a market has changed."""
     catalogue = desk_catalogue()
     if actor.username != SYSTEM:
-        require(actor, Role.EDITOR, scope=Scope(methodology))
+        require(actor, *DRAFTERS, scope=Scope(methodology))
     rules, last = catalogue.in_force(methodology, now.date()), now.date()
     first = months_after(last, -12) + timedelta(1)
     # A year of records is counted before the ledger's lock is taken.
@@ -84,7 +85,7 @@ def write_findings(
 ) -> AnnualReview:
     """They may be rewritten until a director approves them."""
     with act(actor=actor, now=now, reason="Annual review written"):
-        require(actor, Role.EDITOR, scope=Scope(review.methodology))
+        require(actor, *DRAFTERS, scope=Scope(review.methodology))
         review = _still_open(review)
         review.findings, review.changes_needed = clean_text(findings, "the findings"), changes_needed
         review.reviewed_by, review.reviewed_at = actor, now
@@ -99,7 +100,7 @@ def approve_review(review: AnnualReview, *, written_at: datetime, actor: User, n
         require(actor, Role.DIRECTOR, scope=Scope(review.methodology))
         review = _still_open(review)
         if review.reviewed_at is None:
-            raise Refused("An editor must write the findings first.")
+            raise Refused("An editor or an admin must write the findings first.")
         writers = AnnualReview.history.filter(id=review.pk).values_list("reviewed_by", flat=True)
         require_other(actor, list(writers), "approve their own review")
         if written_at != review.reviewed_at:

@@ -28,7 +28,7 @@ from ledger.recording import act
 
 logger = logging.getLogger(__name__)
 
-TESTERS = (Role.EDITOR, Role.DIRECTOR, Role.COMPLIANCE)
+TESTERS = (Role.EDITOR, Role.ADMIN, Role.DIRECTOR, Role.COMPLIANCE)
 # A worker that has been silent for this long has stopped, and another takes over.
 _SILENCE = timedelta(minutes=3)
 _REPORT_EVERY = timedelta(seconds=1)

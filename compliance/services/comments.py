@@ -14,12 +14,13 @@ from accounts.rights import SYSTEM, Scope, require
 from accounts.texts import clean_text
 from assessments.methodologies.wording import long_date
 from compliance.models import TAKES_COMMENTS, Comment, Consultation
+from compliance.services.consultation_rules import DRAFTERS
 from compliance.services.consultations import one_line
 from compliance.services.outbox import notify
 from ledger.recording import act
 
 CLERKS = (Role.REPORTER, Role.EDITOR, Role.COMPLIANCE, Role.ADMIN)
-RESPONDERS = (Role.EDITOR, Role.DIRECTOR)
+RESPONDERS = (*DRAFTERS, Role.DIRECTOR)
 WITHHOLDERS = (Role.COMPLIANCE, Role.DIRECTOR)
 _LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
 

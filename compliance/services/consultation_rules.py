@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from functools import cached_property, lru_cache
 
 from accounts.errors import Refused
+from accounts.models import Role
 from assessments.backtesting.running import published_span
 from assessments.core.methodology import Methodology
 from assessments.methodologies.difference import Difference, difference
@@ -12,6 +13,9 @@ from assessments.methodologies.impact import Impact, impact, months_after, same_
 from assessments.methodologies.wording import counted, long_date
 from assessments.services.rulebooks import check_version, latest_version, methodology_of, parsed
 from compliance.models import Backtest, Consultation, Draft, Stage
+
+# Those who run a consultation. Directors approve it.
+DRAFTERS = (Role.EDITOR, Role.ADMIN)
 
 _difference = lru_cache(maxsize=16)(difference)
 
@@ -144,9 +148,9 @@ class Proposal:
                 )
 
     def _in_final_text(self, now: datetime) -> Iterator[str]:
-        announced, least = self.consultation.announced_draft, self.rules.min_notice_days
-        if announced and self.new.effective < announced.effective:
-            yield f"It was announced for {long_date(announced.effective)}, and cannot start earlier."
+        announced, least = self.consultation.proposed_from, self.rules.min_notice_days
+        if announced and self.new.effective < announced:
+            yield f"It was announced for {long_date(announced)}, and cannot start earlier."
         if self.is_amended and (self.new.effective - now.date()).days < least:
             yield f"It was amended after the announcement, so it needs {counted(least, 'day')} of notice."
 

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
-from django.contrib.auth.models import User
-
-from accounts.models import Grant, Role
+from accounts.models import Role
 from accounts.rights import Rights, Scope
+from assessments.services.rulebooks import desk_catalogue
 from compliance.models import UNDECIDED, AnnualReview, Consultation, Message, Stage
+from compliance.services.consultation_rules import DRAFTERS
 from compliance.services.outbox import notify, retire
+from compliance.services.reach import holders_of
 
 # Reminders come weekly, and daily once it is this near its date or past it.
 _URGENT = timedelta(days=3)
@@ -19,7 +20,7 @@ class Waiting(NamedTuple):
     label: str
     words: str
     methodology: str
-    role: str
+    roles: tuple[str, ...]
     route: str
     pk: int
     since: datetime
@@ -36,9 +37,9 @@ def waiting_on(row: Consultation) -> Waiting | None:
     assert row.draft
     due = _start_of(row.draft.effective - timedelta(1))
 
-    def waits(words: str, role: str = Role.EDITOR) -> Waiting:
+    def waits(words: str, roles: tuple[str, ...] = DRAFTERS) -> Waiting:
         text = f"{row.title}: {words}"
-        return Waiting("Consultation", text, row.methodology, role, "proposal", row.pk, row.stage_since, due)
+        return Waiting("Consultation", text, row.methodology, roles, "proposal", row.pk, row.stage_since, due)
 
     unanswered = row.comments.filter(response="").count() if row.announced_at else 0
     respond = f"respond to {unanswered} comment{'s' * (unanswered > 1)}"
@@ -50,7 +51,7 @@ def waiting_on(row: Consultation) -> Waiting | None:
         case Stage.PROPOSED | Stage.DECIDING:
             given = row.approvals.filter(round=row.round).values_list("approved_by", flat=True)
             what = "proposal" if row.stage == Stage.PROPOSED else "decision and the final text"
-            return waits(f"approve the {what}.", Role.DIRECTOR)._replace(but=(*row.authors, *given))
+            return waits(f"approve the {what}.", (Role.DIRECTOR,))._replace(but=(*row.authors, *given))
         case Stage.OPEN if unanswered:
             return waits(f"{respond}.")._replace(chased=False)
         case Stage.CLOSED:
@@ -66,7 +67,7 @@ def review_waiting(review: AnnualReview) -> Waiting:
         "Annual review",
         f"{'Approve' if written else 'Write'} the annual review of {review.methodology}.",
         review.methodology,
-        Role.DIRECTOR if written else Role.EDITOR,
+        (Role.DIRECTOR,) if written else DRAFTERS,
         "annual-review",
         review.pk,
         review.reviewed_at or review.opened_at,
@@ -78,18 +79,14 @@ def review_waiting(review: AnnualReview) -> Waiting:
 def all_waiting() -> Iterator[Waiting]:
     rows = Consultation.objects.filter(stage__in=UNDECIDED).select_related("draft").defer("draft__source")
     yield from filter(None, map(waiting_on, rows.order_by("pk")))
-    yield from map(review_waiting, AnnualReview.objects.filter(approved_at=None).defer("figures"))
+    reviews = AnnualReview.objects.filter(approved_at=None, methodology__in=desk_catalogue().methodologies)
+    yield from map(review_waiting, reviews.defer("figures"))
 
 
 def waiting_for(rights: Rights) -> Iterator[Waiting]:
-    for item in all_waiting() if rights.has(Role.EDITOR, Role.DIRECTOR) else ():
-        if rights.has(item.role, scope=Scope(item.methodology)) and rights.user.pk not in item.but:
+    for item in all_waiting() if rights.has(*DRAFTERS, Role.DIRECTOR) else ():
+        if rights.has(*item.roles, scope=Scope(item.methodology)) and rights.user.pk not in item.but:
             yield item
-
-
-def holders(role: str, methodology: str) -> list[User]:
-    grants = Grant.objects.filter(role=role, active=True, user__is_active=True).select_related("user")
-    return [grant.user for grant in grants if Scope(methodology).within(grant.markets)]
 
 
 def chase(item: Waiting, now: datetime) -> None:
@@ -100,7 +97,7 @@ def chase(item: Waiting, now: datetime) -> None:
     if item.chased and not Message.objects.filter(key=key).exists():
         retire(f"{item.route}:{item.pk}:", now)
         notify(
-            [user for user in holders(item.role, item.methodology) if user.pk not in item.but],
+            [u for u in holders_of(*item.roles, scope=Scope(item.methodology)) if u.pk not in item.but],
             key=key,
             subject=f"{item.label}, {item.methodology}: waiting for you",
             body=item.words,

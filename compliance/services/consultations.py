@@ -11,10 +11,11 @@ from accounts.texts import clean_text
 from assessments.core.methodology import Methodology
 from assessments.methodologies.impact import impact, redated
 from assessments.methodologies.loading import MAX_BYTES
+from assessments.models import MethodologyVersion
 from assessments.services.queue import hurry
 from assessments.services.rulebooks import check_version, latest_version, methodology_of, parsed
 from compliance.models import Consultation, ConsultationApproval, Draft, Stage
-from compliance.services.consultation_rules import Proposal, fresh
+from compliance.services.consultation_rules import DRAFTERS, Proposal, fresh
 from compliance.services.consultation_work import remind
 from ledger.recording import act
 
@@ -30,7 +31,7 @@ def start(
 ) -> Consultation:
     """Begin the informal review. The first draft is `source`, or the latest version under a new name."""
     with act(actor=actor, now=now, reason="Informal review begun"):
-        require(actor, Role.EDITOR, scope=Scope(methodology))
+        require(actor, *DRAFTERS, scope=Scope(methodology))
         base = latest_version(methodology)
         if effective <= now.date():
             raise Refused("A version is never retroactive. Give a later effective date.")
@@ -51,8 +52,9 @@ def start(
         )
 
 
-def _as_editor(consultation: Consultation, actor: User, *stages: Stage) -> Consultation:
-    require(actor, Role.EDITOR, scope=Scope(consultation.methodology))
+def as_drafter(consultation: Consultation, actor: User, *stages: Stage) -> Consultation:
+    """The row afresh, with the actor among those who may not approve it."""
+    require(actor, *DRAFTERS, scope=Scope(consultation.methodology))
     consultation = fresh(consultation, *stages)
     consultation.authors = sorted({*consultation.authors, actor.pk})
     return consultation
@@ -72,26 +74,33 @@ def save_draft(
 ) -> Consultation:
     """`after` is the number of the draft that was edited, so that a colleague's work is not overwritten."""
     with act(actor=actor, now=now, reason="Draft saved"):
-        consultation = _as_editor(consultation, actor, *EDITABLE)
+        consultation = as_drafter(consultation, actor, *EDITABLE)
         rules, latest = check_draft(consultation, source), consultation.draft
         base = latest_version(consultation.methodology)
         if latest and after not in (None, latest.number):
             raise Stale(f"{latest.saved_by} has since saved draft {latest.number}. Open it, and edit that.")
         if latest and (latest.source, latest.base) == (rules.source, base):
             return consultation
-        consultation.draft = Draft.objects.create(
-            consultation=consultation,
-            number=latest.number + 1 if latest else 1,
-            base=base,
-            version=rules.version,
-            effective=rules.effective,
-            source=rules.source,
-            affects_prices=impact(methodology_of(base), rules).affects_prices,
-            saved_by=actor,
-            saved_at=now,
-        )
+        add_draft(consultation, rules, base, actor, now)
         consultation.save()
     return consultation
+
+
+def add_draft(
+    consultation: Consultation, rules: Methodology, base: MethodologyVersion, actor: User, now: datetime
+) -> None:
+    """In the open act, which then saves the consultation."""
+    consultation.draft = Draft.objects.create(
+        consultation=consultation,
+        number=consultation.draft.number + 1 if consultation.draft else 1,
+        base=base,
+        version=rules.version,
+        effective=rules.effective,
+        source=rules.source,
+        affects_prices=impact(methodology_of(base), rules).affects_prices,
+        saved_by=actor,
+        saved_at=now,
+    )
 
 
 def describe(
@@ -110,7 +119,7 @@ def describe(
 ) -> Consultation:
     """Write the proposal. It may be saved unfinished: `submit` checks it."""
     with act(actor=actor, now=now, reason="Proposal written"):
-        row = _as_editor(consultation, actor, Stage.DRAFTING)
+        row = as_drafter(consultation, actor, Stage.DRAFTING)
         if closes_on and closes_on < opens_on and not short_path:
             raise Refused("Comments cannot close before the announcement.")
         row.title = one_line(title, "a title")
@@ -126,7 +135,7 @@ def describe(
 def submit(consultation: Consultation, *, actor: User, now: datetime) -> Consultation:
     """Make it an internal proposal. It cannot be edited while the directors have it."""
     with act(actor=actor, now=now, reason="Proposed to management"):
-        consultation = _as_editor(consultation, actor, Stage.DRAFTING)
+        consultation = as_drafter(consultation, actor, Stage.DRAFTING)
         Proposal(consultation).require_clear("It cannot be proposed", now)
         return _to_directors(consultation, Stage.PROPOSED, now)
 
@@ -136,7 +145,7 @@ def propose_decision(
 ) -> Consultation:
     """After the deadline: adopt the latest draft, or leave the methodology as it is."""
     with act(actor=actor, now=now, reason="Decision proposed"):
-        consultation = _as_editor(consultation, actor, Stage.CLOSED)
+        consultation = as_drafter(consultation, actor, Stage.CLOSED)
         consultation.adopt, consultation.decision = adopt, clean_text(reasons, "the reasons", limit=5000)
         Proposal(consultation).require_clear("The draft cannot be adopted", now)
         return _to_directors(consultation, Stage.DECIDING, now)
@@ -178,15 +187,15 @@ def approve(consultation: Consultation, *, round: int, actor: User, now: datetim
 
 
 def send_back(consultation: Consultation, *, reason: str, actor: User, now: datetime) -> Consultation:
-    """A director turns it down for now, or an editor takes it back. Its approvals lapse."""
+    """A director turns it down for now, or its drafters take it back. Its approvals lapse."""
     reason = clean_text(reason, "a reason")
     with act(actor=actor, now=now, reason=reason):
-        require(actor, Role.DIRECTOR, Role.EDITOR, scope=Scope(consultation.methodology))
+        require(actor, Role.DIRECTOR, *DRAFTERS, scope=Scope(consultation.methodology))
         consultation = fresh(consultation, Stage.PROPOSED, Stage.APPROVED, Stage.DECIDING, Stage.READY)
-        return return_to_editors(consultation, reason, now)
+        return return_to_drafters(consultation, reason, now)
 
 
-def return_to_editors(consultation: Consultation, reason: str, now: datetime) -> Consultation:
+def return_to_drafters(consultation: Consultation, reason: str, now: datetime) -> Consultation:
     """In the open act."""
     consultation.returned_because, consultation.adopt = reason, None
     consultation.move_to(Stage.CLOSED if consultation.announced_at else Stage.DRAFTING, now)

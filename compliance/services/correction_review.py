@@ -10,14 +10,21 @@ from accounts.models import STAFF, Role
 from accounts.rights import Rights
 from assessments.core.errors import InputError
 from assessments.core.periods import Period
-from assessments.core.results import Assessment, Outcome
+from assessments.core.results import Outcome
 from assessments.methodologies.wording import long_date
 from assessments.models import Price
 from assessments.services.revisions import Impact, Revision
 from assessments.services.rulebooks import desk_catalogue, scope_of
 from assessments.services.runs import Day
+from assessments.services.whole_strips import is_levelled
 from compliance.models import Correction
-from compliance.services.corrections import APPROVERS, REQUESTERS, hands_in, impact_now, scope_of_price
+from compliance.services.corrections import (
+    APPROVERS,
+    REQUESTERS,
+    barred_from_publishing,
+    impact_now,
+    scope_of_price,
+)
 
 
 def readable_corrections(rights: Rights) -> QuerySet[Correction]:
@@ -69,15 +76,15 @@ class Review:
 
     @property
     def conflicts(self) -> list[str]:
-        """Curves' strips that the fix moves, or whose months it moves, so that the two disagree."""
+        """Curves' strips that would contradict their months, and so take their mean."""
         found = []
         for each in self.impact.days if self.impact else ():
-            day, before = each.day, _conflicts(each.day.assessment)
-            for (code, period), words in _conflicts(each.assessment).items():
-                if before.get((code, period)) != words and self._rights.has(*STAFF, scope=day.scope(code)):
-                    found.append(
-                        f"{day.series(code).name} ({period.spoken}) for {long_date(day.date)}. {words}"
-                    )
+            day = each.day
+            for strip in filter(is_levelled, each.assessment.prices):
+                is_new = strip.judgment not in day.facts.judgments
+                if is_new and self._rights.has(*STAFF, scope=day.scope(strip.series)):
+                    name = f"{day.series(strip.series).name} ({strip.period.spoken})"
+                    found.append(f"{name} for {long_date(day.date)}. Its months average {strip.value}.")
         return found
 
     @property
@@ -93,9 +100,9 @@ class Review:
     @property
     def may_publish(self) -> bool:
         ready = self.correction.state == Correction.State.APPROVED and not self.lapsed
-        return (
-            ready and self._throughout(Role.ADMIN) and self._rights.user.pk not in hands_in(self.correction)
-        )
+        if not (self.impact and ready and self._throughout(Role.ADMIN)):
+            return False
+        return self._rights.user.pk not in barred_from_publishing(self.correction, self.impact)
 
     @property
     def may_drop(self) -> bool:
@@ -116,21 +123,13 @@ class Review:
 def waiting_for(rights: Rights) -> Iterator[Review]:
     """Those that the person can approve, approve again or publish."""
     roles = (*APPROVERS, Role.ADMIN)
-    waiting = Correction.objects.filter(state__in=Correction.OPEN).exclude(requested_by=rights.user.pk)
+    waiting = Correction.objects.filter(state__in=Correction.OPEN)
+    waiting = waiting.exclude(requested_by=rights.user.pk, state=Correction.State.REQUESTED)
     for correction in waiting.order_by("pk") if rights.has(*roles) else ():
         if rights.has(*roles, scope=scope_of_price(correction.price)):
             review = Review(correction, rights)
             if review.may_approve or review.may_publish:
                 yield review
-
-
-def _conflicts(assessment: Assessment) -> dict[tuple[str, Period], str]:
-    return {
-        (price.series, price.period): check.text
-        for price in assessment.prices
-        for check in price.checks
-        if check.code == "conflict"
-    }
 
 
 def _published_by(correction: Correction) -> Iterator[Revision]:

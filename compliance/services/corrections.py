@@ -26,7 +26,7 @@ from compliance.services.outbox import notify, retire
 from compliance.services.reach import holders_of
 from ledger.recording import act
 
-REQUESTERS = (Role.REPORTER, Role.EDITOR, Role.COMPLIANCE)
+REQUESTERS = (Role.REPORTER, Role.EDITOR, Role.COMPLIANCE, Role.ADMIN)
 APPROVERS = (Role.EDITOR, Role.DIRECTOR)
 MAX_RATIONALE = 2_000
 
@@ -154,11 +154,16 @@ def impact_now(correction: Correction) -> Impact:
     return impact
 
 
+def _scopes(impact: Impact) -> list[Scope]:
+    named = impact.target.day.scope(impact.target.price.series)
+    return list(dict.fromkeys([named, *(row.scope for row in impact.revisions)]))
+
+
 def require_throughout(actor: User, roles: tuple[str, ...], impact: Impact) -> None:
     """Whoever lets a correction through must be able to see all of it."""
     rights = Rights(actor)
-    scopes = [impact.target.day.scope(impact.target.price.series), *(r.scope for r in impact.revisions)]
-    for scope in dict.fromkeys(scopes):
+    scopes = _scopes(impact)
+    for scope in scopes:
         rights.require(*roles, scope=scope)
     require_unrecused(actor, scopes)
 
@@ -185,7 +190,7 @@ def approve_correction(correction: Correction, *, seen: str, actor: User, now: d
             current.state, current.impact = State.APPROVED, impact.digest
             current.approved_by, current.approved_at = actor, now
             current.save()
-            _tell(current, "is ready to publish", (Role.ADMIN,), hands_in(current), now)
+            _tell(current, "is ready to publish", (Role.ADMIN,), barred_from_publishing(current, impact), now)
     return current
 
 
@@ -204,9 +209,18 @@ def drop_correction(correction: Correction, *, reason: str, actor: User, now: da
     return current
 
 
-def hands_in(correction: Correction) -> set[int | None]:
-    """Whoever asked for it, and whoever has approved it, even where that approval has lapsed."""
-    return {correction.requested_by_id, *correction.history.values_list("approved_by", flat=True)}
+def barred_from_publishing(correction: Correction, impact: Impact) -> set[int | None]:
+    """Whoever asked for it or has approved it, even where that approval has lapsed.
+
+    No one is barred on a desk with no other admin to publish it: asking and approving took two people.
+    """
+    hands = {correction.requested_by_id, *correction.history.values_list("approved_by", flat=True)}
+    others, scopes = (
+        (Rights(user) for user in holders_of(Role.ADMIN) if user.pk not in hands),
+        _scopes(impact),
+    )
+    able = any(all(rights.has(Role.ADMIN, scope=scope) for scope in scopes) for rights in others)
+    return hands if able else set()
 
 
 def tell_requester(correction: Correction, now: datetime) -> None:

@@ -80,6 +80,12 @@ class ReasonForm(forms.Form):
     reason = Prose()
 
 
+class ExtensionForm(forms.Form):
+    closes_on = _day("New last day for comments")
+    effective = DayField(label="To apply from", help_text="It may be put off, but not brought forward.")
+    reason = Prose(help_text="Public.")
+
+
 class DecisionForm(forms.Form):
     adopt = forms.TypedChoiceField(
         label="Decision",

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from accounts.models import Role
-from accounts.rights import system_user
+from accounts.rights import Scope, system_user
 from assessments.core.catalogue import Catalogue
 from assessments.core.inputs import applies_from
 from assessments.core.methodology import Methodology, Series
@@ -15,8 +15,8 @@ from assessments.methodologies.wording import amount, figure, long_date
 from assessments.models import Value
 from assessments.services.rulebooks import desk_catalogue
 from compliance.models import AdvanceNotice, Message, Notice
-from compliance.services.consultation_work import holders
 from compliance.services.outbox import notify, retire
+from compliance.services.reach import holders_of
 from ledger.recording import act
 from reports.services.notices import issue_notice
 
@@ -111,7 +111,7 @@ def _ask_for_figure(methodology: str, series: Series, known: set[date], now: dat
             retire(key, now)
     elif not asked.exists():
         notify(
-            holders(Role.EDITOR, methodology),
+            holders_of(Role.EDITOR, scope=Scope(methodology)),
             key=key,
             subject=f"{series.name} is due to be announced",
             body=f"Enter the figure of {series.code} that applies from {long_date(starts)}. "

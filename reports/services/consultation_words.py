@@ -1,7 +1,7 @@
 """What a consultation's notices say. All of it is public: no source, price level or confidential comment."""
 
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.conf import settings
@@ -68,6 +68,16 @@ def announcement_blocks(proposal: Proposal) -> Iterator[PlainBlock]:
     yield from _backtest(proposal)
 
 
+def extension_summary(row: Consultation, reason: str, *, was: date, announced: date) -> str:
+    assert row.closes_on and row.proposed_from
+    moved = f", and not from {long_date(announced)}" * (row.proposed_from != announced)
+    return (
+        f"The deadline for comments moves from {long_date(was)} to {long_date(row.closes_on)}.\n\n"
+        f"{reason}\n\n"
+        f"If adopted, the change applies from {long_date(row.proposed_from)}{moved}. {how_to_comment(row)}"
+    )
+
+
 def decision_summary(proposal: Proposal) -> str:
     row, name = proposal.consultation, proposal.base.name
     if not row.adopt:
@@ -103,6 +113,7 @@ def _facts(proposal: Proposal, starts: str) -> KeyValues:
         ("Methodology", f"{proposal.base.name} ({row.methodology})"),
         ("Announced", row.announced_at and long_date(row.announced_at)),
         ("Deadline for comments", row.closes_on and f"{long_date(row.closes_on)}, end of day UTC"),
+        ("Deadline extended", row.extension and f"By our notice of {long_date(row.extension.issued_at)}"),
         ("Why the period is shortened", row.shortened_because),
         (ended, row.ended_at and long_date(row.ended_at)),
         (starts, starts and f"{long_date(proposal.new.effective)}, as version {proposal.new.version}"),
@@ -181,7 +192,7 @@ def backtest_words(summary: Summary) -> str:
 
 
 def open_in_report(methodology: str, now: datetime, carried: Iterable[Article]) -> tuple[Article, ...]:
-    """A reminder of each consultation that was open at `now`, unless the report carries its announcement."""
+    """A reminder of each consultation that was open at `now`, unless the report carries its notice."""
     headings = {article.heading for article in carried}
     rows = Consultation.objects.filter(
         methodology=methodology, announced_at__lte=now, closes_on__gte=now.date()
@@ -189,9 +200,13 @@ def open_in_report(methodology: str, now: datetime, carried: Iterable[Article]) 
     return tuple(
         Article(heading=f"Open consultation: {row.title}", paragraphs=(how_to_comment(row),))
         for row in rows.filter(Q(ended_at=None) | Q(ended_at__gt=now)).order_by("pk")
-        if announcement_title(row) not in headings
+        if not headings & {announcement_title(row), extension_title(row)}
     )
 
 
 def announcement_title(consultation: Consultation) -> str:
     return f"Consultation: {consultation.title}"
+
+
+def extension_title(consultation: Consultation) -> str:
+    return f"More time to comment: {consultation.title}"

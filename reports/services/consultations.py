@@ -18,9 +18,9 @@ from assessments.services.rulebooks import record_version
 from compliance.models import UNDECIDED, Consultation, Message, Notice, Stage
 from compliance.services.annual_reviews import open_due_reviews
 from compliance.services.comments import require_responses, tell_authors
-from compliance.services.consultation_rules import Proposal, fresh
+from compliance.services.consultation_rules import DRAFTERS, Proposal, fresh
 from compliance.services.consultation_work import all_waiting, chase, remind
-from compliance.services.consultations import return_to_editors
+from compliance.services.consultations import return_to_drafters
 from compliance.services.outbox import notify
 from ledger.recording import act
 from reports.services import consultation_words as words
@@ -30,7 +30,7 @@ from reports.services.notices import issue_notice, subscribers_of
 
 logger = logging.getLogger(__name__)
 
-PUBLISHERS = (Role.EDITOR, Role.DIRECTOR, Role.ADMIN)
+PUBLISHERS = (*DRAFTERS, Role.DIRECTOR)
 _LAST_CALL = timedelta(days=3)
 
 
@@ -99,7 +99,7 @@ def withdraw(consultation: Consultation, *, reason: str, actor: User, now: datet
     """Once it has been announced this takes a director, and the reason and the comments are published."""
     with act(actor=actor, now=now, reason="Withdrawn"):
         scope = Scope(consultation.methodology)
-        require(actor, Role.EDITOR, Role.DIRECTOR, scope=scope)
+        require(actor, *PUBLISHERS, scope=scope)
         row = fresh(consultation, *UNDECIDED)
         if row.announced_at:
             require(actor, Role.DIRECTOR, scope=scope)
@@ -135,7 +135,7 @@ def _open(consultation: Consultation, *, now: datetime) -> None:
         try:
             announce(row, actor=system_user(), now=now)
         except Refused as refusal:
-            return_to_editors(row, str(refusal), now)
+            return_to_drafters(row, str(refusal), now)
 
 
 def _close(consultation: Consultation, *, now: datetime) -> None:
@@ -143,11 +143,13 @@ def _close(consultation: Consultation, *, now: datetime) -> None:
     if now >= consultation.deadline:
         with act(actor=system_user(), now=now, reason="The comment period ended"):
             row = fresh(consultation, Stage.OPEN)
-            row.move_to(Stage.CLOSED, now)
-            remind(row, now)
+            if row.closes_on == consultation.closes_on:  # or it has just been extended
+                row.move_to(Stage.CLOSED, now)
+                remind(row, now)
         return
-    key = f"last-call:{consultation.pk}"
-    if now - consultation.announced_at > _LAST_CALL and not Message.objects.filter(key=key).exists():
+    key = f"last-call:{consultation.pk}:{consultation.closes_on}"
+    told = consultation.extension.issued_at if consultation.extension else consultation.announced_at
+    if now - told > _LAST_CALL and not Message.objects.filter(key=key).exists():
         notify(
             subscribers_of(consultation.methodology),
             key=key,

@@ -18,7 +18,7 @@ from assessments.services.revisions import Impact, Revision, record_revisions
 from compliance.models import CorrectedRun, Correction, Notice
 from compliance.models.corrections import GROUNDS
 from compliance.services.corrections import (
-    hands_in,
+    barred_from_publishing,
     impact_now,
     require_throughout,
     scope_of_price,
@@ -39,14 +39,15 @@ _MENDED = {
 
 
 def publish_correction(correction: Correction, *, actor: User, now: datetime) -> Correction:
-    """Exactly what was approved, by an admin who neither asked for it nor approved it."""
+    """Exactly what was approved, by an admin: one who had no hand in it, where the desk has one."""
     with act(actor=actor, now=now, reason=f"Published {correction}"):
         require(actor, Role.ADMIN, scope=scope_of_price(correction.price))
         current = still_open(correction)
         if current.state != Correction.State.APPROVED:
             raise Refused("A correction must be approved before it is published.")
-        require_other(actor, hands_in(current), "publish a correction that they asked for or approved")
         impact = impact_now(current)
+        barred = barred_from_publishing(current, impact)
+        require_other(actor, barred, "publish a correction that they asked for or approved")
         require_throughout(actor, (Role.ADMIN,), impact)
         if impact.digest != current.impact:
             raise Stale("What this would change is no longer what was approved. It must be approved again.")

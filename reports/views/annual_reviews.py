@@ -15,13 +15,14 @@ from accounts.rights import Scope
 from assessments.services.rulebooks import desk_catalogue
 from compliance.models import AnnualReview
 from compliance.services import annual_reviews as service
+from compliance.services.consultation_rules import DRAFTERS
 from compliance.services.review_figures import concerns
 from compliance.views.actions import Actions
 from reports.forms.consultations import FindingsForm, ReviewApprovalForm, ShowFilters
 from reports.views.proposals import methodologies_of
 
 
-@allow(*STAFF, post=(Role.EDITOR,))
+@allow(*STAFF, post=DRAFTERS)
 def reviews(request: DeskRequest) -> HttpResponse:
     readable = dict(methodologies_of(request.rights, *STAFF))
     if (code := request.POST.get("methodology", "")) in readable:
@@ -30,7 +31,7 @@ def reviews(request: DeskRequest) -> HttpResponse:
             return redirect("annual-review", made[0].pk)
     due, last = service.due_dates(desk_catalogue()), service.last_reviews()
     begun = dict(AnnualReview.objects.filter(approved_at=None).values_list("methodology", "pk"))
-    own = dict(methodologies_of(request.rights, Role.EDITOR))
+    own = dict(methodologies_of(request.rights, *DRAFTERS))
     filters = ShowFilters(request.GET, show=readable.items())
     rows = AnnualReview.objects.filter(
         methodology__in=readable if filters.is_valid() else [], findings__icontains=filters.value("q") or ""
@@ -45,14 +46,14 @@ def reviews(request: DeskRequest) -> HttpResponse:
     return render(request, "reports/consultations/reviews.html", context)
 
 
-@allow(*STAFF, post=(Role.EDITOR, Role.DIRECTOR))
+@allow(*STAFF, post=(*DRAFTERS, Role.DIRECTOR))
 def review(request: DeskRequest, pk: int) -> HttpResponse:
     row, actions = get_object_or_404(AnnualReview, pk=pk), Actions(request)
     holds = partial(request.rights.has, scope=Scope(row.methodology))
     if not holds(*STAFF):
         raise PermissionDenied("Your roles do not allow this.")
-    context: dict[str, Any] = {"review": row, "editor": holds(Role.EDITOR)}
-    if not row.approved_at and holds(Role.EDITOR):
+    context: dict[str, Any] = {"review": row, "drafter": holds(*DRAFTERS)}
+    if not row.approved_at and holds(*DRAFTERS):
         written = {"findings": row.findings, "changes_needed": row.changes_needed}
         form, done = (
             FindingsForm(actions.data("write"), initial=written),

@@ -23,11 +23,12 @@ from assessments.services.rulebooks import desk_catalogue, latest_version, metho
 from compliance.models import UNDECIDED, Consultation, Stage
 from compliance.services import consultations as drafting
 from compliance.services.backtests import summary_of
-from compliance.services.consultation_rules import Proposal
+from compliance.services.consultation_rules import DRAFTERS, Proposal
 from compliance.views.actions import Actions
 from reports.forms import consultations as form
 from reports.services import consultation_words as words
 from reports.services import consultations as publishing
+from reports.services.extensions import EXTENDABLE, extend
 from reports.services.notices import plain_blocks
 from reports.views.files import download
 
@@ -61,12 +62,12 @@ def opened(request: DeskRequest, pk: int) -> tuple[Proposal, dict[str, Any]]:
     return proposal, {"proposal": proposal, "row": row, "counts": counts}
 
 
-@allow(*STAFF, post=(Role.EDITOR,))
+@allow(*STAFF, post=DRAFTERS)
 def proposals(request: DeskRequest) -> HttpResponse:
     readable = methodologies_of(request.rights, *STAFF)
     filters = form.StageFilters(request.GET, methodology=readable, stage=Stage.choices)
     context: dict[str, Any] = {"filters": filters}
-    if own := methodologies_of(request.rights, Role.EDITOR):
+    if own := methodologies_of(request.rights, *DRAFTERS):
         start = context["form"] = form.StartForm(request.POST or None, own)
         made: list[Consultation] = []
         if attempt(request, start, lambda **by: made.append(drafting.start(**start.cleaned_data, **by))):
@@ -103,7 +104,7 @@ def _forms(request: DeskRequest, found: Proposal, actions: Actions, given: list[
     """Those that this person may use at this stage."""
     row, offered = found.consultation, dict[str, Any]()
     holds = partial(request.rights.has, scope=Scope(row.methodology))
-    editor, director = holds(Role.EDITOR), holds(Role.DIRECTOR)
+    drafter, director = holds(*DRAFTERS), holds(Role.DIRECTOR)
 
     def offer(name: str, kind: type[forms.Form], service: Any, done: str, **initial: Any) -> None:
         made = kind(actions.data(name), initial=initial, auto_id=f"{name}_%s")
@@ -111,13 +112,21 @@ def _forms(request: DeskRequest, found: Proposal, actions: Actions, given: list[
             del made.fields["short_path"]
         offered[name] = actions.offer(made, partial(service, row), done)
 
-    if editor and row.stage == Stage.DRAFTING:
+    if drafter and row.stage == Stage.DRAFTING:
         written = model_to_dict(row, list(form.ProposalForm.base_fields))
         offer("describe", form.ProposalForm, drafting.describe, "The proposal is saved.", **written)
         offer("submit", forms.Form, drafting.submit, "It has gone to the directors.")
-    if editor and row.stage == Stage.CLOSED:
+    if drafter and row.stage == Stage.CLOSED:
         done = "The decision has gone to the directors."
         offer("decide", form.DecisionForm, drafting.propose_decision, done, reasons=row.decision)
+    if drafter and row.stage in EXTENDABLE:
+        offer(
+            "extend",
+            form.ExtensionForm,
+            extend,
+            "The new deadline is announced.",
+            effective=row.proposed_from,
+        )
     waiting = row.stage in (Stage.PROPOSED, Stage.DECIDING)
     if director and waiting and request.user.pk not in (*row.authors, *given):
         offer("approve", form.ApprovalForm, drafting.approve, "Your approval is recorded.", round=row.round)
@@ -126,22 +135,20 @@ def _forms(request: DeskRequest, found: Proposal, actions: Actions, given: list[
             offer("announce", forms.Form, publishing.announce, "It is announced.")
         if row.stage == Stage.READY:
             offer("publish", forms.Form, publishing.publish_decision, "The decision is published.")
-    if (editor or director) and (waiting or row.stage in (Stage.APPROVED, Stage.READY)):
-        offer("back", form.ReasonForm, drafting.send_back, "It is back with the editors.")
-    if row.stage in UNDECIDED and (director or (editor and not row.announced_at)):
+    if (drafter or director) and (waiting or row.stage in (Stage.APPROVED, Stage.READY)):
+        offer("back", form.ReasonForm, drafting.send_back, "It is back with its drafters.")
+    if row.stage in UNDECIDED and (director or (drafter and not row.announced_at)):
         offer("withdraw", form.ReasonForm, publishing.withdraw, "It is withdrawn.")
     return offered
 
 
-@allow(*STAFF, post=(Role.EDITOR,))
+@allow(*STAFF, post=DRAFTERS)
 def draft(request: DeskRequest, pk: int) -> HttpResponse:
     found, context = opened(request, pk)
     row = found.consultation
     context |= {"before": found.base, "difference": found.difference, "impact": found.impact}
     context["drafts"] = row.drafts.select_related("saved_by").defer("source").order_by("-number")
-    may_edit = row.stage in drafting.EDITABLE and request.rights.has(
-        Role.EDITOR, scope=Scope(row.methodology)
-    )
+    may_edit = row.stage in drafting.EDITABLE and request.rights.has(*DRAFTERS, scope=Scope(row.methodology))
     if may_edit or request.method == "POST":
         initial = {"source": found.draft.source, "after": found.draft.number}
         edited = context["form"] = form.DraftForm(

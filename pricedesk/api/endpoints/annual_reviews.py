@@ -7,6 +7,7 @@ from rest_framework import serializers
 from accounts.models import STAFF, Role
 from compliance.models import AnnualReview
 from compliance.services import annual_reviews
+from compliance.services.consultation_rules import DRAFTERS
 from pricedesk.api.fields import Code, Moment, Row, Takes, Text
 from pricedesk.api.filters import Filters, Is
 from pricedesk.api.routing import Call, create, get, post
@@ -45,15 +46,13 @@ def list_annual_reviews(call: Call) -> QuerySet[AnnualReview]:
     return AnnualReview.objects.filter(methodology__in=dict(methodologies_of(call.rights, *STAFF)))
 
 
-@create("annual-reviews/", (Role.EDITOR,), takes=AnnualReviewBegun, gives=AnnualReviewSerializer)
+@create("annual-reviews/", DRAFTERS, takes=AnnualReviewBegun, gives=AnnualReviewSerializer)
 def open_annual_review(call: Call) -> AnnualReview:
     """Begin a review before it falls due. If one is under way, that is the answer."""
     return annual_reviews.open_review(**call.body, **call.by)
 
 
-@post(
-    "annual-reviews/<int:pk>/write/", (Role.EDITOR,), takes=AnnualReviewFindings, gives=AnnualReviewSerializer
-)
+@post("annual-reviews/<int:pk>/write/", DRAFTERS, takes=AnnualReviewFindings, gives=AnnualReviewSerializer)
 def write_annual_review(call: Call, pk: int) -> AnnualReview:
     """Write or rewrite the findings."""
     review = get_object_or_404(list_annual_reviews(call), pk=pk)

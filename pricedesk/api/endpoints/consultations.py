@@ -20,7 +20,7 @@ class ConsultationSerializer(Row):
     standing = serializers.SerializerMethodField(
         help_text="open, closed, decided, in-force, rejected or withdrawn."
     )
-    proposed_from = serializers.DateField(source="announced_draft.effective")
+    proposed_from = serializers.DateField()
     version = serializers.CharField(source="version.version", allow_null=True, help_text="Once adopted.")
     effective = serializers.DateField(source="version.effective", allow_null=True)
 
@@ -29,7 +29,7 @@ class ConsultationSerializer(Row):
         fields = (
             *("id", "methodology", "title", "change", "rationale", "standing", "announced_at", "closes_on"),
             *("shortened_because", "proposed_from", "announcement", "ended_at", "outcome", "version"),
-            "effective",
+            *("effective", "extension"),
         )
 
     def get_standing(self, row: Consultation) -> str:

@@ -11,14 +11,13 @@ from accounts.models import STAFF, Role
 from assessments.methodologies.plain_text import difference_text
 from compliance.models import UNDECIDED, Consultation, Stage
 from compliance.services import consultations
-from compliance.services.consultation_rules import Proposal
+from compliance.services.consultation_rules import DRAFTERS, Proposal
 from pricedesk.api.fields import Code, DayField, Id, Note, Reason, Row, Takes, Text
 from pricedesk.api.filters import Filters, Is, OneOf
 from pricedesk.api.routing import Call, create, get, post
 from reports.services import consultations as publishing
+from reports.services.extensions import extend
 from reports.views.proposals import methodologies_of
-
-EDITORS, MANAGERS = (Role.EDITOR,), (Role.EDITOR, Role.DIRECTOR)
 
 
 class ProposalSerializer(Row):
@@ -28,6 +27,7 @@ class ProposalSerializer(Row):
             *("id", "methodology", "stage", "round", "title", "informal_review", "change", "rationale"),
             *("opens_on", "closes_on", "shortened_because", "short_path", "returned_because", "started_by"),
             *("started_at", "announced_at", "announcement", "adopt", "decision", "ended_at", "outcome"),
+            "extension",
         )
 
 
@@ -72,6 +72,11 @@ class ProposalApproval(Takes):
     round = Id(help_text="The proposal's `round` as you read it.")
 
 
+class DeadlineExtended(Reason):
+    closes_on = DayField()
+    effective = DayField(default=None, allow_null=True, help_text="A later effective date, if it needs one.")
+
+
 class ProposedDecision(Takes):
     adopt = serializers.BooleanField()
     reasons = Text()
@@ -83,7 +88,7 @@ def list_proposals(call: Call) -> QuerySet[Consultation]:
     return Consultation.objects.filter(methodology__in=dict(methodologies_of(call.rights, *STAFF)))
 
 
-@create("proposals/", EDITORS, takes=ProposalBegun, gives=ProposalSerializer)
+@create("proposals/", DRAFTERS, takes=ProposalBegun, gives=ProposalSerializer)
 def start_proposal(call: Call) -> Consultation:
     """Begin an informal review. Its first draft is a copy of the latest version."""
     return consultations.start(**call.body, **call.by)
@@ -95,7 +100,7 @@ def read_proposal(call: Call, pk: int) -> Consultation:
     return get_object_or_404(list_proposals(call), pk=pk)
 
 
-@post("proposals/<int:pk>/describe/", EDITORS, takes=ProposalWritten, gives=ProposalSerializer)
+@post("proposals/<int:pk>/describe/", DRAFTERS, takes=ProposalWritten, gives=ProposalSerializer)
 def describe_proposal(call: Call, pk: int) -> Consultation:
     """Write its words and its timetable, in place of the earlier ones."""
     return consultations.describe(read_proposal(call, pk), **call.body, **call.by)
@@ -109,14 +114,14 @@ def read_draft(call: Call, pk: int) -> dict[str, Any]:
     return {"draft": found.draft, "difference": difference_text(found.difference), "obstacles": obstacles}
 
 
-@post("proposals/<int:pk>/draft/", EDITORS, takes=DraftSaved, gives=ProposalDraft)
+@post("proposals/<int:pk>/draft/", DRAFTERS, takes=DraftSaved, gives=ProposalDraft)
 def save_draft(call: Call, pk: int) -> dict[str, Any]:
     """Check a new draft, and save it."""
     consultations.save_draft(read_proposal(call, pk), **call.body, **call.by)
     return read_draft(call, pk)
 
 
-@post("proposals/<int:pk>/submit/", EDITORS, gives=ProposalSerializer)
+@post("proposals/<int:pk>/submit/", DRAFTERS, gives=ProposalSerializer)
 def submit_proposal(call: Call, pk: int) -> Consultation:
     """Send it to the directors."""
     return consultations.submit(read_proposal(call, pk), **call.by)
@@ -128,9 +133,9 @@ def approve_proposal(call: Call, pk: int) -> Consultation:
     return consultations.approve(read_proposal(call, pk), **call.body, **call.by)
 
 
-@post("proposals/<int:pk>/send-back/", MANAGERS, takes=Reason, gives=ProposalSerializer)
+@post("proposals/<int:pk>/send-back/", publishing.PUBLISHERS, takes=Reason, gives=ProposalSerializer)
 def send_proposal_back(call: Call, pk: int) -> Consultation:
-    """Return it to the editors. Its approvals lapse."""
+    """Return it to its drafters. Its approvals lapse."""
     return consultations.send_back(read_proposal(call, pk), **call.body, **call.by)
 
 
@@ -140,7 +145,13 @@ def announce_proposal(call: Call, pk: int) -> Consultation:
     return publishing.announce(read_proposal(call, pk), **call.by)
 
 
-@post("proposals/<int:pk>/decide/", EDITORS, takes=ProposedDecision, gives=ProposalSerializer)
+@post("proposals/<int:pk>/extend/", DRAFTERS, takes=DeadlineExtended, gives=ProposalSerializer)
+def extend_deadline(call: Call, pk: int) -> Consultation:
+    """Announce a later deadline for comments. The reason is public."""
+    return extend(read_proposal(call, pk), **call.body, **call.by)
+
+
+@post("proposals/<int:pk>/decide/", DRAFTERS, takes=ProposedDecision, gives=ProposalSerializer)
 def propose_decision(call: Call, pk: int) -> Consultation:
     """Send a decision to the directors, once comments have closed."""
     return consultations.propose_decision(read_proposal(call, pk), **call.body, **call.by)
@@ -152,7 +163,7 @@ def publish_decision(call: Call, pk: int) -> Consultation:
     return publishing.publish_decision(read_proposal(call, pk), **call.by)
 
 
-@post("proposals/<int:pk>/withdraw/", MANAGERS, takes=Reason, gives=ProposalSerializer)
+@post("proposals/<int:pk>/withdraw/", publishing.PUBLISHERS, takes=Reason, gives=ProposalSerializer)
 def withdraw_proposal(call: Call, pk: int) -> Consultation:
     """Withdraw it. After the announcement that takes a director, and is published."""
     return publishing.withdraw(read_proposal(call, pk), **call.body, **call.by)

@@ -8,11 +8,14 @@ from django.contrib.auth.models import User
 from django.urls import reverse
 
 from accounts.errors import Forbidden, Refused, Stale
+from accounts.rights import Rights
+from accounts.services import set_role
 from assessments.methodologies import builtin_versions
 from assessments.models import Price, Run
 from assessments.services.fixes import Wording
 from assessments.services.submissions import amend
 from compliance.models import Correction, Message, Notice
+from compliance.services.correction_review import waiting_for
 from compliance.services.corrections import approve_correction, drop_correction, impact_now
 from compliance.services.outbox import send_due
 from ledger.files import read_file
@@ -63,6 +66,25 @@ def test_it_takes_three_people_even_among_superusers(desk):
     with pytest.raises(Refused, match="already published"):
         publish_correction(correction, **desk.by("admin"))
     assert Notice.objects.count() == 1
+
+
+def test_an_admin_publishes_their_own_request_only_if_approved_and_no_other_admin_could(desk):
+    publish_days(desk)
+    correction = ask(desk, "japan", figure("441"), by="admin")
+    set_role(desk.users["admin"], "director", **desk.by("admin"))
+    with pytest.raises(Forbidden, match="second person"):
+        approve(desk, correction, "admin")
+    with pytest.raises(Refused, match="must be approved"):
+        publish_correction(correction, **desk.by("admin"))
+    approve(desk, correction, "director")
+    hire(desk, "deputy", "admin", [])
+    assert not list(waiting_for(Rights(desk.users["admin"])))
+    with pytest.raises(Forbidden, match="second person"):
+        publish_correction(correction, **desk.by("admin"))
+    # The netback, which changes with it, is outside these markets.
+    set_role(desk.users["deputy"], "admin", markets=["small/asia"], **desk.by("admin"))
+    assert [review.may_publish for review in waiting_for(Rights(desk.users["admin"]))] == [True]
+    assert publish_correction(correction, **desk.by("admin")).state == "published"
 
 
 def test_an_approver_must_cover_every_price_that_changes(desk):
