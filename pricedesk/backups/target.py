@@ -63,7 +63,7 @@ def _sync(path: Path) -> None:
     if os.name == "posix" or path.is_file():
         descriptor = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
         try:
-            os.f_sync(descriptor)
+            os.fsync(descriptor)
         finally:
             os.close(descriptor)
 
