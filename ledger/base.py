@@ -1,6 +1,6 @@
 """The base class of every business model."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any, ClassVar, NoReturn, TypeVar
 
@@ -42,6 +42,16 @@ class RecordedQuerySet(GuardedQuerySet[_Model]):
         Rows are taken a chunk at a time, so a generator of any length needs constant memory.
         """
         return self._in_chunks(writing.insert, objs)
+
+    def record_columns(self, chunks: Iterable[Mapping[str, Sequence[Any]]]) -> None:
+        """As `record_many`, without the cost of building rows.
+
+        Each chunk has a column of values for every field but the id: `source_id` for a foreign key.
+        """
+        current_act()
+        with transaction.atomic():
+            for chunk in chunks:
+                writing.insert_columns(self.model, chunk)
 
     def record_changes(self, objs: Iterable[_Model]) -> int:
         """Save and seal every field of rows already recorded, all or none. Returns how many."""

@@ -63,7 +63,7 @@ class Column:
         if not self.from_stored:
             return stored
         try:
-            return _each(self.from_stored, stored)
+            return [None if value is None else self.from_stored(value) for value in stored]
         except (TypeError, ValueError, LookupError, ArithmeticError, AttributeError, RecursionError):
             if len(stored) == 1:
                 return [UNREADABLE]
@@ -110,12 +110,17 @@ def column_for(field: "models.Field[Any, Any]", vendor: str) -> Column | None:
         case models.JSONField():
             encoder = (kind.encoder or json.JSONEncoder)(allow_nan=False, ensure_ascii=False)
             seal = partial(values.json_value, encoder=encoder)
-            return Column(field, seal, None, canonical_json, _read_json, as_text=True)
+            return Column(field, seal, None, _json_text, _read_json, as_text=True)
     return None
 
 
 def _each(convert: Convert, column: Sequence[Any]) -> list[Any]:
-    return [None if value is None else convert(value) for value in column]
+    """Each object is converted once. Equality would not do: 1.5 equals 1.50, and is sealed otherwise."""
+    column = list(column)
+    places = list(map(id, column))
+    distinct = dict(zip(places, column, strict=True))
+    converted = {place: None if value is None else convert(value) for place, value in distinct.items()}
+    return list(map(converted.__getitem__, places))
 
 
 def _prepared(field: "models.Field[Any, Any]", value: object) -> Any:
@@ -144,7 +149,11 @@ def _read_time(stored: str) -> str:
     return time.fromisoformat(stored).isoformat()
 
 
+def _json_text(sealed: Any) -> str:
+    return "{}" if sealed == {} else canonical_json(sealed)
+
+
 def _read_json(stored: str) -> Any:
-    value = values.parse_json(stored)
+    value = {} if stored == "{}" else values.parse_json(stored)
     # None is stored as NULL, never as JSON's null.
     return UNREADABLE if value is None else value

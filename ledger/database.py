@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, groupby
 from typing import Any
 
 from django.db import OperationalError, connection, transaction
@@ -28,6 +28,9 @@ def execute(sql: str, params: Sequence[Any] | None = None) -> None:
 
 
 def execute_many(sql: str, rows: Sequence[Sequence[Any]]) -> None:
+    if len(rows) == 1:
+        execute(sql, rows[0])
+        return
     with connection.cursor() as cursor:
         cursor.executemany(sql, rows)
 
@@ -68,9 +71,10 @@ def insert(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) ->
         # Many rows to a statement: for each statement that fires a trigger, SQLite keeps a journal.
         marks = f"({', '.join(['%s'] * len(columns))})"
         step = max(_MAX_PARAMETERS // len(columns), 1)
-        for start in range(0, len(rows), step):
-            batch = rows[start : start + step]
-            execute(f"INSERT INTO {target} VALUES {', '.join([marks] * len(batch))}", list(chain(*batch)))
+        batches = (rows[start : start + step] for start in range(0, len(rows), step))
+        for size, alike in groupby(batches, len):
+            sql = f"INSERT INTO {target} VALUES {', '.join([marks] * size)}"
+            execute_many(sql, [list(chain(*batch)) for batch in alike])
     else:
         with (
             connection.cursor() as cursor,

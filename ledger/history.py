@@ -55,6 +55,13 @@ class SealedHistory(HistoricalRecords):
         if issubclass(sender, self.cls):
             models.signals.pre_save.connect(_refuse_plain_save, sender=sender)
 
+    def copy_fields(self, model: type[models.Model]) -> dict[str, Any]:
+        """History is looked up by row, time and actor. Any other index would only slow each write."""
+        fields = super().copy_fields(model)
+        for name, field in fields.items():
+            field.db_index = name == "id"
+        return fields
+
     def get_extra_fields(self, model: type[models.Model], fields: dict[str, Any]) -> dict[str, Any]:
         return super().get_extra_fields(model, fields) | {
             "history_change_reason": models.TextField(),

@@ -8,11 +8,6 @@ from ledger.models import Entry, Recorded
 
 def latest_mark(*models: type[Recorded]) -> bytes:
     """Changes whenever a row of one of these models does."""
-    entries = Entry.objects.filter(model__in=[model._meta.label_lower for model in models])
-    return bytes(entries.values_list("hashes", flat=True).last() or b"")
-
-
-def entry_mark(index: int | None) -> bytes:
-    if index is None:
-        return b""
+    newest = (model.history.values_list("pk", flat=True).first() for model in models)
+    index = max((index for index in newest if index is not None), default=-1)
     return bytes(Entry.objects.filter(index=index).values_list("hashes", flat=True).first() or b"")

@@ -1,7 +1,6 @@
 """The one write path: live rows, their history rows and their leaves, together."""
 
-from collections.abc import Sequence
-from itertools import repeat
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -19,19 +18,30 @@ Columns = list[Sequence[Any]]
 
 def insert(model: type[models.Model], rows: Rows) -> None:
     """Write new rows, and give them their ids."""
-    act, tables = current_act(), tables_of(model)
+    act = current_act()
     if any(row.pk is not None for row in rows):
         raise WriteRefusedError(f"A new {model._meta.verbose_name} is given its id by the ledger.")
-    sealed = _seal(model, rows)
-    with transaction.mark_for_rollback_on_error():
-        first = _next_id(tables)
-        sealed[0] = ids = range(first, first + len(rows))
-        database.insert(tables.live, tables.column_names, zip(*_stored(tables, sealed), strict=True))
-        _record(tables, act, "+", sealed, [ids])
-    for row, pk in zip(rows, ids, strict=True):
+    for row, pk in zip(rows, _insert(tables_of(model), act, _seal(model, rows)), strict=True):
         row.pk = pk
         row._state.adding = False
         row._state.db = DEFAULT_DB_ALIAS
+
+
+def insert_columns(model: type[models.Model], given: Mapping[str, Sequence[Any]]) -> None:
+    """Write new rows from a column of values for every field but the id."""
+    act, tables = current_act(), tables_of(model)
+    if given.keys() != set(tables.names[1:]) or len(set(map(len, given.values()))) != 1:
+        raise TypeError(f"Expected columns of one length for {', '.join(tables.names[1:])}.")
+    _insert(tables, act, [(), *(column.seal(given[column.field.attname]) for column in tables.columns[1:])])
+
+
+def _insert(tables: Tables, act: Act, sealed: Columns) -> range:
+    with transaction.mark_for_rollback_on_error():
+        first = _next_id(tables)
+        sealed[0] = ids = range(first, first + max(map(len, sealed)))
+        database.insert(tables.live, tables.column_names, zip(*_stored(tables, sealed), strict=True))
+        _record(tables, act, "+", sealed, [ids])
+    return ids
 
 
 def update(model: type[models.Model], rows: Rows) -> None:
@@ -101,7 +111,7 @@ def _record(tables: Tables, act: Act, change: str, sealed: Columns, runs: list[r
     indexes = range(frontier.size, frontier.size + len(sealed[0]))
     [time] = tables.moment.seal([act.now])
     [stored_time] = tables.moment.store([time])
-    actor, names = act.actor.pk, tables.names
+    actor = act.actor.pk
 
     index, copies = indexes.start, []
     for run in runs:
@@ -123,8 +133,8 @@ def _record(tables: Tables, act: Act, change: str, sealed: Columns, runs: list[r
         username=act.actor.get_username(),
         reason=act.reason,
     )
-    fields = (dict(zip(names, row, strict=True)) for row in zip(*sealed, strict=True))
-    encoded = list(map(leaves.encode, leaves.new_salts(len(indexes)), indexes, repeat(context), fields))
+    fields = dict(zip(tables.names, sealed, strict=True))
+    encoded = leaves.encode(leaves.new_salts(len(indexes)), indexes, [context] * len(indexes), fields)
     database.insert(
         database.ENTRIES,
         ["index", "model", "row_id", "time", "actor_id", "leaf", "hashes"],

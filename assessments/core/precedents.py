@@ -1,6 +1,6 @@
 """What a market's earlier deals say of today's: who usually deals there, and in what size."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -14,6 +14,16 @@ from assessments.core.matching import merge
 from assessments.core.methodology import Series
 from assessments.core.numbers import as_decimal
 from assessments.core.schedule import Schedule
+
+
+@dataclass(frozen=True, slots=True)
+class Dealing:
+    """All that a precedent needs of a market's day that had an eligible deal."""
+
+    market: str
+    day: date
+    volumes: tuple[Decimal, ...]
+    names: tuple[str, ...]
 
 
 @dataclass
@@ -42,6 +52,19 @@ class DealHistory:
         self._file(submissions)
         for market in self._unread:
             self._record(self._schedule.methodology.series[market], until)
+
+    def recall(self, dealings: Iterable[Dealing]) -> None:
+        """Take in days that were summarised before, in place of their deals."""
+        for dealing in dealings:
+            record = self._records.setdefault(dealing.market, _Record())
+            record.volumes.setdefault(dealing.day, []).extend(dealing.volumes)
+            for name in dealing.names:
+                if record.first_seen.setdefault(name, dealing.day) > dealing.day:
+                    record.first_seen[name] = dealing.day
+
+    def summarise(self) -> list[Dealing]:
+        """Use up the deals that no precedent has yet read."""
+        return [dealing for market in self._unread for dealing in self._dealings(market, date.max)]
 
     def _file(self, submissions: Iterable[Submission]) -> None:
         for deal in submissions:
@@ -73,16 +96,16 @@ class DealHistory:
 
     def _record(self, series: Series, until: date) -> _Record:
         """The market's record, brought up to the day before."""
-        record = self._records.setdefault(series.code, _Record())
-        unread = self._unread.get(series.code, {})
+        self.recall(self._dealings(series.code, until))
+        return self._records.setdefault(series.code, _Record())
+
+    def _dealings(self, market: str, until: date) -> Iterator[Dealing]:
+        unread = self._unread.get(market, {})
         for day in sorted(day for day in unread if day < until):
-            deals = self._eligible(series.code, day, unread.pop(day))
-            if deals:
-                record.volumes[day] = [as_decimal(deal.volume) for deal in deals if deal.volume]
-            for entry in deals:
-                for name in (entry.submission.buyer, entry.submission.seller):
-                    record.first_seen.setdefault(name_key(name), day)
-        return record
+            if deals := self._eligible(market, day, unread.pop(day)):
+                volumes = tuple(as_decimal(deal.volume) for deal in deals if deal.volume)
+                names = {name for deal in deals for name in (deal.submission.buyer, deal.submission.seller)}
+                yield Dealing(market, day, volumes, tuple(sorted(set(map(name_key, names)))))
 
     def _eligible(self, market: str, day: date, reports: list[Submission]) -> list[Entry]:
         begun = [each for each in self._versions if each.methodology.effective <= day]

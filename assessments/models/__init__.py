@@ -5,7 +5,7 @@ from assessments.models.parties import Contact, Group, Membership, Party, SavedL
 from assessments.models.registers import Recusal
 from assessments.models.rulebooks import Closure, MethodologyVersion
 from assessments.models.rulings import Confirmation, Decision, Flag, GapClosure, Judgment, State
-from assessments.models.runs import DayState, Price, Run
+from assessments.models.runs import DayState, DealSummary, Price, Run
 
 __all__ = [
     "Amendment",
@@ -13,6 +13,7 @@ __all__ = [
     "Confirmation",
     "Contact",
     "DayState",
+    "DealSummary",
     "Decision",
     "Flag",
     "GapClosure",

@@ -1,13 +1,16 @@
 """What comes in: submissions, values, and the files that brought them."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any, ClassVar
 
 from django.db import models
 
 from accounts.models import person
 from assessments.core import facts
+from assessments.core.numbers import text
 from assessments.core.periods import Period
 from assessments.models.parties import Party
 from ledger.fields import ExactDecimalField
@@ -128,6 +131,18 @@ PLAIN_FIELDS = (
     *("basis", "premium", "percent", "fixed_share", "incoterm", "firm", "withdrawn"),
 )
 _FACT_FIELDS = ("delivery", "basis_period", "specs", "terms", "notes", *PLAIN_FIELDS)
+
+
+def columns_of(rows: Sequence[facts.Submission]) -> dict[str, list[Any]]:
+    """Facts as they are stored, but for their companies."""
+    return {
+        **{name: list(map(attrgetter(name), rows)) for name in PLAIN_FIELDS},
+        "delivery": [str(row.delivery or "") for row in rows],
+        "basis_period": [str(row.basis_period or "") for row in rows],
+        "specs": [{name: text(figure) for name, figure in row.specs} for row in rows],
+        "terms": [" ".join(row.terms) for row in rows],
+        "notes": [dict(row.notes) for row in rows],
+    }
 
 
 def _fact(*columns: Any) -> facts.Submission:

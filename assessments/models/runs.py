@@ -87,3 +87,21 @@ class DayState(models.Model):
 
     def __str__(self) -> str:
         return f"{self.methodology} {self.day}"
+
+
+class DealSummary(models.Model):
+    """Who dealt in a methodology's markets on a day, and in what sizes. Later days look back on it."""
+
+    unsealed_because = (
+        "It is a signed cache. One that is lost, stale or altered is made again from the record."
+    )
+
+    methodology = models.CharField(max_length=80)
+    day = models.DateField()
+    signed = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["methodology", "day"], name="one_summary_per_day")]
+
+    def __str__(self) -> str:
+        return f"{self.methodology} {self.day}"

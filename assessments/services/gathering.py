@@ -35,7 +35,8 @@ from ledger.marks import latest_mark
 _VALUE_COLUMNS = ("series", "day", "period", "value", "low", "high")
 
 
-def gather(catalogue: Catalogue, methodology: Methodology, day: date) -> Facts:
+def gather(catalogue: Catalogue, methodology: Methodology, day: date, *, keep: bool = False) -> Facts:
+    """It writes nothing, unless told to `keep` what would speed the next run."""
     today = {"methodology": methodology.code, "day": day}
     of_today = {f"submission__{name}": value for name, value in today.items()}
     submissions = _submissions(methodology.code, day, latest_mark(Submission))
@@ -44,9 +45,7 @@ def gather(catalogue: Catalogue, methodology: Methodology, day: date) -> Facts:
     since = values_needed(Schedule(methodology, closures), day, submissions, outside)
     since |= spots_needed(methodology, day, cache(partial(_days_with_values, day)))
     values = list(_values(catalogue, since, day, unread_points(Schedule(methodology, closures), day)))
-    book = ValueBook(values)
-    schedule, versions = Schedule(methodology, closures, book), catalogue.versions(methodology.code)
-    earlier = [Schedule(v, closures, book) for v in versions if v.effective < methodology.effective]
+    schedule = Schedule(methodology, closures, ValueBook(values))
     decisions = Decision.objects.filter(**of_today, state=State.IN_FORCE, revision=F("submission__revision"))
     raised = Flag.objects.filter(**of_today, raised_by__isnull=False).select_related("submission__source")
     confirmed = Confirmation.objects.filter(**today).order_by("pk") if methodology.has_curves else ()
@@ -64,7 +63,7 @@ def gather(catalogue: Catalogue, methodology: Methodology, day: date) -> Facts:
         judgments=_judgments(schedule, day),
         not_assessed=[row.as_fact() for row in GapClosure.objects.filter(**today).order_by("pk")],
         confirmations=[row.as_fact() for row in confirmed],
-        precedents=precedents(schedule, earlier, day, submissions),
+        precedents=precedents(catalogue, methodology, day, submissions, keep=keep),
         outside=outside,
         suspended=suspended_on(day),
         closures={code: days for code, days in closures.items() if code in methodology.calendars},

@@ -1,69 +1,114 @@
 """What the record's earlier deals say of a day's."""
 
-import threading
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
-from django.db.models import Q
+from django.core.signing import BadSignature, Signer
+from django.db.models import Count, Sum
 
 from assessments.core import facts
+from assessments.core.catalogue import Catalogue
+from assessments.core.codec import decode, digest, encode
 from assessments.core.facts import name_key
-from assessments.core.precedents import DealHistory
+from assessments.core.methodology import Methodology
+from assessments.core.precedents import DealHistory, Dealing
+from assessments.core.results import ENGINE_VERSION
 from assessments.core.schedule import Schedule
-from assessments.models import Amendment, Closure, MethodologyVersion, Submission, Value
-from ledger.marks import entry_mark, latest_mark
-
-
-@dataclass
-class _Recent:
-    """A day's earlier deals, back to the furthest that any volume test looks."""
-
-    mark: object
-    since: date
-    deals: list[facts.Submission]
-    history: DealHistory
-
-
-# A day is run many times, and its earlier deals seldom change in between.
-_recent: dict[str, _Recent] = {}
-_lock = threading.Lock()
+from assessments.core.values import ValueBook
+from assessments.models import Closure, DealSummary, MethodologyVersion, Party, Submission, Value
+from assessments.services.calendars import closures_around
+from assessments.services.changes import in_batches
+from ledger.marks import latest_mark
 
 
 def precedents(
-    schedule: Schedule, earlier: list[Schedule], day: date, today: Sequence[facts.Submission]
+    catalogue: Catalogue,
+    methodology: Methodology,
+    day: date,
+    today: Sequence[facts.Submission],
+    *,
+    keep: bool,
 ) -> tuple[facts.Precedent, ...]:
-    """From each market's recent deals, and older ones only where they could change a test.
+    """From each market's recent days, and older deals only where they could change a test.
 
-    `earlier` has the schedules of the versions before this one.
+    With `keep`, the days that had to be summarised are stored for the next run.
     """
-    methodology = schedule.methodology
     deals = [row for row in today if row.kind == "deal" and row.market in methodology.series]
     if not deals:
         return ()
-    with _lock:
-        recent = _recent_deals(schedule, earlier, day)
-        found = recent.history.precedents(day, deals)
-    wanted = Q(market__in=[precedent.market for precedent in found if not precedent.established])
-    for precedent in found:
-        names = {name for row in deals if row.market == precedent.market for name in (row.buyer, row.seller)}
-        if precedent.established and (unseen := set(map(name_key, names)) - {"", *precedent.seen}):
-            wanted |= Q(Q(buyer__key__in=unseen) | Q(seller__key__in=unseen), market=precedent.market)
-    older = Submission.objects.filter(wanted, kind="deal", day__lt=recent.since).as_facts()
-    return DealHistory(schedule, older + recent.deals, earlier).precedents(day, deals) if older else found
+    past = _Past(catalogue, methodology, day)
+    history = past.history(())
+    history.recall(past.recent(keep))
+    found = history.precedents(day, deals)
+    if older := list(past.older(found, deals)):
+        history.learn(older, day)
+        return history.precedents(day, deals)
+    return found
 
 
-def _recent_deals(schedule: Schedule, earlier: list[Schedule], day: date) -> _Recent:
-    methodology = schedule.methodology
-    last = Submission.history.filter(day__lt=day).order_by("-pk").values_list("pk", flat=True).first()
-    mark = methodology, day, entry_mark(last), latest_mark(Amendment, Closure, MethodologyVersion, Value)
-    known = _recent.get(methodology.code)
-    if known is None or known.mark != mark:
+class _Past:
+    """The days before one. The recent ones go back as far as any volume test looks."""
+
+    def __init__(self, catalogue: Catalogue, methodology: Methodology, day: date) -> None:
+        self._methodology, self._day = methodology, day
+        versions = [v for v in catalogue.versions(methodology.code) if v.effective < methodology.effective]
+        versions.append(methodology)
+        rolls = {roll for version in versions for series in version.series.values() for roll in series.rolls}
+        announced = Value.objects.filter(series__in={roll.after_announced for roll in rolls}, day__lt=day)
+        self._announced = [row.as_fact() for row in announced.order_by("pk")]
+        closures, book = closures_around(day), ValueBook(self._announced)
+        *self._earlier, self._schedule = (Schedule(version, closures, book) for version in versions)
         markets = [series for series in methodology.series.values() if series.takes_submissions]
-        since = min(schedule.previous(series, day, series.screening.volume_days) for series in markets)
-        codes = [series.code for series in markets]
-        deals = Submission.objects.filter(
-            kind="deal", market__in=codes, day__gte=since, day__lt=day
-        ).as_facts()
-        known = _recent[methodology.code] = _Recent(mark, since, deals, DealHistory(schedule, deals, earlier))
-    return known
+        reaches = {(s.calendars, s.weekday, s.screening.volume_days): s for s in markets}.values()
+        self._since = min(self._schedule.previous(s, day, s.screening.volume_days) for s in reaches)
+        self._markets = [series.code for series in markets]
+
+    def history(self, deals: Collection[facts.Submission]) -> DealHistory:
+        return DealHistory(self._schedule, deals, self._earlier)
+
+    def recent(self, keep: bool) -> Iterator[Dealing]:
+        """A summary is signed over all that it rests on, so a stale one fails just as a forged one does."""
+        code, days = self._methodology.code, {"day__gte": self._since, "day__lt": self._day}
+        deals = Submission.objects.filter(kind="deal", market__in=self._markets)
+        stored = dict(DealSummary.objects.filter(methodology=code, **days).values_list("day", "signed"))
+        rules = [
+            ENGINE_VERSION,
+            code,
+            self._methodology.version,
+            latest_mark(Closure, MethodologyVersion).hex(),
+        ]
+        states = deals.filter(**days).values_list("day").annotate(Count("pk"), Sum("pk"), Sum("revision"))
+        for day, *state in states.order_by("day"):
+            announced = [(v.series, str(v.period)) for v in self._announced if v.day <= day]
+            signer = Signer(salt=digest([rules, str(day), list(map(int, state)), announced]))
+            try:
+                dealings = [decode(Dealing, each) for each in signer.unsign_object(stored.get(day, ""))]
+            except BadSignature:
+                dealings = self.history(deals.filter(day=day).as_facts()).summarise()
+                if keep:
+                    signed = signer.sign_object(list(map(encode, dealings)), compress=True)
+                    DealSummary.objects.update_or_create(
+                        methodology=code, day=day, defaults={"signed": signed}
+                    )
+            yield from dealings
+
+    def older(
+        self, found: Sequence[facts.Precedent], today: Sequence[facts.Submission]
+    ) -> Iterator[facts.Submission]:
+        """All the deals of markets that seem new, and elsewhere those of companies that seem new."""
+        deals = Submission.objects.filter(kind="deal", day__lt=self._since)
+        yield from deals.filter(market__in=[p.market for p in found if not p.established]).as_facts()
+        seen = {precedent.market: {"", *precedent.seen} for precedent in found if precedent.established}
+        unseen = {
+            (name_key(name), row.market)
+            for row in today
+            for name in (row.buyer, row.seller)
+            if row.market in seen and name_key(name) not in seen[row.market]
+        }
+        ids = set()
+        for key, market in unseen:
+            party = Party.objects.filter(key=key).values("pk")
+            for side in ("buyer__in", "seller__in"):
+                ids.update(deals.filter(market=market, **{side: party}).values_list("pk", flat=True))
+        for batch in in_batches(sorted(ids)):
+            yield from Submission.objects.filter(pk__in=batch).as_facts()

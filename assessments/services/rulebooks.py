@@ -16,7 +16,7 @@ from assessments.methodologies.loading import parse_methodology
 from assessments.models import MethodologyVersion, Price
 from assessments.services.calendars import seed_closures
 from assessments.services.queue import mark_open_days_due
-from ledger.marks import entry_mark
+from ledger.marks import latest_mark
 from ledger.recording import act, current_act
 
 
@@ -30,9 +30,7 @@ def methodology_of(version: MethodologyVersion) -> Methodology:
 
 
 def desk_catalogue() -> Catalogue:
-    # History is short, and its last row's mark stands for every version on record.
-    last = MethodologyVersion.history.order_by("-pk").values_list("pk", flat=True).first()
-    return _catalogue(entry_mark(last))
+    return _catalogue(latest_mark(MethodologyVersion))
 
 
 @lru_cache(maxsize=2)

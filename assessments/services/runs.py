@@ -154,7 +154,7 @@ def _nothing_new(state: DayState) -> bool:
 
 
 def _run_again(catalogue: Catalogue, rules: Methodology, day: date, latest: Day | None, now: datetime) -> Day:
-    facts = gather(catalogue, rules, day)
+    facts = gather(catalogue, rules, day, keep=True)
     assessment = assess(rules, day, facts)
     if not (assessment.prices or assessment.outcomes or latest):
         raise Refused(f"{day} is not a publication day of {rules.code}.")

@@ -1,9 +1,11 @@
 """Recording, amending and withdrawing deals, orders and indications."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cache
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -16,15 +18,15 @@ from assessments.core import facts
 from assessments.core.catalogue import Catalogue
 from assessments.core.facts import name_key
 from assessments.core.methodology import Series
-from assessments.core.numbers import text
 from assessments.intake.problems import counted, shortened
 from assessments.models import Amendment, Import, Party, Submission
-from assessments.models.data import PLAIN_FIELDS
+from assessments.models.data import columns_of
 from assessments.services.changes import Changes, differences, in_batches
 from assessments.services.parties import MAX_NAME, by_name, source_of
 from assessments.services.queue import is_published, mark_due
 from assessments.services.recusals import recusal_check
 from assessments.services.rulebooks import desk_catalogue, scope_of
+from ledger.base import CHUNK
 from ledger.recording import act
 
 ENTERERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
@@ -48,49 +50,57 @@ class _Markets:
 
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
-        self._on = cache(self._look_up)
+        self._on, self._described = cache(self._look_up), cache(catalogue.describe)
 
-    def _look_up(self, market: str, day: date) -> tuple[Scope, Series]:
+    def _look_up(self, market: str, day: date) -> tuple[Scope, Series, date]:
         series, holder = self._catalogue.market(market, day), self._catalogue.holder_of(market, day)
         assert holder is not None
-        return scope_of(holder, series), series
+        return scope_of(holder, series), series, day
 
     def place(self, row: facts.Submission) -> tuple[Scope, date]:
-        day = self._catalogue.describe(row.market, row.time.date()).day_of(row.time)
-        scope, series = self._on(row.market, day)
-        return scope, series.day_of(row.time)
+        described = self._described(row.market, row.time.date())
+        scope, series, day = self._on(row.market, described.day_of(row.time))
+        return scope, day if series is described else series.day_of(row.time)
 
 
 def plan_submissions(rows: Sequence[facts.Submission], *, actor: User, now: datetime) -> SubmissionChanges:
     """What recording these would do. Of rows with one source and ref, the last stands."""
     latest, markets = {row.key: row for row in rows}, _Markets(desk_catalogue())
     check = _right_to_enter(actor)
-    for source, scope in {(row.key[0], markets.place(row)[0]) for row in latest.values()}:
+    places = {key: markets.place(row) for key, row in latest.items()}
+    for source, scope in {(source, scope) for (source, _), (scope, _) in places.items()}:
         check(source, scope)
     for _, ref in latest:
         if len(ref) > MAX_NAME:
             clean_text(ref, "a ref", limit=MAX_NAME)
-    for name in {getattr(row, company) for row in latest.values() for company in _COMPANIES}:
+    for name in set(_companies(latest.values())):
         clean_text(name, "a name", required=False, limit=MAX_NAME)
-    stored, changes = _stored(latest), SubmissionChanges()
+    stored, changes, days = _stored(latest), SubmissionChanges(), set()
     for key, row in latest.items():
         if key not in stored:
             changes.new.append(row)
         elif differences(before := stored[key].as_fact(), row):
             check(key[0], markets.place(before)[0])
             changes.amended.append((stored[key], row))
+        else:
+            continue
+        days.add((places[key][0].methodology, places[key][1]))
     written = [*changes.new, *(row for _, row in changes.amended)]
     changes.unchanged = len(latest) - len(written)
     if repeats := len(rows) - len(latest):
         changes.warnings.append(
             f"{counted(repeats, 'row')} gave way to a later one with the same source and ref."
         )
-    if early := sum(row.time > now + _CLOCK_DRIFT for row in written):
+    soon = now + _CLOCK_DRIFT
+    if early := sum(row.time > soon for row in written):
         changes.warnings.append(f"Timed in the future: {counted(early, 'row')}. Check the date and zone.")
-    days = {(scope.methodology, day) for scope, day in map(markets.place, written)}
     if late := sorted({str(day) for methodology, day in days if is_published(methodology, day)}):
         changes.warnings.append(f"Already published, and so not assessed again: {', '.join(late[:10])}.")
     return changes
+
+
+def _companies(rows: Iterable[facts.Submission]) -> Iterator[str]:
+    return chain.from_iterable(map(attrgetter(*_COMPANIES), rows))
 
 
 def _stored(latest: dict[tuple[str, str], facts.Submission]) -> dict[tuple[str, str], Submission]:
@@ -141,35 +151,29 @@ def write_submissions(
 ) -> None:
     """Carry out a plan that was made in the open act."""
     written = [*changes.new, *(row for _, row in changes.amended)]
-    parties = by_name(Party, (getattr(row, name) for row in written for name in _COMPANIES))
-    markets, days = _Markets(desk_catalogue()), set()
+    parties = by_name(Party, _companies(written))
+    party_id = cache(lambda name: parties[name_key(name)].pk if name else None)
+    markets, days = _Markets(desk_catalogue()), set[tuple[str, date]]()
 
-    def columns(row: facts.Submission) -> dict[str, Any]:
-        scope, day = markets.place(row)
-        days.add((scope.methodology, day))
+    def columns(rows: Sequence[facts.Submission]) -> dict[str, list[Any]]:
+        places = list(map(markets.place, rows))
+        days.update((scope.methodology, day) for scope, day in places)
         return {
-            **{name: getattr(row, name) for name in PLAIN_FIELDS},
-            **{
-                f"{n}_id": parties[name_key(named)].pk if (named := getattr(row, n)) else None
-                for n in _COMPANIES
-            },
-            "delivery": str(row.delivery or ""),
-            "basis_period": str(row.basis_period or ""),
-            "specs": {name: text(figure) for name, figure in row.specs},
-            "terms": " ".join(row.terms),
-            "notes": dict(row.notes),
-            "methodology": scope.methodology,
-            "day": day,
+            **columns_of(rows),
+            **{f"{name}_id": list(map(party_id, map(attrgetter(name), rows))) for name in _COMPANIES},
+            "methodology": [scope.methodology for scope, _ in places],
+            "day": [day for _, day in places],
         }
 
-    def new_rows() -> Iterator[Submission]:
-        receipt = {"received_at": now, "entered_by_id": actor.pk, "imported_id": imported and imported.pk}
-        for done, row in enumerate(changes.new):
-            if progress and done % 1000 == 0:
-                progress(done, len(written))
-            yield Submission(**columns(row), **receipt)
+    def new_rows() -> Iterator[dict[str, list[Any]]]:
+        receipt = {"revision": 1, "received_at": now, "entered_by_id": actor.pk}
+        receipt["imported_id"] = imported and imported.pk
+        for at, rows in enumerate(in_batches(changes.new, CHUNK)):
+            if progress:
+                progress(at * CHUNK, len(written))
+            yield columns(rows) | {name: [value] * len(rows) for name, value in receipt.items()}
 
-    Submission.objects.record_many(new_rows())
+    Submission.objects.record_columns(new_rows())
     amendments = []
     for stored, row in changes.amended:
         days.add((stored.methodology, stored.day))
@@ -185,7 +189,8 @@ def write_submissions(
                 imported=imported,
             )
         )
-        for name, value in columns(row).items():
+    for name, column in columns([row for _, row in changes.amended]).items():
+        for (stored, _), value in zip(changes.amended, column, strict=True):
             setattr(stored, name, value)
     Submission.objects.record_changes(stored for stored, _ in changes.amended)
     Amendment.objects.record_many(amendments)

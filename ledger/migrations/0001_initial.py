@@ -75,7 +75,7 @@ class Migration(migrations.Migration):
             name='HistoricalSigningKey',
             fields=[
                 ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('verifier_key', models.TextField(db_index=True)),
+                ('verifier_key', models.TextField()),
                 ('handover', models.TextField(blank=True, default='', help_text="The previous key's last checkpoint, which names this one.")),
                 ('history_id', models.BigAutoField(editable=False, primary_key=True, serialize=False)),
                 ('history_date', models.DateTimeField(db_index=True)),
@@ -95,7 +95,7 @@ class Migration(migrations.Migration):
             name='HistoricalStoredFile',
             fields=[
                 ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('sha256', models.CharField(db_index=True, max_length=64)),
+                ('sha256', models.CharField(max_length=64)),
                 ('size', models.BigIntegerField()),
                 ('name', models.TextField()),
                 ('kind', models.CharField(max_length=50)),
@@ -117,13 +117,13 @@ class Migration(migrations.Migration):
             name='HistoricalFileCopy',
             fields=[
                 ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('filename', models.CharField(db_index=True, max_length=200)),
+                ('filename', models.CharField(max_length=200)),
                 ('history_id', models.BigAutoField(editable=False, primary_key=True, serialize=False)),
                 ('history_date', models.DateTimeField(db_index=True)),
                 ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
                 ('history_change_reason', models.TextField()),
                 ('history_user', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('stored', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='ledger.storedfile')),
+                ('stored', models.ForeignKey(blank=True, db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='ledger.storedfile')),
             ],
             options={
                 'verbose_name': 'historical file copy',

@@ -1,6 +1,6 @@
 """History rows against the leaves that seal them."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -34,6 +34,14 @@ class RawEntry(NamedTuple):
     hashes: bytes
 
 
+class _History(NamedTuple):
+    """History rows as columns, in sealed form."""
+
+    indexes: Sequence[int]
+    acts: Sequence[tuple[Any, ...]]
+    fields: dict[str, Sequence[Any]]
+
+
 class HistoryCheck:
     def __init__(self, result: Verification) -> None:
         users = get_user_model()._meta
@@ -46,18 +54,26 @@ class HistoryCheck:
     def compare(self, model: type[models.Model], entries: list[RawEntry]) -> None:
         """Check one model's entries, given in order."""
         tables = tables_of(model)
-        history = dict(_history_rows(tables, entries[0].position, entries[-1].position))
+        history = _history_between(tables, entries[0].position, entries[-1].position)
+        places = {index: place for place, index in enumerate(history.indexes)}
+        salts = {entry.position: leaves.salt_of(entry.leaf) for entry in entries}
+        # Nearly always a row encodes to the very same bytes, and its leaf need not be parsed.
+        rebuilt = leaves.encode(
+            [salts.get(index, "") for index in history.indexes],
+            history.indexes,
+            [self._context(tables.label, *act) for act in history.acts],
+            history.fields,
+        )
         times = tables.moment.read([entry.time for entry in entries])
         for entry, time in zip(entries, times, strict=True):
             index, _, row_id, _, actor, leaf, _ = entry
-            if index not in history:
+            if (place := places.get(index)) is None:
                 self._result.add(tables.label, row_id, f"its history row for entry {index} was removed")
                 self._result.add(_ENTRY, index, "the entry has no history row")
                 continue
-            act, fields = history[index]
-            # Nearly always the row encodes to the very same bytes, and the leaf need not be parsed.
-            rebuilt = leaves.encode(leaves.salt_of(leaf), index, self._context(tables.label, *act), fields)
-            if rebuilt != leaf or (row_id, time, actor) != (fields["id"], act[1], act[2]):
+            act = history.acts[place]
+            if rebuilt[place] != leaf or (row_id, time, actor) != (history.fields["id"][place], *act[1:3]):
+                fields = {name: column[place] for name, column in history.fields.items()}
                 self._explain(tables, entry._replace(time=time), act, fields)
 
     def _build_context(self, label: str, change: str, time: str, actor: int, reason: str) -> str:
@@ -95,21 +111,19 @@ class HistoryCheck:
             self._result.add(self._user_label, actor, f"the user was {what} after acting in entry {index}")
 
 
-def _history_rows(tables: Tables, first: int, last: int) -> Iterator[tuple[int, Any]]:
-    """Each history row's index, with its act and its fields in sealed form."""
+def _history_between(tables: Tables, first: int, last: int) -> _History:
     selected = ["history_id", *(raw(name, as_text=name == "history_date") for name in _ACT)]
     selected += [raw(str(column.field.column), as_text=column.as_text) for column in tables.columns]
     rows = fetch(
         f"SELECT {', '.join(selected)} FROM {quote(tables.history)} WHERE history_id BETWEEN %s AND %s",
         [first, last],
     )
-    if rows:
-        indexes, changes, times, actors, reasons, *stored = zip(*rows, strict=True)
-        acts = zip(changes, tables.moment.read(times), actors, reasons, strict=True)
-        sealed = [column.read(values) for column, values in zip(tables.columns, stored, strict=True)]
-        names = tables.names
-        for index, act, values in zip(indexes, acts, zip(*sealed, strict=True), strict=True):
-            yield index, (act, dict(zip(names, values, strict=True)))
+    indexes, changes, times, actors, reasons, *stored = (
+        zip(*rows, strict=True) if rows else [()] * len(selected)
+    )
+    acts = list(zip(changes, tables.moment.read(times), actors, reasons, strict=True))
+    sealed = [column.read(values) for column, values in zip(tables.columns, stored, strict=True)]
+    return _History(indexes, acts, dict(zip(tables.names, sealed, strict=True)))
 
 
 def _changed_fields(tables: Tables, sealed: dict[str, Any], fields: dict[str, Any]) -> list[str]:
