@@ -96,7 +96,10 @@ class RabbitMQ(Broker):
 
     def waiting(self):
         with self.connect() as connection:
-            return connection.default_channel.queue_declare("celery", passive=True).message_count
+            try:
+                return connection.default_channel.queue_declare("celery", passive=True).message_count
+            except connection.channel_errors:  # there is no queue yet
+                return 0
 
     def empty(self):
         with self.connect() as connection:

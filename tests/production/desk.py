@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import psycopg
+from celery import current_app
 
 from tests.conftest import ROOT, environment
 from tests.production.client import Client
@@ -39,10 +40,17 @@ class LiveDesk:
             "DATABASE_URL": database_url or "",
             "CELERY_BROKER_URL": broker.url if broker else "",
             "EMAIL_URL": "",
+            "TEST_DAYS_AHEAD_FILE": str(folder / "days-ahead"),
         }
         # Nothing may depend on the working directory, or write to it.
         self.cwd = folder / "elsewhere"
         self.cwd.mkdir(parents=True)
+        (folder / "days-ahead").write_text("0")
+
+    def skip_to(self, day):
+        """Put the date forward in every process."""
+        (self.folder / "draft").write_text(str((day - datetime.now(UTC).date()).days))
+        (self.folder / "draft").replace(self.folder / "days-ahead")
 
     # Processes. Keyword arguments are environment variables.
 
@@ -91,6 +99,12 @@ class LiveDesk:
         """Call a function with Django set up on this desk, and return what it printed."""
         code = f"import django; django.setup(); import {module} as m; m.{function}(*{arguments!r})"
         return self.run([sys.executable, "-c", code]).stdout
+
+    def send(self, *tasks):
+        """Put a message for each on the broker."""
+        with self.broker.connect() as connection:
+            for task in tasks:
+                current_app.send_task(task, connection=connection, ignore_result=True)
 
     # Looking at it
 

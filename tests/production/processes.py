@@ -16,10 +16,10 @@ PATIENCE = float(os.environ.get("TEST_PATIENCE", 120))
 
 def wait_for(check, what, seconds=PATIENCE):
     """What `check` returns, once that is true."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.05
     while not (found := check()):
         assert time.monotonic() < deadline, f"Waited {seconds:g} s for {what}."
-        time.sleep(0.1)
+        time.sleep(pause := min(1.2 * pause, 0.5))  # asking costs the very processes that are waited for
     return found
 
 
