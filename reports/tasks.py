@@ -29,12 +29,15 @@ def advance_consultations() -> None:
 @shared_task(name="reports.run_audits")
 def run_audits() -> None:
     audits.queue_nightly(now=timezone.now())
-    aside(lambda: audits.run_waiting(clock=timezone.now))
+    aside(_do_parts, "audit")
 
 
 @shared_task(name="reports.audit_part")
 def audit_part() -> None:
-    if settings.EMBEDDED_WORKER:
-        run_audits()
-    else:
-        audits.run_next_part(clock=timezone.now, call_others=True)
+    aside(_do_parts, "audit")
+    if not settings.EMBEDDED_WORKER:
+        audits.pass_the_call_on(timezone.now())
+
+
+def _do_parts() -> None:
+    audits.run_waiting(clock=timezone.now, call_others=not settings.EMBEDDED_WORKER)

@@ -19,7 +19,7 @@ from compliance.models import Audit, AuditPart
 from compliance.registers.entries import everywhere
 from ledger.files import read_file, store_file
 from ledger.recording import act
-from reports.controls.parts import merge
+from reports.controls.parts import DAYS, merge
 from reports.controls.registry import CONTROLS, chosen
 from reports.controls.running import run_controls
 from reports.services import audit_parts
@@ -27,8 +27,8 @@ from reports.services.audit_findings import open_findings
 
 # A command that has not finished its audit in this time is taken to have died, and the workers do it.
 _ABANDONED = timedelta(hours=2)
-# With no part claimed for this long, the message that calls the next worker is taken to be lost.
-_STALLED = timedelta(seconds=50)
+# For this long after a long part is claimed, the call for other processes is passed from one to the next.
+_MUSTER = timedelta(seconds=10)
 _NIGHTLY_HOUR = 2
 # Each night looks back this far, since a day may be published or corrected late.
 _NIGHTLY_DAYS = 7
@@ -120,21 +120,24 @@ def work_waits(now: datetime) -> bool:
     return any(due(now).exists() for due in (audit_parts.claimable, unclaimed, audit_parts.settled))
 
 
-def call_a_worker(now: datetime) -> None:
-    """For the sweep. While parts are being claimed, another message would only delay the day's prices."""
-    if work_waits(now) and not AuditPart.objects.filter(claimed_at__range=(now - _STALLED, now)).exists():
+def pass_the_call_on(now: datetime) -> None:
+    """A call may reach the very process that made it, and one that is on a long part makes no other."""
+    long = AuditPart.objects.exclude(kind=DAYS).filter(result="", claimed_at__gt=now - _MUSTER)
+    if long.exists() and work_waits(now):
         hurry("reports.audit_part")
 
 
 def run_next_part(*, clock: Callable[[], datetime], call_others: bool = False) -> bool:
-    """Do one part, and finish any audit that is then complete. Returns whether there was one to do."""
+    """Do one part, and finish any audit that is then complete. Returns whether there was one to do.
+
+    `call_others` first sends a message, on which another worker process joins in.
+    """
     now = clock()
     row = audit_parts.claim(now)
     if row is None and unclaimed(now).exists():
         _start_next(now)
         row = audit_parts.claim(now)
     if row:
-        # Each message begets one, before its work: an idle worker joins in, and the queue never grows.
         if call_others and work_waits(now):
             hurry("reports.audit_part")
         audit_parts.carry_out(row)
@@ -144,8 +147,8 @@ def run_next_part(*, clock: Callable[[], datetime], call_others: bool = False) -
     return row is not None
 
 
-def run_waiting(*, clock: Callable[[], datetime]) -> None:
-    while run_next_part(clock=clock):
+def run_waiting(*, clock: Callable[[], datetime], call_others: bool = False) -> None:
+    while run_next_part(clock=clock, call_others=call_others):
         pass
 
 

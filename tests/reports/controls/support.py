@@ -4,13 +4,15 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 
 from accounts.rights import system_user
-from assessments.models import Party
+from assessments.models import Party, Price
 from assessments.services.judgments import propose_judgment, review_judgment
 from compliance.models import Alert
 from compliance.registers import entries
 from compliance.registers.catalogue import REGISTERS
 from compliance.services import annual_reviews, sources, suspensions
 from compliance.services.case_decisions import review_case
+from ledger.database import execute
+from ledger.guards import guards_down
 from ledger.recording import act
 from reports.controls.registry import CONTROLS
 from reports.controls.running import run_controls
@@ -19,6 +21,7 @@ from tests.desk import DAY
 from tests.reports.consultations import support as consulting
 from tests.reports.corrections.support import correct, figure
 
+LAST = DAY + timedelta(3)
 SENDER = {"name": "Buyer", "email": "buyer@example.com", "text": "Too low."}
 
 
@@ -43,6 +46,23 @@ def judge(desk):
     figures = {"low": Decimal(350), "high": Decimal(355), "metric": "bids-and-offers", "reason": "Thin."}
     judgment = propose_judgment("small", desk.day, "barge", **figures, **desk.by("reporter"))
     return review_judgment(judgment, agree=True, **desk.by("editor"))
+
+
+def tamper(row, change=""):
+    table = row._meta.db_table
+    with guards_down():
+        execute(f"{f'UPDATE {table} SET {change}' if change else f'DELETE FROM {table}'} WHERE id = {row.pk}")
+    return row
+
+
+def run_badly(desk):
+    """Four days to LAST: the third is missed, no one is authorised or verified, and two prices are edited."""
+    for day in (DAY, DAY + timedelta(1), LAST):
+        desk.go_to(day)
+        desk.trade()
+        desk.publish()
+    for day in (DAY, LAST):
+        tamper(Price.objects.get(series="cargo", day=day), "value = '1.00'")
 
 
 def run_well(desk):

@@ -30,16 +30,14 @@ from compliance.models import (
     Supervisor,
     Verification,
 )
-from ledger.database import execute
 from ledger.files import stored_path
-from ledger.guards import guards_down
 from ledger.recording import act
 from reports.controls.registry import CONTROLS
 from reports.controls.running import run_controls
 from reports.models import Edition
 from tests.desk import DAY, Desk
 from tests.reports.consultations.support import variant
-from tests.reports.controls.support import control, enter, run_well
+from tests.reports.controls.support import control, enter, run_well, tamper
 
 IDS = [each.id for each in CONTROLS]
 BREACHES = []
@@ -78,13 +76,6 @@ def slip(desk, row, **values):
         for name, value in values.items():
             setattr(row, name, value)
         row.save()
-    return row
-
-
-def tamper(row, change=""):
-    table = row._meta.db_table
-    with guards_down():
-        execute(f"{f'UPDATE {table} SET {change}' if change else f'DELETE FROM {table}'} WHERE id = {row.pk}")
     return row
 
 
