@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import shutil
 import signal
 import subprocess
@@ -15,6 +16,16 @@ import pytest
 
 from tests.production.desk import BIN, LiveDesk
 from tests.production.processes import PATIENCE, Process
+
+SEED, EXTRA = os.environ.get("KILL_SEED", "0"), int(os.environ.get("KILL_EXTRA", 2))
+
+
+def points(steps, seed, extra=EXTRA):
+    """Where to kill: each side of the commit and of each kind of rename, the end, and some seeded steps."""
+    edges = {step.partition(" #")[0]: step for step in steps if step.startswith(("before", "after", "ended"))}
+    others = [step for step in steps if step not in edges.values()]
+    chosen = {*edges.values(), *random.Random(f"{SEED} {seed}").sample(others, min(extra, len(others)))}
+    return [step for step in steps if step in chosen]
 
 
 def soon(check, what):
@@ -151,6 +162,17 @@ class ForkedDesk(LiveDesk):
         self.serve(NO_WORKER="1")
         yield
         self.kill_all()
+
+    def make_ready(self):
+        """Trade the day and sign it off, so that the command `publishing` will publish it."""
+        with self.staging():
+            self.trade()
+            self.api("editor").post(f"days/small/{self.day}/run/")
+            self.sign()
+
+    @property
+    def publishing(self):
+        return "publish", "--methodology", "small", "--date", self.day, "--as", "editor"
 
     def assert_intact(self):
         assert "The record is intact" in self.command("verify").stdout

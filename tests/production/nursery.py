@@ -29,6 +29,7 @@ PRELOADED = (
     "pricedesk.server",
     "pricedesk.urls",
     "reports.pdf.daily",
+    "tests.production.racers",
     "tests.production.tripwire",
 )
 
