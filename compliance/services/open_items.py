@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, F, OuterRef, Q
 
 from assessments.core.methodology import Methodology
 from assessments.core.periods import Period
@@ -184,7 +184,7 @@ def _unverified(day: Day, now: datetime) -> Iterator[OpenItem]:
     }
     if not counted:
         return
-    sources = {party.key: party for party in companies(now).filter(verified=False)}
+    sources = {party.key: party for party in companies(now).filter(Q(verified=False))}
     for (_, key), outcome in sorted(counted.items()):
         if source := sources.get(key):
             words = f"has data from {source}, where no contact has been verified by a call."
