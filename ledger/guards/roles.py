@@ -82,7 +82,8 @@ def _weaknesses(role: str) -> Iterator[str]:
     withheld = [(table, each) for table, kept in _privileges().items() for each in _ALL if each not in kept]
     for holder, *held in fetch(
         f"SELECT r.rolname, {', '.join(powers.values())} FROM pg_roles r, pg_database d "
-        "WHERE d.datname = current_database() AND pg_has_role(%s, r.oid, 'MEMBER') ORDER BY r.rolname <> %s",
+        "WHERE d.datname = current_database() AND pg_has_role(%s, r.oid, 'MEMBER') "
+        "ORDER BY r.rolname <> %s, r.oid DESC",
         [role, role],
     ):
         who = f"'{role}'" if holder == role else f"'{role}' is a member of '{holder}', which"

@@ -1,4 +1,4 @@
-"""/healthz and /metrics. Neither needs a session or counts requests, so both outlast the database."""
+"""/healthz and /metrics. Neither counts requests, so both answer with the database down."""
 
 import time
 from functools import lru_cache
