@@ -13,16 +13,12 @@ from pricedesk.commands import COMMANDS, Command
 from pricedesk.home import demo_home
 
 # Django's own commands, for whoever maintains the code or the server.
-_DJANGO = (
-    "changepassword",
-    "check",
-    "clearsessions",
-    "createsuperuser",
-    "dbshell",
-    "makemigrations",
-    "migrate",
-    "shell",
-)
+_DJANGO = ("check", "clearsessions", "dbshell", "makemigrations", "migrate", "shell")
+# Django's would change an account and leave no record.
+_INSTEAD = {
+    "changepassword": "user reset-password NAME --as ADMIN",
+    "createsuperuser": "user add NAME --role admin --as ADMIN",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -54,6 +50,8 @@ def _dispatch(arguments: list[str]) -> int:
     name = arguments[0] if arguments else ""
     if name in COMMANDS:
         return _run(name, COMMANDS[name], arguments[1:])
+    if name in _INSTEAD:
+        raise InputError(f"{name} would leave no record. Use `pricedesk {_INSTEAD[name]}`.")
     if name in _DJANGO:
         from django.core.management import execute_from_command_line
 

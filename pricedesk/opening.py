@@ -1,6 +1,6 @@
 """Setting up an empty desk."""
 
-import secrets
+from collections.abc import Sequence
 from datetime import datetime
 
 from django.conf import settings
@@ -8,7 +8,9 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.text import slugify
 
+from accounts.passwords import readable_secret
 from accounts.services import open_agency
+from assessments.core.methodology import Methodology
 from assessments.methodologies import builtin_versions
 from assessments.services.rulebooks import record_version
 from ledger.checkpoints import sign_checkpoint
@@ -24,19 +26,24 @@ def prepare_database() -> None:
 
 
 def new_password() -> str:
-    return "-".join(
-        "".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _ in range(4)) for _ in range(4)
-    )
+    return readable_secret()
 
 
 def open_desk(
-    *, agency: str, origin: str = "", admin: str, password: str, now: datetime, demo: bool = False
+    *,
+    agency: str,
+    origin: str = "",
+    admin: str,
+    password: str,
+    now: datetime,
+    demo: bool = False,
+    versions: Sequence[Methodology] = (),
 ) -> User:
-    """The agency, its key, its first admin and the built-in methodologies: all of them, or none."""
+    """The agency, its key, its first admin and its methodologies (by default the built-in ones), or none."""
     origin = origin or f"pricedesk/{slugify(agency)[:30] or 'desk'}"
     with transaction.atomic():
         user = open_agency(name=agency, origin=origin, admin=admin, password=password, now=now, demo=demo)
-        for version in builtin_versions():
+        for version in versions or builtin_versions():
             with act(actor=user, now=now, reason=f"Adopted {version.code} {version.version}"):
                 record_version(version)
         sign_checkpoint(now=now)

@@ -1,6 +1,7 @@
 from django.urls import URLPattern, path
 
 from reports.views import (
+    adoption,
     annual_reviews,
     averages,
     calendars,
@@ -42,7 +43,7 @@ urlpatterns: list[URLPattern] = [
     path("reports/<slug:methodology>/<day:day>.<slug:form>", editions.edition_prices, name="edition-prices"),
     path("reports/<slug:methodology>/<day:day>/publish/", signoffs.publish, name="publish"),
     path("methodologies/", methodologies.methodologies, name="methodologies"),
-    path("methodologies/adopt/", methodologies.adopt, name="methodology-adopt"),
+    path("methodologies/adopt/", adoption.adopt, name="methodology-adopt"),
     path("methodologies/<slug:code>/<version>/", methodologies.methodology, name="methodology"),
     path("methodologies/<slug:code>/<version>/changes/", methodologies.changes, name="methodology-changes"),
     path("methodologies/<slug:code>/<version>.pdf", methodologies.pdf, name="methodology-pdf"),

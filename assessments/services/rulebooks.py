@@ -4,10 +4,10 @@ from datetime import datetime
 from functools import lru_cache
 
 from django.contrib.auth.models import User
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from accounts.errors import Refused
-from accounts.models import Role
+from accounts.models import Agency, Role
 from accounts.rights import Scope, require
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology, Series
@@ -30,12 +30,20 @@ def methodology_of(version: MethodologyVersion) -> Methodology:
 
 
 def desk_catalogue() -> Catalogue:
-    return _catalogue(latest_mark(MethodologyVersion))
+    return _catalogue(latest_mark(MethodologyVersion, Agency))
 
 
 @lru_cache(maxsize=2)
 def _catalogue(mark: bytes) -> Catalogue:
-    return Catalogue(map(methodology_of, MethodologyVersion.objects.order_by("pk")))
+    return Catalogue(map(methodology_of, desk_versions().order_by("pk")))
+
+
+def removed_methodologies() -> list[str]:
+    return Agency.objects.values_list("removed_methodologies", flat=True).first() or []
+
+
+def desk_versions() -> QuerySet[MethodologyVersion]:
+    return MethodologyVersion.objects.exclude(code__in=removed_methodologies())
 
 
 def scope_of(methodology: Methodology, series: Series) -> Scope:
@@ -43,21 +51,32 @@ def scope_of(methodology: Methodology, series: Series) -> Scope:
 
 
 def adopt(methodology: Methodology, *, actor: User, now: datetime) -> MethodologyVersion:
-    """Put a methodology's first version into force from its date. The same file again changes nothing."""
+    """Put a version into force from its date, while its methodology has published nothing.
+
+    The same file again changes nothing, except that it brings back a methodology that was removed.
+    """
     with act(actor=actor, now=now, reason=f"Adopted {methodology.code} {methodology.version}"):
-        return check_adoption(methodology, actor=actor) or record_version(methodology)
+        version = check_adoption(methodology, actor=actor) or record_version(methodology)
+        if methodology.code in (agency := Agency.objects.get()).removed_methodologies:
+            agency.removed_methodologies.remove(methodology.code)
+            agency.save()
+    return version
 
 
 def check_adoption(methodology: Methodology, *, actor: User) -> MethodologyVersion | None:
     """Raises what `adopt` would, and writes nothing. Returns the version if it is already on record."""
     require(actor, Role.ADMIN, scope=Scope(methodology.code))
     earlier = MethodologyVersion.objects.filter(code=methodology.code)
+    if methodology.code in removed_methodologies():
+        for returning in map(methodology_of, earlier):
+            _check_shared_series(returning)
+            _check_inputs(returning)
     if same := earlier.filter(version=methodology.version, source=methodology.source).first():
         return same
-    if earlier.exists():
+    if Price.objects.filter(methodology=methodology.code).exists():
         raise Refused(
-            f"{methodology.code} is already on this desk, so a new version comes into force only through a "
-            "consultation. An editor starts one under Proposals (/proposals/), with this as its draft."
+            f"{methodology.code} has published prices, so a new version comes into force only through a "
+            "consultation. Start one under Proposals (/proposals/), with this as its draft."
         )
     check_version(methodology)
     return None
@@ -106,7 +125,7 @@ def _check_shared_series(methodology: Methodology) -> None:
     """Methodologies may share an entered value, but a code must never mean two prices."""
     clashes = {
         f"{code} is a series of {other.code}."
-        for other in map(methodology_of, MethodologyVersion.objects.exclude(code=methodology.code))
+        for other in map(methodology_of, desk_versions().exclude(code=methodology.code))
         for code, own in methodology.series.items()
         if (theirs := other.series.get(code))
         and not (own.is_entered and theirs.is_entered and own.unit == theirs.unit)
@@ -116,6 +135,6 @@ def _check_shared_series(methodology: Methodology) -> None:
 
 
 def _check_inputs(methodology: Methodology) -> None:
-    read = MethodologyVersion.objects.filter(code__in=methodology.reads).order_by("effective")
+    read = desk_versions().filter(code__in=methodology.reads).order_by("effective")
     if faults := unmet_inputs(methodology, map(methodology_of, read)):
         raise Refused("Its curves cannot read these:", faults)

@@ -24,12 +24,18 @@ COMMANDS = {
     "demo": Command(_SETUP, "Set up a made-up agency, trade some days and serve it", "demo", "database"),
     "init": Command(_SETUP, "Set up an empty desk", "init", "database"),
     "serve": Command(_SETUP, "Serve the desk", "serve"),
+    "worker": Command(_SETUP, "Do the scheduled work, where there is a broker", "workers:worker", "database"),
+    "beat": Command(_SETUP, "Tell the workers when to look for due work", "workers:beat", "database"),
+    "status": Command(_SETUP, "Check workers, queues, late reports and backups", "status", "database"),
+    "grant": Command(_SETUP, "Let a PostgreSQL role run the desk, but not lift its guards", "grant"),
+    "try-mail": Command(_SETUP, "Send a test message through the mail server", "try_mail", "database"),
     "user": Command(_SETUP, "List, add or deactivate users", "user", flat=False),
     "supervisor": Command(
         _SETUP, "List, nominate or approve a report's supervisors", "supervisor", flat=False
     ),
     "rotate-key": Command(_SETUP, "Retire the signing key, and sign with a new one", "evidence:rotate_key"),
     "adopt": Command(_SETUP, "Put a new methodology into force on this desk", "adopt"),
+    "remove": Command(_SETUP, "Take a methodology that was never used off this desk", "adopt:remove"),
     "calendar": Command(_SETUP, "List or change a calendar's closures", "calendar", flat=False),
     "import": Command(_DAY, "Store submissions, values or parties", "importing"),
     "assess": Command(_DAY, "Run a day, and list what is open", "day:assess"),

@@ -1,20 +1,51 @@
-"""`pricedesk adopt`"""
+"""`pricedesk adopt` and `pricedesk remove`"""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
+from django.db import transaction
+
+from assessments.core.methodology import Methodology
+from assessments.methodologies import builtin_catalogue, builtin_versions
 from assessments.methodologies.loading import load_methodology
-from assessments.services.rulebooks import adopt
+from assessments.services.rulebooks import adopt, desk_catalogue
+from compliance.services.removal import remove_methodologies
 from pricedesk.commands.acting import acting, add_actor
+from pricedesk.commands.arguments import is_path
+
+
+def versions_named(names: Sequence[str]) -> list[Methodology]:
+    """Every version of the built-in ones named, then the files: each after any that it may read."""
+    builtin = builtin_catalogue()
+    files = [name for name in names if name not in builtin.methodologies and is_path(name)]
+    chosen = {version.code for name in names if name not in files for version in builtin.versions(name)}
+    own = (load_methodology(Path(name)) for name in files)
+    return [*(version for version in builtin_versions() if version.code in chosen), *own]
 
 
 def options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument("names", nargs="+", metavar="M", help="a file's path, or a built-in code")
     add_actor(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    methodology = load_methodology(args.file)
+    versions = versions_named(args.names)
+    with acting(args) as by, transaction.atomic():
+        for each in versions:
+            adopt(each, **by)
+    for each in versions:
+        print(
+            f"{each.code} {each.version} is in force from {each.effective}, with {len(each.series)} series."
+        )
+
+
+def remove_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("codes", nargs="+", metavar="CODE")
+    add_actor(parser)
+
+
+def remove(args: argparse.Namespace) -> None:
     with acting(args) as by:
-        version = adopt(methodology, **by)
-    print(f"{version} is in force from {version.effective}, with {len(methodology.series)} series.")
+        remove_methodologies(args.codes, **by)
+    print(f"The desk now has: {', '.join(desk_catalogue().methodologies)}.")

@@ -5,7 +5,7 @@ import argparse
 from django.utils import timezone
 
 from assessments.models import Closure
-from assessments.services.calendars import find_calendar, set_closure
+from assessments.services.calendars import calendars_in, find_calendar, set_closure
 from assessments.services.rulebooks import desk_catalogue
 from pricedesk.commands.acting import acting, add_actor
 from pricedesk.commands.arguments import iso_date
@@ -29,9 +29,12 @@ def run(args: argparse.Namespace) -> None:
     catalogue = desk_catalogue()
     if args.action == "list":
         closures = Closure.objects.filter(closed=True, day__year=args.year or timezone.now().year)
-        if args.calendar:
-            closures = closures.filter(calendar=find_calendar(catalogue, args.calendar).code)
-        rows = closures.order_by("day", "calendar").values_list("day", "calendar", "name")
+        codes = [find_calendar(catalogue, args.calendar).code] if args.calendar else calendars_in(catalogue)
+        rows = (
+            closures.filter(calendar__in=codes)
+            .order_by("day", "calendar")
+            .values_list("day", "calendar", "name")
+        )
         print_table(("Date", "Calendar", "Closure"), rows)
         return
     with acting(args) as by:

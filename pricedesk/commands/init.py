@@ -6,8 +6,10 @@ from django.conf import settings
 from django.utils import timezone
 
 from accounts.models import Agency
+from assessments.services.rulebooks import desk_catalogue
 from ledger.checkpoints import verifier_key
 from pricedesk.commands.acting import add_password, password_from
+from pricedesk.commands.adopt import versions_named
 from pricedesk.opening import open_desk, prepare_database
 
 
@@ -17,19 +19,34 @@ def options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--origin", default="", help="the name in its checkpoints, such as example.com/prices"
     )
+    words = "a file's path or a built-in code; may be repeated. By default, every built-in one"
+    parser.add_argument("--methodology", action="append", default=[], metavar="M", help=words)
     add_password(parser)
 
 
 def run(args: argparse.Namespace) -> None:
+    versions = versions_named(args.methodology)
     prepare_database()
     if agency := Agency.objects.first():
         print(f"{settings.PRICEDESK_HOME} already holds the desk of {agency}. Its record is unchanged.")
-        print("If its admin's password was never seen, set one with `pricedesk changepassword USER`.")
+        print("For a lost password, run `pricedesk user reset-password USER --as ADMIN`.")
         return
     password, shown = password_from(args)
-    open_desk(agency=args.agency, origin=args.origin, admin=args.admin, password=password, now=timezone.now())
+    open_desk(
+        agency=args.agency,
+        origin=args.origin,
+        admin=args.admin,
+        password=password,
+        now=timezone.now(),
+        versions=versions,
+    )
     print(f"Desk:          {settings.PRICEDESK_HOME}")
+    print(f"Methodologies: {', '.join(desk_catalogue().methodologies)}")
     print(f"Admin:         {args.admin}")
     print(f"Password:      {shown}")
     print(f"Verifier key:  {verifier_key()}")
-    print(f"\nNext: `pricedesk user add NAME --role editor --as {args.admin}`, then `pricedesk serve`.")
+    print(
+        f"\nNext: `pricedesk serve`, and sign in as {args.admin}. The first page lists the steps to a report."
+    )
+    if not versions:
+        print("These methodologies are public. Remove any that are not yours there, before others can visit.")

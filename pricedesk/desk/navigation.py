@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.urls import NoReverseMatch, resolve, reverse
 
 from accounts.models import STAFF, Agency, Role
+from assessments.services.rulebooks import desk_catalogue
 
 # Each label, its route's name, and its key: typing g and then the key goes there.
 MAIN = (
@@ -92,9 +93,16 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     return {"agency": Agency.objects.first(), "main_links": main, "more_links": more}
 
 
+def _has_curves() -> bool:
+    catalogue = desk_catalogue()
+    return any(version.has_curves for code in catalogue.methodologies for version in catalogue.versions(code))
+
+
 def _links(request: HttpRequest, entries: tuple[tuple[str, str, str], ...]) -> list[dict[str, Any]]:
     rights, links = getattr(request, "rights", None), []
     for label, name, key in entries:
+        if name == "curves" and not _has_curves():
+            continue
         try:
             url = reverse(name)
         except NoReverseMatch:

@@ -5,7 +5,9 @@ from typing import NamedTuple
 from accounts.models import Role
 from accounts.rights import Rights
 from assessments.core.catalogue import Catalogue
+from assessments.methodologies import builtin_catalogue
 from assessments.models import Submission
+from compliance.models import Authorisation
 from compliance.services.supervisors import MIN_SUPERVISORS, grants_of, supervisors_of
 from pricedesk.desk.links import allowed_url
 
@@ -22,11 +24,21 @@ def first_steps(rights: Rights, catalogue: Catalogue) -> list[Step]:
     held = list(grants_of(Role.EDITOR).values_list("user", flat=True))
     directors, reporters = (grants_of(role).count() for role in (Role.DIRECTOR, Role.REPORTER))
     serving = max((supervisors_of(code).count() for code in catalogue.methodologies), default=0)
-    users, data = allowed_url(rights, "users"), Submission.objects.exists()
+    users, data = allowed_url(rights, "user-new"), Submission.objects.exists()
+    names = ", ".join(catalogue.versions(code)[-1].name for code in catalogue.methodologies)
+    builtin = builtin_catalogue().methodologies
+    as_shipped = set(builtin) <= set(catalogue.methodologies)
     return [
         Step(
+            "Choose your markets",
+            f"The desk works and publishes: {names}. Adopt a file of your own, and remove what is not yours.",
+            "",
+            not as_shipped or Submission.objects.filter(methodology__in=builtin).exists(),
+            allowed_url(rights, "methodology-adopt"),
+        ),
+        Step(
             "Add a reporter",
-            "Reporters enter market data and propose judgments. No one may sign off their own.",
+            "Reporters enter market data and propose judgments. A small agency's admin may be one.",
             "",
             reporters > 0,
             users,
@@ -51,6 +63,13 @@ def first_steps(rights: Rights, catalogue: Catalogue) -> list[Step]:
             f"{serving} of {MIN_SUPERVISORS}",
             serving >= MIN_SUPERVISORS,
             allowed_url(rights, "supervisors"),
+        ),
+        Step(
+            "Authorise the assessors",
+            "A director or compliance officer records their training and deputies, which the audit checks.",
+            "",
+            Authorisation.objects.exists(),
+            allowed_url(rights, "register", "authorisations"),
         ),
         Step(
             "Bring in market data",

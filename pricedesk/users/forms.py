@@ -11,7 +11,7 @@ _DUTIES = {
     Role.DIRECTOR: "Approves supervisors, suspensions and major cases",
     Role.COMPLIANCE: "Oversees sources and the record",
     Role.AUDITOR: "Reads everything, writes nothing",
-    Role.ADMIN: "Manages users and methodologies",
+    Role.ADMIN: "Manages users, methodologies and consultations",
     Role.SUBSCRIBER: "Reads published prices",
 }
 

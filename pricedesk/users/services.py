@@ -17,9 +17,9 @@ from accounts.services import add_user, set_email, set_role
 from accounts.texts import clean_text
 from assessments.core.errors import suggest
 from assessments.core.facts import name_key
-from assessments.models import Contact, MethodologyVersion
+from assessments.models import Contact
 from assessments.services.parties import link_contributor, source_of
-from assessments.services.rulebooks import methodology_of, scope_of
+from assessments.services.rulebooks import desk_versions, methodology_of, scope_of
 from ledger.recording import act
 
 # Each role, and the markets to which it is limited: none for all.
@@ -43,7 +43,7 @@ def people() -> QuerySet[Any]:
 
 def series_scopes() -> set[Scope]:
     """Every series of every version on this desk."""
-    versions = map(methodology_of, MethodologyVersion.objects.all())
+    versions = map(methodology_of, desk_versions())
     return {scope_of(version, series) for version in versions for series in version.series.values()}
 
 

@@ -1,4 +1,4 @@
-"""The methodologies, which are public, and adopting a new one."""
+"""The methodologies, which are public."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -6,18 +6,15 @@ from typing import Any
 
 from django import forms
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.utils import timezone
 
-from accounts.access import DeskRequest, allow, public
-from accounts.errors import Refused
+from accounts.access import DeskRequest, public
 from accounts.models import Agency, Role
-from accounts.pages import attempt, page_of
+from accounts.pages import page_of
 from assessments.core.methodology import Methodology
 from assessments.methodologies.difference import difference
-from assessments.methodologies.loading import MAX_BYTES, parse_methodology, read_methodology
 from assessments.methodologies.specification import Line, specification
-from assessments.methodologies.unused import unused
 from assessments.services import rulebooks
 from reports.views.files import download
 
@@ -38,10 +35,6 @@ class Search(forms.Form):
 
 class VersionFilters(Search):
     standing = forms.ChoiceField(required=False, choices=[("", "All"), *((s, s) for s in _STANDINGS)])
-
-
-class UploadForm(forms.Form):
-    file = forms.FileField(label="Methodology file", widget=forms.FileInput(attrs={"accept": ".toml"}))
 
 
 def _standing(version: Methodology, versions: Sequence[Methodology]) -> str:
@@ -133,29 +126,3 @@ def pdf(request: DeskRequest, code: str, version: str) -> HttpResponse:
 @public
 def toml(request: DeskRequest, code: str, version: str) -> HttpResponse:
     return download(_frame(code, version)["rules"].source.encode(), f"{code}-{version}.toml")
-
-
-@allow(Role.ADMIN, post=(Role.ADMIN,))
-def adopt(request: DeskRequest) -> HttpResponse:
-    """A file is checked first. The page then sends back the text that was checked, to be adopted."""
-    context: dict[str, Any] = {}
-    adopting = "source" in request.POST
-    form = (
-        UploadForm(request.POST, request.FILES) if request.method == "POST" and not adopting else UploadForm()
-    )
-
-    def check(*, actor: Any, now: Any) -> None:
-        file = form.cleaned_data["file"]
-        rules = read_methodology(file.read(MAX_BYTES + 1), file.name)
-        if known := rulebooks.check_adoption(rules, actor=actor):
-            raise Refused(f"{known} is valid, and is already on record.")
-        context.update(rules=rules, notes=unused(rules))
-
-    def put_in_force(**by: Any) -> None:
-        context["adopted"] = rulebooks.adopt(parse_methodology(request.POST["source"], "The file"), **by)
-
-    if adopting and attempt(request, None, put_in_force, "The methodology is adopted."):
-        return redirect("methodology", context["adopted"].code, context["adopted"].version)
-    if form.is_bound:
-        attempt(request, form, check)
-    return render(request, "reports/methodology_adopt.html", context | {"form": form})

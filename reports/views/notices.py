@@ -9,13 +9,13 @@ from django.views.decorators.http import require_safe
 
 from accounts.access import public
 from accounts.pages import page_of
-from assessments.models import MethodologyVersion
+from assessments.services.rulebooks import desk_versions
 from compliance.models import Notice
 from ledger.files import read_file
 
 
 def methodology_choices() -> list[tuple[str, str]]:
-    return [("", "Any"), *MethodologyVersion.objects.order_by("code").values_list("code", "code").distinct()]
+    return [("", "Any"), *desk_versions().order_by("code").values_list("code", "code").distinct()]
 
 
 class NoticeFilters(forms.Form):

@@ -8,9 +8,10 @@ import sqlite3
 from contextlib import closing
 
 import openpyxl
+import pytest
 from pypdf import PdfReader
 
-from tests.conftest import run_command
+from tests.conftest import ROOT, run_command
 
 
 def behind_the_guards(home, statement):
@@ -104,6 +105,25 @@ def test_a_command_with_no_desk_says_how_to_make_one_and_leaves_nothing(tmp_path
     assert "pricedesk init" in run_command(tmp_path / "nowhere", "verify", status=2).stderr
     assert "Did you mean 'verify'" in run_command(tmp_path / "nowhere", "verfy", status=2).stderr
     assert not (tmp_path / "nowhere").exists()
+
+
+def test_no_command_changes_an_account_off_the_record(tmp_path):
+    assert "user add" in run_command(tmp_path, "createsuperuser", status=2).stderr
+    assert "user reset-password" in run_command(tmp_path, "changepassword", "admin", status=2).stderr
+
+
+@pytest.mark.slow
+def test_init_takes_only_the_methodologies_named_and_a_faulty_one_leaves_no_desk(tmp_path):
+    home, own = tmp_path / "desk", ROOT / "examples" / "pellets.toml"
+    assert "'intl-lpg'" in run_command(home, "init", "--methodology", "intl-lgp", status=2).stderr
+    assert not home.exists()
+    assert "reads intl-lpg" in run_command(home, "init", "--methodology", "lpg-curves", status=2).stderr
+    assert "Methodologies: pellets\n" in run_command(home, "init", "--methodology", own).stdout
+    assert "28 series" in run_command(home, "adopt", "coal-curves", "--as", "admin").stdout
+    assert "has: pellets." in run_command(home, "remove", "coal-curves", "--as", "admin").stdout
+    assert "england" not in run_command(home, "calendar", "list").stdout
+    assert "Password:" in run_command(home, "user", "reset-password", "admin", "--as", "admin").stdout
+    assert "intact" in run_command(home, "verify").stdout
 
 
 def test_the_demo_refuses_a_real_desk_and_init_is_harmless_to_repeat(tmp_path):

@@ -8,12 +8,14 @@ from rest_framework.exceptions import NotFound
 
 from accounts.models import STAFF, Role
 from assessments.core.methodology import METHODS, Series
+from assessments.methodologies.loading import parse_methodology
 from assessments.models import Closure, MethodologyVersion
-from assessments.services.calendars import set_closure
-from assessments.services.rulebooks import desk_catalogue, methodology_of
+from assessments.services.calendars import calendars_in, set_closure
+from assessments.services.rulebooks import adopt, desk_catalogue, desk_versions, methodology_of
+from compliance.services.removal import remove_methodologies
 from pricedesk.api.fields import Code, DayField, Exact, Reason, Row, Takes
 from pricedesk.api.filters import Dated, Filters, Is, Whether
-from pricedesk.api.routing import EVERYONE, Call, get, post
+from pricedesk.api.routing import EVERYONE, Call, create, get, post
 
 
 class MethodologySerializer(Row):
@@ -34,6 +36,14 @@ class MethodologyText(MethodologySerializer):
 
 class MethodologyFilters(Filters):
     code = Is("code")
+
+
+class MethodologyFile(Takes):
+    source = serializers.CharField(help_text="The whole TOML file.", trim_whitespace=False)  # type: ignore[assignment]
+
+
+class Removal(Takes):
+    codes = serializers.ListField(child=Code(), allow_empty=False)
 
 
 class Size(serializers.Serializer):
@@ -86,7 +96,20 @@ class Closing(Reason):
 @get("methodologies/", EVERYONE, gives=MethodologySerializer, filters=MethodologyFilters)
 def list_methodologies(call: Call) -> QuerySet[MethodologyVersion]:
     """Every version of every methodology."""
-    return MethodologyVersion.objects.all()
+    return desk_versions()
+
+
+@create("methodologies/", (Role.ADMIN,), takes=MethodologyFile, gives=MethodologySerializer)
+def adopt_methodology(call: Call) -> MethodologyVersion:
+    """Check a file, and put it into force. Once a methodology has published, it changes by a proposal."""
+    return adopt(parse_methodology(call.body["source"], "The file"), **call.by)
+
+
+@post("methodologies/remove/", (Role.ADMIN,), takes=Removal, gives=[MethodologySerializer])
+def remove_unused(call: Call) -> list[MethodologyVersion]:
+    """Take methodologies that were never used off the desk. The answer lists the versions that are left."""
+    remove_methodologies(**call.body, **call.by)
+    return list(desk_versions().order_by("pk"))
 
 
 @get("methodologies/<str:methodology>/series/", EVERYONE, query=InForce, gives=[SeriesSerializer])
@@ -101,13 +124,13 @@ def list_series(call: Call, methodology: str) -> list[Series]:
 @get("methodologies/<str:methodology>/versions/<str:version>/", STAFF, gives=MethodologyText)
 def read_methodology(call: Call, methodology: str, version: str) -> MethodologyVersion:
     """One version, with the TOML text that the engine reads."""
-    return get_object_or_404(MethodologyVersion, code=methodology, version=version)
+    return get_object_or_404(desk_versions(), code=methodology, version=version)
 
 
 @get("closures/", EVERYONE, gives=ClosureSerializer, filters=ClosureFilters)
 def list_closures(call: Call) -> QuerySet[Closure]:
     """The weekdays on which each calendar is closed."""
-    return Closure.objects.all()
+    return Closure.objects.filter(calendar__in=calendars_in(desk_catalogue()))
 
 
 @post("closures/", (Role.ADMIN,), takes=Closing, gives=ClosureSerializer)

@@ -52,7 +52,16 @@ def test_a_version_cannot_reach_back_over_published_days_or_rewrite_another(desk
             record_version(methodology)
 
 
-def test_only_a_methodologys_first_version_is_adopted_without_a_consultation(desk):
+def test_a_file_can_be_mended_without_a_consultation_until_its_first_report(desk):
+    desk.trade()
+    assert desk.run().price("netback").value == 370
+    adopt(next_version("2019-06-01"), **desk.by("admin"))
+    assert desk.run().price("netback").value == 440
+
+
+def test_once_it_has_published_no_version_is_adopted_without_a_consultation(desk):
+    desk.trade()
+    desk.publish()
     for methodology in (next_version("2019-08-01"), variant(name=("Small LPG", "Other"))):
         with pytest.raises(Refused, match="only through a consultation"):
             adopt(methodology, **desk.by("admin"))

@@ -85,6 +85,7 @@ def test_outsiders_see_only_their_own_data_or_what_was_published(desk, visit):
 def test_an_admin_is_shown_the_steps_to_a_first_report_until_there_is_one(desk, visit):
     steps = visit("admin").get("/").context["steps"]
     assert [step.title for step in steps if not step.done] == [
+        "Authorise the assessors",
         "Bring in market data",
         "Sign off the first day",
     ]

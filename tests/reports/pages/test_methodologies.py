@@ -49,6 +49,8 @@ def test_a_later_version_shows_its_difference_from_the_one_before(desk, client):
 
 def test_an_admin_checks_a_file_and_then_adopts_it(desk, visit):
     adopt, admin = reverse("methodology-adopt"), visit("admin")
+    desk.trade()
+    desk.publish()
 
     def check(content):
         return admin.post(adopt, {"file": SimpleUploadedFile("own.toml", content)})
