@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from ledger.errors import UnsealableValueError
 from ledger.models import Entry
 from ledger.verification import verify
-from tests.ledger.samples.models import Deal
+from tests.ledger.samples.models import Deal, Price
 from tests.ledger.support import faults
 
 TEXT = st.text(st.characters(codec="utf-8", exclude_characters="\x00"), max_size=8)
@@ -117,3 +117,18 @@ def test_a_form_cleans_a_decimal_and_validation_refuses_a_float():
     assert str(field.formfield().clean("1.50")) == "1.50"
     with pytest.raises(ValidationError, match="expected a Decimal, not a float"):
         field.clean(1.5, None)
+
+
+def test_columns_are_sealed_with_the_digits_that_each_was_given(acting):
+    figures = [Decimal("1.5"), Decimal("1.50"), Decimal("1.5")]
+    with acting():
+        Price.objects.record_columns([{"series": ["a", "b", "c"], "revision": [1] * 3, "value": figures}])
+    assert [str(price.value) for price in Price.objects.order_by("pk")] == ["1.5", "1.50", "1.5"]
+    assert verify().ok
+
+
+@pytest.mark.parametrize("revisions", [{}, {"revision": [1]}], ids=["missing", "short"])
+def test_columns_must_cover_every_field_of_every_row(acting, revisions):
+    with pytest.raises(TypeError, match="columns of one length"), acting():
+        Price.objects.record_columns([{"series": ["a", "b"], "value": [1, 2], **revisions}])
+    assert not Price.objects.exists()
