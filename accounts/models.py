@@ -25,10 +25,10 @@ STAFF = (Role.REPORTER, Role.EDITOR, Role.DIRECTOR, Role.COMPLIANCE, Role.AUDITO
 OVERSEERS = (Role.DIRECTOR, Role.COMPLIANCE, Role.AUDITOR, Role.ADMIN)
 
 
-def person(*, null: bool = False) -> "models.ForeignKey":
+def person(*, null: bool = False, db_index: bool = True) -> "models.ForeignKey":
     """Whoever did something. Users are deactivated, never deleted."""
     return models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", null=null, blank=null
+        settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", null=null, blank=null, db_index=db_index
     )
 
 

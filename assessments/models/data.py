@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any, ClassVar
 
 from django.db import models
+from django.db.models import Q
 
 from accounts.models import person
 from assessments.core import facts
@@ -46,6 +47,10 @@ class Import(Recorded):
 class SubmissionQuerySet(RecordedQuerySet["Submission"]):
     def with_parties(self) -> "SubmissionQuerySet":
         return self.select_related("source", "buyer", "seller")
+
+    def with_ref(self, ref: str) -> "SubmissionQuerySet":
+        """From any source. Naming them all lets the index on source and ref find it."""
+        return self.filter(source__in=list(Party.objects.values_list("pk", flat=True)), ref=ref)
 
     def as_facts(self) -> list[facts.Submission]:
         """The same as each row's `as_fact`, without the cost of building the rows."""
@@ -88,8 +93,8 @@ class Submission(Recorded):
     methodology = models.CharField(max_length=80)
     day = models.DateField(help_text="The day of its time in the market's zone.")
     revision = models.IntegerField(default=1)
-    received_at = models.DateTimeField()
-    entered_by = person()
+    received_at = models.DateTimeField(db_index=True)
+    entered_by = person(db_index=False)
     imported = models.ForeignKey(Import, models.PROTECT, related_name="submissions", null=True, blank=True)
 
     objects: ClassVar = SubmissionQuerySet.as_manager()
@@ -99,6 +104,10 @@ class Submission(Recorded):
         indexes = [
             models.Index(fields=["day", "methodology"]),
             models.Index(fields=["market", "kind", "day"]),
+            models.Index(fields=["source", "market"]),
+            # Whether a company has ever dealt in a market. Most submissions name no buyer or seller.
+            models.Index(fields=["buyer", "market"], condition=Q(buyer__isnull=False), name="bought_in"),
+            models.Index(fields=["seller", "market"], condition=Q(seller__isnull=False), name="sold_in"),
         ]
 
     def __str__(self) -> str:
