@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from itertools import product
 
 from django.core.signing import BadSignature, Signer
 from django.db.models import Count, Sum
@@ -15,7 +16,7 @@ from assessments.core.precedents import DealHistory, Dealing
 from assessments.core.results import ENGINE_VERSION
 from assessments.core.schedule import Schedule
 from assessments.core.values import ValueBook
-from assessments.models import Closure, DealSummary, MethodologyVersion, Party, Submission, Value
+from assessments.models import Closure, DealSummary, MethodologyVersion, Submission, Value
 from assessments.services.calendars import closures_around
 from assessments.services.changes import in_batches
 from ledger.marks import latest_mark
@@ -105,10 +106,11 @@ class _Past:
             for name in (row.buyer, row.seller)
             if row.market in seen and name_key(name) not in seen[row.market]
         }
-        ids = set()
-        for key, market in unseen:
-            party = Party.objects.filter(key=key).values("pk")
-            for side in ("buyer__in", "seller__in"):
-                ids.update(deals.filter(market=market, **{side: party}).values_list("pk", flat=True))
+        ids = set[int]()
+        for (key, market), side in product(unseen, ("buyer", "seller")):
+            # Asked for the kind and day too, SQLite would walk the market's whole history.
+            rows = Submission.objects.filter(market=market, **{f"{side}__key": key})
+            found_in = rows.values_list("pk", "kind", "day")
+            ids.update(pk for pk, kind, day in found_in if kind == "deal" and day < self._since)
         for batch in in_batches(sorted(ids)):
             yield from Submission.objects.filter(pk__in=batch).as_facts()
