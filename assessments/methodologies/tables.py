@@ -126,16 +126,16 @@ class Table:
             found[words] = None
         return tuple(found)
 
-    def choices(self, key: str, known: Collection[str]) -> tuple[str, ...]:
-        return tuple([self._known(key, word, known) for word in self.texts(key)])
+    def choices(self, key: str, known: Collection[str], advice: str = "") -> tuple[str, ...]:
+        return tuple([self._known(key, word, known, advice) for word in self.texts(key)])
 
     def choice(self, key: str, known: Collection[str]) -> str:
         word = self.text(key)
         return word and self._known(key, word, known)
 
-    def _known(self, key: str, word: str, known: Collection[str]) -> str:
+    def _known(self, key: str, word: str, known: Collection[str], advice: str = "") -> str:
         if word not in known:
-            raise self.fault(key, f"unknown name '{word}'.{nearest(word, known)}")
+            raise self.fault(key, f"unknown name '{word}'.{nearest(word, known)}{advice}")
         return word
 
     def flag(self, key: str) -> bool:

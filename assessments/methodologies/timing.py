@@ -20,7 +20,7 @@ def read_timing(table: Table, method: str, calendars: Mapping[str, Calendar]) ->
     weekday = table.choice("weekday", WEEKDAYS)
     found = {
         "rolls": _rolls(table, method),
-        "calendars": table.choices("calendar", calendars),
+        "calendars": table.choices("calendar", calendars, " Or define it under [calendars]."),
         "weekday": WEEKDAYS.index(weekday) if weekday else None,
     }
     if method in CALCULATED or table.text("data_from"):

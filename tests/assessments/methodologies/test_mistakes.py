@@ -33,6 +33,7 @@ IN_A_SERIES = [
     ('timestamp = "4pm"', "timestamp", "24-hour clock"),
     ("timestamp = 16:30:00.5", "timestamp", "24-hour clock"),
     ('calendar = "englnd"', "calendar", "Did you mean 'england'?"),
+    ('calendar = "latvia"', "calendar", "define it under [calendars]"),
     ('calendar = ["england", "england"]', "calendar", "given twice"),
     ('weekday = "sunday"', "weekday", "closed every sunday"),
     ('swap = "yes"', "swap", "true or false"),
