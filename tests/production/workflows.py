@@ -2,7 +2,13 @@
 
 from datetime import timedelta
 
+from tests.production.desk import deal
 from tests.production.processes import wait_for
+
+
+def bid(ref, day):
+    """Too low and too early to move a price."""
+    return deal(ref, day, 398, at="07:00") | {"kind": "bid", "seller": ""}
 
 
 def prices(desk, day):
@@ -20,7 +26,8 @@ def mailed(desk, user, words):
 
 def publish_a_day(desk, day=None):
     desk.trade(day)
-    assert desk.assessed(day)["open_items"] == []
+    items = desk.assessed(day)["open_items"]
+    assert not items, items
     desk.sign(day)
     return desk.published(day)
 
