@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from accounts.models import Agency
-from assessments.models import Price
+from assessments.models import Price, Submission
 from assessments.services.rulebooks import desk_catalogue
 from benchmarks.market import CODE
 from compliance.models import ExternalAudit, SpotCheck
@@ -20,9 +20,9 @@ def keep_up(room: Newsroom, day: date) -> None:
     """After the day is published."""
     checked = SpotCheck.objects.order_by("pk").values_list("last", flat=True).last()
     if checked is None or day >= checked + _CHECK_EVERY:
-        headlines = desk_catalogue().in_force(CODE, day).report.headlines
+        traded = Submission.objects.filter(day=day, methodology=CODE).values("market")
         check_prices(
-            room, Price.objects.filter(day=day, series__in=headlines).exclude(value=None).earliest("pk")
+            room, Price.objects.filter(day=day, series__in=traded).exclude(value=None).earliest("pk")
         )
         recompute(now=room.now)
     if checked is None:
