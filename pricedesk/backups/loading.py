@@ -46,21 +46,24 @@ class Loader:
         known = [index for index, column in enumerate(columns) if column in self._tables[name].columns]
         if len(known) < len(columns):
             columns, rows = [columns[i] for i in known], [[row[i] for i in known] for row in rows]
-        for index, column in enumerate(columns):
-            if f"{name}.{column}" in self._json:
-                for row in rows:
-                    row[index] = _respelt(row[index])
-        target = f"{quote(name)} ({', '.join(map(quote, columns))})"
+        with connection.wrap_database_errors:
+            self._store(member.name, name, columns, rows)
+        return name, len(rows)
+
+    def _store(self, part: str, table: str, columns: list[str], rows: list[list[Any]]) -> None:
         try:
-            (_insert if is_sqlite() else _copy)(target, rows)
+            for index, column in enumerate(columns):
+                if f"{table}.{column}" in self._json:
+                    for row in rows:
+                        row[index] = _respelt(row[index])
+            (_insert if is_sqlite() else _copy)(f"{quote(table)} ({', '.join(map(quote, columns))})", rows)
         except _UNFIT as error:
             # The database's own message would quote the value.
             other = f" Restore it on {_NAMES[self._source]}." if self._source != connection.vendor else ""
             raise BackupError(
-                f"{member.name} has a row that {connection.display_name} cannot hold "
+                f"{part} has a row that {connection.display_name} cannot hold "
                 f"({type(error).__name__}): the desk was damaged before it was backed up.{other}"
             ) from None
-        return name, len(rows)
 
     def finish(self) -> None:
         for statement in self._later:

@@ -29,6 +29,10 @@ def every_row(desk):
     return found
 
 
+def with_files_of_at_most(size):
+    return ["sh", "-c", f'ulimit -f {size // 512}; exec "$@"', "-", BIN / "pricedesk"]
+
+
 def parsed(value):
     return json.loads(value) if isinstance(value, str) and value[:2] in ('["', '{"') else value
 
@@ -117,6 +121,9 @@ def test_a_restore_that_fails_or_is_killed_leaves_no_desk_and_can_be_run_again(
     cut.write_bytes(agency.backup.read_bytes()[:-2000])
     assert "it is cut short" in desk.command("restore", cut, status=2).stderr
     assert list(desk.home.iterdir()) == []
+    if database == "sqlite":
+        no_room = desk.run([*with_files_of_at_most(1_200_000), "restore", agency.backup], status=2)
+        assert "Traceback" not in no_room.stderr and list(desk.home.iterdir()) == []
 
     restoring = desk.start("restore", [BIN / "pricedesk", "restore", agency.backup])
     restoring.wait_for(lambda: "Restoring" in restoring.output, "it began")
@@ -154,16 +161,7 @@ def test_a_backup_replaces_no_file_unasked_and_leaves_none_when_it_fails(agency,
         "part of the desk" in desk.command("backup", desk.home / "desk.sqlite3", "--force", status=2).stderr
     )
 
-    short_of_room = [
-        "sh",
-        "-c",
-        'ulimit -f 200; exec "$@"',
-        "-",
-        BIN / "pricedesk",
-        "backup",
-        path,
-        "--force",
-    ]
+    short_of_room = [*with_files_of_at_most(100_000), "backup", path, "--force"]
     assert "No backup was made" in desk.run(short_of_room, status=2).stderr
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "last week's")
     assert json.loads((desk.home / "upkeep/backup.json").read_text())["ok"] is False
