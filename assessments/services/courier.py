@@ -22,7 +22,7 @@ _PAUSE_SECONDS = 0.5
 # After a round that failed.
 _RETREAT_SECONDS = 5
 # How long a command that has finished waits for its messages to go.
-_EXIT_SECONDS = 2
+_EXIT_SECONDS = 10
 # By then a sweep has done the work.
 _EXPIRES_SECONDS = 300
 # One try, and no long wait. Each transport ignores the other's options.

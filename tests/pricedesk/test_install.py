@@ -3,12 +3,15 @@
 import re
 import subprocess
 import sys
+from contextlib import ExitStack
 from urllib.request import urlopen
 
 import pytest
 from pypdf import PdfReader
 
 from tests.conftest import ROOT, environment
+from tests.production.brokers import Redis
+from tests.production.processes import Process
 
 pytestmark = pytest.mark.install
 
@@ -44,3 +47,18 @@ def test_the_installed_package_runs_and_serves_the_demo(origin, tmp_path):
     page = PdfReader(next((tmp_path / "home").glob("intl-lpg-daily-*.pdf"))).pages[0]
     assert "Propane cif ARA" in page.extract_text()
     assert any("NotoSans" in font.get_object()["/BaseFont"] for font in page["/Resources"]["/Font"].values())
+    assert_a_worker_runs(tmp_path)
+
+
+def assert_a_worker_runs(folder):
+    broker = Redis(folder)
+    options = {"env": environment(folder / "home") | {"CELERY_BROKER_URL": broker.url}, "cwd": folder}
+    with ExitStack() as cleanup:
+        cleanup.callback(broker.remove)
+        broker.start()
+        for part in ("beat", "worker"):
+            command = [folder / "venv/bin/celery", "-A", "pricedesk", part, "--loglevel", "info"]
+            process = Process(command, folder / f"{part}.log", **options)
+            cleanup.callback(process.kill)
+        done = re.compile(r"assessments\.watch_timestamps\S* succeeded")
+        process.wait_for(lambda: done.search(process.output), "beat's first sweep was done")
