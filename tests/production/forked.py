@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from itertools import count
 from types import SimpleNamespace
@@ -39,7 +40,7 @@ def soon(check, what):
 
 class Nursery:
     def __init__(self, folder, environment):
-        self.folder = folder
+        self.folder, self._cleaner, self._chores = folder, ThreadPoolExecutor(1), []
         self.popen = subprocess.Popen(
             [sys.executable, "-m", "tests.production.nursery", folder],
             env=environment | {"TEST_SWEEP_SECONDS": "0.1"},
@@ -53,8 +54,15 @@ class Nursery:
         print(json.dumps(job), file=self.popen.stdin, flush=True)
         return int(self.popen.stdout.readline())
 
+    def later(self, chore, *arguments):
+        """Dropping a database waits for the server's checkpoint, which the next point need not."""
+        self._chores.append(self._cleaner.submit(chore, *arguments))
+
     def close(self):
         self.popen.communicate(timeout=PATIENCE)
+        self._cleaner.shutdown()
+        for chore in self._chores:
+            chore.result()
 
 
 class Child(Process):
@@ -133,7 +141,7 @@ class ForkedDesk(LiveDesk):
     def close(self):
         self.kill_all()
         if self.server:
-            self.server.drop(self.database_url)
+            self.nursery.later(self.server.drop, self.database_url)
 
     def wire(self, act, kill=None, hold=None):
         return Wire(self.folder / f"{next(self._numbers)}.trace", act, kill, hold)
