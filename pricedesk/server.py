@@ -37,6 +37,8 @@ def serve(host: str, port: int) -> None:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot listen on {host}:{port}: {cause}. Try another --host or --port.") from None
+    # After each query a writer waits this long for a busy thread to yield, with the ledger's lock in hand.
+    sys.setswitchinterval(0.0005)
     if settings.EMBEDDED_WORKER:
         _start_embedded()
     port = getattr(server, "effective_port", port)

@@ -109,6 +109,7 @@ if os.environ.get("DATABASE_URL"):
     if not _database["ENGINE"].endswith(("sqlite3", "postgresql")):
         raise ImproperlyConfigured("DATABASE_URL must be postgres://USER@HOST/NAME or sqlite:///PATH.")
 if _database["ENGINE"].endswith("sqlite3"):
+    _database["ENGINE"] = "pricedesk.sqlite3"
     _database["OPTIONS"] = {
         # Writers queue for the lock at BEGIN instead of failing halfway through.
         "transaction_mode": "IMMEDIATE",
