@@ -5,7 +5,7 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from assessments.core.errors import InputError, suggest
@@ -77,18 +77,22 @@ def _run(name: str, command: Command, arguments: list[str]) -> int:
         from pricedesk import startup
 
         startup.set_up_django()
-    module, _, prefix = command.code.partition(":")
-    found = import_module(f"pricedesk.commands.{module}")
-    parser = argparse.ArgumentParser(prog=f"pricedesk {name}", description=command.help)
-    getattr(found, f"{prefix}_options" if prefix else "options")(parser)
+    parser, run = load_command(name)
     options = parser.parse_intermixed_args(arguments) if command.flat else parser.parse_args(arguments)
-    run = getattr(found, prefix or "run")
     if command.needs == "files":
         return run(options) or 0
     with startup.desk_errors():
         if command.needs == "desk":
             startup.require_desk()
         return run(options) or 0
+
+
+def load_command(name: str) -> tuple[argparse.ArgumentParser, Callable[[argparse.Namespace], int | None]]:
+    module, _, prefix = COMMANDS[name].code.partition(":")
+    found = import_module(f"pricedesk.commands.{module}")
+    parser = argparse.ArgumentParser(prog=f"pricedesk {name}", description=COMMANDS[name].help)
+    getattr(found, f"{prefix}_options" if prefix else "options")(parser)
+    return parser, getattr(found, prefix or "run")
 
 
 def _usage() -> str:

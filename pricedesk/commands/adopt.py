@@ -11,8 +11,8 @@ from assessments.methodologies import builtin_catalogue, builtin_versions
 from assessments.methodologies.loading import load_methodology
 from assessments.services.rulebooks import adopt, desk_catalogue
 from compliance.services.removal import remove_methodologies
+from pricedesk.calculation import is_path
 from pricedesk.commands.acting import acting, add_actor
-from pricedesk.commands.arguments import is_path
 
 
 def versions_named(names: Sequence[str]) -> list[Methodology]:

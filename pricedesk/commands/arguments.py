@@ -5,10 +5,7 @@ import re
 from datetime import date
 from pathlib import Path
 
-from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError
-from assessments.methodologies import builtin_catalogue, builtin_versions
-from assessments.methodologies.loading import load_methodology
 
 
 def iso_date(words: str) -> date:
@@ -36,22 +33,6 @@ def add_format(parser: argparse.ArgumentParser) -> None:
 
 def add_methodology(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--methodology", required=True, metavar="M", help="a built-in code, or a file's path")
-
-
-def is_path(named: str) -> bool:
-    return "/" in named or "\\" in named or named.lower().endswith(".toml") or Path(named).is_file()
-
-
-def catalogue_for(named: str) -> tuple[Catalogue, str]:
-    """The built-in methodologies, with the named file if it is one; and the code that was meant."""
-    builtin = builtin_catalogue()
-    if named in builtin.methodologies or not is_path(named):
-        builtin.versions(named)
-        return builtin, named
-    own = load_methodology(Path(named))
-    return Catalogue(
-        [own, *(version for version in builtin_versions() if version.code != own.code)]
-    ), own.code
 
 
 def read_short_text(path: Path) -> str:

@@ -15,7 +15,8 @@ from assessments.core.methodology import Methodology
 from assessments.methodologies.loading import load_methodology
 from assessments.methodologies.wording import counted
 from assessments.services.rulebooks import desk_catalogue
-from pricedesk.commands.arguments import add_format, add_range, check_range, is_path
+from pricedesk.calculation import is_path
+from pricedesk.commands.arguments import add_format, add_range, check_range
 from pricedesk.commands.output import print_table
 
 _MOST_DAYS_NAMED = 5

@@ -1,18 +1,16 @@
 """`pricedesk calc`"""
 
 import argparse
-import gc
 import sys
 from collections.abc import Iterator
 
-from assessments.core.catalogue import Catalogue
 from assessments.core.facts import Facts
 from assessments.core.periods import Period
 from assessments.core.results import Assessment
 from assessments.core.sequence import assess_days
 from assessments.intake.problems import counted
-from assessments.methodologies.calendars import closures_for
-from pricedesk.commands.arguments import add_format, add_methodology, catalogue_for, check_range, iso_date
+from pricedesk.calculation import catalogue_for, facts_in, publication_days
+from pricedesk.commands.arguments import add_format, add_methodology, check_range, iso_date
 from pricedesk.commands.output import print_assessments
 from pricedesk.commands.reading import add_layout_options, layout_from, read_files
 
@@ -29,43 +27,25 @@ def options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    # Nearly all that is made here lives on or is freed at once, so frequent sweeps for cycles find nothing.
-    usual = gc.get_threshold()
-    gc.set_threshold(100_000)
-    try:
-        _calculate(args)
-    finally:
-        gc.set_threshold(*usual)
-
-
-def _calculate(args: argparse.Namespace) -> None:
     catalogue, code = catalogue_for(args.methodology)
     catalogue.in_force(code, args.date)
     check_range(args.date, args.to)
     days = Period(args.date, args.to or args.date)
-    batches = read_files(args.files, catalogue, layout_from(args))
-    # A later row with the same key amends an earlier one.
-    facts = Facts(
-        submissions=list({row.key: row for batch in batches for row in batch.submissions}.values()),
-        values=list({row.key: row for batch in batches for row in batch.values}.values()),
-        memberships=list({row.key: row for batch in batches for row in batch.memberships}.values()),
-        closures=closures_for(
-            (version for other in catalogue.methodologies for version in catalogue.versions(other)),
-            days.start,
-            days.end,
-        ),
+    facts = facts_in(read_files(args.files, catalogue, layout_from(args)), catalogue, days)
+    # A single day is listed even if nothing is published on it.
+    assessments = (
+        publication_days(catalogue, code, days, facts)
+        if args.to
+        else assess_days(catalogue, code, days.days(), facts)
     )
-    print_assessments(_assessments(catalogue, code, days, facts, every_day=args.to is None), args.format)
+    print_assessments(_noting_the_rest(assessments, facts), args.format)
 
 
-def _assessments(
-    catalogue: Catalogue, code: str, days: Period, facts: Facts, *, every_day: bool
-) -> Iterator[Assessment]:
+def _noting_the_rest(assessments: Iterator[Assessment], facts: Facts) -> Iterator[Assessment]:
     listed = 0
-    for assessment in assess_days(catalogue, code, days.days(), facts):
-        if assessment.prices or every_day:
-            listed += len(assessment.outcomes)
-            yield assessment
+    for assessment in assessments:
+        listed += len(assessment.outcomes)
+        yield assessment
     if left := len(facts.submissions) - listed:
         count = counted(left, "submission")
         print(f"Not assessed, being for other days or methodologies: {count}.", file=sys.stderr)

@@ -15,7 +15,8 @@ from assessments.methodologies.loading import load_methodology
 from assessments.methodologies.plain_text import difference_text, specification_text
 from assessments.methodologies.specification import specification
 from assessments.methodologies.unused import unused
-from pricedesk.commands.arguments import is_path, iso_date
+from pricedesk.calculation import is_path
+from pricedesk.commands.arguments import iso_date
 
 _FORMATS = ("text", "pdf", "toml")
 _NAMED = "a file, a built-in code, or CODE@VERSION"

@@ -5,7 +5,8 @@ import csv
 import json
 import sys
 
-from pricedesk.commands.arguments import add_format, add_methodology, catalogue_for, iso_date
+from pricedesk.calculation import catalogue_for
+from pricedesk.commands.arguments import add_format, add_methodology, iso_date
 from pricedesk.commands.output import print_table
 from reports.cells import inert
 
