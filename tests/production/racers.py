@@ -27,7 +27,9 @@ def by(name):
 
 
 def write(writer, turns, gun):
-    """Each turn adds a deal and a tonne to the shared one. Every third is rolled back."""
+    """Each turn adds a deal and a tonne to the shared one. Of every three, two sign inside their act,
+    as a publication does, and one of those is rolled back.
+    """
     print("ready")
     while not Path(gun).exists():
         time.sleep(0.005)
@@ -40,10 +42,12 @@ def write(writer, turns, gun):
                 more = replace(row, volume=row.volume + 1)
                 amend(shared, more, revision=shared.revision, reason=ref, **reporter)
                 record_submissions([replace(row, ref=ref)], reason=ref, **reporter)
+                inside = turn % 3 and sign_checkpoint(now=timezone.now())
                 if turn % 3 == 2:
-                    sign_checkpoint(now=timezone.now())
                     raise ChangedItsMind
             print("stored", ref)
+            if inside:
+                print("signed", inside.root)
         print("signed", sign_checkpoint(now=timezone.now()).root)
         time.sleep(0.01)  # SQLite's lock is not a queue, and would go straight back to this writer
 

@@ -68,7 +68,7 @@ def test_eight_writers_leave_no_gap_or_fork_and_lose_no_update(forked, database)
     assert indexes == list(range(len(indexes)))
     # verify recomputes each stored root from the one log, so no writer was shown another.
     roots = {root for (root,) in desk.query("SELECT root FROM ledger_checkpoint")}
-    assert {words[1] for words in said if words[0] == "signed"} == roots and len(roots) > 8
+    assert {words[1] for words in said if words[0] == "signed"} == roots and len(roots) >= 8 * 3
     assert desk.untidy() == []
     desk.assert_sound(published=[])
 
