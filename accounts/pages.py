@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -14,6 +15,7 @@ from accounts.errors import Refused
 from ledger.errors import RecordError
 
 PAGE_SIZE = 50
+MOST_COUNTED = 5000
 
 
 def attempt(
@@ -44,3 +46,16 @@ def attempt(
 def page_of(request: HttpRequest, rows: Any) -> "Page[Any]":
     """The page that `?page=` asks for; `parts/pager.html` draws its links."""
     return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def long_page_of(request: HttpRequest, rows: Any, counted: QuerySet[Any], most: int = 0) -> "Page[Any]":
+    """For a list that grows with the years. `counted` has the same rows, in whatever order is quickest.
+
+    Counting stops at `most`, or past the page asked for. If it stopped, the paginator says `over` how many.
+    """
+    asked = request.GET.get("page", "")
+    most = max(most or MOST_COUNTED, PAGE_SIZE * int(asked) if asked.isdecimal() and len(asked) < 10 else 0)
+    paginator: Any = Paginator(rows, PAGE_SIZE)
+    paginator.count = counted.values("pk")[: most + 1].count()
+    paginator.over = most if paginator.count > most else None
+    return paginator.get_page(asked)

@@ -69,7 +69,7 @@ def _urgency(line: DueValue) -> int:
 
 def _recent(codes: set[str], day: date) -> list[Value]:
     known = Value.objects.filter(series__in=codes, day__lte=day)
-    wanted = Q(pk=None)
+    wanted = Q(pk__in=[])
     for code, last in known.values_list("series").annotate(last=Max("day")):
         wanted |= Q(series=code, day__gte=last - _LOOK_BACK)
     return list(known.filter(wanted).order_by("day", "period"))

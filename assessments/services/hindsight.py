@@ -45,7 +45,7 @@ def values_held(
     by_start: dict[tuple[bool, date], list[str]] = {}
     for code, first in needs.items():
         by_start.setdefault((catalogue.describe(code, issued.day).is_entered, first), []).append(code)
-    wanted = {True: Q(pk=None), False: Q(pk=None)}
+    wanted = {True: Q(pk__in=[]), False: Q(pk__in=[])}
     for (is_entered, first), codes in by_start.items():
         wanted[is_entered] |= Q(series__in=codes, day__range=(first, issued.day))
     entered, made = wanted[True], wanted[False] & ~unread

@@ -14,7 +14,6 @@ from assessments.core.results import Outcome
 from assessments.models import DayState, Run, Submission
 from assessments.services.runs import run_day
 from assessments.services.snapshots import read_snapshot
-from ledger.models import StoredFile
 
 OUTCOMES = ("used", "merged", "superseded", "held", "excluded", "ineligible")
 OUTCOMES_FOR_A_SOURCE = ("received", "superseded", "ineligible")
@@ -31,14 +30,20 @@ def latest_runs(days: Iterable[DayKey]) -> dict[DayKey, Run]:
 
 
 def outcomes_in(run: Run) -> Mapping[tuple[str, str], Outcome]:
-    return _outcomes(run.result.sha256, run.result)
+    kept = _kept(run.methodology, run.day)
+    if (outcomes := kept.get(run.result.sha256)) is None:
+        # A list may span many days, so their prices, which are most of a result, are left undecoded.
+        found = (decode(Outcome, item) for item in read_snapshot(run.result)["outcomes"])
+        outcomes = {outcome.key: outcome for outcome in found}
+        kept.clear()
+        kept[run.result.sha256] = outcomes
+    return outcomes
 
 
 @lru_cache(maxsize=128)
-def _outcomes(sha256: str, stored: StoredFile) -> Mapping[tuple[str, str], Outcome]:
-    # A list may span many days, so their prices, which are most of a result, are left undecoded.
-    found = (decode(Outcome, item) for item in read_snapshot(stored)["outcomes"])
-    return {outcome.key: outcome for outcome in found}
+def _kept(methodology: str, day: date) -> dict[str, Mapping[tuple[str, str], Outcome]]:
+    """Only a day's latest, or a busy day's many runs would fill the memory."""
+    return {}
 
 
 def outcomes_of(submissions: Sequence[Submission]) -> dict[int, Outcome]:

@@ -3,19 +3,21 @@
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from typing import NamedTuple
+from itertools import product
+from typing import Any, NamedTuple
 
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet
 
 from assessments.core import results
 from assessments.core.methodology import Methodology, Series
 from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
-from assessments.models import DayState, Price, Value
+from assessments.models import DayState, Price, Run, Value
 from assessments.models.data import period_from
 from assessments.services.changes import in_batches
 from assessments.services.queue import mark_open_days_due
 from assessments.services.runs import Day
+from ledger.lookups import first_for_each, has_any
 
 # Longer than any run of holidays and a week between prices.
 PREVIOUS_WITHIN = timedelta(days=21)
@@ -78,24 +80,31 @@ class Point(NamedTuple):
     imported: bool
 
 
+def last_published(methodology: str) -> "QuerySet[Run, Any]":
+    """At most one day. It goes by the runs, since no index finds prices by their methodology."""
+    runs = Run.objects.filter(
+        has_any(Price.objects.filter(run=OuterRef("pk")), "run"), methodology=methodology
+    )
+    return runs.order_by("-day").values_list("day", flat=True)[:1]
+
+
 def _unpublished(methodology: str, public: bool) -> "QuerySet[Value]":
     """The values that stand in for prices. The public see only history that a report could have charted."""
     if not public:
         return Value.objects.all()
-    latest = Price.objects.filter(methodology=methodology).order_by("-day").values("day")[:1]
-    return Value.objects.filter(is_history=True, day__lte=latest)
+    return Value.objects.filter(is_history=True, day__lte=last_published(methodology))
 
 
-def extents(methodology: str, code: str = "", *, public: bool = False) -> dict[str, tuple[date, date]]:
-    """The first and last day of history, of one series or of each that has any."""
-    found: dict[str, tuple[date, date]] = {}
+def extents(
+    methodology: str, codes: Collection[str], *, public: bool = False
+) -> dict[str, tuple[date, date]]:
+    """The first and last day of history, of each of these series that has any."""
     prices = Price.objects.filter(methodology=methodology, value__isnull=False)
-    for rows in (prices, _unpublished(methodology, public)):
-        wanted = rows.filter(series=code) if code else rows
-        for series, first, last in wanted.order_by().values_list("series").annotate(Min("day"), Max("day")):
-            known = found.get(series, (first, last))
-            found[series] = min(first, known[0]), max(last, known[1])
-    return found
+    ends: dict[str, list[date]] = {}
+    for rows, order in product((prices, _unpublished(methodology, public)), ("day", "-day")):
+        for code, day in first_for_each(codes, rows.order_by(order).values("day"), "series").items():
+            ends.setdefault(code, []).append(date.fromisoformat(str(day)))
+    return {code: (min(days), max(days)) for code, days in ends.items()}
 
 
 class History:
@@ -125,10 +134,10 @@ class History:
     @classmethod
     def recent(cls, methodology: str, ends: Mapping[str, date], *, public: bool = False) -> "History":
         """The weeks up to each series' own last day, for a page's worth of series."""
-        history, wanted = cls(methodology, (), date.min, date.max), Q(pk=None)
-        for code, last in ends.items():
-            wanted |= Q(series=code, day__range=(last - PREVIOUS_WITHIN, last))
-        history._read(methodology, wanted, public)
+        history = cls(methodology, (), date.min, date.max)
+        for last in set(ends.values()):
+            codes = [code for code in ends if ends[code] == last]
+            history._read(methodology, Q(series__in=codes, day__range=(last - PREVIOUS_WITHIN, last)), public)
         return history
 
     def _read(self, methodology: str, wanted: Q, public: bool) -> None:

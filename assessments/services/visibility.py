@@ -1,6 +1,6 @@
 """Who may read which data: staff in their markets, and a contributor their own company's."""
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Model, OuterRef, Q, QuerySet
 
 from accounts.models import STAFF, Role
 from accounts.rights import Rights, Scope
@@ -9,6 +9,7 @@ from assessments.models import Amendment, Import, Party, Submission, Value
 from assessments.models.data import SubmissionQuerySet
 from assessments.services.parties import source_of
 from assessments.services.rulebooks import desk_catalogue, scope_of
+from ledger.lookups import has_any
 from ledger.models import Recorded
 
 ACCOUNT_READERS = (Role.ADMIN, Role.COMPLIANCE, Role.AUDITOR, Role.DIRECTOR)
@@ -23,6 +24,10 @@ def scopes_of(catalogue: Catalogue, code: str) -> list[Scope]:
 
 def series_within(rights: Rights, catalogue: Catalogue, *roles: str) -> list[str]:
     """The series in which one of the roles is held."""
+    if not rights.has(*roles):
+        return []
+    if any(rights.markets.get(role) == [] for role in roles):
+        return list(catalogue.series_codes)
     return [
         code
         for code in catalogue.series_codes
@@ -64,8 +69,10 @@ def downloadable_imports(rights: Rights) -> QuerySet[Import]:
         theirs = Import.objects.filter(imported_by__contact__party=own, imported_by__contact__active=True)
         # A colleague who has been on the staff may have imported other companies' files.
         theirs = theirs.exclude(imported_by__grants__role__in=STAFF).exclude(imported_by__is_superuser=True)
-        foreign = Submission.objects.exclude(source=own).exclude(imported=None).values("imported")
-        return Import.objects.filter(Q(pk__in=mine) | Q(pk__in=theirs.exclude(pk__in=foreign)))
+        foreign = Submission.objects.filter(imported=OuterRef("pk")).exclude(source=own)
+        return Import.objects.filter(
+            Q(imported_by=rights.user.pk) | Q(Q(pk__in=theirs), ~has_any(foreign, "imported"))
+        )
     return mine
 
 
@@ -73,12 +80,12 @@ def readable_imports(rights: Rights) -> QuerySet[Import]:
     """Those that may be downloaded, and for staff those that brought data to their markets."""
     if reads_everything(rights) or not rights.has(*STAFF):
         return downloadable_imports(rights)
-    codes = series_within(rights, desk_catalogue(), *STAFF)
+    codes, this = series_within(rights, desk_catalogue(), *STAFF), OuterRef("pk")
     return Import.objects.filter(
         Q(pk__in=downloadable_imports(rights))
-        | Q(pk__in=Submission.objects.filter(market__in=codes).values("imported"))
-        | Q(pk__in=Amendment.objects.filter(submission__market__in=codes).values("imported"))
-        | Q(pk__in=Value.objects.filter(series__in=codes).values("imported"))
+        | has_any(Submission.objects.filter(imported=this, market__in=codes), "imported")
+        | has_any(Amendment.objects.filter(imported=this, submission__market__in=codes), "imported")
+        | has_any(Value.objects.filter(imported=this, series__in=codes), "imported")
     )
 
 

@@ -7,7 +7,6 @@ from urllib.parse import urlencode
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -25,6 +24,7 @@ from assessments.methodologies.series_words import series_lines
 from assessments.models import Party, Submission, Value
 from assessments.services import submissions
 from assessments.services.calendars import closures_around
+from assessments.services.listing import recent_counterparties
 from assessments.services.outcomes import assess_at_once
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.visibility import own_company, readable_submissions
@@ -45,10 +45,7 @@ def _form_options(rights: Rights) -> dict[str, Any]:
         company = own_company(rights)
         if company is None:
             raise PermissionDenied("Your login is not linked to a company. Ask the desk to link it.")
-        own, dealt = company.name, Submission.objects.filter(source=company)
-        parties = parties.filter(
-            Q(pk=company.pk) | Q(pk__in=dealt.values("buyer")) | Q(pk__in=dealt.values("seller"))
-        )
+        own, parties = company.name, parties.filter(pk__in={company.pk, *recent_counterparties(company)})
     companies = list(parties.values_list("name", flat=True))
     return {"markets": Markets(rights, WRITERS, now.date()), "companies": companies, "own": own, "now": now}
 

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
-from accounts.pages import page_of
+from accounts.pages import long_page_of
 from assessments.forms.filters import ImportFilters
 from assessments.intake.layout import Layout
 from assessments.intake.problems import printable
@@ -19,6 +19,9 @@ from assessments.views.submissions import READERS
 from assessments.views.uploads import UPLOADERS
 from ledger.errors import DamagedRecordError
 from ledger.files import read_file
+
+# Whether someone may see an import can take a reading of its rows.
+_COUNTED = 200
 
 
 @allow(*READERS)
@@ -32,7 +35,8 @@ def imports(request: DeskRequest) -> HttpResponse:
             Q(name__icontains=words) | Q(imported_by__username__icontains=words) | Q(file__sha256=words)
         )
     rows = rows if filters.is_valid() else rows.none()
-    page = page_of(request, rows.select_related("file", "imported_by").order_by("-pk"))
+    rows = rows.order_by("-pk")
+    page = long_page_of(request, rows.select_related("file", "imported_by"), rows, _COUNTED)
     originals = downloadable_imports(request.rights).filter(pk__in=[row.pk for row in page])
     context = {
         "filters": filters,

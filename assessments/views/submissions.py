@@ -1,35 +1,41 @@
 """The list of submissions, and each one's page."""
 
 from collections.abc import Sequence
+from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
-from accounts.pages import page_of
+from accounts.pages import long_page_of, page_of
 from accounts.rights import Rights, Scope
 from assessments.core.catalogue import Catalogue
 from assessments.core.facts import name_key
 from assessments.core.results import Outcome
 from assessments.forms.filters import SubmissionFilters
 from assessments.forms.submissions import STAFF_TERM
-from assessments.models import DayState, Party, Submission
+from assessments.models import Amendment, DayState, Party, Submission
 from assessments.models.data import SubmissionQuerySet
 from assessments.services import outcomes
+from assessments.services.listing import markets_read, newest_first, sources_read
 from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import latest_day
 from assessments.services.submissions import ENTERERS
 from assessments.services.visibility import own_company, readable_imports, readable_submissions
 from assessments.views.wording import clock, described, difference_lines
+from ledger.lookups import sortable
 
 READERS = (*STAFF, Role.CONTRIBUTOR)
 WRITERS = (*ENTERERS, Role.CONTRIBUTOR)
 # Outcomes are in each day's run and not in a table, so a filter on them must open every day that it spans.
 _OUTCOME_DAYS = 31
+# No index finds part of a text, so a search reads every row of the days that it covers.
+_SEARCHED = timedelta(days=92)
 
 
 def scope_of(row: Submission, catalogue: Catalogue) -> Scope:
@@ -59,19 +65,22 @@ def _as_seen(
 def submissions(request: DeskRequest) -> HttpResponse:
     rights, catalogue = request.rights, desk_catalogue()
     rows, staff = readable_submissions(rights), rights.has(*STAFF)
-    markets = rows.order_by("market").values_list("market", "market").distinct()
-    sources = Party.objects.filter(pk__in=rows.values("source")).order_by("key").values_list("pk", "name")
+    markets = [(code, code) for code in markets_read(rights)]
+    sources = sources_read(rights).values_list("pk", "name") if staff else []
     named = outcomes.OUTCOMES if staff else outcomes.OUTCOMES_FOR_A_SOURCE
     filters = SubmissionFilters(
         request.GET, market=markets, source=sources, outcome=[(name, name.capitalize()) for name in named]
     )
     if not staff:
         del filters.fields["source"]
-    found = _filtered(rows, filters).order_by("-day", "-time", "-pk")
-    ids, is_cut = found.values_list("pk", flat=True), False
+    searched_from = _searched_from(rows, filters)
+    matching = _filtered(rows, filters, searched_from)
+    found, is_cut = newest_first(matching, Q(**filters.days())), False
     if wanted := filters.value("outcome"):
         ids, is_cut = _with_outcome(found, wanted, rights, catalogue)
-    page = page_of(request, ids)
+        page = page_of(request, ids)
+    else:
+        page = long_page_of(request, found.values_list("pk", flat=True), matching)
     by_id = Submission.objects.with_parties().in_bulk(list(page))
     known = outcomes.outcomes_of(list(by_id.values()))
     lines = [
@@ -79,18 +88,38 @@ def submissions(request: DeskRequest) -> HttpResponse:
         | described(row.as_fact(), catalogue.describe(row.market, row.day))
         for row in (by_id[pk] for pk in page)
     ]
-    context = {"filters": filters, "page": page, "lines": lines, "staff": staff}
+    context = {
+        "filters": filters,
+        "page": page,
+        "lines": lines,
+        "staff": staff,
+        "searched_from": searched_from,
+    }
     context |= {"cut_at": is_cut and _OUTCOME_DAYS, "may_enter": rights.has(*WRITERS)}
     return render(request, "assessments/submissions.html", context)
 
 
-def _filtered(rows: SubmissionQuerySet, filters: SubmissionFilters) -> SubmissionQuerySet:
+def _searched_from(rows: SubmissionQuerySet, filters: SubmissionFilters) -> date | None:
+    """The day at which a search with no days stops, if there are earlier ones."""
+    if not filters.value("q") or filters.days() or filters.value("imported"):
+        return None
+    days = (
+        sortable(rows).filter(day__lte=timezone.now().date()).order_by("-day").values_list("day", flat=True)
+    )
+    start = latest - _SEARCHED if (latest := days.first()) else None
+    return start if start and days.filter(day__lt=start).first() else None
+
+
+def _filtered(rows: SubmissionQuerySet, filters: SubmissionFilters, since: date | None) -> SubmissionQuerySet:
     if not filters.is_valid():
         return rows.none()
     rows = rows.filter(**filters.days(), **filters.given(market="market", source="source", kind="kind"))
     if imported := filters.value("imported"):
-        amended = Submission.objects.filter(amendments__imported=imported)
-        rows = rows.filter(Q(imported=imported) | Q(pk__in=amended))
+        amended = Amendment.objects.filter(imported=imported).values("submission")
+        rows = rows.filter(pk__in=Submission.objects.filter(imported=imported).values("pk").union(amended))
+    if since:
+        recent = Submission.objects.filter(day__range=(since, date.max)).values("pk")
+        rows = rows.filter(pk__in=recent.union(Submission.objects.with_ref(filters.value("q")).values("pk")))
     for word in filters.value("q").split()[:8]:
         parties = Party.objects.filter(key__contains=name_key(word))
         texts = Q(ref__icontains=word) | Q(market__icontains=word) | Q(port__icontains=word)
@@ -100,7 +129,7 @@ def _filtered(rows: SubmissionQuerySet, filters: SubmissionFilters) -> Submissio
 
 
 def _with_outcome(
-    rows: SubmissionQuerySet, wanted: str, rights: Rights, catalogue: Catalogue
+    rows: QuerySet[Submission], wanted: str, rights: Rights, catalogue: Catalogue
 ) -> tuple[Any, bool]:
     """The ids of those with this outcome, and whether earlier days were left out."""
     days = list(rows.order_by("-day").values_list("day", flat=True).distinct()[: _OUTCOME_DAYS + 1])

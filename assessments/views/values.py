@@ -14,12 +14,13 @@ from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
-from accounts.pages import attempt, page_of
+from accounts.pages import attempt, long_page_of
 from assessments.core import facts
 from assessments.forms.filters import SheetDay, ValueFilters
 from assessments.forms.values import SheetForm
 from assessments.models import Value
 from assessments.services.due_values import STATES, DueValue, values_due
+from assessments.services.listing import by_day, valued_series
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.values import ENTERERS, enter_values
 from assessments.services.visibility import readable_values, series_within
@@ -82,9 +83,7 @@ def _jumps(rows: Sequence[facts.Value], due: Sequence[DueValue]) -> list[str]:
 @allow(*STAFF)
 def values(request: DeskRequest) -> HttpResponse:
     catalogue, rows = desk_catalogue(), readable_values(request.rights)
-    filters = ValueFilters(
-        request.GET, series=rows.order_by("series").values_list("series", "series").distinct()
-    )
+    filters = ValueFilters(request.GET, series=[(code, code) for code in valued_series(request.rights)])
     rows = rows.filter(**filters.days(), **filters.given(series="series", imported="imported"))
     if kind := filters.value("kind"):
         rows = rows.filter(is_history=kind == "history")
@@ -94,8 +93,9 @@ def values(request: DeskRequest) -> HttpResponse:
             c for c in catalogue.series_codes if word.lower() in catalogue.describe(c, today).name.lower()
         ]
         rows = rows.filter(Q(series__icontains=word) | Q(series__in=named) | Q(provider__icontains=word))
-    rows = rows.order_by("-day", "series", "period") if filters.is_valid() else rows.none()
-    page = page_of(request, rows.select_related("entered_by"))
+    matching = rows if filters.is_valid() else rows.none()
+    rows = by_day(matching, Q(**filters.days())).order_by("-day", "series", "period")
+    page = long_page_of(request, rows.select_related("entered_by"), matching)
     lines = [(row, catalogue.describe(row.series, row.day)) for row in page]
     context = {"filters": filters, "page": page, "lines": lines}
     if filters.value("series") and lines:

@@ -3,6 +3,7 @@
 Each desk has the next day open, and a warm process that answers through Django's whole stack.
 """
 
+import logging
 import time
 from base64 import b64encode
 from collections.abc import Callable, Iterator
@@ -61,6 +62,7 @@ def _halfway(model: type[Model]) -> str:
 def _browser(user: str) -> Client:
     client = Client(headers={"host": "localhost"})
     client.force_login(User.objects.get(username=user))
+    logging.disable(logging.INFO)
     # Requests are still counted, but a benchmark asks faster than a person.
     settings.RATE_LIMITS = dict.fromkeys(settings.RATE_LIMITS, 10**6)
     return client

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db.models import Count, F, Q
 
@@ -74,7 +74,7 @@ def pool_for(rights: Rights, now: datetime) -> Pool:
         for region, name in version.regions.items()
     }
     recent = Submission.objects.filter(
-        within_reach(rights), day__gt=now.date() - timedelta(policy.window_days)
+        within_reach(rights), day__range=(now.date() - timedelta(policy.window_days - 1), date.max)
     )
     rows = recent.values_list("source", "source__business", "market").annotate(
         reports=Count("pk"),

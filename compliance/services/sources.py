@@ -17,6 +17,7 @@ from assessments.services.parties import KEEPERS, MAX_NAME, by_name
 from compliance.models import ContactNote, Credibility, Verification
 from compliance.models.cases import Channel
 from compliance.services.reach import market_scopes, within_reach
+from ledger.lookups import has_any
 from ledger.recording import act
 
 NOTE_TAKERS = (Role.REPORTER, Role.EDITOR, Role.COMPLIANCE)
@@ -41,7 +42,7 @@ def unverified_for(rights: Rights, now: datetime) -> QuerySet[Party]:
     if not rights.has(*KEEPERS):
         return Party.objects.none()
     reports = Submission.objects.filter(within_reach(rights), source=OuterRef("pk"))
-    return companies(now).filter(Exists(reports), Q(verified=False, suspended=False))
+    return companies(now).filter(has_any(reports, "source", "market"), Q(verified=False, suspended=False))
 
 
 def add_company(name: str, *, business: str = "", actor: User, now: datetime) -> Party:

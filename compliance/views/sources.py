@@ -19,6 +19,7 @@ from compliance.services.pool import pool_for
 from compliance.services.reach import market_names, within_reach
 from compliance.services.sources import NOTE_TAKERS, add_company, add_note, companies, notes_for
 from compliance.views.actions import Actions, market_choices
+from ledger.lookups import has_any
 
 _SHOWN = {
     "sources": Q(reported=True),
@@ -44,7 +45,7 @@ def sources(request: DeskRequest) -> HttpResponse:
     if added:
         return redirect("source", added[0].pk)
     reports = Submission.objects.filter(within_reach(request.rights), source=OuterRef("pk"))
-    found = companies(now).annotate(reported=Exists(reports))
+    found = companies(now).annotate(reported=has_any(reports, "source", "market"))
     found = found.filter(_SHOWN.get(filters.value("show"), Q()), **filters.given(business="business"))
     if words := filters.value("q"):
         found = found.filter(

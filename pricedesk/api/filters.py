@@ -13,6 +13,7 @@ from rest_framework.pagination import Cursor, CursorPagination
 from rest_framework.request import Request
 
 from assessments.core.facts import name_key
+from ledger.lookups import id_span, sortable
 from pricedesk.api.fields import MAX_ID, OUT_OF_YEARS, YEARS, unknown_names
 
 
@@ -66,6 +67,9 @@ class Search(django_filters.CharFilter):
 
 
 class Filters(django_filters.FilterSet):
+    # For a table that grows to millions: the filters that have an index, and that pick a stretch of its ids.
+    stretches: tuple[str, ...] = ()
+
     @classmethod
     def narrow(cls, rows: QuerySet[Any], request: Request) -> QuerySet[Any]:
         """A misspelt filter is refused, where ignoring it would answer with every row."""
@@ -75,7 +79,20 @@ class Filters(django_filters.FilterSet):
         filters = cls(request.query_params, rows)
         if not filters.is_valid():
             raise ValidationError(filters.errors)
-        return filters.qs
+        return filters.for_paging(request) if cls.stretches else filters.qs
+
+    def for_paging(self, request: Request) -> QuerySet[Any]:
+        """The rows from the request's cursor on, such that a page costs the same however long the table."""
+        rows, onward = self.qs, Pages().onward(request)
+        stretch = table = rows.model._default_manager.all()
+        for name in self.stretches if not onward else ():
+            stretch = self.filters[name].filter(stretch, self.form.cleaned_data[name])
+        found = sortable(rows.filter(onward), onward if stretch is table else id_span(stretch))
+        found.query.select_related = rows.query.select_related
+        return found
+
+
+DAYS = ("day", "from_day", "to_day")
 
 
 class Dated(Filters):
@@ -113,6 +130,14 @@ class Pages(CursorPagination):
         if order not in ("newest", "oldest"):
             raise ValidationError({"order": ["Expected newest or oldest."]})
         return ("-pk",) if order == "newest" else ("pk",)
+
+    def onward(self, request: Request) -> Q:
+        """What lies past the cursor."""
+        cursor = self.decode_cursor(request)
+        if not cursor or cursor.position is None:
+            return Q()
+        descending = (self.get_ordering(request, None, None) == ("-pk",)) != cursor.reverse
+        return Q(pk__lt=cursor.position) if descending else Q(pk__gt=cursor.position)
 
     def decode_cursor(self, request: Request) -> Cursor | None:
         try:

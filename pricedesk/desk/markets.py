@@ -1,8 +1,9 @@
 """Which series and days a person is shown."""
 
 from datetime import date, datetime, timedelta
+from typing import Any
 
-from django.db.models import Exists, Max, Min, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404
 
 from accounts.models import STAFF, Role
@@ -10,9 +11,11 @@ from accounts.rights import Rights
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
 from assessments.core.schedule import Schedule
-from assessments.models import DayState, Price, Run, Submission
+from assessments.models import DayState, Run, Submission
 from assessments.services.calendars import closures_around
-from assessments.services.rulebooks import scope_of
+from assessments.services.listing import markets_with_data
+from assessments.services.rulebooks import desk_catalogue, scope_of
+from reports.models import Edition
 
 READERS = (*STAFF, Role.SUBSCRIBER)
 
@@ -53,19 +56,27 @@ def open_days(catalogue: Catalogue) -> dict[str, list[date]]:
 
 def day_before(methodology: str, day: date, *, staff: bool) -> date | None:
     """The nearest earlier day with something to show: for staff a run or market data, else a publication."""
-    days = (
-        model.objects.filter(methodology=methodology, day__lt=day).aggregate(found=Max("day"))["found"]
-        for model in ((Run, Submission) if staff else (Price,))
-    )
-    return max(filter(None, days), default=None)
+    return _nearest(methodology, day, "-day", staff)
 
 
 def day_after(methodology: str, day: date, *, staff: bool) -> date | None:
-    days = (
-        model.objects.filter(methodology=methodology, day__gt=day).aggregate(found=Min("day"))["found"]
-        for model in ((Run, Submission) if staff else (Price,))
-    )
-    return min(filter(None, days), default=None)
+    return _nearest(methodology, day, "day", staff)
+
+
+def _nearest(methodology: str, day: date, order: str, staff: bool) -> date | None:
+    beyond, short_of = ("day__gt", "day__lt") if order == "day" else ("day__lt", "day__gt")
+
+    def first(rows: QuerySet[Any]) -> date | None:
+        rows = rows.filter(methodology=methodology, **{beyond: day})
+        return rows.order_by(order).values_list("day", flat=True).first()
+
+    if not staff:
+        return first(Edition.objects.all())
+    # Submissions are searched day by day, so the search stops at the run, and is not begun in vain.
+    if run := first(Run.objects.all()):
+        return first(Submission.objects.filter(**{short_of: run})) or run
+    codes = {code for version in desk_catalogue().versions(methodology) for code in version.series}
+    return first(Submission.objects.all()) if markets_with_data(codes) else None
 
 
 def latest_shown(methodology: str, now: datetime, *, staff: bool) -> date | None:

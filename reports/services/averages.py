@@ -8,8 +8,6 @@ from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
-from django.db.models import Max
-
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology, Roll, Series
 from assessments.core.numbers import as_decimal, mean, places_of, round_to
@@ -17,7 +15,7 @@ from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
 from assessments.models import Price
 from assessments.services.calendars import closures_around
-from assessments.services.prices import History, Point
+from assessments.services.prices import History, Point, last_published
 from reports.services.sheets import Sheet
 
 
@@ -64,9 +62,8 @@ class _Reader:
         self.history = History(code, codes, first, last, public=True)
         closures = closures_around(first, last)
         self.schedule = cache(lambda rules: Schedule(rules, closures))
-        issued = Price.objects.filter(methodology=code)
-        self.published_to = issued.aggregate(last=Max("day"))["last"] or date.min
-        issued = issued.filter(series__in=codes, day__range=(first, last))
+        self.published_to = max(last_published(code), default=date.min)
+        issued = Price.objects.filter(methodology=code, series__in=codes, day__range=(first, last))
         self.revised = set(issued.filter(revision__gt=1).values_list("series", "day", "period"))
         self.gaps: dict[tuple[str, date], list[Period]] = {}
         for series, day, label in issued.current().filter(value=None).values_list("series", "day", "period"):

@@ -121,7 +121,7 @@ def rows_read(values: Collection[facts.Value]) -> tuple[list[Price], list[Value]
     prices: list[Price] = []
     entered: list[Value] = []
     for batch in in_batches(by_day.items(), 100):
-        among = Q(pk=None)
+        among = Q(pk__in=[])
         for day, codes in batch:
             among |= Q(day=day, series__in=codes)
         prices += Price.objects.filter(among).order_by("revision")
@@ -134,7 +134,7 @@ def rows_read(values: Collection[facts.Value]) -> tuple[list[Price], list[Value]
 
 def add_held_judgments(records: Records, methodology: str, day: date, read: Iterable[facts.Judgment]) -> None:
     """A judgment that holds for its whole period may have been made on an earlier day."""
-    among = Q(pk=None)
+    among = Q(pk__in=[])
     for judgment in read:
         among |= Q(series=judgment.series, period=str(judgment.period), reason=judgment.reason)
     agreed = Judgment.history.filter(among, methodology=methodology, day__lt=day, state=State.IN_FORCE)

@@ -8,7 +8,7 @@ they can be equal, and an act reads the clock before it waits for the lock.
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Max, Min
+from django.db.models import F, Max, Min
 
 from assessments.core.errors import InputError
 from assessments.models import Price
@@ -21,8 +21,9 @@ def latest_cursor() -> int:
 
 def _start(since: int | datetime | None, end: int) -> int:
     if isinstance(since, datetime):
-        first = Price.objects.filter(published_at__gte=since, pk__lte=end).aggregate(id=Min("pk"))["id"]
-        return first - 1 if first else end
+        # By a sum, so that the index on the time is used, and not the ids from the first on.
+        first = Price.objects.filter(published_at__gte=since).aggregate(id=Min(F("pk") + 0))["id"]
+        return min(first - 1, end) if first else end
     if since and since > end:
         raise InputError(
             f"The cursor {since} is past the end of the record, {end}. It is another desk's, or this one "

@@ -35,7 +35,7 @@ def readable_prices(rights: Rights, catalogue: Catalogue) -> PriceQuerySet:
     """Every revision."""
     if any(rights.markets.get(role) == [] for role in READERS):
         return Price.objects.all()
-    allowed = Q(pk=None)
+    allowed = Q(pk__in=[])
     for code in catalogue.methodologies:
         series = {series.code for rules in catalogue.versions(code) for series in _covered(rights, rules)}
         allowed |= Q(methodology=code, series__in=series)

@@ -72,7 +72,7 @@ class Trail:
     @cached_property
     def records(self) -> Records:
         """All that ever bore on the price, whatever the moment."""
-        day, among = self.final.day, Q(pk=None)
+        day, among = self.final.day, Q(pk__in=[])
         keys = {key for lineage in self._lineages for key in lineage.prices}
         for code in {code for code, _ in keys}:
             among |= Q(series=code, period__in=[str(period) for own, period in keys if own == code])

@@ -6,7 +6,6 @@ from itertools import groupby
 from typing import Any
 
 from django import forms
-from django.db.models import Max
 from django.http import HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
@@ -15,8 +14,8 @@ from accounts.access import DeskRequest, allow
 from accounts.pages import page_of
 from assessments.core.periods import Period
 from assessments.forms.filters import DayField, Filters, Pick
-from assessments.models import Price
-from assessments.services.prices import History, extents
+from assessments.methodologies.stand_ins import made_with_stand_ins
+from assessments.services.prices import History, extents, last_published
 from assessments.services.rulebooks import desk_catalogue
 from reports.services.averages import Average, averages_sheet, monthly_averages
 from reports.services.subscriptions import READERS, readable_series
@@ -57,7 +56,7 @@ def averages(request: DeskRequest, form: str = "") -> HttpResponseBase:
     catalogue, today = desk_catalogue(), timezone.now().date()
     readable = readable_series(request.rights, catalogue, today).values()
     names = {rules.code: rules.name for rules, _ in readable}
-    latest = Price.objects.filter(methodology__in=names).aggregate(day=Max("day"))["day"] or today
+    latest = max((day for code in names for day in last_published(code)), default=today)
     query = request.GET.copy()
     query["month"] = query.get("month") or f"{latest:%Y-%m}"
     filters = MonthFilters(query, methodology=names.items())
@@ -77,6 +76,7 @@ def averages(request: DeskRequest, form: str = "") -> HttpResponseBase:
     context = {
         "filters": filters,
         "month": month,
+        "stand_ins": {series.code for rules, series in readable if series.code in made_with_stand_ins(rules)},
         "before": before,
         "after": month.end + timedelta(1) if month.end < latest else None,
         "page": page_of(request, _with_changes(shown, known)),
@@ -88,7 +88,7 @@ def averages(request: DeskRequest, form: str = "") -> HttpResponseBase:
 def series_averages(request: DeskRequest, code: str, form: str = "") -> HttpResponseBase:
     catalogue = desk_catalogue()
     rules, series = find_series(request, catalogue, code)
-    first, last = extents(rules.code, code, public=True).get(code, (date.max, date.min))
+    first, last = extents(rules.code, [code], public=True).get(code, (date.max, date.min))
     listed = (
         [] if series.has_one_period else History(rules.code, [code], first, last, public=True).periods(series)
     )
@@ -109,6 +109,7 @@ def series_averages(request: DeskRequest, code: str, form: str = "") -> HttpResp
     context = {
         "filters": filters,
         "series": series,
+        "rules": rules,
         "lines": {"Monthly average": [(row.month.start, row.value) for row in rows]},
         "page": page_of(request, _with_changes(rows, rows)[::-1]),
     }

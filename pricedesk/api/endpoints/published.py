@@ -15,7 +15,7 @@ from ledger.files import read_file
 from pricedesk.api import reach
 from pricedesk.api.endpoints.days import DAY
 from pricedesk.api.fields import Row
-from pricedesk.api.filters import At, OfDay, OfPrice, OneOf
+from pricedesk.api.filters import DAYS, At, OfDay, OfPrice, OneOf
 from pricedesk.api.routing import Call, get, post
 from reports.models import Edition
 from reports.services import publishing
@@ -37,6 +37,8 @@ class PriceSerializer(Row):
 
 
 class PriceFilters(OfPrice):
+    stretches = (*DAYS, "published_since", "known_at")
+
     published_since = At("published_at", "gte")
     known_at = At("published_at", "lte", help_text="The prices as they stood at this time.")
     revisions = OneOf(

@@ -16,10 +16,10 @@ from assessments.services import submissions
 from assessments.services.outcomes import OUTCOMES, for_its_source, outcomes_of
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.sending import CHALLENGED, record_sent, with_challenge
-from assessments.services.visibility import own_company, readable_submissions, scopes_of, series_within
+from assessments.services.visibility import own_company, readable_submissions, scopes_of
 from pricedesk.api import rows
 from pricedesk.api.fields import Exact, Id, Moment, Reason, Row, Takes
-from pricedesk.api.filters import At, Company, Filters, IdIs, Is, OfDay, OneOf, Search
+from pricedesk.api.filters import DAYS, At, Company, Filters, IdIs, Is, OfDay, OneOf, Search
 from pricedesk.api.routing import Call, create, get, post
 
 READERS = (*STAFF, Role.CONTRIBUTOR)
@@ -59,7 +59,9 @@ class SubmissionSerializer(Row):
 
     @classmethod
     def context_for(cls, call: Call, found: Sequence[Submission]) -> dict[str, Any]:
-        covered, outcomes = set(series_within(call.rights, desk_catalogue(), *STAFF)), outcomes_of(found)
+        covered = _covered(call, {row.market for row in found})
+        # No run has seen one that was stored a moment ago, and reading a run takes longer than storing it.
+        outcomes = {} if call.status == 201 else outcomes_of(found)
         # The market is the row's, which an amendment may have moved since the run.
         open_to = {row.pk for row in found if row.market in covered}
         shown = {pk: each if pk in open_to else for_its_source(each) for pk, each in outcomes.items()}
@@ -79,10 +81,12 @@ class SubmissionSerializer(Row):
 
 
 class SubmissionFilters(OfDay):
+    stretches = (*DAYS, "imported", "received_since")
+
     source = Company("source")
     market = Is("market")
     kind = OneOf("kind", KINDS)
-    ref = Is("ref")
+    ref = Is("ref", method=lambda rows, _, ref: rows.with_ref(ref))
     imported = IdIs("imported")
     received_since = At("received_at", "gte")
     q = Search("ref", "source__name", "buyer__name", "seller__name", "comment")
@@ -126,7 +130,14 @@ class AmendmentSerializer(Row):
 
 
 def _covers(call: Call, row: Submission) -> bool:
-    return any(call.rights.has(*STAFF, scope=scope) for scope in scopes_of(desk_catalogue(), row.market))
+    return row.market in _covered(call, [row.market])
+
+
+def _covered(call: Call, markets: Iterable[str]) -> set[str]:
+    if not call.rights.has(*STAFF):
+        return set()
+    catalogue, has = desk_catalogue(), call.rights.has
+    return {code for code in markets if any(has(*STAFF, scope=scope) for scope in scopes_of(catalogue, code))}
 
 
 def _colleagues(call: Call) -> set[int | None]:
@@ -160,7 +171,8 @@ def submit(call: Call) -> Submission:
     """
     [row] = rows.read(call, [call.body], "submissions").submissions
     call.status = 201 if record_sent([row], **call.by).new else 200
-    return Submission.objects.with_parties().get(source__key=row.key[0], ref=row.ref)
+    stored = Submission.objects.with_parties().select_related("entered_by")
+    return stored.get(source__key=row.key[0], ref=row.ref)
 
 
 @post("submissions/bulk/", SENDERS, takes=Bulk, gives=rows.Stored)

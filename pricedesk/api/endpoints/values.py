@@ -11,7 +11,7 @@ from assessments.services import values
 from assessments.services.visibility import readable_values
 from pricedesk.api import rows
 from pricedesk.api.fields import Code, Row, Takes
-from pricedesk.api.filters import Dated, Is, Search, Whether
+from pricedesk.api.filters import DAYS, Dated, Is, Search, Whether
 from pricedesk.api.routing import Call, get, post
 
 
@@ -25,6 +25,8 @@ class ValueSerializer(Row):
 
 
 class ValueFilters(Dated):
+    stretches = DAYS
+
     series = Is("series")
     period = Is("period")
     is_history = Whether("is_history")

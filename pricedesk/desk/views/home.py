@@ -15,6 +15,7 @@ from accounts.rights import Rights
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
 from assessments.models import Submission, Value
+from assessments.services.listing import newest_first
 from assessments.services.parties import source_of
 from assessments.services.prices import as_published
 from assessments.services.rulebooks import desk_catalogue
@@ -120,7 +121,7 @@ def _day_with_no_data(methodology: str, now: datetime) -> list[date]:
 
 def _for_contributor(request: DeskRequest, catalogue: Catalogue) -> dict[str, Any]:
     company = source_of(request.user)
-    own = Submission.objects.filter(source=company).order_by("-day", "-time", "-pk")[:_SUBMISSIONS]
+    own = newest_first(Submission.objects.filter(source=company))[:_SUBMISSIONS]
     return {
         "contributor": company or not request.rights.has(*STAFF),
         "company": company,

@@ -78,7 +78,7 @@ def series_list(request: DeskRequest) -> HttpResponse:
         and matches(filters.value("q"), listing.series.name, listing.series.code)
     ]
     for (code, public), group in _by_source(listings).items():
-        known = extents(code, public=public)
+        known = extents(code, [listing.series.code for listing in group], public=public)
         for listing in group:
             listing.extent = known.get(listing.series.code)
     listings = [row for row in listings if filters.value("show") in ("", "history" if row.extent else "none")]
@@ -98,7 +98,7 @@ def series(request: DeskRequest, code: str) -> HttpResponse:
         raise PermissionDenied("This series is outside your markets.")
     rules, found = listing.rules, listing.series
     context = {"listing": listing, "series": found, "specification": series_lines(found, rules)}
-    listing.extent = extents(rules.code, code, public=listing.public).get(code)
+    listing.extent = extents(rules.code, [code], public=listing.public).get(code)
     shown = _history(request, listing, *listing.extent) if listing.extent else {}
     return render(request, "desk/series.html", context | shown)
 

@@ -1,0 +1,42 @@
+import subprocess
+import sys
+
+import pytest
+from django.db import connection
+
+from benchmarks import market
+from benchmarks.figures import Figure, side_by_side, table
+from benchmarks.targets import NAMES
+from tests.conftest import ROOT
+from tests.desk import DAY
+
+
+def test_a_target_is_judged_on_the_ratio_or_with_no_baseline_on_the_figure():
+    figures = [
+        Figure("Slow", 3.2, "s", 1.0, "a check", ("at most", 3)),
+        Figure("Lean", 120.4, "MB", target=("under", 300)),
+    ]
+    assert table(("SQLite", figure) for figure in figures).splitlines()[2:] == [
+        "| Slow | SQLite | 3.20 s | 1.00 s, a check | 3.20 | at most 3 | **no** |",
+        "| Lean | SQLite | 120 MB |  |  | under 300 MB | yes |",
+    ]
+
+
+def test_trials_take_turns_and_each_gives_its_median():
+    clock = iter([1, 2, 3, 4, 50, 60])
+    assert side_by_side([lambda: next(clock), lambda: -next(clock)], 3) == [4, -3]
+
+
+def test_made_up_trading_has_the_count_asked_for_and_is_the_same_each_time():
+    rows = market.submissions(DAY, 700)
+    assert len({row["ref"] for row in rows}) == 700
+    assert rows == market.submissions(DAY, 700)
+
+
+@pytest.mark.slow
+def test_every_target_is_measured_at_the_smallest_scale_and_passes_its_checks():
+    command = [sys.executable, "-m", "benchmarks", "--scale", "small", "--database", connection.vendor]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=1800)
+    assert done.returncode == 0, done.stderr[-3000:]
+    assert done.stderr.count("Measuring ") == len(NAMES)
+    assert "| Submissions acknowledged and stored |" in done.stdout
