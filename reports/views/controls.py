@@ -113,7 +113,8 @@ def audits(request: DeskRequest) -> HttpResponse:
 def audit(request: DeskRequest, pk: int) -> HttpResponse:
     _require(request)
     row = get_object_or_404(Audit, pk=pk)
-    context = _results(row) | {"parts": None if row.finished_at else progress_of(row)}
+    context = _results(row)
+    context["parts"] = None if row.finished_at else progress_of(row)
     failed = [control for control in context.get("controls", ()) if control["findings"]]
     keyed = [
         (control, {key_of(control["id"], each): each for each in control["findings"][:_LISTED]})
