@@ -43,7 +43,7 @@ class Nursery:
         self.folder, self._cleaner, self._chores = folder, ThreadPoolExecutor(1), []
         self.popen = subprocess.Popen(
             [sys.executable, "-m", "tests.production.nursery", folder],
-            env=environment | {"TEST_SWEEP_SECONDS": "0.1"},
+            env=environment | {"TEST_SWEEP_SECONDS": "0.1", "TEST_DAYS_AHEAD_FILE": ""},
             cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
