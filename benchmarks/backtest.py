@@ -7,8 +7,6 @@ Files are imported, days run and prices sealed by the desk's own services. Sign-
 back-test never reads, are left out.
 """
 
-import csv
-import io
 from datetime import UTC, date, datetime, time, timedelta
 
 from pricedesk import startup
@@ -30,7 +28,7 @@ def fill() -> None:
     from assessments.services.runs import run_day
     from ledger.recording import act
     from pricedesk.demo.references import entered_values, price_history
-    from pricedesk.demo.trading import Trading
+    from pricedesk.demo.trading import Trading, as_csv
     from pricedesk.opening import new_password, open_desk, prepare_database
 
     prepare_database()
@@ -40,11 +38,7 @@ def fill() -> None:
     rules = catalogue.in_force(CODE, FIRST)
 
     def send(rows: list[dict]) -> None:
-        out = io.StringIO()
-        writer = csv.DictWriter(out, list(dict.fromkeys(column for row in rows for column in row)))
-        writer.writeheader()
-        writer.writerows(rows)
-        batch = read_bytes(out.getvalue().encode(), "day.csv", catalogue, Layout())
+        batch = read_bytes(as_csv(rows), "day.csv", catalogue, Layout())
         import_batches([batch], actor=admin, now=now)
 
     days = [day for day in Period(FIRST, LAST).days() if Schedule(rules, closures).due(day)]

@@ -1,6 +1,6 @@
 """Times `pricedesk calc` on made-up trading days, and on years of price history.
 
-    python benchmarks/calc.py [--rows 2000] [--repeats 3] [--history FILE]
+    python -m benchmarks.calc [--rows 2000] [--repeats 3] [--history FILE]
 
 Each figure is the least processor time of a whole command, start-up included, so that other work on the
 machine counts for little. The ratios compare runs made moments apart. Needs a Unix, for `os.wait4`.
@@ -8,43 +8,26 @@ machine counts for little. The ratios compare runs made moments apart. Needs a U
 
 import argparse
 import csv
-import os
 import random
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from typing import NamedTuple
 
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
 from assessments.methodologies import builtin_catalogue
+from benchmarks.processes import PRICEDESK, Cost, run
 
 METHODOLOGY, DAY = "intl-lpg", date(2019, 7, 1)
 YEARS = Period(date(2020, 1, 2), date(2024, 8, 30))
 COLUMNS = ("ref", "time", "source", "market", "kind", "price", "volume", "start", "end", "buyer", "seller")
-CALC = (sys.executable, "-c", "import sys; from pricedesk.cli import main; sys.exit(main())", "calc")
 
 
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-
-
-def measure(arguments: Sequence[object], repeats: int) -> Cost:
-    costs = []
-    for _ in range(repeats):
-        command = [*CALC, *map(str, arguments), "--methodology", METHODOLOGY]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"This failed: {' '.join(command)}")
-        peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        costs.append(Cost(usage.ru_utime + usage.ru_stime, peak))
-    return min(costs)
+def measure(arguments: Sequence[object], repeats: int, methodology: str = METHODOLOGY) -> Cost:
+    costs = (run([*PRICEDESK, "calc", *arguments, "--methodology", methodology]) for _ in range(repeats))
+    return min(costs, key=lambda cost: cost.processor)
 
 
 def submissions(markets: Sequence[Series], schedule: Schedule, count: int) -> Iterator[Sequence[object]]:
@@ -88,8 +71,8 @@ def time_days(folder: Path, markets: list[Series], schedule: Schedule, rows: int
             )
             for made in (submissions(chosen, schedule, count) for count in (rows, 10 * rows))
         )
-        costs = "".join(f"{cost.seconds:8.2f} s{cost.megabytes:5.0f} MB   " for cost in (small, large))
-        print(f"{name:19}{costs}{large.seconds / small.seconds:5.1f}")
+        costs = "".join(f"{cost.processor:8.2f} s{cost.megabytes:5.0f} MB   " for cost in (small, large))
+        print(f"{name:19}{costs}{large.processor / small.processor:5.1f}")
 
 
 def time_history(path: Path, series: Series, repeats: int) -> None:
@@ -97,7 +80,7 @@ def time_history(path: Path, series: Series, repeats: int) -> None:
     for form in ("table", "json", "csv"):
         layout = ("--series", series.code, "--unit", "usd/usg")
         cost = measure((path, *layout, "--date", YEARS.start, "--to", YEARS.end, "--format", form), repeats)
-        print(f"{form:19}{cost.seconds:8.2f} s{cost.megabytes:5.0f} MB")
+        print(f"{form:19}{cost.processor:8.2f} s{cost.megabytes:5.0f} MB")
 
 
 def main() -> None:

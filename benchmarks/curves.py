@@ -1,15 +1,12 @@
 """Times `pricedesk calc` building every built-in curve from a made-up year of their inputs.
 
-    python benchmarks/curves.py [--repeats 3] [--keep FOLDER]
+    python -m benchmarks.curves [--repeats 3] [--keep FOLDER]
 
 Each figure is the least processor time of a whole command, start-up and reading included. Needs a Unix.
 """
 
 import argparse
-import os
 import random
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -20,9 +17,9 @@ from assessments.core.methodology import Methodology
 from assessments.core.schedule import Schedule
 from assessments.methodologies import builtin_catalogue
 from assessments.methodologies.calendars import closures_for
+from benchmarks.calc import measure
 
 DAY = date(2023, 11, 1)
-CALC = (sys.executable, "-c", "import sys; from pricedesk.cli import main; sys.exit(main())", "calc")
 
 
 def history(catalogue: Catalogue, rules: Methodology) -> Iterator[str]:
@@ -44,15 +41,6 @@ def history(catalogue: Catalogue, rules: Methodology) -> Iterator[str]:
                 yield f"{day},{code},{'' if series.is_prompt else period},{level:.{digits}f}"
 
 
-def measure(file: Path, code: str) -> tuple[float, float]:
-    command = [*CALC, str(file), "--methodology", code, "--date", str(DAY), "--format", "json"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"This failed: {' '.join(command)}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
@@ -65,8 +53,8 @@ def main() -> None:
             if (rules := catalogue.in_force(code, DAY)).has_curves:
                 file, rows = (args.keep or Path(folder)) / f"{code}.csv", list(history(catalogue, rules))
                 file.write_text("\n".join(rows), encoding="utf-8")
-                seconds, megabytes = min(measure(file, code) for _ in range(args.repeats))
-                print(f"{code}: {len(rows) - 1:,} values, {seconds:.1f} s, {megabytes:.0f} MB")
+                cost = measure((file, "--date", DAY, "--format", "json"), args.repeats, code)
+                print(f"{code}: {len(rows) - 1:,} values, {cost.processor:.1f} s, {cost.megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

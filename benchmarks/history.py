@@ -51,6 +51,9 @@ def work_day(day: date, count: int) -> None:
 
 def build(days: Sequence[date], daily: int, *, opening: date) -> None:
     open_agency(opening)
+    with connection.cursor() as cursor:
+        # A day writes to every index, and so to more pages than SQLite keeps by default.
+        cursor.execute("PRAGMA cache_size = -300000")
     reached = Edition.objects.aggregate(last=Max("day"))["last"] or date.min
     left = [day for day in days if day > reached]
     began = said = clock.monotonic()

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from functools import cache, lru_cache
 from itertools import count as forever
 from itertools import islice
+from random import Random
 
 from assessments.core.facts import Value
 from assessments.core.methodology import Series
@@ -110,7 +111,7 @@ def trading(day: date, count: int, *, trouble: bool = False) -> dict[str, list[R
         region.trade([_TROUBLES[day.toordinal() % len(_TROUBLES)]] * trouble, quiet=False)
     weights = [20 if fits(series, MARKET["liquid"]) else 1 for series in markets]
     missing = count - sum(len(region.rows) for region in regions.values())
-    for series in regions[markets[0].region].random.choices(markets, weights, k=max(missing, 0)):
+    for series in Random(str(day)).choices(markets, weights, k=max(missing, 0)) if markets else ():
         regions[series.region].add(series)
     rows = {}
     for code, region in regions.items():

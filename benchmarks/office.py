@@ -19,11 +19,9 @@ _RENEW_EVERY = timedelta(days=350)
 def keep_up(room: Newsroom, day: date) -> None:
     """After the day is published."""
     checked = SpotCheck.objects.order_by("pk").values_list("last", flat=True).last()
-    if checked is None or day >= checked + _CHECK_EVERY:
-        traded = Submission.objects.filter(day=day, methodology=CODE).values("market")
-        check_prices(
-            room, Price.objects.filter(day=day, series__in=traded).exclude(value=None).earliest("pk")
-        )
+    price = Price.objects.filter(day=day, origin="deal").order_by("pk").first()
+    if price and (checked is None or day >= checked + _CHECK_EVERY):
+        check_prices(room, price)
         recompute(now=room.now)
     if checked is None:
         enter(room, "attestations", "chair")
