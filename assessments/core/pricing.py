@@ -128,7 +128,8 @@ def _by_method(used: Sequence[Entry], series: Series, period: Period, inputs: In
 def _below_minimum(used: Sequence[Entry], series: Series) -> Working | None:
     deals = [entry for entry in used if entry.kind == "deal"]
     if series.min_deals and len(deals) < series.min_deals:
-        words = f"The series needs {series.min_deals} deals and has {len(deals)}"
+        needed = "a deal" if series.min_deals == 1 else f"{series.min_deals} deals"
+        words = f"The series needs {needed} and has {len(deals)}"
     elif series.min_volume and (volume := total_volume(deals)) < series.min_volume:
         words = f"The series needs deals of {series.min_volume} {series.volume_unit} and has {text(volume)}"
     else:

@@ -33,9 +33,9 @@ def last_reviews() -> dict[str, datetime]:
 def due_dates(catalogue: Catalogue) -> dict[str, date]:
     """A year from the last review, or from when the desk began on it; sooner if its own month comes first."""
     adopted = dict(MethodologyVersion.history.order_by().values_list("code").annotate(Min("history_date")))
-    found = {}
-    for code, moment in (adopted | last_reviews()).items():
-        since = max(moment.date(), catalogue.versions(code)[0].effective)
+    found, moments = {}, adopted | last_reviews()
+    for code in catalogue.methodologies:
+        since = max(moments[code].date(), catalogue.versions(code)[0].effective)
         found[code] = months_after(since, 12)
         if month := catalogue.versions(code)[-1].consultation.review_month:
             ends = (Period.month(since.year + ahead, month).end for ahead in (0, 1))

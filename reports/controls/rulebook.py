@@ -20,7 +20,8 @@ from reports.services.deadlines import report_deadline
 
 def consultation(window: Window) -> Checks:
     for row in MethodologyVersion.history.filter(
-        Q(effective__range=window.days) | Q(history_date__range=window.times)
+        Q(effective__range=window.days) | Q(history_date__range=window.times),
+        code__in=window.catalogue.methodologies,
     ):
         is_first = window.catalogue.versions(row.code)[0].version == row.version
         # Versions that a desk opened with were changed before its record began.

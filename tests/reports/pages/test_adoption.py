@@ -10,10 +10,13 @@ from assessments.methodologies.loading import load_methodology, parse_methodolog
 from assessments.models import DayState
 from assessments.services.rulebooks import adopt, desk_catalogue
 from assessments.services.sweeps import assess_due, mark_timestamps
-from compliance.models import Supervisor
+from compliance.models import AnnualReview, Supervisor
 from compliance.services import consultations
 from compliance.services.removal import remove_methodologies
 from compliance.services.supervisors import nominate
+from compliance.surveillance.scans import watch
+from reports.services.audits import audit_now, controls_of
+from reports.services.consultations import advance
 from tests.conftest import ROOT
 
 PAGE = "/methodologies/adopt/"
@@ -50,6 +53,22 @@ def test_a_removed_methodology_leaves_the_pages_and_the_schedule_until_it_is_ado
         desk.send("ref,time,source,market,kind,price\n1,{day} 10:00,Alder,pellets-fob-baltic,bid,170")
     adopt(pellets, **desk.by("admin"))
     assert desk_catalogue().methodologies == ["small", "pellets"]
+
+
+def test_reviews_surveillance_and_the_audit_pass_over_a_removed_methodology(desk, pellets, visit, caplog):
+    mark_timestamps(now=desk.now)
+    assert ("pellets", desk.day) in assess_due(now=desk.now)
+    remove_methodologies(["pellets"], **desk.by("admin"))
+    desk.go_to(date(2020, 5, 30))
+    advance(now=desk.now)
+    watch(clock=lambda: desk.now)
+    audit = audit_now(
+        date(2019, 6, 1), date(2019, 7, 2), actor=desk.users["compliance"], clock=lambda: desk.now
+    )
+    assert [review.methodology for review in AnnualReview.objects.all()] == ["small"]
+    assert "consultation" in (found := str(controls_of(audit))) and "pellets" not in found
+    assert "pellets" not in visit("editor").get("/annual-reviews/").text
+    assert [record.message for record in caplog.records if record.levelname == "ERROR"] == []
 
 
 def test_only_an_admin_removes_and_only_what_was_never_used(desk, pellets):
