@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import cache, lru_cache, partial
+from itertools import chain
 
 from django.db.models import F, Q
 
@@ -91,7 +92,8 @@ def _values(catalogue: Catalogue, since: Mapping[str, date], day: date, unread: 
     by_start: dict[tuple[bool, date], list[str]] = {}
     for code, first in since.items():
         by_start.setdefault((catalogue.describe(code, day).is_entered, first), []).append(code)
-    entered = made = Q(pk=None)
+    # Django drops an empty list from an OR. With a test that is merely false, SQLite would use no index.
+    entered = made = Q(pk__in=[])
     for (is_entered, first), codes in by_start.items():
         if is_entered:
             entered |= Q(series__in=codes, day__range=(first, day))
@@ -105,8 +107,10 @@ def _values(catalogue: Catalogue, since: Mapping[str, date], day: date, unread: 
         if value is not None:
             yield facts.Value(series=series, day=dated, period=period_from(period), value=value)
     # History dated the day itself would set a price with no reporter or editor behind it.
-    rows = Value.objects.filter(entered | (made & ~Q(day=day) & ~unread))
-    for series, dated, period, value, low, high in rows.values_list(*_VALUE_COLUMNS):
+    parts = (Value.objects.filter(each) for each in (entered, made & ~Q(day=day) & ~unread))
+    for series, dated, period, value, low, high in chain(
+        *(part.values_list(*_VALUE_COLUMNS) for part in parts)
+    ):
         if (series, dated) not in published:
             yield facts.Value(
                 series=series, day=dated, period=period_from(period), value=value, low=low, high=high

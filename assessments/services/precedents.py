@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from functools import lru_cache
 from itertools import product
+from statistics import median_low
 
 from django.core.signing import BadSignature, Signer
 from django.db.models import Count, Sum
@@ -20,6 +22,8 @@ from assessments.models import Closure, DealSummary, MethodologyVersion, Submiss
 from assessments.services.calendars import closures_around
 from assessments.services.changes import in_batches
 from ledger.marks import latest_mark
+
+_DAYS_AT_A_TIME = 20
 
 
 def precedents(
@@ -40,15 +44,18 @@ def precedents(
     past = _Past(catalogue, methodology, day)
     history = past.history(())
     history.recall(past.recent(keep))
-    found = history.precedents(day, deals)
-    if older := list(past.older(found, deals)):
-        history.learn(older, day)
-        return history.precedents(day, deals)
-    return found
+    for market in sorted({row.market for row in deals}):
+        past.look_further(history, market, [row for row in deals if row.market == market])
+    return history.precedents(day, deals)
+
+
+@lru_cache(maxsize=256)
+def _opened(signed: str, salt: str) -> list[Dealing]:
+    return [decode(Dealing, each) for each in Signer(salt=salt).unsign_object(signed)]
 
 
 class _Past:
-    """The days before one. The recent ones go back as far as any volume test looks."""
+    """The days before one. The recent ones go back as far as most markets' volume tests look."""
 
     def __init__(self, catalogue: Catalogue, methodology: Methodology, day: date) -> None:
         self._methodology, self._day = methodology, day
@@ -60,9 +67,10 @@ class _Past:
         closures, book = closures_around(day), ValueBook(self._announced)
         *self._earlier, self._schedule = (Schedule(version, closures, book) for version in versions)
         markets = [series for series in methodology.series.values() if series.takes_submissions]
-        reaches = {(s.calendars, s.weekday, s.screening.volume_days): s for s in markets}.values()
-        self._since = min(self._schedule.previous(s, day, s.screening.volume_days) for s in reaches)
-        self._markets = [series.code for series in markets]
+        alike = {(s.calendars, s.weekday, s.screening.volume_days): s for s in markets}
+        starts = {key: self._schedule.previous(s, day, s.screening.volume_days) for key, s in alike.items()}
+        self._starts = {s.code: starts[s.calendars, s.weekday, s.screening.volume_days] for s in markets}
+        self._since = median_low(self._starts.values())
 
     def history(self, deals: Collection[facts.Submission]) -> DealHistory:
         return DealHistory(self._schedule, deals, self._earlier)
@@ -70,7 +78,7 @@ class _Past:
     def recent(self, keep: bool) -> Iterator[Dealing]:
         """A summary is signed over all that it rests on, so a stale one fails just as a forged one does."""
         code, days = self._methodology.code, {"day__gte": self._since, "day__lt": self._day}
-        deals = Submission.objects.filter(kind="deal", market__in=self._markets)
+        deals = Submission.objects.filter(kind="deal", market__in=list(self._starts))
         stored = dict(DealSummary.objects.filter(methodology=code, **days).values_list("day", "signed"))
         rules = [
             ENGINE_VERSION,
@@ -81,36 +89,38 @@ class _Past:
         states = deals.filter(**days).values_list("day").annotate(Count("pk"), Sum("pk"), Sum("revision"))
         for day, *state in states.order_by("day"):
             announced = [(v.series, str(v.period)) for v in self._announced if v.day <= day]
-            signer = Signer(salt=digest([rules, str(day), list(map(int, state)), announced]))
+            salt = digest([rules, str(day), list(map(int, state)), announced])
             try:
-                dealings = [decode(Dealing, each) for each in signer.unsign_object(stored.get(day, ""))]
+                dealings = _opened(stored.get(day, ""), salt)
             except BadSignature:
                 dealings = self.history(deals.filter(day=day).as_facts()).summarise()
                 if keep:
-                    signed = signer.sign_object(list(map(encode, dealings)), compress=True)
+                    signed = Signer(salt=salt).sign_object(list(map(encode, dealings)), compress=True)
                     DealSummary.objects.update_or_create(
                         methodology=code, day=day, defaults={"signed": signed}
                     )
             yield from dealings
 
-    def older(
-        self, found: Sequence[facts.Precedent], today: Sequence[facts.Submission]
-    ) -> Iterator[facts.Submission]:
-        """All the deals of markets that seem new, and elsewhere those of companies that seem new."""
-        deals = Submission.objects.filter(kind="deal", day__lt=self._since)
-        yield from deals.filter(market__in=[p.market for p in found if not p.established]).as_facts()
-        seen = {precedent.market: {"", *precedent.seen} for precedent in found if precedent.established}
-        unseen = {
-            (name_key(name), row.market)
-            for row in today
-            for name in (row.buyer, row.seller)
-            if row.market in seen and name_key(name) not in seen[row.market]
-        }
+    def look_further(self, history: DealHistory, market: str, today: Sequence[facts.Submission]) -> None:
+        """Add a market's older deals: as far as its own tests look, and those of companies that seem new."""
+        [found], reached = history.precedents(self._day, today), self._since
+        deals, start = (
+            Submission.objects.filter(market=market, kind="deal"),
+            self._starts.get(market, reached),
+        )
+        if start < reached or not found.established:
+            days = deals.filter(day__lt=reached).order_by("-day").values_list("day", flat=True).distinct()
+            for batch in in_batches(days, _DAYS_AT_A_TIME):
+                if found.established and batch[0] < start:
+                    break
+                history.learn(deals.filter(day__gte=batch[-1], day__lt=reached).as_facts(), self._day)
+                [found], reached = history.precedents(self._day, today), batch[-1]
+        names = {name_key(name) for row in today for name in (row.buyer, row.seller)}
         ids = set[int]()
-        for (key, market), side in product(unseen, ("buyer", "seller")):
+        for key, side in product(names - {"", *found.seen}, ("buyer", "seller")):
             # Asked for the kind and day too, SQLite would walk the market's whole history.
             rows = Submission.objects.filter(market=market, **{f"{side}__key": key})
-            found_in = rows.values_list("pk", "kind", "day")
-            ids.update(pk for pk, kind, day in found_in if kind == "deal" and day < self._since)
-        for batch in in_batches(sorted(ids)):
-            yield from Submission.objects.filter(pk__in=batch).as_facts()
+            dealt = rows.values_list("pk", "kind", "day")
+            ids.update(pk for pk, kind, day in dealt if kind == "deal" and day < reached)
+        for some in in_batches(sorted(ids)):
+            history.learn(Submission.objects.filter(pk__in=some).as_facts(), self._day)

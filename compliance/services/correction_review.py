@@ -29,7 +29,7 @@ from compliance.services.corrections import (
 
 def readable_corrections(rights: Rights) -> QuerySet[Correction]:
     """Those whose price is in one of the person's markets."""
-    catalogue, wanted = desk_catalogue(), Q(pk=None)
+    catalogue, wanted = desk_catalogue(), Q(pk__in=[])
     for code in catalogue.methodologies:
         scopes = (scope_of(rules, s) for rules in catalogue.versions(code) for s in rules.series.values())
         wanted |= Q(methodology=code, series__in={s.series for s in scopes if rights.has(*STAFF, scope=s)})

@@ -4,8 +4,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from assessments.core.catalogue import Catalogue
 from assessments.core.precedents import DealHistory
 from assessments.core.schedule import Schedule
+from assessments.methodologies.loading import parse_methodology
 from assessments.models import DealSummary, Submission
 from assessments.services.calendars import closures_around, set_closure
 from assessments.services.gathering import gather
@@ -36,8 +38,9 @@ def on_desk(keep=True):
     return gather(catalogue, catalogue.in_force("small", DAY), DAY, keep=keep).precedents
 
 
-def from_every_deal():
-    history = DealHistory(Schedule(small_methodology(), closures_around(DAY)), Submission.objects.as_facts())
+def from_every_deal(rules=None):
+    schedule = Schedule(rules or small_methodology(), closures_around(DAY))
+    history = DealHistory(schedule, Submission.objects.as_facts())
     return history.precedents(DAY, Submission.objects.filter(day=DAY).as_facts())
 
 
@@ -45,6 +48,14 @@ def test_summaries_say_what_every_deal_would(dealt):
     [made] = on_desk()
     assert (made.established, made.seen) == (True, ("ash", "fir", "oak"))
     assert (made,) == on_desk() == from_every_deal()
+
+
+def test_a_market_may_look_further_back_than_the_summaries_go(dealt):
+    source = small_methodology().source.replace(
+        'name = "Barge"', 'name = "Barge"\nscreening.volume_days = 85'
+    )
+    rules = parse_methodology(source, "further.toml")
+    assert on_desk() != gather(Catalogue([rules]), rules, DAY).precedents == from_every_deal(rules)
 
 
 def test_a_day_is_summarised_once_and_only_for_a_run(dealt):
