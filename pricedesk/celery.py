@@ -25,8 +25,7 @@ def _refusing() -> Iterator[None]:
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pricedesk.settings")
 with _refusing():
-    if not settings.EMBEDDED_WORKER:
-        os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they load every page, which no worker serves
+    _ = settings.CELERY_BROKER_URL  # reads the settings, so that a mistake in them is told here
 
 # Celery puts the working directory first on the path, where a user's files would pass for modules.
 _path = list(sys.path)
