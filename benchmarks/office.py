@@ -19,7 +19,8 @@ _RENEW_EVERY = timedelta(days=350)
 def keep_up(room: Newsroom, day: date) -> None:
     """After the day is published."""
     checked = SpotCheck.objects.order_by("pk").values_list("last", flat=True).last()
-    price = Price.objects.filter(day=day, origin="deal").order_by("pk").first()
+    traded = Submission.objects.filter(day=day, methodology=CODE).values("market")
+    price = Price.objects.filter(day=day, series__in=traded).exclude(value=None).order_by("pk").first()
     if price and (checked is None or day >= checked + _CHECK_EVERY):
         check_prices(room, price)
         recompute(now=room.now)

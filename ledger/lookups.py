@@ -48,10 +48,13 @@ def first_for_each(keys: Iterable[str], rows: QuerySet[Any, Any], field: str) ->
     """For each key that any row has in `field`, the first such row's only column, as the driver gives it.
 
     It takes one query, and one step into an index for each key, where GROUP BY would read every row.
+    Order the rows as that index does, by `field` first.
     """
     if not (keys := sorted(set(keys))):
         return {}
-    first, params = rows.filter(**{field: RawSQL("wanted.column1", ())})[:1].query.sql_with_params()
+    # A range, since PostgreSQL drops an equal column from the order, and may then walk another index.
+    key = RawSQL("wanted.column1", ())
+    first, params = rows.filter(**{f"{field}__gte": key, f"{field}__lte": key})[:1].query.sql_with_params()
     listed = ", ".join(["(%s)"] * len(keys))
     found = fetch(f"SELECT wanted.column1, ({first}) FROM (VALUES {listed}) AS wanted", [*params, *keys])
     return {key: value for key, value in found if value is not None}

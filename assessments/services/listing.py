@@ -26,7 +26,7 @@ def newest_first(rows: QuerySet[Submission], days: Q | None = None) -> QuerySet[
 
 
 def markets_with_data(codes: Iterable[str]) -> set[str]:
-    return set(first_for_each(codes, Submission.objects.order_by("kind", "day").values("market"), "market"))
+    return set(first_for_each(codes, Submission.objects.order_by("market").values("market"), "market"))
 
 
 def markets_read(rights: Rights) -> list[str]:
@@ -34,7 +34,11 @@ def markets_read(rights: Rights) -> list[str]:
     catalogue = desk_catalogue()
     found = markets_with_data(series_within(rights, catalogue, *STAFF))
     if own := own_company(rights):
-        found.update(first_for_each(catalogue.series_codes, own.submissions.values("market"), "market"))
+        found.update(
+            first_for_each(
+                catalogue.series_codes, own.submissions.order_by("market").values("market"), "market"
+            )
+        )
     return sorted(found)
 
 
@@ -50,7 +54,7 @@ def sources_read(rights: Rights) -> QuerySet[Party]:
 def valued_series(rights: Rights) -> list[str]:
     """Those that have a value that this member of staff may read."""
     covered, rows = series_within(rights, desk_catalogue(), *STAFF), Value.objects.values("series")
-    return sorted(first_for_each(covered, rows.order_by("day", "period"), "series"))
+    return sorted(first_for_each(covered, rows.order_by("series"), "series"))
 
 
 def recent_counterparties(source: Party) -> set[int]:

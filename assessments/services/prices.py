@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import product
 from typing import Any, NamedTuple
 
-from django.db.models import OuterRef, Q, QuerySet
+from django.db.models import F, IntegerField, Min, OuterRef, Q, QuerySet
 
 from assessments.core import results
 from assessments.core.methodology import Methodology, Series
@@ -88,6 +88,14 @@ def last_published(methodology: str) -> "QuerySet[Run, Any]":
     return runs.order_by("-day").values_list("day", flat=True)[:1]
 
 
+def issued_run(day: Day) -> int | None:
+    """The id of the run that was first published for the day."""
+    # By a sum, or PostgreSQL would walk every earlier day's prices in search of the least.
+    return Price.objects.filter(**day.key).aggregate(run=Min(F("run_id") + 0, output_field=IntegerField()))[
+        "run"
+    ]
+
+
 def _unpublished(methodology: str, public: bool) -> "QuerySet[Value]":
     """The values that stand in for prices. The public see only history that a report could have charted."""
     if not public:
@@ -101,8 +109,10 @@ def extents(
     """The first and last day of history, of each of these series that has any."""
     prices = Price.objects.filter(methodology=methodology, value__isnull=False)
     ends: dict[str, list[date]] = {}
-    for rows, order in product((prices, _unpublished(methodology, public)), ("day", "-day")):
-        for code, day in first_for_each(codes, rows.order_by(order).values("day"), "series").items():
+    for rows, order in product(
+        (prices, _unpublished(methodology, public)), (("series", "day"), ("-series", "-day"))
+    ):
+        for code, day in first_for_each(codes, rows.order_by(*order).values("day"), "series").items():
             ends.setdefault(code, []).append(date.fromisoformat(str(day)))
     return {code: (min(days), max(days)) for code, days in ends.items()}
 

@@ -8,7 +8,8 @@ from django.db.models import Q
 from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Scope, require, require_other
-from assessments.models import Amendment, Confirmation, Judgment, Price, Run, State, Submission, Value
+from assessments.models import Amendment, Confirmation, Judgment, Run, State, Submission, Value
+from assessments.services.prices import issued_run
 from assessments.services.queue import hurry
 from assessments.services.recusals import require_unrecused_throughout
 from assessments.services.runs import Day, open_day
@@ -24,7 +25,7 @@ def standing_sign_offs(day: Day) -> dict[str, SignOff]:
 
     Those on which a day was published stand through its corrections, which have approvals of their own.
     """
-    issued = Price.objects.filter(**day.key).order_by("pk").values_list("run", flat=True).first()
+    issued = issued_run(day)
     last = min(day.run.pk, issued or day.run.pk)
     runs = list(Run.objects.filter(**day.key, pk__lte=last).values_list("pk", "region_digests"))
     commentary = {region: row.pk for region, row in commentary_on(day).items()}

@@ -11,6 +11,7 @@ from django.db.models import Q
 from assessments.core import facts, results
 from assessments.models import MethodologyVersion, Price, Run, Submission, Value
 from assessments.services.changes import in_batches
+from assessments.services.prices import issued_run
 from assessments.services.runs import Day
 from compliance.models import Commentary, SignOff
 from ledger.models import Recorded
@@ -167,7 +168,7 @@ def signed_at(day: Day, at: datetime | None) -> dict[str, SignOff]:
     if at:
         signed, written = signed.filter(signed_at__lte=at), written.filter(written_at__lte=at)
     # Those on which the day was published stand through its corrections.
-    issued = Price.objects.filter(**day.key).order_by("pk").values_list("run", flat=True).first()
+    issued = issued_run(day)
     last = min(day.run.pk, issued or day.run.pk)
     runs = list(Run.objects.filter(**day.key, pk__lte=last).values_list("pk", "region_digests"))
     commentary = dict(written.order_by("pk").values_list("region", "pk"))

@@ -38,7 +38,9 @@ def add_history(desk, first, days, each=1):
     like = Price.objects.filter(series="cargo").values("methodology", "series", "value", "run_id")[0]
     with act(reason="History", **desk.by("admin")):
         Price.objects.record_many(
-            Price(day=day, period=str(day + timedelta(copy)), unit="usd/t", published_at=desk.now, **like)
+            Price(
+                day=day, period=f"{day}/{day + timedelta(copy)}", unit="usd/t", published_at=desk.now, **like
+            )
             for day in dates
             for copy in range(each)
         )
