@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -119,7 +119,9 @@ def _filtered(rows: SubmissionQuerySet, filters: SubmissionFilters, since: date 
         rows = rows.filter(pk__in=Submission.objects.filter(imported=imported).values("pk").union(amended))
     if since:
         recent = Submission.objects.filter(day__range=(since, date.max)).values("pk")
-        rows = rows.filter(pk__in=recent.union(Submission.objects.with_ref(filters.value("q")).values("pk")))
+        searched = recent.union(Submission.objects.with_ref(filters.value("q")).values("pk"))
+        # Each of these is tested in turn, or the database would go through all that the person may read.
+        rows = Submission.objects.filter(Exists(rows.filter(pk=OuterRef("pk"))), pk__in=searched)
     for word in filters.value("q").split()[:8]:
         parties = Party.objects.filter(key__contains=name_key(word))
         texts = Q(ref__icontains=word) | Q(market__icontains=word) | Q(port__icontains=word)

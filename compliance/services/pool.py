@@ -6,11 +6,12 @@ from datetime import date, datetime, timedelta
 
 from django.db.models import Count, F, Q
 
+from accounts.models import STAFF
 from accounts.rights import Rights
 from assessments.models import Submission
 from assessments.services.rulebooks import desk_catalogue
 from compliance.services.policy import current_policy
-from compliance.services.reach import market_scopes, within_reach
+from compliance.services.reach import market_scopes
 
 
 @dataclass
@@ -73,9 +74,8 @@ def pool_for(rights: Rights, now: datetime) -> Pool:
         for version in catalogue.versions(code)
         for region, name in version.regions.items()
     }
-    recent = Submission.objects.filter(
-        within_reach(rights), day__range=(now.date() - timedelta(policy.window_days - 1), date.max)
-    )
+    # By the days alone, since an index on the market would lead through every year.
+    recent = Submission.objects.filter(day__range=(now.date() - timedelta(policy.window_days - 1), date.max))
     rows = recent.values_list("source", "source__business", "market").annotate(
         reports=Count("pk"),
         buying=Count("pk", filter=Q(kind="bid") | Q(kind="deal", buyer=F("source"))),
@@ -84,6 +84,8 @@ def pool_for(rights: Rights, now: datetime) -> Pool:
     parts: dict[str, dict[str, Balance]] = defaultdict(dict)
     whole = Balance("All markets", policy.lean_percent)
     for source, business, market, reports, buying, selling in rows.order_by():
+        if not rights.has(*STAFF, scope=scopes[market]):
+            continue
         names = {
             "region": regions[scopes[market].methodology, scopes[market].region],
             "business": business.replace("-", " ").capitalize() or "Not stated",
