@@ -12,7 +12,9 @@ from assessments.intake import limits
 _NO_VALUE = frozenset(
     ("", ".", "..", "...", "…", "-", "--", "–", "—", "−", "na", "n/a", "n.a.", "#n/a", "null")
 )
-_SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|UNCALCULATED!|#+)")
+_SPREADSHEET_ERROR = re.compile(
+    r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|UNCALCULATED!|#+)|Err:[0-9]{3}"
+)
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _TEXT_GUARD = re.compile(r'="([^"]*)"')
@@ -71,7 +73,7 @@ def tidy(cell: str) -> str:
 
 
 def refuse_spreadsheet_error(cell: str) -> None:
-    if cell.startswith("#") and _SPREADSHEET_ERROR.fullmatch(cell):
+    if cell.startswith(("#", "Err:")) and _SPREADSHEET_ERROR.fullmatch(cell):
         raise InputError(
             "Expected a value, not a spreadsheet's error. Mend or recalculate it, and save again."
         )

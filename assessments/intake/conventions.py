@@ -77,8 +77,9 @@ class Conventions:
     def amount(self, cell: str) -> Amount:
         if not isinstance(cell, Figure):
             return parse_amount(cell, self.mark)
-        if self.sheet.form == "workbook" and len(cell.partition(".")[2]) > PLACES:
-            cell = self._rounded(cell)
+        digits, percent, _ = cell.partition("%")
+        if self.sheet.form == "workbook" and len(digits.partition(".")[2]) > PLACES:
+            cell = self._rounded(digits) + percent
         return parse_amount(cell, lambda digits, either_way: "point")
 
     def _rounded(self, cell: str) -> str:

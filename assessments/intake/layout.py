@@ -8,7 +8,7 @@ from assessments.core.errors import InputError
 
 Pairs = tuple[tuple[str, str], ...]
 
-PAIRED = ("map", "set", "where")
+PAIRED = ("map", "set", "where", "alias")
 CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "decimal": ("point", "comma"),
@@ -27,6 +27,7 @@ class Layout:
     map: Pairs = ()  # field, header
     set: Pairs = ()  # field, value
     where: Pairs = ()  # header, value; several values for one header are alternatives
+    alias: Pairs = ()  # the sender's name for a market, its code
     date_order: str = ""
     decimal: str = ""
     encoding: str = ""
@@ -73,7 +74,7 @@ class Layout:
             layout = None
         if layout is None or not all(isinstance(saved[name], str) for name in saved if name not in PAIRED):
             names = ", ".join(option.name for option in fields(cls))
-            raise InputError(f"A layout holds only {names}: pairs for map, set and where, and else text.")
+            raise InputError(f"A layout holds only {names}: pairs for {', '.join(PAIRED)}, and else text.")
         return layout
 
     def over(self, saved: "Layout") -> "Layout":
@@ -86,7 +87,8 @@ class Layout:
         merged |= self._given()
         filled = {field.casefold() for field, _ in self.map + self.set}
         filtered = {header.casefold() for header, _ in self.where}
-        for name, taken in (("map", filled), ("set", filled), ("where", filtered)):
+        aliased = {theirs.casefold() for theirs, _ in self.alias}
+        for name, taken in (("map", filled), ("set", filled), ("where", filtered), ("alias", aliased)):
             kept = tuple(pair for pair in getattr(saved, name) if pair[0].casefold() not in taken)
             merged[name] = kept + getattr(self, name)
         return Layout(**merged)

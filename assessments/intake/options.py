@@ -7,6 +7,7 @@ from typing import Any
 
 from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError, suggest
+from assessments.intake.cells import folded
 from assessments.intake.columns import assign, find_columns
 from assessments.intake.encodings import check_name
 from assessments.intake.headers import ALL_FIELDS, FIELDS
@@ -14,6 +15,7 @@ from assessments.intake.layout import PAIRED, Layout
 from assessments.intake.problems import listing, quoted
 from assessments.intake.tables import Table
 from assessments.intake.units import parse_units
+from assessments.intake.words import code_parser
 from assessments.intake.zones import option_zone
 
 _FOR_ALL = ("date_order", "decimal", "encoding", "repeated_hour")
@@ -37,6 +39,11 @@ def checked(layout: Layout, catalogue: Catalogue) -> Layout:
         ("--unit", layout.unit, parse_units),
         ("--zone", layout.zone, option_zone),
     ]
+    meant: dict[str, str] = {}
+    for theirs, code in layout.alias:
+        if not code or meant.setdefault(folded(theirs), code) != code:
+            raise InputError(f"--alias: give {quoted(theirs)} one market's code.")
+        checks.append(("--alias", code, code_parser(catalogue, catalogue.market)))
     for flag, value, check in checks:
         try:
             if value:
@@ -65,7 +72,9 @@ def share(layout: Layout, tables: Sequence[Table]) -> list[Layout]:
         best = max(claims, default=0)
         kinds = {table.kind for table, claim in zip(tables, claims, strict=True) if claim == best}
         for table, claim, options in zip(tables, claims, shares, strict=True):
-            if claim and (claim == best or (name in ("map", "where", "sheet") and table.kind in kinds)):
+            if claim and (
+                claim == best or (name in ("map", "where", "sheet", "alias") and table.kind in kinds)
+            ):
                 options[name] = [*options[name], value] if name in PAIRED else value
     return [Layout(**options) for options in shares]
 
@@ -126,7 +135,7 @@ def _claim(table: Table, layout: Layout, name: str, value: Any) -> int:
         return int(table.sheet.chosen)
     if name in ("series", "unit", "column"):
         return 0 if table.kind != "values" else 2 if table.dates is not None else 1
-    if name == "zone":
+    if name in ("zone", "alias"):
         return need if table.kind == "submissions" else 0
     if name == "map":
         return need if value[0] in fields and find_columns(table.headings, value[1]) else 0

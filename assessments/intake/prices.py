@@ -46,10 +46,11 @@ class Prices:
 
     def _percent(self, cell: str) -> Decimal:
         number = parse_percent(self.conventions.amount(cell))
-        if isinstance(cell, Figure) and self.conventions.sheet.form == "workbook" and 0 < number < 2:
+        is_bare = isinstance(cell, Figure) and "%" not in cell
+        if is_bare and self.conventions.sheet.form == "workbook" and 0 < number < 2:
             raise InputError(
-                f"This is ambiguous: a cell formatted as a percentage holds {number} for {number * 100:f}%. "
-                "Write the number of percent in a plain cell, such as 68."
+                f"This is ambiguous: {number} may stand for {number.scaleb(2):f}%. "
+                "Format the cell as a percentage, or write the number of percent, such as 68."
             )
         return number
 

@@ -10,7 +10,7 @@ from assessments.core.errors import InputError
 from assessments.intake.batch import Batch, Progress
 from assessments.intake.binding import Binding
 from assessments.intake.cells import is_blank, refuse_spreadsheet_error, tidy
-from assessments.intake.problems import IntakeError, Problem, Unsettled, counted, shortened
+from assessments.intake.problems import IntakeError, Problem, Unsettled, counted, quoted, shortened
 from assessments.intake.selection import Selection
 from assessments.intake.sheets import RowError
 
@@ -20,6 +20,8 @@ Parser = Callable[[str], Any]
 
 _MAX_PROBLEMS = 10_000
 _PROGRESS_EVERY = 5_000
+_CALLED_OFF = frozenset(("cancelled", "canceled", "void", "voided", "deleted", "busted", "withdrawn"))
+_MAY_LACK = ("value", "low", "high")
 _NUMBERS = ("price", "volume", "premium", "value", "low", "high")
 
 
@@ -36,9 +38,10 @@ def _cell_reader(name: str, parse: Parser) -> Parser:
     def read(cell: str) -> Any:
         if not (cell[0].isalnum() and 4 < len(cell) < 100 and cell.isascii() and cell.isprintable()):
             cell = tidy(cell)
-            if is_blank(cell):
+            # In a table of values #N/A marks a holiday. Anywhere else it is a look-up that failed.
+            if is_blank(cell) and (cell != "#N/A" or name in _MAY_LACK):
                 return None
-            refuse_spreadsheet_error(cell)
+        refuse_spreadsheet_error(cell)
         return parse(cell)
 
     # References never repeat. Typed, because 1.250 as a spreadsheet's number and as its text may differ.
@@ -58,6 +61,7 @@ class RowReader:
         self.note = lru_cache(maxsize=20_000)(lambda header, cell: (header, str(tidy(cell))))
         self.problems: list[Problem] = []
         self.told: set[str] = set()
+        self.called_off: list[tuple[int, str, str]] = []
         self.skipped: Counter[str] = Counter()
 
     def read(self, progress: Progress | None) -> None:
@@ -80,6 +84,13 @@ class RowReader:
         if self.problems:
             raise IntakeError(self.problems)
         self.batch.warnings += selection.warnings
+        if self.called_off:
+            row, header, cell = self.called_off[0]
+            self.batch.warnings.append(
+                f"{counted(len(self.called_off), 'row')} may be called off, but would count: row {row} "
+                f"has {quoted(cell)} under {quoted(header)}, which is only a note. Leave such rows out with "
+                "--where, and withdraw any that were sent before."
+            )
         self.batch.remarks += [
             f"Skipped {counted(count, 'row')} {why}." for why, count in self.skipped.items()
         ]
@@ -123,6 +134,8 @@ class RowReader:
             except InputError as error:
                 self._tell(row, str(error), header, cell)
         given["notes"] = tuple(notes)
+        if self.table.kind == "submissions" and "withdrawn" not in given:
+            self.called_off += [(row, *note) for note in notes if note[1].lower() in _CALLED_OFF][:1]
 
     def _has_slipped(self, cells: list[str]) -> bool:
         """Whether a separator inside a cell has pushed the rest of a long row to the right."""

@@ -58,6 +58,8 @@ class SubmissionMaker:
         headed = binding.zones.get("withdrawn")
         self.withdrawal_zone = option_zone(headed) if headed else None
         self.time_field = "time" if "time" in binding.how else "date"
+        market = words.code_parser(catalogue, catalogue.market)
+        aliases = {folded(theirs): code for theirs, code in binding.layout.alias}
         self.parsers: dict[str, Parser] = {
             **dict.fromkeys(("source", "buyer", "seller", "port", "channel"), one_line),
             **dict.fromkeys(("time", "date", "start", "end"), self._stamp),
@@ -65,7 +67,7 @@ class SubmissionMaker:
             **dict.fromkeys(_UNIT_FIELDS, parse_units),
             **self.prices.parsers,
             "ref": words.parse_ref,
-            "market": words.code_parser(catalogue, catalogue.market),
+            "market": lambda cell: market(aliases.get(folded(cell), cell)),
             "kind": words.parse_kind,
             "zone": parse_zone,
             "volume": self._volume,

@@ -5,17 +5,19 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from itertools import chain, repeat
 from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from assessments.core.errors import InputError
 from assessments.intake import limits
-from assessments.intake.broken_cells import broken_cells
 from assessments.intake.sheets import choose
+from assessments.intake.shown_cells import PERCENT, shown_cells
 from assessments.intake.workbooks import PROTECTED
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False)
+_Cell = str | float | list[float]  # a percentage is its fraction, in a list
 _MEMORY = 768 * 1024 * 1024
 
 
@@ -52,7 +54,7 @@ def _write_rows(path: str, wanted: str) -> dict[str, Any]:
     written, room, spans = 0, limits.MAX_BYTES, []
     for name in [sheet.name for sheet in (visible if at is None else [sheets[at]])]:
         start, sheet = written, book.get_sheet_by_name(name)
-        for row in _rows(sheet, broken_cells(path, name)):
+        for row in _rows(sheet, shown_cells(path, name)):
             line = _ENCODER.encode(row).encode()
             written, room = written + 1, room - len(line)
             if room < 0:
@@ -63,7 +65,7 @@ def _write_rows(path: str, wanted: str) -> dict[str, Any]:
     return {"sheets": spans, "chosen": at is not None}
 
 
-def _rows(sheet: CalamineSheet, broken: dict[int, dict[int, str]]) -> Iterator[tuple[int, list[str | float]]]:
+def _rows(sheet: CalamineSheet, shown: dict[int, dict[int, str]]) -> Iterator[tuple[int, list[_Cell]]]:
     if sheet.start is None or sheet.end is None:
         return
     if sheet.end[0] >= limits.MAX_ROWS + limits.HEAD_ROWS:
@@ -73,14 +75,19 @@ def _rows(sheet: CalamineSheet, broken: dict[int, dict[int, str]]) -> Iterator[t
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if left == right:
             merged.setdefault(top, []).append((left, bottom))
-    carried: dict[int, tuple[str | float, int]] = {}
-    for at, values in enumerate(sheet.iter_rows()):
-        if values.count("") == len(values) and at not in broken:
+    carried: dict[int, tuple[_Cell, int]] = {}
+    # The last rows may hold nothing but errors, which calamine does not count.
+    below = repeat(list[Any](), max(shown, default=0) - sheet.end[0])
+    for at, values in enumerate(chain(sheet.iter_rows(), below)):
+        if values.count("") == len(values) and at not in shown:
             continue
         cells = [_cell(value) for value in (*[""] * (sheet.end[1] + 1 - len(values)), *values)]
-        for column, error in broken.get(at, {}).items():
+        for column, shows in shown.get(at, {}).items():
             cells += [""] * (column + 1 - len(cells))
-            cells[column] = error
+            if shows != PERCENT:
+                cells[column] = shows
+            elif isinstance(fraction := cells[column], int | float):
+                cells[column] = [fraction]
         carried |= {left: (cells[left], bottom) for left, bottom in merged.get(at, ()) if left < len(cells)}
         for column, (value, bottom) in carried.items():
             if at <= bottom and column < len(cells):
@@ -91,7 +98,7 @@ def _rows(sheet: CalamineSheet, broken: dict[int, dict[int, str]]) -> Iterator[t
             yield at + 1, cells
 
 
-def _cell(value: object) -> str | float:
+def _cell(value: object) -> _Cell:
     if isinstance(value, str):
         return value.strip()
     match value:

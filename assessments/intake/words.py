@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from functools import cache, partial
 
 from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError, suggest
@@ -28,14 +29,28 @@ def codes_of(catalogue: Catalogue) -> dict[str, str]:
     return {code.casefold(): code for code in catalogue.series_codes}
 
 
+def _codes_by_name(catalogue: Catalogue) -> dict[str, list[str]]:
+    found: dict[str, set[str]] = {}
+    for methodology in catalogue.methodologies:
+        for version in catalogue.versions(methodology):
+            for series in version.series.values():
+                found.setdefault(folded(series.name), set()).add(series.code)
+    return {name: sorted(codes) for name, codes in found.items()}
+
+
 def code_parser(catalogue: Catalogue, explain: Callable[[str, date], object]) -> Callable[[str], str]:
-    """Matches a code whatever its case. `explain` is the catalogue's own refusal, with its nearest code."""
+    """Matches a code or a whole name, in any case. `explain` is the catalogue's own refusal."""
     codes, refusals = codes_of(catalogue), dict[str, str]()
+    names = cache(partial(_codes_by_name, catalogue))
 
     def parse(cell: str) -> str:
         text = folded(cell)
         if code := codes.get(text) or codes.get(re.sub("[ _]", "-", text)):
             return code
+        if len(named := names().get(text, [])) > 1:
+            raise InputError(f"Several series have this name. Give its code: {' or '.join(named)}.")
+        if named:
+            return named[0]
         if text not in refusals:
             try:
                 explain(shortened(cell), date.max)

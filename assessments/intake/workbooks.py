@@ -59,7 +59,13 @@ def workbook_sheets(content: bytes, wanted: str) -> list[Sheet]:
 def _rows(lines: list[bytes]) -> Iterator[Row]:
     for line in lines:
         number, cells = json.loads(line.decode())
-        yield number, [cell if isinstance(cell, str) else _figure(cell) for cell in cells]
+        yield number, [cell if isinstance(cell, str) else _number(cell) for cell in cells]
+
+
+def _number(stored: float | list[float]) -> Figure:
+    if isinstance(stored, list):
+        return Figure(f"{Decimal(_figure(stored[0])).scaleb(2):f}%")
+    return _figure(stored)
 
 
 @lru_cache(maxsize=20_000)

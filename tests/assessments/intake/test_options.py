@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError
 from assessments.intake.layout import Layout
 from assessments.intake.problems import IntakeError
@@ -190,3 +191,37 @@ def test_only_a_long_read_shows_a_bar(capsys):
     assert capsys.readouterr().err == ""
     ProgressBar()(50_000, 100_000)
     assert capsys.readouterr().err.endswith("50%\n")
+
+
+def test_a_sender_s_own_names_for_markets_are_read_as_their_codes():
+    text, aliases = deals({"market": "C3  ara"}, {"ref": "D2"}), {"c3 ARA": "swap", "C4 ARA": "gulf"}
+    assert [row.market for row in read(text, alias=aliases).submissions] == ["swap", "cargo"]
+    assert Layout(alias={"C3 ara": "cargo"}).over(Layout(alias=aliases)).alias == (
+        ("C4 ARA", "gulf"),
+        ("C3 ara", "cargo"),
+    )
+    with pytest.raises(InputError, match="--alias: Unknown market 'swop'"):
+        read(text, alias={"C3 ARA": "swop"})
+    with pytest.raises(InputError, match="one market's code"):
+        read(text, alias=[("C3 ARA", "swap"), ("c3 ara", "cargo")])
+
+
+def test_a_market_may_be_given_by_its_whole_name_unless_another_shares_it():
+    book, names = CATALOGUE.versions("book")[-1], {"east": "Large", "west": "Large", "north": "Small cargo"}
+    series = {code: replace(book.series["cargo"], code=code, name=name) for code, name in names.items()}
+
+    def market(cell):
+        catalogue = Catalogue([replace(book, series=series)])
+        return (
+            read_bytes(deals({"market": cell}).encode(), "in.csv", catalogue, Layout()).submissions[0].market
+        )
+
+    assert market("SMALL cargo") == "north"
+    with pytest.raises(InputError, match="Give its code: east or west"):
+        market("large")
+
+
+def test_a_row_that_its_sender_cancelled_does_not_count_without_a_warning():
+    text = deals({"Status": "Done"}, {"ref": "D2", "Status": "Cancelled"})
+    assert "row 3 has 'Cancelled' under 'Status'" in read(text).warnings[0]
+    assert read(text, where={"Status": "Done"}).warnings == []

@@ -117,8 +117,8 @@ def test_a_result_with_too_many_places_is_rounded_with_a_warning():
     assert "rounded" in batch.warnings[0]
 
 
-def test_a_percentage_stored_as_a_fraction_is_refused():
-    assert "formatted as a percentage" in refusal(one_deal(price=None, basis="naphtha", percent=0.68))
+def test_a_fraction_in_a_plain_cell_is_not_taken_for_a_percentage():
+    assert "0.68 may stand for 68%" in refusal(one_deal(price=None, basis="naphtha", percent=0.68))
 
 
 @pytest.mark.parametrize(("cell", "shown"), [("#REF!", "#REF!"), ("=1+4", "#UNCALCULATED!")])
