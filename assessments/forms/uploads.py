@@ -10,6 +10,9 @@ from assessments.forms.typed import Words
 from assessments.intake import limits
 from assessments.intake.layout import CHOICES, PAIRED, Layout, flag
 from assessments.services.parties import MAX_NAME
+from assessments.services.uploads import KEPT_EACH
+
+_TOO_LARGE_TOGETHER = "These files come to over 100 MB. Send fewer at a time."
 
 
 def _sender() -> Words:
@@ -17,21 +20,37 @@ def _sender() -> Words:
     return Words(label="Sent by", limit=MAX_NAME, suggestions="companies", help_text=words)
 
 
+class _SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class _FilesField(forms.FileField):
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        files = [clean_one(file) for file in data or [None]]
+        if len(files) > KEPT_EACH:
+            raise forms.ValidationError(f"Choose up to {KEPT_EACH} files at a time.")
+        if sum(file.size for file in files) > limits.MAX_BYTES:
+            raise forms.ValidationError(limits.TOO_LARGE if len(files) == 1 else _TOO_LARGE_TOGETHER)
+        return files
+
+
 class UploadForm(forms.Form):
-    file = forms.FileField(
+    file = _FilesField(
+        label="Files",
         max_length=255,
-        help_text="CSV, TSV, XLSX, XLS, ODS or JSON, of up to 100 MB and 1,000,000 rows.",
-        error_messages={"empty": "The file is empty.", "required": "Choose a file."},
-        widget=forms.FileInput(
-            {"autofocus": True, "data-limit": limits.MAX_BYTES, "data-too-large": limits.TOO_LARGE}
+        help_text=f"CSV, TSV, XLSX, XLS, ODS or JSON: up to {KEPT_EACH} files, and 100 MB in all.",
+        error_messages={"empty": "A file is empty.", "required": "Choose a file."},
+        widget=_SeveralFiles(
+            {
+                "autofocus": True,
+                "data-limit": limits.MAX_BYTES,
+                "data-too-large": limits.TOO_LARGE,
+                "data-too-large-together": _TOO_LARGE_TOGETHER,
+            }
         ),
     )
     sender = _sender()
-
-    def clean_file(self) -> Any:
-        if self.cleaned_data["file"].size > limits.MAX_BYTES:
-            raise forms.ValidationError(limits.TOO_LARGE)
-        return self.cleaned_data["file"]
 
 
 def _pairs(label: str, example: str) -> forms.CharField:
@@ -52,6 +71,7 @@ class LayoutForm(forms.Form):
     map = _pairs("Fields from columns", "price=Level")
     set = _pairs("Values for every row", "kind=deal")
     where = _pairs("Only rows with", "Status=Done")
+    alias = _pairs("Own names for markets", "C3 ARA=propane-cif-ara-large")
     date_order = _choice("date_order")
     decimal = _choice("decimal")
     zone = Words("The market's")
@@ -72,7 +92,9 @@ class LayoutForm(forms.Form):
             field = self[option.name]
             field.label = f"{field.label} ({flag(option.name)})"
         if not may_name_sender:
-            del self.fields["sender"]
+            # A contributor sends only submissions, and the last three read a table of values.
+            for name in ("sender", "series", "column", "unit"):
+                del self.fields[name]
 
     @staticmethod
     def showing(layout: Layout, sender: str) -> dict[str, str]:

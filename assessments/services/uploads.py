@@ -17,7 +17,7 @@ from ledger.errors import StorageError
 
 KEPT_FOR = timedelta(hours=12)
 # So that previews which are never confirmed cannot fill the disk.
-KEPT_EACH = 5
+KEPT_EACH = 10
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Upload:
     name: str
     sender: str
     folder: Path
+    options: dict[str, str]  # as they were typed for the faulty file that this one replaces
 
     def content(self) -> bytes:
         return (self.folder / "content").read_bytes()
@@ -34,16 +35,24 @@ class Upload:
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
-def hold(content: bytes, name: str, sender: str, *, actor: User, now: datetime) -> Upload:
+def hold(
+    content: bytes,
+    name: str,
+    sender: str,
+    options: dict[str, str] | None = None,
+    *,
+    actor: User,
+    now: datetime,
+) -> Upload:
     if len(content) > limits.MAX_BYTES:
         raise Refused(limits.TOO_LARGE)
     _clear_out(actor, now)
     token, name = secrets.token_hex(16), printable(name)
     folder = _folder(actor, token, int(now.timestamp()))
-    upload = Upload(token, name, sender, folder)
+    upload = Upload(token, name, sender, folder, options or {})
     try:
         write_atomically(folder / "content", content)
-        write_atomically(folder / "about", json.dumps([name, sender]).encode())
+        write_atomically(folder / "about", json.dumps([name, sender, upload.options]).encode())
     except StorageError:
         upload.discard()
         raise
@@ -57,8 +66,8 @@ def held(token: str, *, actor: User) -> Upload | None:
         if folder.name.split("-")[1:] == [str(actor.pk), token] and all(
             (folder / part).exists() for part in ("content", "about")
         ):
-            name, sender = json.loads((folder / "about").read_bytes())
-            return Upload(token, name, sender, folder)
+            name, sender, options = json.loads((folder / "about").read_bytes())
+            return Upload(token, name, sender, folder, options)
     return None
 
 

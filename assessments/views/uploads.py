@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.contrib.auth.models import User
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
@@ -38,6 +39,20 @@ def _companies(request: DeskRequest) -> list[str]:
     return list(names) if request.rights.has(*KEEPERS) else []
 
 
+def _waiting(request: DeskRequest) -> list[uploads.Upload]:
+    """The files that were sent with this one, and whose turn is still to come."""
+    tokens = request.GET.getlist("then")[: uploads.KEPT_EACH]
+    return [held for token in tokens if (held := uploads.held(token, actor=request.user))]
+
+
+def _first_of(files: list[uploads.Upload], otherwise: str = "imports") -> str:
+    if not files:
+        return reverse(otherwise)
+    return reverse(
+        "upload-preview", args=[files[0].token], query={"then": [held.token for held in files[1:]]}
+    )
+
+
 @allow(*UPLOADERS, post=UPLOADERS)
 def upload(request: DeskRequest) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
@@ -46,11 +61,21 @@ def upload(request: DeskRequest) -> HttpResponse:
     kept = []
 
     def hold(*, actor: User, now: datetime) -> None:
-        file, sender = form.cleaned_data["file"], form.cleaned_data.get("sender", "")
-        kept.append(uploads.hold(file.read(), file.name, sender, actor=actor, now=now))
+        sender, options = form.cleaned_data.get("sender", ""), {}
+        if faulty := uploads.held(request.POST.get("replaces", ""), actor=actor):
+            options = {name: request.POST.get(name, "") for name in LayoutForm.base_fields}
+            faulty.discard()
+        for file in form.cleaned_data["file"]:
+            kept.append(uploads.hold(file.read(), file.name, sender, options, actor=actor, now=now))
 
     if form.is_bound and attempt(request, form, hold):
-        return redirect("upload-preview", kept[0].token)
+        url = _first_of([*kept, *_waiting(request)])
+        # The script that shows progress would follow a redirect, and have the file read twice.
+        return (
+            HttpResponse(status=204, headers={"Location": url})
+            if "scripted" in request.POST
+            else redirect(url)
+        )
     return render(request, "assessments/upload.html", {"form": form, "companies": _companies(request)})
 
 
@@ -64,6 +89,8 @@ def _options(request: DeskRequest, held: uploads.Upload) -> LayoutForm:
         sender = form.cleaned_data["sender"]
         if name_key(sender) == name_key(form.cleaned_data["layout_of"]) or not imports.saved_layout(sender):
             return form
+    elif held.options:
+        return LayoutForm(held.options, may_name_sender=is_keeper)
     else:
         sender = imports.sender_of(request.user, held.sender if is_keeper else "", Layout())
     return LayoutForm(LayoutForm.showing(imports.saved_layout(sender), sender), may_name_sender=is_keeper)
@@ -71,15 +98,15 @@ def _options(request: DeskRequest, held: uploads.Upload) -> LayoutForm:
 
 @allow(*UPLOADERS, post=UPLOADERS)
 def preview(request: DeskRequest, token: str) -> HttpResponse:
-    held = uploads.held(token, actor=request.user)
+    held, waiting = uploads.held(token, actor=request.user), _waiting(request)
     if held is None:
         messages.info(request, "That file is no longer waiting. If it is not listed here, upload it again.")
-        return redirect("imports")
+        return redirect(_first_of(waiting))
     if "discard" in request.POST:
         held.discard()
-        return redirect("upload")
+        return redirect(_first_of(waiting, "upload"))
     form, catalogue = _options(request, held), desk_catalogue()
-    context = {"held": held, "form": form, "companies": _companies(request)}
+    context = {"held": held, "waiting": waiting, "form": form, "companies": _companies(request)}
     if not form.is_valid():
         return render(request, "assessments/preview.html", context)
     content, named = held.content(), form.cleaned_data.get("sender", "")
@@ -92,7 +119,7 @@ def preview(request: DeskRequest, token: str) -> HttpResponse:
         )
         if "confirm" in request.POST and _confirm(request, form, batch, sender):
             held.discard()
-            return redirect("imports")
+            return redirect(_first_of(waiting))
         changes = imports.preview(batch, actor=request.user, now=timezone.now())
         context |= _plan(batch, changes, catalogue, staff=request.rights.has(*KEEPERS))
     except IntakeError as error:
@@ -103,7 +130,11 @@ def preview(request: DeskRequest, token: str) -> HttpResponse:
             )
         # Faults of the whole file come first: they are the ones that an option settles.
         problems = sorted(error.problems, key=lambda problem: bool(problem.row))
-        context |= {"problems": problems[:LISTED], "faults": len(problems)}
+        context |= {
+            "problems": problems[:LISTED],
+            "faults": len(problems),
+            "mended": UploadForm()["file"].as_widget(attrs={"autofocus": False}),
+        }
         if request.rights.has(*KEEPERS) and not named:
             context["fitting"] = senders_that_fit(content, catalogue, Layout())
     except (Refused, InputError) as error:

@@ -83,7 +83,9 @@ if (sheet) {
 // A file over the limit is refused before a byte of it is sent.
 for (const input of document.querySelectorAll("input[data-limit]")) {
   input.addEventListener("change", () => {
-    input.setCustomValidity(input.files[0]?.size > input.dataset.limit ? input.dataset.tooLarge : "");
+    const { limit, tooLarge, tooLargeTogether } = input.dataset;
+    const size = [...input.files].reduce((sum, file) => sum + file.size, 0);
+    input.setCustomValidity(size <= limit ? "" : input.files.length > 1 ? tooLargeTogether : tooLarge);
     input.reportValidity();
   });
 }
@@ -95,5 +97,25 @@ for (const form of document.querySelectorAll("form[data-busy]")) {
       submitter.textContent = form.dataset.busy;
       addEventListener("pageshow", () => (submitter.textContent = words), { once: true });
     }
+  });
+}
+
+// Shows how much has been sent. A refusal is sent again the plain way, which shows its page.
+for (const form of document.querySelectorAll("form[data-sends]")) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    if (form.querySelector("progress")) {
+      return;
+    }
+    const bar = Object.assign(document.createElement("progress"), { ariaLabel: "Sent so far" });
+    form.querySelector(".actions").append(bar);
+    addEventListener("pageshow", () => bar.remove(), { once: true });
+    const [sending, fields] = [new XMLHttpRequest(), new FormData(form)];
+    fields.set("scripted", "yes");
+    sending.upload.onprogress = ({ loaded, total }) => Object.assign(bar, { max: total, value: loaded });
+    sending.upload.onload = () => bar.removeAttribute("value");
+    sending.onloadend = () => (sending.status === 204 ? location.assign(sending.getResponseHeader("Location")) : form.submit());
+    sending.open("POST", form.action);
+    sending.send(fields);
   });
 }

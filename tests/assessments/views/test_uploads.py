@@ -116,8 +116,29 @@ def test_files_that_were_never_confirmed_are_cleared_away(desk):
     def waiting():
         return [bool(uploads.held(each.token, actor=desk.users["reporter"])) for each in held]
 
-    held = [uploads.hold(b"x", "a.csv", "", **desk.by("reporter")) for _ in range(6)]
-    assert waiting() == [False, *[True] * 5]
+    held = [uploads.hold(b"x", "a.csv", "", **desk.by("reporter")) for _ in range(11)]
+    assert waiting() == [False, *[True] * 10]
     desk.now += uploads.KEPT_FOR + timedelta(minutes=1)
     uploads.hold(b"x", "a.csv", "", **desk.by("editor"))
     assert not any(waiting())
+
+
+def test_several_files_are_previewed_in_turn_and_a_mended_one_keeps_its_place_and_options(desk, visit):
+    texts = {"a.csv": EXPORT.replace("bid", "bod"), "b.csv": OURS.replace("B1", "B2"), "c.csv": OURS}
+    client, files = visit("contributor"), [SimpleUploadedFile(n, text.encode()) for n, text in texts.items()]
+    url = client.post("/imports/upload/", {"file": files, "scripted": "yes"})["Location"]
+    page = client.post(url, form_with(client.get(url), "map") | OPTIONS)
+    assert "Expected deal, bid" in words(page)
+    assert "b.csv; c.csv." in words(page)
+
+    mended = form_with(page, "replaces") | {"file": SimpleUploadedFile("a2.csv", EXPORT.encode())}
+    url = client.post(f"/imports/upload/?{url.partition('?')[2]}", mended).url
+    url = client.post(url, form_with(client.get(url), "confirm")).url
+    url = client.post(url, {"discard": ""}).url
+    assert confirm(client, url, client.get(url)).request["PATH_INFO"] == "/imports/"
+    assert sorted(Submission.objects.values_list("ref", flat=True)) == ["B1", "T1"]
+
+
+def test_more_files_than_can_wait_are_refused_together(desk, visit):
+    files = [SimpleUploadedFile("a.csv", OURS.encode()) for _ in range(uploads.KEPT_EACH + 1)]
+    assert "Choose up to 10 files" in words(visit("reporter").post("/imports/upload/", {"file": files}))
