@@ -70,6 +70,7 @@ def case(request: DeskRequest, pk: int) -> HttpResponse:
         "decisions": _decisions(case),
         "events": case.events.select_related("by").order_by("-pk"),
         "forms": forms,
+        "up_next": case.decision_id and _up_next(rights, case),
         "ask_first": not (evidence.queries or deciding),
         "entered_it": rights.has(Role.EDITOR, scope=case.scope) and not cases.may_decide(rights, case),
         "now": timezone.now(),
@@ -111,6 +112,15 @@ def _forms(actions: Actions, evidence: Evidence) -> dict[str, Any]:
             deciding.data = deciding.data.copy()  # type: ignore[attr-defined]
             deciding.data.update({f"decide-{name}": value for name, value in seen.items()})
     return forms
+
+
+def _up_next(rights: Rights, case: Case) -> Case | None:
+    """The most pressing other case in the region that this person could decide."""
+    same = {"methodology": case.methodology, "day": case.day, "region": case.region}
+    others = cases.cases_for(rights).filter(**same, state=Case.State.OPEN).exclude(pk=case.pk)
+    return next(
+        (other for other in others.order_by("deadline", "pk") if cases.may_decide(rights, other)), None
+    )
 
 
 def _readable(rights: Rights, deals: list[Submission]) -> dict[str, Any]:

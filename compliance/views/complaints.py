@@ -24,6 +24,7 @@ from compliance.registers.complaints import (
     by_receipt,
 )
 from compliance.services.policy import current_policy
+from compliance.views.asked_about import asked_about
 
 
 def _send(request: DeskRequest, form: StepForm, service: Any) -> tuple[Any, int]:
@@ -49,7 +50,9 @@ def complain(request: DeskRequest, query: bool = False) -> HttpResponse:
     register = PRICE_QUERIES if query else COMPLAINTS
     assert register.opening
     sent = request.POST if request.method == "POST" else None
-    form = StepForm(register, register.opening, sent, only=(*SENT, *MAY_BE_SENT))
+    initial = {name: request.GET.get(name, "").replace("\0", "")[:200] for name in ("market", "day")}
+    initial["email"] = getattr(request.user, "email", "")
+    form = StepForm(register, register.opening, sent, only=(*SENT, *MAY_BE_SENT), initial=initial)
     row, status = _send(request, form, partial(entries.enter, register))
     if row:
         return redirect("complaint-receipt", row.receipt)
@@ -63,7 +66,7 @@ def receipt(request: DeskRequest, receipt: str) -> HttpResponse:
     """Its address is the sender's only key. It names no member of staff."""
     if (row := by_receipt(receipt)) is None:
         raise Http404
-    context, status = {"row": row, "noun": row._meta.verbose_name}, 200
+    context, status = {"row": row, "noun": row._meta.verbose_name, "about": asked_about(row)}, 200
     if isinstance(row, Complaint) and row.state == "answered":
         context["until"] = appeal_until(row)
         if timezone.now().date() <= context["until"]:

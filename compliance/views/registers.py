@@ -22,10 +22,12 @@ from assessments.services.visibility import may_read_changes
 from compliance.forms.registers import EntryFilters, StepForm
 from compliance.registers import entries
 from compliance.registers.catalogue import REGISTERS, is_open_to
+from compliance.registers.complaints import COMPLAINTS, PRICE_QUERIES
 from compliance.registers.kinds import WORKERS, Register
 from compliance.registers.values import kind_of
 from compliance.services.hands import Market, markets_of
 from compliance.views.actions import Actions
+from compliance.views.asked_about import asked_about
 from ledger.errors import RecordError
 from ledger.files import read_file
 
@@ -177,6 +179,7 @@ def entry(request: DeskRequest, code: str, pk: int) -> HttpResponse:
         "facts": [cell for cell in cells if cell.value and cell.kind != "prose"],
         "texts": [cell for cell in cells if cell.value and cell.kind == "prose"],
         "tables": tables,
+        "about": code in (COMPLAINTS.code, PRICE_QUERIES.code) and asked_about(row),
         "forms": [(step, form, bool(step.waits)) for step, form in forms],
         "history": entries.history_of(row),
         "changes": may_read_changes(rights, row) and reverse("changes", args=[row._meta.label_lower, pk]),

@@ -142,3 +142,18 @@ def test_the_command_line_decides_only_with_the_tests(desk, capsys):
     assert "--test" in capsys.readouterr().err
     assert main([*command, "--test", "linked=concern:A swap: July", "--test", "others=clear"]) == 0
     assert case_of().decision.scrutiny.tests[0]["note"] == "A swap: July"
+
+
+def test_a_decided_case_leads_to_the_next_and_the_last_to_sign_off(desk, visit):
+    desk.trade()
+    start = reverse("case-for", args=[desk.submission("C1").pk])
+    post(visit("reporter"), start, "raise", ground="Standard contract terms", detail="Odd.")
+    start = reverse("case-for", args=[desk.submission("C2").pk])
+    post(visit("reporter"), start, "raise", ground="Standard contract terms", detail="Odd.")
+    first, second = (reverse("case", args=[case.pk]) for case in Case.objects.order_by("pk"))
+    ruling = dict.fromkeys(SECONDARY_TESTS, "clear") | {"include": "include", "reason": "Confirmed."}
+    for url, leads in ((first, f'region: <a href="{second}">'), (second, "See what is left before sign-off")):
+        page = visit("editor").get(url)
+        assert "up-next" not in page.text
+        post(visit("editor"), url, "decide", seen=page.context["forms"]["decide"]["seen"].value(), **ruling)
+        assert leads in visit("editor").get(url).text

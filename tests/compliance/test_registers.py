@@ -216,3 +216,19 @@ def test_every_register_has_its_pages_and_its_api(desk, visit, api):  # noqa: F8
             assert "No entry matches" in said(client.get(f"/registers/{code}/", {"q": words}))
         assert api("auditor").all(f"registers/{code}/", q="x") == []
         assert client.get(f"/registers/{code}/new/").status_code == (200 if register.opening else 403)
+
+
+def test_a_question_leads_from_the_price_to_its_trail_and_back(desk, visit):
+    desk.trade()
+    asked = typed("enter", **SENDER, market="cargo", day=DAY)
+    receipt = Client().post("/complaints/query/", asked).url
+    price, entry = f"/prices/{desk.run().methodology.code}/{DAY}/cargo/", "/registers/price-queries/{}/"
+    assert price not in Client().get(receipt).text
+    desk.publish()
+    assert price in Client().get(receipt).text
+    link = f"/complaints/query/?market=cargo&day={DAY}"
+    assert link.replace("&", "&amp;") in visit("subscriber").get(price).text
+    form = visit("subscriber").get(link).text
+    assert ('value="cargo" selected' in form, f'value="{DAY}"' in form) == (True, True)
+    trail = visit("compliance").get(entry.format(PriceQuery.objects.get().pk)).context["about"]["trail"]
+    assert "How it was made" in visit("compliance").get(trail).text
