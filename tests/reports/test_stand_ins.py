@@ -23,3 +23,13 @@ def test_the_report_marks_a_price_that_is_made_with_stand_in_figures(desk):
     (section,) = draft_report(run_day("landed", DAY, now=desk.now), desk.now).sections
     rows = [(row.name, row.value) for row in section.rows]
     assert rows == [("Ashore", 70), ("Cleared (stand-in figures)", 75)]
+
+
+def test_the_pages_mark_it_too_and_no_other_price(desk, visit):
+    adopt(parse_methodology(LANDED, "landed.toml"), **desk.by("admin"))
+    desk.send("date,series,value\n{day},ashore,70")
+    run_day("landed", DAY, now=desk.now)
+    marks = {f"/board/landed/{DAY}/": 1, "/series/": 1}
+    for page in (f"/prices/landed/{DAY}/{{}}/", "/series/{}/", "/averages/{}/"):
+        marks |= {page.format("cleared"): 1, page.format("ashore"): 0}
+    assert {url: visit("editor").get(url).text.count("Stand-in figures") for url in marks} == marks
