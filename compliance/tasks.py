@@ -3,7 +3,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from assessments.services.aside import aside
+from assessments.background.aside import aside
 from compliance.services import backtests, credibility, outbox, reminders
 from compliance.surveillance import scans
 

@@ -9,8 +9,8 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
+from assessments.background.courier import courier
 from assessments.core.errors import InputError
-from assessments.services.courier import courier
 from pricedesk import startup
 from pricedesk.celery import app
 

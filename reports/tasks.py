@@ -4,7 +4,7 @@ from celery import shared_task
 from django.conf import settings
 from django.utils import timezone
 
-from assessments.services.aside import aside
+from assessments.background.aside import aside
 from ledger.checkpoints import sign_checkpoint
 from ledger.mending import mend_folder
 from reports.services import audits, consultations, publishing

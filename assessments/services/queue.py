@@ -3,10 +3,8 @@
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
-from django.db import transaction
-
+from assessments.background.courier import hurry
 from assessments.models import DayState, Price
-from assessments.services.courier import courier
 
 # Older data is history: its days are assessed only when someone asks.
 RECENT = timedelta(days=4)
@@ -32,8 +30,3 @@ def mark_open_days_due(now: datetime) -> None:
     """Something has changed that any unpublished day may read."""
     if DayState.objects.filter(due_since=None).update(due_since=now):
         hurry("assessments.assess_due")
-
-
-def hurry(task: str) -> None:
-    """Send a task once the transaction commits. If the broker is down, the next sweep does the work."""
-    transaction.on_commit(lambda: courier.take(task))

@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
+from assessments.background.spreading import Progress, spread
 from assessments.core.assess import assess
 from assessments.core.codec import decode
 from assessments.core.errors import InputError
@@ -16,7 +17,6 @@ from assessments.services.prices import publishable_prices
 from assessments.services.runs import Day
 from assessments.services.snapshots import read_snapshot
 from assessments.services.spans import Span, published_days, split_period
-from assessments.services.spreading import Progress, spread
 from ledger.errors import RecordError
 
 # What a damaged row, or a run that names the wrong file, can raise.

@@ -6,10 +6,11 @@ from datetime import date, datetime, timedelta
 
 from accounts.errors import Refused
 from accounts.models import Agency
+from assessments.background.courier import hurry
 from assessments.core.schedule import Schedule
 from assessments.models import DayState
 from assessments.services.calendars import closures_around
-from assessments.services.queue import RECENT, hurry, is_published
+from assessments.services.queue import RECENT, is_published
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import run_day
 

@@ -14,11 +14,11 @@ from django.db.models import F, Q, QuerySet
 from accounts.errors import Refused
 from accounts.models import Role
 from accounts.rights import Scope, require, system_user
+from assessments.background.courier import hurry
 from assessments.backtesting.running import Trial, published_span
 from assessments.backtesting.summary import COLUMNS, Summary, Tally, cells
 from assessments.core.codec import canonical, decode, encode
 from assessments.core.errors import InputError
-from assessments.services.queue import hurry
 from assessments.services.snapshots import read_snapshot
 from compliance.models import UNDECIDED, Backtest, BacktestProgress, Consultation
 from compliance.services.consultation_rules import fresh, rules_of

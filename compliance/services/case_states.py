@@ -4,12 +4,12 @@ from datetime import datetime, timedelta
 
 from django.db.models import F, Q
 
+from assessments.background.courier import hurry
 from assessments.core.results import Outcome
 from assessments.core.screening import GROUNDS
 from assessments.models import Decision, State, Submission
 from assessments.models.rulings import LIVE
 from assessments.services.decisions import supersede
-from assessments.services.queue import hurry
 from assessments.services.runs import Day
 from compliance.models import Case, CaseEvent, Policy
 from compliance.services.outbox import retire

@@ -8,11 +8,11 @@ from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Scope, require, require_other
 from accounts.texts import clean_text
+from assessments.background.courier import hurry
 from assessments.core.methodology import Methodology
 from assessments.methodologies.impact import impact, redated
 from assessments.methodologies.loading import MAX_BYTES
 from assessments.models import MethodologyVersion
-from assessments.services.queue import hurry
 from assessments.services.rulebooks import check_version, latest_version, methodology_of, parsed
 from compliance.models import Consultation, ConsultationApproval, Draft, Stage
 from compliance.services.consultation_rules import DRAFTERS, Proposal, fresh

@@ -18,7 +18,7 @@ from django.template.loader import render_to_string
 from django.utils.encoding import punycode
 
 from accounts.models import Agency
-from assessments.services.queue import hurry
+from assessments.background.courier import hurry
 from compliance.models import Message
 
 logger = logging.getLogger(__name__)

@@ -8,9 +8,9 @@ from django.db.models import Q
 from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Scope, require, require_other
+from assessments.background.courier import hurry
 from assessments.models import Amendment, Confirmation, Judgment, Run, State, Submission, Value
 from assessments.services.prices import issued_run
-from assessments.services.queue import hurry
 from assessments.services.recusals import require_unrecused_throughout
 from assessments.services.runs import Day, open_day
 from compliance.models import Commentary, SignOff

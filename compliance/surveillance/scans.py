@@ -10,8 +10,8 @@ from django.db.models import Min, Q, QuerySet
 from accounts.errors import Forbidden, Refused
 from accounts.models import Role
 from accounts.rights import Rights, Scope, system_user
+from assessments.background.courier import hurry
 from assessments.models import Run
-from assessments.services.queue import hurry
 from compliance.models import MarketDay, Scan
 from compliance.services.policy import may_set_policy
 from compliance.services.reach import market_scopes

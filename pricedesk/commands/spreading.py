@@ -2,7 +2,7 @@
 
 import argparse
 
-from assessments.services.spreading import Progress
+from assessments.background.spreading import Progress
 
 _MOST = 64
 # A check of fewer parts is over before a bar would be read.

@@ -14,7 +14,7 @@ from typing import Any
 from celery import signals
 from django.db import connection
 
-from assessments.services import aside
+from assessments.background import aside
 from ledger import tree
 from pricedesk.logs import request_id
 from pricedesk.monitoring.request_log import id_from

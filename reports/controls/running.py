@@ -9,7 +9,7 @@ from typing import Any
 from django.db import InterfaceError, OperationalError
 from django.db.models import Model
 
-from assessments.services.spreading import Progress, spread
+from assessments.background.spreading import Progress, spread
 from compliance.registers.catalogue import register_of
 from reports.controls.parts import DAYS, Part, Tallies, merge, split
 from reports.controls.registry import CONTROLS, Control

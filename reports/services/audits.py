@@ -11,10 +11,10 @@ from django.db.models import Max, Min, Q, QuerySet
 from accounts.errors import Forbidden, Refused
 from accounts.models import Agency
 from accounts.rights import SYSTEM, Rights, system_user
+from assessments.background.courier import hurry
+from assessments.background.spreading import Progress
 from assessments.models import Run
 from assessments.models.registers import OFFICERS
-from assessments.services.queue import hurry
-from assessments.services.spreading import Progress
 from compliance.models import Audit, AuditPart
 from compliance.registers.entries import everywhere
 from ledger.files import read_file, store_file

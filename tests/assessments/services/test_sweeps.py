@@ -7,7 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from assessments.services import aside, courier, sweeps
+from assessments.background import aside, courier
+from assessments.services import sweeps
 
 PATIENCE = 30
 

@@ -9,9 +9,9 @@ from contextlib import closing
 
 import pytest
 
-from assessments.services import spreading
+from assessments.background import spreading
+from assessments.background.spreading import WorkerDied, spread
 from assessments.services.replay import replay
-from assessments.services.spreading import WorkerDied, spread
 from reports.controls.running import run_controls
 from tests.conftest import run_command
 from tests.desk import DAY

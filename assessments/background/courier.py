@@ -13,6 +13,7 @@ from contextvars import Context, copy_context
 
 from celery import current_app
 from django.conf import settings
+from django.db import transaction
 from kombu import Connection
 
 logger = logging.getLogger(__name__)
@@ -27,6 +28,11 @@ _EXIT_SECONDS = 10
 _EXPIRES_SECONDS = 300
 # One try, and no long wait. Each transport ignores the other's options.
 _BRIEFLY = {"max_retries": 0, "socket_timeout": 5, "read_timeout": 5, "write_timeout": 5}
+
+
+def hurry(task: str) -> None:
+    """Send a task once the transaction commits. If the broker is down, the next sweep does the work."""
+    transaction.on_commit(lambda: courier.take(task))
 
 
 class Courier:
