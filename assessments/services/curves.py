@@ -18,11 +18,12 @@ from assessments.core.numbers import WHOLE_DIGITS, as_decimal, text
 from assessments.core.periods import Period
 from assessments.core.results import Price
 from assessments.models import Confirmation, Judgment, State
+from assessments.services.days import Day
 from assessments.services.decisions import supersede
 from assessments.services.judgments import publishable
 from assessments.services.queue import mark_due
 from assessments.services.recusals import require_unrecused
-from assessments.services.runs import Day, open_day
+from assessments.services.runs import open_day
 from ledger.recording import act
 
 ANALYSTS = (Role.REPORTER, Role.EDITOR)

@@ -13,9 +13,10 @@ from assessments.core.results import Outcome
 from assessments.core.screening import TESTS
 from assessments.models import Decision, Flag, Judgment, State, Submission
 from assessments.models.rulings import LIVE
+from assessments.services.days import Day
 from assessments.services.queue import mark_due
 from assessments.services.recusals import require_unrecused
-from assessments.services.runs import Day, open_day
+from assessments.services.runs import open_day
 from ledger.recording import act
 
 

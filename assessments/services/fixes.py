@@ -14,8 +14,8 @@ from assessments.core.numbers import round_to
 from assessments.core.results import Price
 from assessments.models import Judgment, State, Submission, Value
 from assessments.models import Price as PublishedPrice
+from assessments.services.days import Day
 from assessments.services.mistyped import corrected_submission, with_its_basis, without_lapsed_exclusion
-from assessments.services.runs import Day
 from assessments.services.submissions import SubmissionChanges, write_submissions
 from ledger.recording import current_act
 

@@ -12,7 +12,7 @@ from assessments.core.needs import values_needed
 from assessments.core.schedule import Schedule
 from assessments.models import Price, Value
 from assessments.models.data import period_from
-from assessments.services.runs import Day
+from assessments.services.days import Day
 
 
 class Publication(NamedTuple):

@@ -15,9 +15,9 @@ from assessments.core.needs import outside_series
 from assessments.core.numbers import PLACES, WHOLE_DIGITS
 from assessments.core.periods import Period
 from assessments.services.calendars import closures_around
+from assessments.services.days import Day
 from assessments.services.parties import MAX_NAME
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day
 
 # The source and ref say which submission it is, so they are not among these.
 FIELDS = {

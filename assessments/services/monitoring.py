@@ -13,7 +13,7 @@ from assessments.core.curves.monitoring import Trial, trials
 from assessments.core.methodology import Series
 from assessments.core.numbers import mean, round_to
 from assessments.models import Run
-from assessments.services.runs import Day
+from assessments.services.days import Day
 
 
 class Miss(NamedTuple):

@@ -15,8 +15,8 @@ from assessments.core.schedule import Schedule
 from assessments.models import DayState, Price, Run, Value
 from assessments.models.data import period_from
 from assessments.services.changes import in_batches
+from assessments.services.days import Day
 from assessments.services.queue import mark_open_days_due
-from assessments.services.runs import Day
 from ledger.lookups import first_for_each, has_any
 
 # Longer than any run of holidays and a week between prices.

@@ -10,8 +10,8 @@ from assessments.core.methodology import Series
 from assessments.core.numbers import round_to, text
 from assessments.core.periods import Period
 from assessments.core.units import price_factor, symbol
+from assessments.services.days import Day
 from assessments.services.prices import PREVIOUS_WITHIN, History
-from assessments.services.runs import Day
 
 
 class Proposal(NamedTuple):

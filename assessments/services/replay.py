@@ -13,8 +13,8 @@ from assessments.core.errors import InputError
 from assessments.core.facts import Facts, name_key
 from assessments.core.results import Assessment
 from assessments.models import Price, Run
+from assessments.services.days import Day
 from assessments.services.prices import publishable_prices
-from assessments.services.runs import Day
 from assessments.services.snapshots import read_snapshot
 from assessments.services.spans import Span, published_days, split_period
 from ledger.errors import RecordError

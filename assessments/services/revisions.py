@@ -22,13 +22,14 @@ from assessments.core.periods import Period
 from assessments.core.results import Assessment, Outcome
 from assessments.core.schedule import Schedule
 from assessments.models import Price, Value
+from assessments.services.days import Day, latest_day
 from assessments.services.fixes import Figure, Fix, Target, Wording
 from assessments.services.gathering import unread_points
 from assessments.services.hindsight import Publication, needs_of, publications, values_held
 from assessments.services.prices import price_row
 from assessments.services.queue import mark_open_days_due
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day, latest_day, store_run
+from assessments.services.runs import store_run
 from assessments.services.whole_strips import is_levelled, levelled, unlevelled
 from ledger.marks import latest_mark
 

@@ -1,116 +1,36 @@
-"""Running a day."""
+"""Running a day: gather its facts, assess them, and keep both as a run."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, datetime, timedelta
-from functools import cached_property
 from typing import Any
 
 from django.contrib.auth.models import User
 
 from accounts.errors import Forbidden, Refused
 from accounts.models import Role
-from accounts.rights import Rights, Scope, system_user
+from accounts.rights import Rights, system_user
 from assessments.core.assess import assess
 from assessments.core.catalogue import Catalogue
 from assessments.core.codec import digest, encode
-from assessments.core.errors import InputError, suggest
 from assessments.core.facts import Facts
-from assessments.core.methodology import Methodology, Series
-from assessments.core.periods import Period
-from assessments.core.results import ENGINE_VERSION, Assessment, Outcome, Price
-from assessments.models import DayState, Flag, MethodologyVersion, Run, Submission
+from assessments.core.methodology import Methodology
+from assessments.core.results import ENGINE_VERSION, Assessment
+from assessments.models import DayState, MethodologyVersion, Run
+from assessments.services.days import Day, latest_day
+from assessments.services.flags import update_flags
 from assessments.services.gathering import gather
 from assessments.services.queue import is_published
-from assessments.services.rulebooks import desk_catalogue, methodology_of, scope_of
-from assessments.services.snapshots import assessment_of, facts_of, remember, store_snapshot
+from assessments.services.rulebooks import desk_catalogue, scope_of
+from assessments.services.snapshots import remember, store_snapshot
 from ledger.models import Entry
 from ledger.recording import act
 
 RUNNERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
 
 
-@dataclass
-class Day:
-    """A stored run, opened for reading."""
-
-    run: Run
-
-    @property
-    def date(self) -> date:
-        return self.run.day
-
-    @cached_property
-    def methodology(self) -> Methodology:
-        return methodology_of(self.run.version)
-
-    @cached_property
-    def assessment(self) -> Assessment:
-        return assessment_of(self.run)
-
-    @cached_property
-    def facts(self) -> Facts:
-        return facts_of(self.run)
-
-    @cached_property
-    def outcomes(self) -> dict[tuple[str, str], Outcome]:
-        return {outcome.key: outcome for outcome in self.assessment.outcomes}
-
-    @cached_property
-    def closes(self) -> dict[str, datetime]:
-        """Each region that has a price due, and when its last one closes; the earliest first."""
-        found: dict[str, datetime] = {}
-        for series in map(self.series, {price.series for price in self.assessment.prices}):
-            moment = series.closes_at(self.date)
-            found[series.region] = max(found.get(series.region, moment), moment)
-        return dict(sorted(found.items(), key=lambda item: (item[1], item[0])))
-
-    @property
-    def key(self) -> dict[str, Any]:
-        """For filtering the records about this day."""
-        return {"methodology": self.run.methodology, "day": self.date}
-
-    def series(self, code: str) -> Series:
-        if code not in self.methodology.series:
-            raise InputError(
-                f"{self.run.version} has no series '{code}'.{suggest(code, self.methodology.series)}"
-            )
-        return self.methodology.series[code]
-
-    def region(self, code: str) -> str:
-        """The name of a region that has prices due."""
-        if code not in self.closes:
-            raise InputError(
-                f"'{code}' has no prices on {self.date}. The day's regions: {', '.join(self.closes)}."
-            )
-        return self.methodology.regions[code]
-
-    def scope(self, code: str) -> Scope:
-        return scope_of(self.methodology, self.series(code))
-
-    def price(self, code: str, period: Period | None = None) -> Price:
-        """The period may be left out where the series has only one."""
-        series = self.series(code)
-        listed = [price for price in self.assessment.prices if price.series == code]
-        if not listed:
-            raise InputError(f"{series.code} is not published on {self.date}.")
-        found = [price for price in listed if period in (None, price.period)]
-        if len(found) != 1:
-            raise InputError(
-                f"Give one of the periods of {code}: {', '.join(str(p.period) for p in listed)}."
-            )
-        return found[0]
-
-
 # Called in the act that ran a day, so that the apps above this one follow it without being imported here.
 AFTER_RUN: list[Callable[[Day, datetime], None]] = []
-
-
-def latest_day(methodology: str, day: date) -> Day | None:
-    """The day as it was last run."""
-    runs = Run.objects.filter(methodology=methodology, day=day).select_related("version", "inputs", "result")
-    run = runs.order_by("pk").last()
-    return Day(run) if run else None
 
 
 def run_day(methodology: str, day: date, *, now: datetime) -> Day:
@@ -163,7 +83,7 @@ def _run_again(catalogue: Catalogue, rules: Methodology, day: date, latest: Day 
     if latest and latest.run.digest == digest([basis, inputs]):
         return latest
     stored = _record(rules, facts, inputs, replace(assessment, values_read=()), basis, now)
-    _update_flags(stored, now)
+    update_flags(stored, now)
     return stored
 
 
@@ -212,24 +132,3 @@ def _record(
     remember(run.inputs, facts)
     remember(run.result, assessment)
     return Day(run)
-
-
-def _update_flags(day: Day, now: datetime) -> None:
-    """Raise a flag for each test newly failed, and clear those that no longer apply."""
-    deals = Submission.objects.filter(**day.key, kind="deal")
-    failing: dict[tuple[int, str], list[str]] = {}
-    for pk, source, ref in deals.values_list("pk", "source__key", "ref"):
-        outcome = day.outcomes.get((source, ref))
-        for finding in outcome.findings if outcome and outcome.outcome != "ineligible" else ():
-            failing.setdefault((pk, finding.code), []).append(finding.text)
-    standing = list(Flag.objects.filter(submission__in=Submission.objects.filter(**day.key), cleared_at=None))
-    for flag in standing:
-        if flag.raised_by_id is None and (flag.submission_id, flag.test) not in failing:
-            flag.cleared_at = now
-            flag.save()
-    known = {(flag.submission_id, flag.test) for flag in standing}
-    Flag.objects.record_many(
-        Flag(submission_id=pk, test=test, detail=" ".join(details), raised_at=now)
-        for (pk, test), details in failing.items()
-        if (pk, test) not in known
-    )

@@ -12,7 +12,7 @@ from assessments.core.facts import Decision, Facts, name_key
 from assessments.core.methodology import Methodology
 from assessments.core.periods import Period
 from assessments.core.results import Outcome, Price, Share
-from assessments.services.runs import Day
+from assessments.services.days import Day
 
 # Each effect is a fresh assessment, so a list has at most so many, and fewer the busier the market.
 MOST_EFFECTS = 20

@@ -21,10 +21,10 @@ from assessments.forms.submissions import STAFF_TERM
 from assessments.models import Amendment, DayState, Party, Submission
 from assessments.models.data import SubmissionQuerySet
 from assessments.services import outcomes
+from assessments.services.days import latest_day
 from assessments.services.listing import markets_read, newest_first, sources_read
 from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import latest_day
 from assessments.services.submissions import ENTERERS
 from assessments.services.visibility import own_company, readable_imports, readable_submissions
 from assessments.views.wording import clock, described, difference_lines

@@ -13,7 +13,7 @@ from assessments.core.numbers import text
 from assessments.core.units import symbol
 from assessments.models import Price
 from assessments.models.registers import INSPECTORS, OFFICERS
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from compliance.models import SimulatedPrice, Simulation
 from compliance.registers.kinds import Register, Step, Table, anyone
 

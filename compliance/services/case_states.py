@@ -9,8 +9,8 @@ from assessments.core.results import Outcome
 from assessments.core.screening import GROUNDS
 from assessments.models import Decision, State, Submission
 from assessments.models.rulings import LIVE
+from assessments.services.days import Day
 from assessments.services.decisions import supersede
-from assessments.services.runs import Day
 from compliance.models import Case, CaseEvent, Policy
 from compliance.services.outbox import retire
 from compliance.services.policy import current_policy

@@ -7,9 +7,10 @@ from django.contrib.auth.models import User
 from accounts.errors import Stale
 from accounts.models import Role
 from accounts.rights import Scope, require
+from assessments.services.days import Day
 from assessments.services.judgments import publishable
 from assessments.services.recusals import require_unrecused_throughout
-from assessments.services.runs import Day, open_day
+from assessments.services.runs import open_day
 from compliance.models import Commentary
 from ledger.recording import act
 

@@ -13,9 +13,9 @@ from assessments.core.periods import Period
 from assessments.core.results import Outcome
 from assessments.methodologies.wording import long_date
 from assessments.models import Price
+from assessments.services.days import Day
 from assessments.services.revisions import Impact, Revision
 from assessments.services.rulebooks import desk_catalogue, scope_of
-from assessments.services.runs import Day
 from assessments.services.whole_strips import is_levelled
 from compliance.models import Correction
 from compliance.services.corrections import (

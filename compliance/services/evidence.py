@@ -8,7 +8,7 @@ from functools import cached_property
 from django.db.models import Q, QuerySet
 
 from assessments.models import Membership, Submission
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from compliance.models import Case, ContactNote, Credibility, Policy, Query
 from compliance.services.impact import Move, moves_of
 

@@ -10,8 +10,9 @@ from accounts.models import Role
 from accounts.rights import require
 from accounts.texts import clean_text
 from assessments.core.results import Price
+from assessments.services.days import Day
 from assessments.services.judgments import close_gaps
-from assessments.services.runs import Day, open_day
+from assessments.services.runs import open_day
 from ledger.recording import act
 
 

@@ -10,7 +10,7 @@ from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.results import Assessment, Outcome
 from assessments.models import Submission
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from assessments.services.whatif import touched_by
 from compliance.models import Policy
 

@@ -13,9 +13,9 @@ from assessments.core.schedule import Schedule
 from assessments.models import DayState, Decision, Judgment, State, Submission
 from assessments.models import Price as PublishedPrice
 from assessments.services.calendars import closures_around
+from assessments.services.days import Day
 from assessments.services.queue import RECENT, is_published
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day
 from compliance.services.single_source import awaiting_analysis
 from compliance.services.sources import companies
 

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from accounts.models import Role
 from accounts.rights import system_user
-from assessments.services.runs import latest_day
+from assessments.services.days import latest_day
 from compliance.models import Case, Message, Policy, Query
 from compliance.services.case_states import Kind, log
 from compliance.services.cases import HANDLERS, make_major, tell

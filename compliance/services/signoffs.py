@@ -10,9 +10,10 @@ from accounts.models import Role
 from accounts.rights import Scope, require, require_other
 from assessments.background.courier import hurry
 from assessments.models import Amendment, Confirmation, Judgment, Run, State, Submission, Value
+from assessments.services.days import Day
 from assessments.services.prices import issued_run
 from assessments.services.recusals import require_unrecused_throughout
-from assessments.services.runs import Day, open_day
+from assessments.services.runs import open_day
 from compliance.models import Commentary, SignOff
 from compliance.services.commentary import commentary_on
 from compliance.services.open_items import open_items

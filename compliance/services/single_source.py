@@ -12,8 +12,9 @@ from assessments.core.codec import digest
 from assessments.core.facts import name_key
 from assessments.core.periods import Period
 from assessments.core.results import Price
+from assessments.services.days import Day
 from assessments.services.recusals import require_unrecused
-from assessments.services.runs import Day, open_day
+from assessments.services.runs import open_day
 from compliance.models import Analysis
 from ledger.recording import act
 

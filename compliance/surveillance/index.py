@@ -19,7 +19,7 @@ from assessments.core.results import Price
 from assessments.core.schedule import Schedule
 from assessments.models import Run, Submission
 from assessments.services.calendars import closures_around
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from compliance.models import MarketDay
 from compliance.surveillance.patterns.records import Report, Session
 

@@ -11,7 +11,7 @@ from assessments.core.codec import decode
 from assessments.core.facts import name_key
 from assessments.core.periods import Period
 from assessments.models import Amendment, Price, Run
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from assessments.services.whatif import WhatIf
 from compliance.models import Correction, MarketDay
 from compliance.surveillance.patterns.records import Report, Session

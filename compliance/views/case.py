@@ -12,8 +12,8 @@ from accounts.models import STAFF, Role
 from accounts.rights import Rights
 from assessments.core.screening import GROUNDS
 from assessments.models import Submission
+from assessments.services.days import latest_day
 from assessments.services.queue import is_published
-from assessments.services.runs import latest_day
 from compliance.forms.cases import ApprovalForm, AskForm, DecisionForm, HeardForm, RaiseForm, ReasonForm
 from compliance.models import Case
 from compliance.models.cases import SECONDARY_TESTS, Finding

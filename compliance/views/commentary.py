@@ -11,8 +11,8 @@ from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
+from assessments.services.days import Day
 from assessments.services.prices import changes_on
-from assessments.services.runs import Day
 from compliance.models import Commentary
 from compliance.services.commentary import write_commentary
 from compliance.services.signoffs import standing_sign_offs

@@ -13,8 +13,9 @@ from accounts.errors import Refused
 from accounts.models import STAFF
 from accounts.rights import Scope
 from assessments.models import DayState
+from assessments.services.days import Day, latest_day
 from assessments.services.queue import is_published
-from assessments.services.runs import Day, latest_day, run_day
+from assessments.services.runs import run_day
 
 
 def assessed_day(methodology: str, day: date) -> Day:

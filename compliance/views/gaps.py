@@ -17,7 +17,7 @@ from accounts.pages import attempt
 from accounts.rights import Scope
 from assessments.core.results import Price
 from assessments.models import GapClosure, Run
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from compliance.services.gaps import close_seen_gaps
 from compliance.services.open_items import gaps_in
 from compliance.views.days import region_day, region_frame, run_again

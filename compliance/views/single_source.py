@@ -22,9 +22,9 @@ from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.results import Price, Share
 from assessments.models import DayState
+from assessments.services.days import Day, latest_day
 from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue, scope_of
-from assessments.services.runs import Day, latest_day
 from assessments.services.whatif import SourceEffect, WhatIf
 from compliance.models import Analysis
 from compliance.services.single_source import analyses_of, record_analysis, seal_of_price

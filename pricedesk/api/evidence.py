@@ -7,8 +7,8 @@ from rest_framework import serializers
 
 from accounts.models import STAFF
 from accounts.rights import Rights
+from assessments.services.days import latest_day
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import latest_day
 from assessments.services.visibility import series_within
 from compliance.models import Case
 from compliance.services.evidence import Evidence

@@ -11,8 +11,8 @@ from accounts.errors import Forbidden
 from accounts.models import STAFF
 from accounts.rights import Rights, Scope
 from assessments.core.methodology import Methodology
+from assessments.services.days import Day, latest_day
 from assessments.services.rulebooks import desk_catalogue, scope_of
-from assessments.services.runs import Day, latest_day
 
 
 def _versions() -> list[Methodology]:

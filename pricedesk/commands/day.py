@@ -14,9 +14,10 @@ from assessments.core.facts import name_key
 from assessments.core.periods import Period
 from assessments.models import Judgment, State, Submission
 from assessments.services import judgments
+from assessments.services.days import Day
 from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day, open_day, run_day
+from assessments.services.runs import open_day, run_day
 from compliance.models import Case
 from compliance.models.cases import SECONDARY_TESTS, Finding
 from compliance.services import signoffs

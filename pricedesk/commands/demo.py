@@ -13,7 +13,7 @@ from accounts.errors import Refused
 from accounts.models import Agency
 from assessments.core.units import symbol
 from assessments.models import Run, Submission
-from assessments.services.runs import latest_day
+from assessments.services.days import latest_day
 from compliance.services.open_items import open_items
 from pricedesk.commands import serve
 from pricedesk.commands.output import print_table

@@ -6,7 +6,7 @@ from datetime import date
 
 from assessments.core.methodology import Series
 from assessments.models import Run
-from assessments.services.runs import latest_day
+from assessments.services.days import latest_day
 from compliance.models import Alert
 from compliance.surveillance.alerts import add_note, close_alert
 from compliance.surveillance.index import index_day

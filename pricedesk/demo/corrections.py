@@ -8,10 +8,10 @@ from assessments.core.numbers import text
 from assessments.core.results import Price
 from assessments.models import Price as PublishedPrice
 from assessments.models import Submission
+from assessments.services.days import Day
 from assessments.services.fixes import Figure, MistypedField
 from assessments.services.revisions import impact_of
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day
 from compliance.models.corrections import NEW_INFORMATION
 from compliance.services.corrections import (
     approve_correction,

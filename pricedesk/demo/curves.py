@@ -11,9 +11,10 @@ from assessments.core.schedule import Schedule
 from assessments.models import Price
 from assessments.services.calendars import closures_around
 from assessments.services.curves import Seen, confirm_points, review_revisions, revise_points
+from assessments.services.days import Day
 from assessments.services.judgments import close_gaps
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day, run_day
+from assessments.services.runs import run_day
 from compliance.services.open_items import gaps_in
 from compliance.services.signoffs import sign_off
 from pricedesk.demo import curve_market as market

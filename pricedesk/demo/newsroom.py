@@ -8,9 +8,10 @@ from django.contrib.auth.models import User
 
 from assessments.core.units import symbol
 from assessments.models import Judgment
+from assessments.services.days import Day
 from assessments.services.judgments import close_gaps, propose_judgment, review_judgment
 from assessments.services.prices import changes_on
-from assessments.services.runs import Day, run_day
+from assessments.services.runs import run_day
 from compliance.services.commentary import write_commentary
 from compliance.services.open_items import OpenItem, open_items
 from compliance.services.signoffs import sign_off

@@ -16,9 +16,9 @@ from accounts.rights import Rights
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.results import ORIGINS, Price
+from assessments.services.days import Day, latest_day
 from assessments.services.prices import PREVIOUS_WITHIN, History, as_published
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day, latest_day
 from compliance.services.open_items import awaited, in_doubt
 from pricedesk.desk import markets
 from pricedesk.desk.plotting import Frame, day_labels

@@ -12,7 +12,7 @@ from assessments.core.errors import InputError
 from assessments.core.periods import Period
 from assessments.core.results import Outcome, Price, Step
 from assessments.models import Run, Submission
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from pricedesk.desk.links import allowed_url, price_url
 from pricedesk.templatetags.charts import Mark
 from reports.services.evidence import pricing_basis

@@ -14,9 +14,9 @@ from accounts.texts import MAX_TEXT
 from assessments.core.numbers import PLACES, WHOLE_DIGITS
 from assessments.core.results import Price
 from assessments.models import Judgment, State
+from assessments.services.days import Day
 from assessments.services.judgments import close_gaps, propose_judgment, review_judgment, withdraw_judgment
 from assessments.services.proposals import Proposal, propose_figure
-from assessments.services.runs import Day
 
 _PRINTED = "Printed in the report, so name no source."
 

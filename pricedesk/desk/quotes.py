@@ -8,8 +8,8 @@ from django.urls import reverse
 
 from assessments.core.methodology import Series
 from assessments.core.results import Price
+from assessments.services.days import Day
 from assessments.services.prices import PREVIOUS_WITHIN, History, Point, changes_on, corrected
-from assessments.services.runs import Day
 from pricedesk.desk.links import period_query
 
 

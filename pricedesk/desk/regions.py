@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from accounts.rights import Rights
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from compliance.models import SignOff
 from compliance.services.open_items import DOUBTS, KINDS, OpenItem, open_items
 from compliance.services.signoffs import standing_sign_offs

@@ -16,7 +16,7 @@ from assessments.core.methodology import Methodology
 from assessments.methodologies.wording import counted
 from assessments.models import Judgment
 from assessments.services.curves import ANALYSTS
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from compliance.models import Case, Supervisor
 from compliance.registers.catalogue import waiting_for as entries_waiting_for
 from compliance.services.case_states import grounds_in_words

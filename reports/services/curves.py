@@ -7,7 +7,7 @@ from math import ceil
 
 from assessments.core.results import ORIGINS, Price
 from assessments.core.units import symbol
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from reports.pdf import values as pdf
 from reports.services.evidence import rationale
 

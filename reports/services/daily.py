@@ -11,8 +11,8 @@ from assessments.core.periods import Period
 from assessments.core.results import Price
 from assessments.core.units import symbol
 from assessments.methodologies.stand_ins import made_with_stand_ins
+from assessments.services.days import Day
 from assessments.services.prices import History, changes_on, publishable_prices
-from assessments.services.runs import Day
 from compliance.models import SignOff
 from compliance.services.commentary import commentary_on
 from compliance.services.signoffs import standing_sign_offs

@@ -9,7 +9,7 @@ from assessments.core.periods import Period
 from assessments.core.results import ORIGINS, Outcome, Price
 from assessments.core.screening import GROUNDS
 from assessments.core.units import symbol
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from reports.pdf import values as pdf
 
 # Only a draft can say this, since an open gap stops publication.

@@ -5,7 +5,7 @@ from datetime import date
 from assessments.core import facts, results
 from assessments.core.errors import InputError
 from assessments.core.periods import Period
-from assessments.services.runs import Day
+from assessments.services.days import Day
 
 
 class Lineage:

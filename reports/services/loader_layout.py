@@ -17,8 +17,8 @@ from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.methodologies.wording import MONTHS
 from assessments.models import Price, Run
+from assessments.services.days import Day
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day
 from reports.services.sheets import Cell, Sheet
 
 HEADER = "Code,TS Type,PT Code,Date,Value,Fwd Period,Diff Base Roll,Year,Cont Fwd,Record Status"

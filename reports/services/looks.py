@@ -11,8 +11,8 @@ from assessments.core.numbers import text
 from assessments.core.periods import Period
 from assessments.core.results import Outcome, Price
 from assessments.services.changes import differences
+from assessments.services.days import Day
 from assessments.services.prices import publishable_prices
-from assessments.services.runs import Day
 from compliance.models import Commentary, LastLook
 from compliance.services.commentary import commentary_on
 from reports.pdf import formats

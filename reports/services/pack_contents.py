@@ -19,7 +19,7 @@ from assessments.models import (
     Suspension,
     Value,
 )
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from compliance.models import ArchivedNote, Notice, Supervisor, SupervisorApproval
 from ledger import tree
 from ledger.checkpoints import desk_keyring, handovers

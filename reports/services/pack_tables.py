@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from assessments.core.facts import Submission
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from reports.packs.layout import Proven, latest
 from reports.services.sheets import Cell, Sheet, as_csv
 

@@ -12,7 +12,7 @@ from assessments.core.methodology import Series
 from assessments.core.numbers import as_decimal, mean
 from assessments.core.results import ORIGINS
 from assessments.models import Price
-from assessments.services.runs import latest_day
+from assessments.services.days import latest_day
 from reports.models import Edition
 from reports.services.sheets import Cell, Sheet
 from reports.services.subscriptions import READERS

@@ -9,8 +9,9 @@ from accounts.errors import Refused
 from accounts.models import Role
 from accounts.rights import SYSTEM, Scope, require, system_user
 from assessments.models import DayState
+from assessments.services.days import latest_day
 from assessments.services.prices import record_prices
-from assessments.services.runs import latest_day, run_day
+from assessments.services.runs import run_day
 from compliance.services.open_items import open_items
 from compliance.services.signoffs import standing_sign_offs
 from ledger.checkpoints import sign_checkpoint

@@ -11,8 +11,8 @@ from django.db.models import Q
 from assessments.core import facts, results
 from assessments.models import MethodologyVersion, Price, Run, Submission, Value
 from assessments.services.changes import in_batches
+from assessments.services.days import Day
 from assessments.services.prices import issued_run
-from assessments.services.runs import Day
 from compliance.models import Commentary, SignOff
 from ledger.models import Recorded
 from reports.services.day_records import Records, add_held_judgments, records_of_day, rows_read

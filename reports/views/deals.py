@@ -16,9 +16,9 @@ from accounts.rights import Rights
 from assessments.core.units import symbol
 from assessments.forms.filters import DayField, Filters, Pick
 from assessments.models import DayState, Run
+from assessments.services.days import Day
 from assessments.services.outcomes import latest_runs
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day
 from assessments.services.visibility import series_within
 from assessments.views.wording import quoted_price
 from reports.models import Edition

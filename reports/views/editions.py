@@ -15,8 +15,8 @@ from accounts.pages import page_of
 from accounts.rights import Scope
 from assessments.core.methodology import Methodology
 from assessments.models import DayState, Price
+from assessments.services.days import latest_day
 from assessments.services.rulebooks import desk_catalogue, methodology_of, scope_of
-from assessments.services.runs import latest_day
 from compliance.services.signoffs import standing_sign_offs
 from ledger.errors import DamagedRecordError
 from ledger.files import read_file

@@ -20,7 +20,7 @@ from accounts.models import STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
 from assessments.models import Decision
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from compliance.models import SignOff
 from compliance.services import signoffs
 from compliance.services.commentary import commentary_on

@@ -15,8 +15,8 @@ from accounts.models import STAFF
 from accounts.pages import PAGE_SIZE, page_of
 from assessments.core.results import ORIGINS
 from assessments.models import Decision, GapClosure, Judgment, MethodologyVersion, Price
+from assessments.services.days import Day
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day
 from assessments.services.visibility import series_within
 from compliance.models import Analysis, Correction, SignOff
 from ledger.checkpoints import latest_checkpoint

@@ -10,8 +10,9 @@ from rest_framework import serializers
 from accounts.models import STAFF
 from accounts.rights import Scope
 from assessments.models import DayState, Run
+from assessments.services.days import Day
 from assessments.services.queue import is_published
-from assessments.services.runs import RUNNERS, Day, request_run
+from assessments.services.runs import RUNNERS, request_run
 from compliance.services.open_items import KINDS, OpenItem, open_items
 from compliance.services.signoffs import standing_sign_offs
 from pricedesk.api import reach

@@ -8,9 +8,9 @@ from rest_framework import serializers
 
 from accounts.models import STAFF
 from assessments.core import results
+from assessments.services.days import Day
 from assessments.services.prices import changes_on
 from assessments.services.proposals import Proposal, propose_figure
-from assessments.services.runs import Day
 from assessments.services.whatif import WhatIf
 from compliance.services.single_source import seal_of_price
 from pricedesk.api import reach

@@ -17,9 +17,10 @@ from assessments.core.results import Price
 from assessments.core.schedule import Schedule
 from assessments.models import DayState, Submission
 from assessments.services.calendars import closures_around
+from assessments.services.days import Day, latest_day
 from assessments.services.prices import as_published
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import RUNNERS, Day, latest_day, request_run
+from assessments.services.runs import RUNNERS, request_run
 from compliance.services.open_items import KINDS
 from pricedesk.desk import markets
 from pricedesk.desk.filters import BoardFilters, DayPicker

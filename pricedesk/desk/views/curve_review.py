@@ -20,7 +20,7 @@ from assessments.methodologies.wording import counted
 from assessments.models import Confirmation, Judgment, Run, State
 from assessments.services import curves as services
 from assessments.services.curves import ANALYSTS, SIDES, Seen
-from assessments.services.runs import Day
+from assessments.services.days import Day
 from compliance.services.open_items import in_doubt
 from compliance.views.days import run_again
 from pricedesk.desk import markets

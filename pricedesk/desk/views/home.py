@@ -15,11 +15,11 @@ from accounts.rights import Rights
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
 from assessments.models import Submission, Value
+from assessments.services.days import Day, latest_day
 from assessments.services.listing import newest_first
 from assessments.services.parties import source_of
 from assessments.services.prices import as_published
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import Day, latest_day
 from compliance.services.cases import HANDLERS
 from compliance.services.outbox import unread_for
 from pricedesk.desk import markets

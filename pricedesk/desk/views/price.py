@@ -17,9 +17,10 @@ from assessments.core.results import ORIGINS, Price
 from assessments.core.schedule import Schedule
 from assessments.methodologies.series_words import series_lines
 from assessments.models import DayState
+from assessments.services.days import Day, latest_day
 from assessments.services.prices import History, as_published, changes_on, corrected
 from assessments.services.rulebooks import desk_catalogue, scope_of
-from assessments.services.runs import Day, latest_day, run_day
+from assessments.services.runs import run_day
 from assessments.services.whatif import WhatIf
 from compliance.services.open_items import KINDS, open_items
 from compliance.services.single_source import analyses_of

@@ -11,9 +11,10 @@ from assessments.core.facts import Facts
 from assessments.core.results import Assessment
 from assessments.models import DayState, Flag, Run
 from assessments.services.calendars import set_closure
+from assessments.services.days import latest_day
 from assessments.services.prices import changes_on
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import latest_day, run_day
+from assessments.services.runs import run_day
 from assessments.services.snapshots import read_snapshot
 from assessments.services.sweeps import assess_due, mark_timestamps
 from tests.desk import DAY

@@ -9,11 +9,11 @@ from accounts.errors import Refused
 from assessments.core.periods import Period
 from assessments.methodologies.loading import parse_methodology
 from assessments.models import Decision, Judgment, Price, Value
+from assessments.services.days import latest_day
 from assessments.services.decisions import decide, review_decision
 from assessments.services.judgments import propose_judgment, review_judgment
 from assessments.services.replay import replay
 from assessments.services.rulebooks import adopt
-from assessments.services.runs import latest_day
 from compliance.models import Notice
 from compliance.services.corrections import impact_now
 from compliance.services.signoffs import sign_off, standing_sign_offs
