@@ -15,14 +15,8 @@ from accounts.rights import system_user
 from compliance.forms.registers import StepForm
 from compliance.models import Complaint
 from compliance.registers import entries
-from compliance.registers.complaints import (
-    COMPLAINTS,
-    MAY_BE_SENT,
-    PRICE_QUERIES,
-    SENT,
-    appeal_until,
-    by_receipt,
-)
+from compliance.registers.complaint_rules import appeal_until
+from compliance.registers.complaints import COMPLAINTS, MAY_BE_SENT, PRICE_QUERIES, SENT, by_receipt
 from compliance.services.policy import current_policy
 from compliance.views.asked_about import asked_about
 

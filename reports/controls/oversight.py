@@ -7,7 +7,7 @@ from django.db.models import Count, Q
 from accounts.models import Role
 from assessments.methodologies.impact import months_after
 from compliance.models import Alert, Complaint, ExternalAudit, Pressure, Simulation, SpotCheck
-from compliance.registers.complaints import appeal_by, involved_in
+from compliance.registers.complaint_rules import appeal_by, involved_in
 from compliance.registers.oversight import PUBLISH_MONTHS
 from compliance.registers.simulations import LEAST_ANSWERS
 from compliance.services.sampling import draw

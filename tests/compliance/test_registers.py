@@ -13,7 +13,7 @@ from assessments.models import Recusal
 from assessments.services.judgments import close_gaps
 from compliance.models import ArchivedNote, Complaint, Message, PriceQuery
 from compliance.registers.catalogue import REGISTERS, waiting_for
-from compliance.registers.complaints import business_days_after
+from compliance.registers.complaint_rules import business_days_after
 from compliance.services.commentary import write_commentary
 from compliance.services.sampling import draw
 from tests.compliance import cases
