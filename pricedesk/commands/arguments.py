@@ -27,6 +27,11 @@ def check_range(first: date | None, last: date | None) -> None:
         raise InputError(f"--to {last} is before the first day, {first}.")
 
 
+def add_day(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--methodology", required=True, metavar="M")
+    parser.add_argument("--date", required=True, type=iso_date)
+
+
 def add_format(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=("table", "json", "csv"), default="table")
 
