@@ -54,7 +54,8 @@ def test_init_killed_again_and_again_can_be_run_once_more(forked, database):
     wire = desk.wire("Desk opened", kill=AFTER_COMMIT)
     wire.assert_killed(desk.launch("init", **wire.laid))
     desk.assert_intact()
-    assert "changepassword" in desk.command("init").stdout
+    assert "reset-password" in desk.command("init").stdout
+    desk.command("user", "reset-password", "admin", "--as", "admin")
     desk.sweep()
     assert key_files(desk) == [".key", ".pub"]
     desk.assert_sound(published=[])
