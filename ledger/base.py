@@ -61,10 +61,11 @@ class RecordedQuerySet(GuardedQuerySet[_Model]):
     def _in_chunks(self, write: Callable[..., None], objs: Iterable[_Model]) -> int:
         current_act()
         remaining, count = iter(objs), 0
-        with transaction.atomic():
-            while chunk := list(islice(remaining, CHUNK)):
-                write(self.model, chunk)
-                count += len(chunk)
+        if chunk := list(islice(remaining, CHUNK)):
+            with transaction.atomic():
+                while chunk:
+                    write(self.model, chunk)
+                    count, chunk = count + len(chunk), list(islice(remaining, CHUNK))
         return count
 
 
