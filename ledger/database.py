@@ -109,6 +109,8 @@ def snapshot() -> Iterator[None]:
             execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             # Compiling a comparison of every column takes longer than it saves.
             execute("SET LOCAL jit = off")
+            # A server's time limit would cut a backup short, and make a long table look damaged.
+            execute("SET LOCAL statement_timeout = 0")
             yield
 
 

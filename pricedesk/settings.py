@@ -114,10 +114,17 @@ if _database["ENGINE"].endswith("sqlite3"):
         # Writers queue for the lock at BEGIN instead of failing halfway through.
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
-        # Without recursive triggers, INSERT OR REPLACE would pass the guards.
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=1",
+        "init_command": (
+            # On macOS, only the full kind of sync reaches the disk.
+            "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=1;"
+            # Or the WAL would stay as large as an import, or the writes during a backup, had made it.
+            "PRAGMA journal_size_limit=67108864;"
+            # Without recursive triggers, INSERT OR REPLACE would pass the guards.
+            "PRAGMA recursive_triggers=1"
+        ),
     }
 else:
+    _database["ENGINE"] = "pricedesk.postgresql"
     # Opening a connection costs more than most pages do. A kept one is tried before each request uses it.
     _database["CONN_MAX_AGE"] = _whole_number("PRICEDESK_CONNECTION_SECONDS", 600)
     _database["CONN_HEALTH_CHECKS"] = True

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from django.apps import apps
 from django.db import OperationalError, connection
 
-from ledger.database import execute, fetch, is_sqlite, quote, raw
+from ledger.database import fetch, is_sqlite, quote, raw
 from pricedesk.backups import parts
 
 _PART_BYTES = 2_000_000
@@ -66,7 +66,6 @@ def dump(table: Table) -> Iterator[tuple[int, bytes]]:
     if is_sqlite():
         selected = list(map(raw, table.columns))
     else:
-        execute("SET LOCAL DateStyle = ISO; SET LOCAL statement_timeout = 0")
         selected = [
             _AS_IN_SQLITE.get(kind, "{0}::text").format(quote(c)) for c, kind in table.columns.items()
         ]

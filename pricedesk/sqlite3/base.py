@@ -7,16 +7,31 @@ import threading
 from typing import Any
 
 from django.db import OperationalError
-from django.db.backends.sqlite3 import base
+from django.db.backends.sqlite3 import base, features
+
+from pricedesk.sqlite3 import queries
+
+queries.install()
 
 _turns: dict[str, threading.Lock] = {}
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_turns.clear)
 
 
+class DatabaseFeatures(features.DatabaseFeatures):
+    # Earlier ones take only 999 parameters in a statement.
+    minimum_database_version = (3, 32)
+
+
 class DatabaseWrapper(base.DatabaseWrapper):
+    features_class = DatabaseFeatures
     transaction_mode: str | None
     _turn: Any = None
+
+    def get_new_connection(self, conn_params: Any) -> Any:
+        opened = super().get_new_connection(conn_params)
+        opened.create_function("fold", 1, queries.fold, deterministic=True)
+        return opened
 
     def _start_transaction_under_autocommit(self) -> None:
         if self.transaction_mode == "IMMEDIATE":

@@ -1,0 +1,1 @@
+"""Django's PostgreSQL backend, with the settings that the desk relies on."""
