@@ -10,6 +10,7 @@ from functools import lru_cache
 from assessments.core.periods import Period
 
 KINDS = ("deal", "bid", "offer", "indication")
+COMPANIES = ("source", "buyer", "seller")
 TERMS = ("contingent", "challenged", "unusual", "term", "package", "swap", "barter", "tender", "end-user")
 
 

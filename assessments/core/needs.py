@@ -17,12 +17,11 @@ from assessments.core.facts import OutsideSeries, Submission
 from assessments.core.formulas import Call, Name, walk
 from assessments.core.inputs import oldest_usable
 from assessments.core.methodology import Methodology, Series
+from assessments.core.periods import MOST_DAYS
 from assessments.core.schedule import Schedule
 
 # No calendar is consulted further from the day than this, other than for a long average.
 CALENDAR_REACH = timedelta(days=400)
-
-_PERIOD_DAYS = {"half": 16, "month": 31, "quarter": 92, "year": 366}
 
 
 @lru_cache(maxsize=32)
@@ -35,14 +34,14 @@ def _lookbacks(methodology: Methodology) -> Mapping[str, int]:
 
     for series in methodology.series.values():
         if series.average_of:
-            reach(series.average_of, _PERIOD_DAYS[series.rolls[0].shape] + 7)
+            reach(series.average_of, MOST_DAYS[series.rolls[0].shape] + 7)
         formulas = formulas_behind([*own_formulas(series), *series.bases.values()], methodology.definitions)
         calls = [node for formula in formulas for node in walk(formula.tree) if isinstance(node, Call)]
         back = sum(-call.count for call in calls if call.function == "shift" and call.count < 0)
         back += max([-roll.offset for roll in series.rolls if roll.offset < 0], default=0)
         for call in calls:
             if call.function == "month_end_mean" and isinstance(subject := call.arguments[0], Name):
-                longest = max((_PERIOD_DAYS.get(roll.shape, 31) for roll in series.rolls), default=31)
+                longest = max((MOST_DAYS.get(roll.shape, 31) for roll in series.rolls), default=31)
                 gap = 1 if methodology.series[subject.name].weekday is None else 7
                 reach(subject.name, longest * (1 + back) + 2 * gap * call.count + 14)
     return days

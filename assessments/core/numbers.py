@@ -17,6 +17,10 @@ def places_of(number: Decimal) -> int:
     return max(0, -int(number.as_tuple().exponent))
 
 
+def within_limits(number: Decimal) -> bool:
+    return number.is_finite() and number.adjusted() < WHOLE_DIGITS and places_of(number) <= PLACES
+
+
 def round_to(number: Fraction, step: Decimal, places: int = 0) -> Decimal:
     """Round half away from zero to a multiple of `step`, written with at least `places` decimals."""
     # In whole numbers, since a day's curves round thousands of times and fractions are slow.

@@ -11,6 +11,12 @@ from typing import Literal
 from assessments.core.errors import InputError
 
 Shape = Literal["month", "half", "quarter", "year", "span"]
+MOST_DAYS = {"half": 16, "month": 31, "quarter": 92, "year": 366}
+
+# Any date that is typed, sent or read from a file must lie within these.
+FIRST_DAY, LAST_DAY = date(1900, 1, 1), date(2199, 12, 31)
+YEARS = range(FIRST_DAY.year, LAST_DAY.year + 1)
+WITHIN_YEARS = f"from {YEARS[0]} to {YEARS[-1]}"
 
 _LABEL = re.compile(r"(\d{4})(?:-(\d\d)(?:-H([12]))?|-Q([1-4]))?", re.ASCII)
 _SPAN = re.compile(r"(\d{4}-\d\d-\d\d)/(\d{4}-\d\d-\d\d)", re.ASCII)

@@ -153,6 +153,8 @@ ORIGINS = {
     "judgment": "Judgment",
     **CURVE_ORIGINS,
 }
+# Deals alone set these prices. The controls and the annual review count any other as a departure from deals.
+FROM_DEALS = ("deal", "vwap", "range")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

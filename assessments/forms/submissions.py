@@ -13,7 +13,7 @@ from django import forms
 
 from accounts.texts import MAX_TEXT
 from assessments.core import facts
-from assessments.core.facts import KINDS, TERMS, name_key
+from assessments.core.facts import COMPANIES, KINDS, TERMS, name_key
 from assessments.core.methodology import Series
 from assessments.core.numbers import text
 from assessments.forms.typed import Markets, Words, dated, plain_number, read_typed
@@ -21,7 +21,6 @@ from assessments.models import Submission
 from assessments.services.parties import MAX_NAME
 
 CHANNELS = ("phone", "email", "messenger", "in person", "web form")
-COMPANIES = ("source", "buyer", "seller")
 # It says that another participant has spoken, so a source neither sees nor sets it.
 STAFF_TERM = "challenged"
 _FIGURES = ("price", "premium", "percent", "fixed_share")

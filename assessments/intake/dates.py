@@ -7,13 +7,13 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from assessments.core.errors import InputError
+from assessments.core.periods import WITHIN_YEARS, YEARS
 from assessments.intake.cells import folded
 from assessments.intake.zones import parse_zone
 
 # Told the orders in which a date can be read, it answers with the file's.
 AskOrder = Callable[[dict[str, date]], str]
 
-FIRST_YEAR, LAST_YEAR = 1900, 2199
 _EXPECTED = "Expected a date or time such as 2019-07-01 16:00, 01/07/2019 or 1-Jul-19."
 _NAMES = "january february march april may june july august september october november december"
 MONTHS = {name[:size]: n for n, name in enumerate(_NAMES.split(), 1) for size in (3, 9)} | {"sept": 9}
@@ -106,8 +106,8 @@ def full_year(digits: str) -> int:
     year = int(digits.lstrip("'"))
     if len(digits.lstrip("'")) == 2:
         return year + (2000 if year < 50 else 1900)
-    if not FIRST_YEAR <= year <= LAST_YEAR:
-        raise InputError(f"Expected a year from {FIRST_YEAR} to {LAST_YEAR}.")
+    if year not in YEARS:
+        raise InputError(f"Expected a year {WITHIN_YEARS}.")
     return year
 
 

@@ -4,14 +4,13 @@ from collections.abc import Collection, Iterator, Mapping
 
 from assessments.core.facts import name_key
 from assessments.core.methodology import Calendar, Series
+from assessments.core.periods import MOST_DAYS
 from assessments.methodologies.rolls import most_periods
 from assessments.methodologies.tables import MethodologyError, Table, fault
 from assessments.methodologies.wording import WEEKDAYS, clock_time
 
 # The key at fault, and what is wrong.
 Faults = Iterator[tuple[str, str]]
-
-_LONGEST = {"half": 16, "month": 31, "quarter": 92, "year": 366}
 
 
 def check_series(series: Series, table: Table, own: Collection[str]) -> None:
@@ -90,7 +89,7 @@ def _hours(series: Series) -> Faults:
 def _delivery(series: Series) -> Faults:
     if not series.rolls:
         return
-    longest = max(_LONGEST.get(roll.shape, roll.count) for roll in series.rolls)
+    longest = max(MOST_DAYS.get(roll.shape, roll.count) for roll in series.rolls)
     if series.swap and series.is_prompt:
         yield "swap", "a swap is for a named period, never a window of days. Write periods = { months = 3 }."
     key, days = "min_days_inside", series.min_days_inside

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from assessments.core.methodology import Methodology, Series
+from assessments.core.periods import WITHIN_YEARS, YEARS
 from assessments.methodologies import settings
 from assessments.methodologies.calendars import BUILTIN_CALENDARS
 from assessments.methodologies.change_rules import read_change_rules
@@ -106,8 +107,8 @@ def _check_heading(file: Table) -> None:
     check_code(file.text("code"), "code")
     if not re.fullmatch(r"\w[\w.-]{0,29}", file.text("version"), re.ASCII):
         raise file.fault("version", 'use up to 30 letters, digits, dots and hyphens, as in "2026-01".')
-    if not 1900 <= file.day("effective").year < 2200:
-        raise file.fault("effective", "give a date from 1900 to 2199.")
+    if file.day("effective").year not in YEARS:
+        raise file.fault("effective", f"give a date {WITHIN_YEARS}.")
 
 
 def _series(file: Table, context: Context) -> tuple[dict[str, Series], dict[str, Table]]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from assessments.core.errors import InputError, suggest
 from assessments.core.formulas import NAME, Formula, parse_formula
-from assessments.core.numbers import PLACES, WHOLE_DIGITS, places_of
+from assessments.core.numbers import PLACES, WHOLE_DIGITS, within_limits
 
 MAX_CODE = 80
 MAX_NAME = 200
@@ -161,7 +161,7 @@ class Table:
             raise self.fault(key, f"{found} is not above zero. Give a positive number.")
         if isinstance(found, int):
             return Decimal(found)
-        if not found.is_finite() or found.adjusted() >= WHOLE_DIGITS or places_of(found) > PLACES:
+        if not within_limits(found):
             raise self.fault(
                 key, f"give a finite number of up to {WHOLE_DIGITS} digits, and {PLACES} decimals."
             )

@@ -12,7 +12,7 @@ from accounts.models import Role
 from accounts.rights import Rights, require, require_other
 from accounts.texts import clean_text
 from assessments.core.methodology import Series
-from assessments.core.numbers import PLACES, WHOLE_DIGITS, places_of
+from assessments.core.numbers import PLACES, WHOLE_DIGITS, within_limits
 from assessments.core.periods import Period
 from assessments.models import GapClosure, Judgment, State, Submission
 from assessments.models.rulings import LIVE
@@ -88,9 +88,7 @@ def _check_figure(
     if series.is_entered:
         raise Refused(f"{series.code} is not ours to judge. Enter its value, or close it as not assessed.")
     for number in (low, high, percent):
-        if number is not None and not (
-            number.is_finite() and number.adjusted() < WHOLE_DIGITS and places_of(number) <= PLACES
-        ):
+        if number is not None and not within_limits(number):
             raise Refused(f"A figure may have {WHOLE_DIGITS} digits before the point and {PLACES} after.")
     if not basis and percent is None:
         if low is None or high is None or low > high:

@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 
 from accounts.rights import Rights
 from assessments.core import facts
+from assessments.core.facts import COMPANIES
 from assessments.intake.problems import counted
 from assessments.models import Party, Submission
 from assessments.services.changes import differences, in_batches
@@ -16,7 +17,6 @@ from ledger.recording import act
 
 CHALLENGED = "challenged"
 _REASON = "Sent over the API"
-_COMPANIES = ("source", "buyer", "seller")
 
 
 def record_sent(
@@ -56,10 +56,10 @@ def _sent_before(changes: SubmissionChanges) -> set[tuple[str, str]]:
     sent, found = {known.pk: (known, row) for known, row in changes.amended if known.revision > 1}, set()
     for ids in in_batches(sent):
         revisions = [past.instance for past in Submission.history.filter(id__in=ids)]
-        named = {getattr(each, f"{company}_id") for each in revisions for company in _COMPANIES}
+        named = {getattr(each, f"{company}_id") for each in revisions for company in COMPANIES}
         parties = Party.objects.in_bulk(named - {None})
         for each in revisions:
-            for company in _COMPANIES:
+            for company in COMPANIES:
                 setattr(each, company, parties.get(getattr(each, f"{company}_id")))
             known, row = sent[each.pk]
             past = each.as_fact()

@@ -16,7 +16,7 @@ from accounts.rights import Rights, Scope
 from accounts.texts import clean_text
 from assessments.core import facts
 from assessments.core.catalogue import Catalogue
-from assessments.core.facts import name_key
+from assessments.core.facts import COMPANIES, name_key
 from assessments.core.methodology import Series
 from assessments.intake.problems import counted, shortened
 from assessments.models import Amendment, Import, Party, Submission
@@ -30,7 +30,6 @@ from ledger.base import CHUNK
 from ledger.recording import act
 
 ENTERERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
-_COMPANIES = ("source", "buyer", "seller")
 _CLOCK_DRIFT = timedelta(minutes=5)
 _REPEAT_WITHIN = timedelta(minutes=10)
 
@@ -100,7 +99,7 @@ def plan_submissions(rows: Sequence[facts.Submission], *, actor: User, now: date
 
 
 def _companies(rows: Iterable[facts.Submission]) -> Iterator[str]:
-    return chain.from_iterable(map(attrgetter(*_COMPANIES), rows))
+    return chain.from_iterable(map(attrgetter(*COMPANIES), rows))
 
 
 def _stored(latest: dict[tuple[str, str], facts.Submission]) -> dict[tuple[str, str], Submission]:
@@ -160,7 +159,7 @@ def write_submissions(
         days.update((scope.methodology, day) for scope, day in places)
         return {
             **columns_of(rows),
-            **{f"{name}_id": list(map(party_id, map(attrgetter(name), rows))) for name in _COMPANIES},
+            **{f"{name}_id": list(map(party_id, map(attrgetter(name), rows))) for name in COMPANIES},
             "methodology": [scope.methodology for scope, _ in places],
             "day": [day for _, day in places],
         }

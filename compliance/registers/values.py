@@ -10,7 +10,7 @@ from django.db import models
 from accounts.errors import Refused
 from accounts.texts import MAX_TEXT, clean_text
 from assessments.core.errors import suggest
-from assessments.core.numbers import PLACES, WHOLE_DIGITS, places_of
+from assessments.core.numbers import PLACES, WHOLE_DIGITS, within_limits
 from assessments.services.rulebooks import desk_catalogue
 from compliance.registers.kinds import Upload
 from compliance.services.hands import markets_of
@@ -56,7 +56,7 @@ def fill(row: Any, field: Any, value: Any, *, required: bool) -> None:
     elif kind == "market" and value not in (known := markets_of(desk_catalogue())):
         raise Refused(f"There is no market '{value}'.{suggest(value, known)}")
     elif kind == "figure":
-        if not value.is_finite() or value.adjusted() >= WHOLE_DIGITS or places_of(value) > PLACES:
+        if not within_limits(value):
             raise Refused(f"A figure may have {WHOLE_DIGITS} digits before the point and {PLACES} after.")
     else:
         try:

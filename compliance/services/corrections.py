@@ -11,7 +11,7 @@ from accounts.models import Role
 from accounts.rights import Rights, Scope, require, require_other
 from accounts.texts import clean_text
 from assessments.core.codec import encode
-from assessments.core.numbers import PLACES, WHOLE_DIGITS, places_of
+from assessments.core.numbers import PLACES, WHOLE_DIGITS, within_limits
 from assessments.core.periods import Period
 from assessments.models import Price
 from assessments.services.fixes import Figure, Fix, MistypedField, MistypedValue, Target, Wording
@@ -114,7 +114,7 @@ def _columns(fix: Fix) -> dict[str, Any]:
 
 def _numbers(**numbers: Decimal | None) -> dict[str, Decimal | None]:
     for number in filter(None, numbers.values()):
-        if not number.is_finite() or number.adjusted() >= WHOLE_DIGITS or places_of(number) > PLACES:
+        if not within_limits(number):
             raise Refused(
                 f"A number may have up to {WHOLE_DIGITS} digits before the point and {PLACES} after."
             )

@@ -9,11 +9,12 @@ from typing import Any
 from django.db.models import Count, Q, QuerySet
 
 from assessments.core.methodology import Methodology
+from assessments.core.results import FROM_DEALS
 from assessments.models import Decision, Flag, Price, State, Submission
 
 # What set a price, as the review groups it. Anything else came from other data, such as indications.
 _SET_BY = {
-    **dict.fromkeys(("deal", "vwap", "range"), "by_deals"),
+    **dict.fromkeys(FROM_DEALS, "by_deals"),
     **dict.fromkeys(("bid", "offer", "orders", "spread"), "by_orders"),
     "strip": "by_strip",
     "judgment": "by_judgment",

@@ -13,8 +13,8 @@ from rest_framework import serializers
 
 from accounts.texts import MAX_TEXT
 from assessments.core.errors import InputError, suggest
-from assessments.core.numbers import PLACES, WHOLE_DIGITS, places_of, text
-from assessments.core.periods import Period
+from assessments.core.numbers import text, within_limits
+from assessments.core.periods import WITHIN_YEARS, YEARS, Period
 from assessments.intake.limits import TOO_MANY_DIGITS
 from ledger.fields import ExactDecimalField
 
@@ -22,8 +22,7 @@ if TYPE_CHECKING:
     from pricedesk.api.routing import Call
 
 MAX_ID = 2**31 - 1
-YEARS = range(1900, 2200)
-OUT_OF_YEARS = f"Expected a year from {YEARS[0]} to {YEARS[-1]}."
+OUT_OF_YEARS = f"Expected a year {WITHIN_YEARS}."
 
 Id = partial(serializers.IntegerField, min_value=0, max_value=MAX_ID)
 Code = partial(serializers.CharField, max_length=300)
@@ -47,7 +46,7 @@ class Exact(serializers.Field):
             number = None
         if number is None or not number.is_finite():
             raise serializers.ValidationError('Expected a number, such as "403.50".')
-        if number.adjusted() >= WHOLE_DIGITS or places_of(number) > PLACES:
+        if not within_limits(number):
             raise serializers.ValidationError(TOO_MANY_DIGITS)
         return Decimal(text(number))
 

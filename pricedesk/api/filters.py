@@ -13,8 +13,9 @@ from rest_framework.pagination import Cursor, CursorPagination
 from rest_framework.request import Request
 
 from assessments.core.facts import name_key
+from assessments.core.periods import YEARS
 from ledger.lookups import id_span, sortable
-from pricedesk.api.fields import MAX_ID, OUT_OF_YEARS, YEARS, unknown_names
+from pricedesk.api.fields import MAX_ID, OUT_OF_YEARS, unknown_names
 
 
 def _within_years(value: Any) -> None:

@@ -6,15 +6,16 @@ from datetime import date
 from pathlib import Path
 
 from assessments.core.errors import InputError
+from assessments.core.periods import WITHIN_YEARS, YEARS
 
 
 def iso_date(words: str) -> date:
     try:
-        if re.fullmatch(r"(19|20|21)\d\d-\d\d-\d\d", words):
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", words) and int(words[:4]) in YEARS:
             return date.fromisoformat(words)
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"'{words}' is not a date from 1900 to 2199. Write it as 2019-07-01.")
+    raise argparse.ArgumentTypeError(f"'{words}' is not a date {WITHIN_YEARS}. Write it as 2019-07-01.")
 
 
 def add_range(parser: argparse.ArgumentParser) -> None:

@@ -4,6 +4,7 @@ import argparse
 
 from django.utils import timezone
 
+from assessments.core.periods import YEARS
 from assessments.models import Closure
 from assessments.services.calendars import calendars_in, find_calendar, set_closure
 from assessments.services.rulebooks import desk_catalogue
@@ -16,7 +17,7 @@ def options(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True)
     listing = actions.add_parser("list", help="list a year's closures")
     listing.add_argument("calendar", nargs="?")
-    listing.add_argument("--year", type=int, choices=range(1900, 2200), metavar="YEAR")
+    listing.add_argument("--year", type=int, choices=YEARS, metavar="YEAR")
     for name, words in (("close", "close a weekday"), ("open", "reopen a closed weekday")):
         action = actions.add_parser(name, help=words)
         action.add_argument("calendar")

@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, time
 from pathlib import Path
 
 from assessments.core.errors import InputError
+from assessments.core.periods import YEARS
 from assessments.models import Price
 from assessments.services.rulebooks import desk_catalogue
 from pricedesk.commands.arguments import add_range, check_range, iso_date
@@ -20,7 +21,7 @@ def _moment(words: str, of_day: time) -> datetime:
         return datetime.combine(iso_date(words), of_day, UTC)
     try:
         found = datetime.fromisoformat(words)
-        if found.tzinfo and 1900 <= found.year < 2200:
+        if found.tzinfo and found.year in YEARS:
             return found
     except ValueError:
         pass

@@ -8,6 +8,7 @@ from django import forms
 from django.http import QueryDict
 
 from assessments.core.facts import KINDS
+from assessments.core.periods import WITHIN_YEARS, YEARS
 
 Choices = Iterable[tuple[str, str]]
 
@@ -22,8 +23,8 @@ class DayField(forms.DateField):
         super().__init__(label=label, required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
 
     def validate(self, value: date | None) -> None:
-        if value and not 1900 <= value.year < 2200:
-            raise forms.ValidationError("Give a date from 1900 to 2199.")
+        if value and value.year not in YEARS:
+            raise forms.ValidationError(f"Give a date {WITHIN_YEARS}.")
 
 
 class Filters(forms.Form):

@@ -4,13 +4,11 @@ from django.db.models import F
 
 from accounts.models import Role
 from assessments.core.facts import name_key
-from assessments.core.results import ORIGINS
+from assessments.core.results import FROM_DEALS, ORIGINS
 from assessments.models import Judgment, MethodologyVersion, Run, State
 from compliance.models import Analysis
 from ledger.files import file_problem, stored_path
 from reports.controls.window import Checks, Issue, examined
-
-_ON_DEALS = ("deal", "vwap", "range")
 
 
 def methodology_in_force(issue: Issue) -> Checks:
@@ -71,7 +69,7 @@ def data_hierarchy(issue: Issue) -> Checks:
     for row, _, price in issue.assessed:
         judged = row.origin == "judgment" or price.judgment
         faults = {
-            "departs from deals, with no reason recorded.": row.origin not in _ON_DEALS
+            "departs from deals, with no reason recorded.": row.origin not in FROM_DEALS
             and not price.explanation,
             "rests on a judgment that has no reason, or that no second person agreed.": (
                 judged

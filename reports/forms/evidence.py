@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from accounts.texts import MAX_TEXT
+from assessments.core.periods import WITHIN_YEARS, YEARS
 from assessments.forms.filters import DayField, Filters, Pick
 
 
@@ -66,6 +67,6 @@ class MomentForm(forms.Form):
         """A whole second takes in all that happened during it."""
         if (at := self.cleaned_data["at"]) is None:
             return None
-        if not 1900 <= at.year < 2200:
-            raise forms.ValidationError("Give a time from 1900 to 2199.")
+        if at.year not in YEARS:
+            raise forms.ValidationError(f"Give a time {WITHIN_YEARS}.")
         return at.astimezone(UTC).replace(microsecond=at.microsecond or 999_999)

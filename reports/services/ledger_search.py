@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import CharField, F, Max, Min, Model
 
+from assessments.core.periods import FIRST_DAY, LAST_DAY
 from ledger import tree
 from ledger.models import Entry, Recorded, recorded_models
 
@@ -68,8 +69,8 @@ def _matches(model: type[Recorded], asked: Search, start: int, end: int, limit: 
         rows = rows.filter(id__in=model.objects.filter(**{f"{path}__in": asked.series}).values("pk"))
     if asked.first or asked.last:
         days = (
-            datetime.combine(asked.first or date(1900, 1, 1), time.min, UTC),
-            datetime.combine(asked.last or date(2199, 12, 31), time.max, UTC),
+            datetime.combine(asked.first or FIRST_DAY, time.min, UTC),
+            datetime.combine(asked.last or LAST_DAY, time.max, UTC),
         )
         # The sum keeps a planner on the index of times, and off the whole table's primary key.
         index = F("history_id") + 0

@@ -12,17 +12,16 @@ from django.utils import timezone
 from accounts.access import DeskRequest, public
 from accounts.models import Role
 from accounts.pages import attempt, page_of
+from assessments.core.periods import WITHIN_YEARS, YEARS
 from assessments.models import Closure
 from assessments.services.calendars import calendars_in, set_closure
 from assessments.services.rulebooks import desk_catalogue
 from reports.services.diary import next_closes
 
-_FIRST_YEAR, _LAST_YEAR = 1900, 2199
-
 
 class Filters(forms.Form):
     q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
-    year = forms.IntegerField(required=False, min_value=_FIRST_YEAR, max_value=_LAST_YEAR)
+    year = forms.IntegerField(required=False, min_value=YEARS[0], max_value=YEARS[-1])
 
 
 class ClosureForm(forms.Form):
@@ -34,8 +33,8 @@ class ClosureForm(forms.Form):
     )
 
     def clean_day(self) -> Any:
-        if not _FIRST_YEAR <= self.cleaned_data["day"].year <= _LAST_YEAR:
-            raise forms.ValidationError(f"Give a date from {_FIRST_YEAR} to {_LAST_YEAR}.")
+        if self.cleaned_data["day"].year not in YEARS:
+            raise forms.ValidationError(f"Give a date {WITHIN_YEARS}.")
         return self.cleaned_data["day"]
 
 

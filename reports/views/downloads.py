@@ -14,6 +14,7 @@ from accounts.errors import Forbidden
 from accounts.models import STAFF
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology, Series
+from assessments.core.periods import WITHIN_YEARS, YEARS
 from assessments.forms.filters import DayField, Filters, Pick
 from assessments.services.prices import History
 from assessments.services.rulebooks import desk_catalogue, scope_of
@@ -31,8 +32,8 @@ class MomentField(forms.DateTimeField):
     widget = forms.DateTimeInput({"type": "datetime-local"})
 
     def validate(self, value: Any) -> None:
-        if value and not 1900 <= value.year < 2200:
-            raise forms.ValidationError("Give a time from 1900 to 2199.")
+        if value and value.year not in YEARS:
+            raise forms.ValidationError(f"Give a time {WITHIN_YEARS}.")
 
 
 class Range(Filters):

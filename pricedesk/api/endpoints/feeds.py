@@ -8,6 +8,7 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from accounts.errors import Forbidden
+from assessments.core.periods import FIRST_DAY, LAST_DAY
 from assessments.models.runs import PriceQuerySet
 from assessments.services.rulebooks import desk_catalogue
 from pricedesk.api.endpoints.published import PriceSerializer, read_edition
@@ -147,7 +148,7 @@ def list_averages(call: Call, series: str) -> list[Average]:
         raise Http404
     if not (found := readable_series(call.rights, catalogue, timezone.now().date()).get(series)):
         raise Forbidden(f"{call.user} is not authorised for {series}.")
-    first, last = asked.get("from_day", date(1900, 1, 1)), asked.get("to_day", date(2199, 12, 31))
+    first, last = asked.get("from_day", FIRST_DAY), asked.get("to_day", LAST_DAY)
     return monthly_averages(catalogue, found[0].code, [found[1]], first, last, asked.get("period"))
 
 
