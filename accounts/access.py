@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 
+from accounts.errors import NOT_ALLOWED
 from accounts.limits import client_address, seconds_to_wait
 from accounts.rights import Rights
 from accounts.sessions import step_owed
@@ -82,5 +83,5 @@ class AccessMiddleware(MiddlewareMixin):
         if not signed_in:
             return redirect_to_login(request.get_full_path())
         if not request.rights.has(*access[request.method not in ("GET", "HEAD")]):
-            raise PermissionDenied("Your roles do not allow this.")
+            raise PermissionDenied(NOT_ALLOWED)
         return None

@@ -2,6 +2,11 @@
 
 from collections.abc import Iterable
 
+NOT_ALLOWED = "Your roles do not allow this."
+NOT_YOUR_METHODOLOGY = "This methodology is outside your markets."
+NOT_YOUR_REPORT = "Your roles do not cover this report."
+NOT_YOUR_SERIES = "This series is outside your markets."
+
 
 class Refused(Exception):
     """The act is not possible as things stand. `items` lists what is in the way, if there are several."""

@@ -22,6 +22,8 @@ from assessments.services.recusals import recusal_check, require_unrecused
 from assessments.services.runs import open_day
 from ledger.recording import act
 
+PROPOSERS = (Role.REPORTER, Role.EDITOR)
+
 
 def publishable(words: str, what: str, day: date) -> str:
     """Text that the report will print. It may not name a company that reported that day."""
@@ -58,7 +60,7 @@ def propose_judgment(
     """
     with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
         assessed = open_day(methodology, day, now=now)
-        require(actor, Role.REPORTER, Role.EDITOR, scope=assessed.scope(series))
+        require(actor, *PROPOSERS, scope=assessed.scope(series))
         require_unrecused(actor, [assessed.scope(series)])
         price = assessed.price(series, period)
         _check_figure(assessed.series(series), low, high, basis, percent)

@@ -30,6 +30,7 @@ from ledger.base import CHUNK
 from ledger.recording import act
 
 ENTERERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
+SENDERS = (*ENTERERS, Role.CONTRIBUTOR)
 _CLOCK_DRIFT = timedelta(minutes=5)
 _REPEAT_WITHIN = timedelta(minutes=10)
 
@@ -117,11 +118,11 @@ def _stored(latest: dict[tuple[str, str], facts.Submission]) -> dict[tuple[str, 
 def _right_to_enter(actor: User) -> Callable[[str, Scope], None]:
     """Staff enter any source's data in their markets; a contributor, only their own company's."""
     rights = Rights(actor)
-    rights.require(*ENTERERS, Role.CONTRIBUTOR)
+    rights.require(*SENDERS)
     own, unrecused = source_of(actor), recusal_check(actor)
 
     def check(source: str, scope: Scope) -> None:
-        rights.require(*ENTERERS, Role.CONTRIBUTOR, scope=scope)
+        rights.require(*SENDERS, scope=scope)
         unrecused([scope])
         if not rights.has(*ENTERERS, scope=scope) and not (own and own.key == source):
             raise Forbidden(f"{actor} may submit only for {own or 'a source, and is linked to none'}.")

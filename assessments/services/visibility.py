@@ -12,6 +12,7 @@ from assessments.services.rulebooks import desk_catalogue, scope_of
 from ledger.lookups import has_any
 from ledger.models import Recorded
 
+READERS = (*STAFF, Role.CONTRIBUTOR)
 ACCOUNT_READERS = (Role.ADMIN, Role.COMPLIANCE, Role.AUDITOR, Role.DIRECTOR)
 _LINKS_FOLLOWED = 3
 

@@ -14,6 +14,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_ALLOWED
 from accounts.models import STAFF
 from accounts.pages import page_of
 from assessments.forms.filters import ChangeFilters
@@ -44,7 +45,7 @@ def changes(request: DeskRequest, label: str, pk: int) -> HttpResponse:
     if record is None:
         raise Http404
     if not may_read_changes(request.rights, record):
-        raise PermissionDenied("Your roles do not allow this.")
+        raise PermissionDenied(NOT_ALLOWED)
     history = found = type(record).history.filter(id=pk)
     filters = ChangeFilters(request.GET)
     if words := filters.value("q"):

@@ -27,8 +27,9 @@ from assessments.services.calendars import closures_around
 from assessments.services.listing import recent_counterparties
 from assessments.services.outcomes import assess_at_once
 from assessments.services.rulebooks import desk_catalogue
+from assessments.services.submissions import SENDERS
 from assessments.services.visibility import own_company, readable_submissions
-from assessments.views.submissions import WRITERS, may_change, readable, scope_of, standing
+from assessments.views.submissions import may_change, readable, scope_of, standing
 from assessments.views.wording import clock, place
 
 # Of the specification's lines, those that decide whether what is being typed will count.
@@ -47,7 +48,7 @@ def _form_options(rights: Rights) -> dict[str, Any]:
             raise PermissionDenied("Your login is not linked to a company. Ask the desk to link it.")
         own, parties = company.name, parties.filter(pk__in={company.pk, *recent_counterparties(company)})
     companies = list(parties.values_list("name", flat=True))
-    return {"markets": Markets(rights, WRITERS, now.date()), "companies": companies, "own": own, "now": now}
+    return {"markets": Markets(rights, SENDERS, now.date()), "companies": companies, "own": own, "now": now}
 
 
 def _specification(markets: Markets, typed: str, moment: datetime) -> dict[str, Any]:
@@ -78,11 +79,11 @@ def _specification(markets: Markets, typed: str, moment: datetime) -> dict[str, 
     }
 
 
-@allow(*WRITERS)
+@allow(*SENDERS)
 def specification(request: DeskRequest) -> HttpResponse:
     """The panel beside the form, which the page fetches as a market is typed."""
     now = timezone.now()
-    found = _specification(Markets(request.rights, WRITERS, now.date()), request.GET.get("market", ""), now)
+    found = _specification(Markets(request.rights, SENDERS, now.date()), request.GET.get("market", ""), now)
     return render(request, "assessments/parts/specification.html", {"spec": found})
 
 
@@ -100,7 +101,7 @@ def _page(
     return render(request, "assessments/entry.html", context | more)
 
 
-@allow(*WRITERS, post=WRITERS)
+@allow(*SENDERS, post=SENDERS)
 def new(request: DeskRequest) -> HttpResponse:
     options, done = _form_options(request.rights), dict[str, Any]()
     initial = {name: request.GET.get(name, "")[:200].replace("\0", "") for name in ("market", "channel")}
@@ -149,7 +150,7 @@ def _changed(row: Submission, now: datetime, before: Submission) -> None:
         assess_at_once(before, now=now)
 
 
-@allow(*WRITERS, post=WRITERS)
+@allow(*SENDERS, post=SENDERS)
 def amend(request: DeskRequest, pk: int) -> HttpResponse:
     row = _changeable(request, pk)
     form = AmendForm(request.POST if request.method == "POST" else None, row, **_form_options(request.rights))
@@ -165,7 +166,7 @@ def amend(request: DeskRequest, pk: int) -> HttpResponse:
     )
 
 
-@allow(*WRITERS, post=WRITERS)
+@allow(*SENDERS, post=SENDERS)
 def withdraw(request: DeskRequest, pk: int) -> HttpResponse:
     row, catalogue = _changeable(request, pk), desk_catalogue()
     form = WithdrawForm(request.POST if request.method == "POST" else None, row, catalogue)

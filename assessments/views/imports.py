@@ -14,8 +14,7 @@ from accounts.pages import long_page_of
 from assessments.forms.filters import ImportFilters
 from assessments.intake.layout import Layout
 from assessments.intake.problems import printable
-from assessments.services.visibility import downloadable_imports, readable_imports
-from assessments.views.submissions import READERS
+from assessments.services.visibility import READERS, downloadable_imports, readable_imports
 from assessments.views.uploads import UPLOADERS
 from ledger.errors import DamagedRecordError
 from ledger.files import read_file

@@ -25,13 +25,11 @@ from assessments.services.days import latest_day
 from assessments.services.listing import markets_read, newest_first, sources_read
 from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue
-from assessments.services.submissions import ENTERERS
-from assessments.services.visibility import own_company, readable_imports, readable_submissions
+from assessments.services.submissions import ENTERERS, SENDERS
+from assessments.services.visibility import READERS, own_company, readable_imports, readable_submissions
 from assessments.views.wording import clock, described, difference_lines
 from ledger.lookups import sortable
 
-READERS = (*STAFF, Role.CONTRIBUTOR)
-WRITERS = (*ENTERERS, Role.CONTRIBUTOR)
 # Outcomes are in each day's run and not in a table, so a filter on them must open every day that it spans.
 _OUTCOME_DAYS = 31
 # No index finds part of a text, so a search reads every row of the days that it covers.
@@ -95,7 +93,7 @@ def submissions(request: DeskRequest) -> HttpResponse:
         "staff": staff,
         "searched_from": searched_from,
     }
-    context |= {"cut_at": is_cut and _OUTCOME_DAYS, "may_enter": rights.has(*WRITERS)}
+    context |= {"cut_at": is_cut and _OUTCOME_DAYS, "may_enter": rights.has(*SENDERS)}
     return render(request, "assessments/submissions.html", context)
 
 

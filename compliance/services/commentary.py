@@ -14,6 +14,8 @@ from assessments.services.runs import open_day
 from compliance.models import Commentary
 from ledger.recording import act
 
+WRITERS = (Role.REPORTER, Role.EDITOR)
+
 
 def commentary_on(day: Day) -> dict[str, Commentary]:
     """Each region's latest."""
@@ -32,7 +34,7 @@ def write_commentary(
 ) -> Commentary:
     """`replaces` is the id of the text that the writer started from. Empty text takes the commentary out."""
     with act(actor=actor, now=now, reason="Commentary written"):
-        require(actor, Role.REPORTER, Role.EDITOR, scope=Scope(methodology, region))
+        require(actor, *WRITERS, scope=Scope(methodology, region))
         assessed = open_day(methodology, day, now=now)
         require_unrecused_throughout(actor, assessed.methodology, region)
         name, current = assessed.region(region), commentary_on(assessed).get(region)

@@ -4,14 +4,12 @@ import secrets
 from datetime import date, datetime
 
 from django.contrib.auth.models import User
-from django.core.exceptions import ValidationError
-from django.core.validators import validate_email
 from django.db.models import QuerySet
 
 from accounts.errors import Refused
 from accounts.models import Role
 from accounts.rights import SYSTEM, Scope, require
-from accounts.texts import clean_text
+from accounts.texts import clean_email, clean_text
 from assessments.methodologies.wording import long_date
 from compliance.models import TAKES_COMMENTS, Comment, Consultation
 from compliance.services.consultation_rules import DRAFTERS
@@ -60,7 +58,7 @@ def add_comment(
         words = {
             "name": one_line(name, "a name"),
             "organisation": one_line(organisation, "the organisation", required=False),
-            "email": _address(email),
+            "email": clean_email(email),
             "text": clean_text(text, "a comment"),
             "confidential": confidential,
         }
@@ -77,16 +75,6 @@ def add_comment(
         )
         _send_receipt(comment, now)
     return comment
-
-
-def _address(email: str) -> str:
-    email = clean_text(email, "an email address", required=False, limit=254)
-    try:
-        if email:
-            validate_email(email)
-    except ValidationError:
-        raise Refused("That is not an email address.") from None
-    return email
 
 
 def receipt_words(comment: Comment) -> str:

@@ -27,14 +27,18 @@ def may_set_policy(rights: Rights) -> bool:
     return any(rights.markets.get(role) == [] for role in SETTERS)
 
 
+def require_setter(actor: User) -> None:
+    if not may_set_policy(Rights(actor)):
+        raise Forbidden("This needs a director or compliance officer who covers every market.")
+
+
 def set_policy(
     changes: Mapping[str, int | Decimal], *, reason: str, seen: int | None = None, actor: User, now: datetime
 ) -> Policy:
     """`seen` is the id of the policy that the person was looking at: 0 for the defaults."""
     reason = clean_text(reason, "a reason")
     with act(actor=actor, now=now, reason=reason):
-        if not may_set_policy(Rights(actor)):
-            raise Forbidden("This needs a director or compliance officer who covers every market.")
+        require_setter(actor)
         current = current_policy()
         if seen not in (None, current.pk or 0):
             raise Stale("The policy has been changed since you opened it. Load it again.")

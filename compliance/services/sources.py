@@ -3,14 +3,12 @@
 from datetime import datetime
 
 from django.contrib.auth.models import User
-from django.core.exceptions import ValidationError
-from django.core.validators import validate_email
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
 from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Rights, require, require_other
-from accounts.texts import clean_text
+from accounts.texts import clean_email, clean_text
 from assessments.core.facts import name_key
 from assessments.models import Contact, Party, Submission, Suspension
 from assessments.services.parties import KEEPERS, MAX_NAME, by_name
@@ -101,7 +99,10 @@ def save_contact(
             # It decides whether their login may submit for the company.
             require(actor, Role.ADMIN)
         row.name, row.office = name, _choice(office, Contact.Office.values, "office")
-        row.email, row.phone = _address(email), clean_text(phone, "a phone number", required=False, limit=50)
+        row.email, row.phone = (
+            clean_email(email),
+            clean_text(phone, "a phone number", required=False, limit=50),
+        )
         row.active, row.designated = active, designated and active
         if row.designated:
             for other in party.contacts.filter(designated=True).exclude(pk=row.pk or 0):
@@ -166,12 +167,3 @@ def _choice(value: str, known: list[str], what: str) -> str:
     if value and value not in known:
         raise Refused(f"The {what} is one of: {', '.join(known)}.")
     return value
-
-
-def _address(email: str) -> str:
-    if email := clean_text(email, "an email address", required=False, limit=254):
-        try:
-            validate_email(email)
-        except ValidationError:
-            raise Refused("That is not an email address.") from None
-    return email

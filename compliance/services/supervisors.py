@@ -15,6 +15,7 @@ from compliance.models import Supervisor, SupervisorApproval
 from ledger.recording import act
 
 MIN_SUPERVISORS = 2
+APPOINTERS = (Role.ADMIN, Role.DIRECTOR)
 DIRECTORS_NEEDED = 2
 
 
@@ -52,7 +53,7 @@ def require_supervisor(actor: User, methodology: str) -> None:
 
 def nominate(methodology: str, user: User, *, actor: User, now: datetime) -> Supervisor:
     with act(actor=actor, now=now, reason="Supervisor nominated"):
-        require(actor, Role.ADMIN, Role.DIRECTOR, scope=Scope(methodology))
+        require(actor, *APPOINTERS, scope=Scope(methodology))
         desk_catalogue().versions(methodology)
         if user.pk not in editors_of(methodology):
             raise Refused(f"A supervisor must be an editor of {methodology}, and {user} is not.")
@@ -97,7 +98,7 @@ def end_appointment(supervisor: Supervisor, *, reason: str, actor: User, now: da
     """Also turns down a nomination. Sign-offs already given stand."""
     with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
         supervisor = Supervisor.objects.get(pk=supervisor.pk)
-        require(actor, Role.ADMIN, Role.DIRECTOR, scope=Scope(supervisor.methodology))
+        require(actor, *APPOINTERS, scope=Scope(supervisor.methodology))
         if supervisor.ended_at:
             raise Refused("This appointment has already ended.")
         supervisor.ended_at = now

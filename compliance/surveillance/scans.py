@@ -7,13 +7,13 @@ from datetime import UTC, date, datetime, timedelta
 from django.contrib.auth.models import User
 from django.db.models import Min, Q, QuerySet
 
-from accounts.errors import Forbidden, Refused
+from accounts.errors import Refused
 from accounts.models import Role
-from accounts.rights import Rights, Scope, system_user
+from accounts.rights import Scope, system_user
 from assessments.background.courier import hurry
 from assessments.models import Run
 from compliance.models import MarketDay, Scan
-from compliance.services.policy import may_set_policy
+from compliance.services.policy import require_setter
 from compliance.services.reach import market_scopes
 from compliance.surveillance import index
 from compliance.surveillance.alerts import chase_overdue, record_signals
@@ -40,8 +40,7 @@ _STRETCH = timedelta(days=366)
 
 def request_scan(first: date, last: date, *, actor: User, now: datetime) -> Scan:
     with act(actor=actor, now=now, reason="Asked for a scan"):
-        if not may_set_policy(Rights(actor)):
-            raise Forbidden("This needs a director or compliance officer who covers every market.")
+        require_setter(actor)
         if first > last:
             raise Refused("The period ends before it begins.")
         if not Run.objects.filter(day__range=(first, last)).exists():

@@ -8,11 +8,10 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
-from accounts.errors import Forbidden, Refused, Stale
-from accounts.rights import Rights
+from accounts.errors import Refused, Stale
 from accounts.texts import clean_text
 from compliance.models import AlertThresholds
-from compliance.services.policy import may_set_policy
+from compliance.services.policy import require_setter
 from compliance.surveillance.patterns.thresholds import PARAMETERS, Thresholds
 from ledger.recording import act
 
@@ -43,8 +42,7 @@ def set_thresholds(
     """`seen` is the id of the row that the person was looking at: 0 for the defaults."""
     reason = clean_text(reason, "a reason")
     with act(actor=actor, now=now, reason=reason):
-        if not may_set_policy(Rights(actor)):
-            raise Forbidden("This needs a director or compliance officer who covers every market.")
+        require_setter(actor)
         row = standing_row()
         if seen not in (None, row.pk if row else 0):
             raise Stale("The thresholds have been changed since you opened them. Load them again.")

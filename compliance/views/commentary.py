@@ -8,18 +8,17 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from accounts.access import DeskRequest, allow
-from accounts.models import STAFF, Role
+from accounts.models import STAFF
 from accounts.pages import attempt
 from accounts.rights import Scope
 from assessments.services.days import Day
 from assessments.services.prices import changes_on
 from compliance.models import Commentary
-from compliance.services.commentary import write_commentary
+from compliance.services.commentary import WRITERS, write_commentary
 from compliance.services.signoffs import standing_sign_offs
 from compliance.services.supervisors import supervisors_of
 from compliance.views.days import region_day, region_frame
 
-WRITERS = (Role.REPORTER, Role.EDITOR)
 _MOST_PRICES = 14
 
 

@@ -15,6 +15,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_ALLOWED
 from accounts.models import STAFF
 from accounts.pages import attempt, page_of
 from assessments.services.rulebooks import desk_catalogue
@@ -46,7 +47,7 @@ def _register(request: DeskRequest, code: str) -> Register:
     if code not in REGISTERS:
         raise Http404
     if not is_open_to(REGISTERS[code], request.rights):
-        raise PermissionDenied("Your roles do not allow this.")
+        raise PermissionDenied(NOT_ALLOWED)
     return REGISTERS[code]
 
 
@@ -132,7 +133,7 @@ def listing(request: DeskRequest, code: str) -> HttpResponse:
 def new(request: DeskRequest, code: str) -> HttpResponse:
     register = _register(request, code)
     if not (register.opening and _may_enter(request, register)):
-        raise PermissionDenied("Your roles do not allow this.")
+        raise PermissionDenied(NOT_ALLOWED)
     sent = (request.POST, request.FILES) if request.method == "POST" else ()
     initial = {"size": 20, "submission": request.GET.get("submission", "").replace("\0", "")[:10]}
     form, made = StepForm(register, register.opening, *sent, initial=initial), []

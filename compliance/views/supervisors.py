@@ -13,14 +13,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_YOUR_REPORT
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.rights import Scope
 from assessments.services.rulebooks import desk_catalogue
 from compliance.models import Supervisor
 from compliance.services import supervisors as service
+from compliance.services.supervisors import APPOINTERS
 
-APPOINTERS = (Role.ADMIN, Role.DIRECTOR)
 _STANDINGS = {
     "": Q(ended_at=None),
     "nominated": Q(ended_at=None, appointed_at=None),
@@ -122,7 +123,7 @@ def approve(request: DeskRequest, pk: int) -> HttpResponse:
 def end(request: DeskRequest, pk: int) -> HttpResponse:
     supervisor = get_object_or_404(Supervisor, pk=pk)
     if not request.rights.has(*APPOINTERS, scope=Scope(supervisor.methodology)):
-        raise PermissionDenied("Your roles do not cover this report.")
+        raise PermissionDenied(NOT_YOUR_REPORT)
     form = EndingForm(request.POST if request.method == "POST" else None)
 
     def end_it(**by: Any) -> None:

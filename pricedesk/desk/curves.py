@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from django.core.exceptions import PermissionDenied
 from django.http import Http404
 
+from accounts.errors import NOT_YOUR_METHODOLOGY
 from accounts.models import STAFF
 from accounts.rights import Rights
 from assessments.core.methodology import Series
@@ -23,6 +24,7 @@ from compliance.services.open_items import awaited, in_doubt
 from pricedesk.desk import markets
 from pricedesk.desk.plotting import Frame, day_labels
 from reports.services.curves import mix, model_words
+from reports.services.subscriptions import READERS
 
 _MONTH = timedelta(days=30)
 # Each origin has a shape as well as a colour, so that neither is needed alone.
@@ -92,9 +94,9 @@ class CurveDay:
         if not self.rules.has_curves:
             raise Http404
         self.staff = markets.covered(rights, self.rules, *STAFF)
-        readable = markets.covered(rights, self.rules, *markets.READERS)
+        readable = markets.covered(rights, self.rules, *READERS)
         if not readable:
-            raise PermissionDenied("This methodology is outside your markets.")
+            raise PermissionDenied(NOT_YOUR_METHODOLOGY)
         assessed = latest_day(methodology, day)
         issued = as_published(assessed) if assessed else []
         self.published = bool(issued)
@@ -112,7 +114,7 @@ class CurveDay:
     def frame(self) -> dict[str, Any]:
         """What `desk/curves_frame.html` draws."""
         code, staff, deadline = self.rules.code, bool(self.staff), self.rules.report.deadline
-        sets = markets.methodologies_for(self.rights, self.catalogue, self.date, *markets.READERS)
+        sets = markets.methodologies_for(self.rights, self.catalogue, self.date, *READERS)
         return {
             "rules": self.rules,
             "day": self.date,

@@ -6,7 +6,6 @@ from typing import Any
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404
 
-from accounts.models import STAFF, Role
 from accounts.rights import Rights
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
@@ -16,8 +15,6 @@ from assessments.services.calendars import closures_around
 from assessments.services.listing import markets_with_data
 from assessments.services.rulebooks import desk_catalogue, scope_of
 from reports.models import Edition
-
-READERS = (*STAFF, Role.SUBSCRIBER)
 
 
 def covered(rights: Rights, methodology: Methodology, *roles: str) -> set[str]:

@@ -65,12 +65,9 @@ def take_on(
 ) -> User:
     """Add a user. With `temporary`, they must change the password as they first sign in."""
     with act(actor=actor, now=now, reason="User added"):
-        require_keeper(actor)
-        if not roles:
-            raise Refused("Give the user a role.")
-        first, markets = next(iter(roles.items()))
+        first, markets = list(roles)[:1], next(iter(roles.values()), ())
         user = add_user(
-            username, roles=[first], markets=markets, password=password, email=email, actor=actor, now=now
+            username, roles=first, markets=markets, password=password, email=email, actor=actor, now=now
         )
         if temporary:
             note(user, Kind.PASSWORD_SET)

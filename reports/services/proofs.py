@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from accounts.errors import Forbidden, Refused
+from accounts.errors import NOT_YOUR_SERIES, Forbidden, Refused
 from accounts.rights import Rights
 from assessments.models import Price
 from assessments.services.changes import in_batches
@@ -36,7 +36,7 @@ def proven(indexes: list[int], size: int) -> list[Proven]:
 def receipt_for(price: Price, rights: Rights) -> bytes:
     """It holds one leaf, the price's own. The hashes of the others are salted, and so say nothing."""
     if not rights.has(*READERS, scope=scope_of_price(price)):
-        raise Forbidden("This series is outside your markets.")
+        raise Forbidden(NOT_YOUR_SERIES)
     index = Price.history.filter(id=price.pk).values_list("history_id", flat=True).first()
     checkpoint = latest_checkpoint()
     if index is None or checkpoint is None or checkpoint.size <= index:

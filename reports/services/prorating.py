@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from accounts.errors import Forbidden
+from accounts.errors import NOT_YOUR_REPORT, Forbidden
 from accounts.rights import Rights
 from assessments.core.methodology import Series
 from assessments.core.numbers import as_decimal, mean
@@ -53,7 +53,7 @@ def strips_of(edition: Edition, rights: Rights) -> list[Strip]:
     assert day, "An edition has a run."
     covered = [s for s in day.methodology.series.values() if rights.has(*READERS, scope=day.scope(s.code))]
     if not covered:
-        raise Forbidden("Your roles do not cover this report.")
+        raise Forbidden(NOT_YOUR_REPORT)
     # Not past that run, in case a correction has been published since it was read.
     record = Price.objects.filter(**day.key, run__lte=day.run.pk)
     issued = record.current(record).filter(series__in=[s.code for s in covered if s.method == "strip"])

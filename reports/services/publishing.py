@@ -23,6 +23,8 @@ from reports.services.daily import daily_report
 
 logger = logging.getLogger(__name__)
 
+PUBLISHERS = (Role.EDITOR, Role.ADMIN)
+
 
 def publish(methodology: str, day: date, *, actor: User, now: datetime) -> Edition:
     """Seal the day's prices and issue its report, once every region is signed off. Twice publishes once."""
@@ -30,7 +32,7 @@ def publish(methodology: str, day: date, *, actor: User, now: datetime) -> Editi
 
     with act(actor=actor, now=now, reason=f"Published {methodology} for {day}"):
         if actor.username != SYSTEM:
-            require(actor, Role.EDITOR, Role.ADMIN, scope=Scope(methodology))
+            require(actor, *PUBLISHERS, scope=Scope(methodology))
         if issued := Edition.objects.filter(methodology=methodology, day=day).first():
             mend_folder(now=now)  # whoever issued it may have died before its copy took its name
             return issued

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_ALLOWED
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.rights import Scope
@@ -51,7 +52,7 @@ def review(request: DeskRequest, pk: int) -> HttpResponse:
     row, actions = get_object_or_404(AnnualReview, pk=pk), Actions(request)
     holds = partial(request.rights.has, scope=Scope(row.methodology))
     if not holds(*STAFF):
-        raise PermissionDenied("Your roles do not allow this.")
+        raise PermissionDenied(NOT_ALLOWED)
     context: dict[str, Any] = {"review": row, "drafter": holds(*DRAFTERS)}
     if not row.approved_at and holds(*DRAFTERS):
         written = {"findings": row.findings, "changes_needed": row.changes_needed}

@@ -10,6 +10,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_YOUR_SERIES
 from accounts.pages import attempt
 from accounts.rights import Rights
 from accounts.texts import MAX_TEXT
@@ -147,7 +148,7 @@ def new(request: DeskRequest, methodology: str, day: date, series: str) -> HttpR
     if price is None:
         raise Http404("No such price has been published.")
     if not request.rights.has(*REQUESTERS, scope=scope_of_price(price)):
-        raise PermissionDenied("This series is outside your markets.")
+        raise PermissionDenied(NOT_YOUR_SERIES)
     target = target_of(price)
     kinds = [Kind.VALUE] if target.series.is_entered else list(Kind)
     kind = next((kind for kind in kinds if kind == request.GET.get("fix")), kinds[0])

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import Forbidden
+from accounts.errors import NOT_YOUR_SERIES, Forbidden
 from accounts.models import STAFF
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology, Series
@@ -62,7 +62,7 @@ def find_series(request: DeskRequest, catalogue: Catalogue, code: str) -> tuple[
     if code not in catalogue.series_codes:
         raise Http404
     if not (found := readable_series(request.rights, catalogue, timezone.now().date()).get(code)):
-        raise PermissionDenied("This series is outside your markets.")
+        raise PermissionDenied(NOT_YOUR_SERIES)
     return found
 
 

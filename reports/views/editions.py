@@ -10,6 +10,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_YOUR_REPORT
 from accounts.models import STAFF
 from accounts.pages import page_of
 from accounts.rights import Scope
@@ -96,7 +97,7 @@ def _edition(request: DeskRequest, methodology: str, day: date) -> tuple[Edition
         Edition.objects.select_related("run__version", "pdf"), methodology=methodology, day=day
     )
     if not (codes := _readable(request, methodology_of(found.run.version))):
-        raise PermissionDenied("Your roles do not cover this report.")
+        raise PermissionDenied(NOT_YOUR_REPORT)
     return found, codes
 
 

@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_ALLOWED
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.rights import Rights, Scope
@@ -56,7 +57,7 @@ def opened(request: DeskRequest, pk: int) -> tuple[Proposal, dict[str, Any]]:
     """The proposal, if it is in this person's markets, and what frames each of its pages."""
     row = get_object_or_404(Consultation.objects.select_related("draft__base", "started_by"), pk=pk)
     if not request.rights.has(*STAFF, scope=Scope(row.methodology)):
-        raise PermissionDenied("Your roles do not allow this.")
+        raise PermissionDenied(NOT_ALLOWED)
     proposal = Proposal(row)
     counts = row.comments.aggregate(comments=Count("pk"), unanswered=Count("pk", Q(response="")))
     return proposal, {"proposal": proposal, "row": row, "counts": counts}

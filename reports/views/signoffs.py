@@ -15,7 +15,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import Forbidden
+from accounts.errors import NOT_YOUR_REPORT, Forbidden
 from accounts.models import STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
@@ -30,9 +30,8 @@ from reports.models import Edition
 from reports.services import publishing
 from reports.services.daily import draft_report, issued_report
 from reports.services.looks import note_look, since_last_look
+from reports.services.publishing import PUBLISHERS
 from reports.views.files import download
-
-PUBLISHERS = (Role.EDITOR, Role.ADMIN)
 
 
 @allow(*STAFF, post=(Role.EDITOR,))
@@ -142,5 +141,5 @@ def draft_pdf(request: DeskRequest, methodology: str, day: date) -> HttpResponse
 
     report = draft_report(assessed, timezone.now(), shown)
     if not report.sections:
-        raise PermissionDenied("Your roles do not cover this report.")
+        raise PermissionDenied(NOT_YOUR_REPORT)
     return download(render_daily(report), f"DRAFT-{methodology}-daily-{day}.pdf")

@@ -11,6 +11,7 @@ from django.shortcuts import render
 from django.utils.text import capfirst
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_YOUR_SERIES
 from accounts.models import STAFF
 from accounts.pages import PAGE_SIZE, page_of
 from assessments.core.results import ORIGINS
@@ -69,7 +70,7 @@ def price_trail(request: DeskRequest, methodology: str, day: date, series: str) 
     if last is None or series not in last.methodology.series:
         raise Http404
     if not request.rights.has(*STAFF, scope=last.scope(series)):
-        raise PermissionDenied("This series is outside your markets.")
+        raise PermissionDenied(NOT_YOUR_SERIES)
     asked = request.GET.get("period", "")
     price = next(
         (p for p in last.assessment.prices if p.series == series and asked in ("", str(p.period))), None

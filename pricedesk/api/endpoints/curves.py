@@ -18,7 +18,7 @@ from pricedesk.api.fields import Code, Exact, Id, PeriodField, Review, Row, Take
 from pricedesk.api.filters import OfPrice
 from pricedesk.api.routing import Call, create, get, post
 from pricedesk.desk.curves import CurveDay
-from pricedesk.desk.markets import READERS
+from reports.services.subscriptions import READERS
 
 DAY = "curves/<str:methodology>/<day:day>/"
 _MOST = 2000

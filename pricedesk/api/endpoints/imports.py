@@ -17,10 +17,10 @@ from assessments.services import imports
 from assessments.services.parties import KEEPERS
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.senders import read_from
-from assessments.services.visibility import downloadable_imports, readable_imports
+from assessments.services.submissions import SENDERS
+from assessments.services.visibility import READERS, downloadable_imports, readable_imports
 from ledger.files import read_file
 from pricedesk.api import rows
-from pricedesk.api.endpoints.submissions import READERS, SENDERS
 from pricedesk.api.fields import Code, Note, Row, Takes
 from pricedesk.api.filters import At, Filters, Is, OneOf, Search
 from pricedesk.api.parsing import parse_text

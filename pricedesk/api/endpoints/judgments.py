@@ -9,6 +9,7 @@ from rest_framework import serializers
 from accounts.models import STAFF, Role
 from assessments.models import GapClosure, Judgment, State
 from assessments.services import judgments
+from assessments.services.judgments import PROPOSERS
 from compliance.models import Analysis
 from compliance.services.single_source import record_analysis
 from pricedesk.api import reach
@@ -17,7 +18,6 @@ from pricedesk.api.filters import OfPrice, OneOf
 from pricedesk.api.routing import Call, create, get, post
 
 _ABOUT = ("id", "methodology", "day", "series", "period")
-_PROPOSERS = (Role.REPORTER, Role.EDITOR)
 
 
 class JudgmentSerializer(Row):
@@ -85,7 +85,7 @@ def list_judgments(call: Call) -> QuerySet[Judgment]:
     return Judgment.objects.filter(reach.by_series(call.rights))
 
 
-@create("judgments/", _PROPOSERS, takes=Judging, gives=JudgmentSerializer)
+@create("judgments/", PROPOSERS, takes=Judging, gives=JudgmentSerializer)
 def propose_judgment(call: Call) -> Judgment:
     """Propose a price by judgment.
 
@@ -107,7 +107,7 @@ def review_judgment(call: Call, pk: int) -> Judgment:
     return judgments.review_judgment(read_judgment(call, pk), agree=agree, note=note, **call.by)
 
 
-@post("judgments/<int:pk>/withdraw/", _PROPOSERS, takes=Reason, gives=JudgmentSerializer)
+@post("judgments/<int:pk>/withdraw/", PROPOSERS, takes=Reason, gives=JudgmentSerializer)
 def withdraw_judgment(call: Call, pk: int) -> Judgment:
     """Take back your proposal or, as an editor, lift a judgment."""
     judgments.withdraw_judgment(read_judgment(call, pk), **call.body, **call.by)

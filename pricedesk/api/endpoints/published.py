@@ -7,7 +7,6 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
-from accounts.models import Role
 from accounts.rights import Scope
 from assessments.models import Price
 from assessments.models.runs import PriceQuerySet
@@ -19,6 +18,7 @@ from pricedesk.api.filters import DAYS, At, OfDay, OfPrice, OneOf
 from pricedesk.api.routing import Call, get, post
 from reports.models import Edition
 from reports.services import publishing
+from reports.services.publishing import PUBLISHERS
 from reports.services.subscriptions import READERS
 from reports.views.files import download
 
@@ -93,7 +93,7 @@ def download_edition(call: Call, methodology: str, day: date) -> HttpResponse:
     return download(read_file(edition.pdf), edition.filename)
 
 
-@post(DAY + "publish/", (Role.EDITOR, Role.ADMIN), gives=EditionSerializer)
+@post(DAY + "publish/", PUBLISHERS, gives=EditionSerializer)
 def publish(call: Call, methodology: str, day: date) -> Edition:
     """Publish a day whose regions are all signed off, without waiting for the worker.
 

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from accounts.errors import Forbidden
+from accounts.errors import NOT_ALLOWED, Forbidden
 from accounts.models import STAFF
 from assessments.core.numbers import text
 from assessments.services.visibility import may_read_changes
@@ -105,7 +105,7 @@ def list_changes(call: Call, label: str, row: int) -> QuerySet[Entry]:
     """
     record = get_object_or_404(_model(label), pk=row)
     if not may_read_changes(call.rights, record):
-        raise Forbidden("Your roles do not allow this.")
+        raise Forbidden(NOT_ALLOWED)
     versions = type(record).history.filter(id=row).values("history_id")
     return Entry.objects.filter(index__in=versions).defer("leaf", "hashes")
 

@@ -11,7 +11,7 @@ from accounts.rights import Scope
 from assessments.services.prices import publishable_prices
 from compliance.models import Commentary, SignOff
 from compliance.services import signoffs
-from compliance.services.commentary import commentary_on, write_commentary
+from compliance.services.commentary import WRITERS, commentary_on, write_commentary
 from ledger.database import snapshot
 from pricedesk.api import reach
 from pricedesk.api.endpoints.days import DAY, OpenItemSerializer, RunSerializer, still_open
@@ -78,7 +78,7 @@ def read_region(call: Call, methodology: str, day: date, region: str) -> dict[st
         }
 
 
-@post(_REGION + "commentary/", (Role.REPORTER, Role.EDITOR), takes=Writing, gives=CommentarySerializer)
+@post(_REGION + "commentary/", WRITERS, takes=Writing, gives=CommentarySerializer)
 def comment(call: Call, methodology: str, day: date, region: str) -> Commentary:
     """Write or replace a region's market commentary."""
     return write_commentary(methodology, day, region, **call.body, **call.by)

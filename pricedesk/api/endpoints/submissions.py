@@ -9,21 +9,20 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from accounts.models import STAFF, Role
+from accounts.models import STAFF
 from assessments.core.facts import KINDS
 from assessments.models import Amendment, Submission
 from assessments.services import submissions
 from assessments.services.outcomes import OUTCOMES, for_its_source, outcomes_of
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.sending import CHALLENGED, record_sent, with_challenge
-from assessments.services.visibility import own_company, readable_submissions, scopes_of
+from assessments.services.submissions import SENDERS
+from assessments.services.visibility import READERS, own_company, readable_submissions, scopes_of
 from pricedesk.api import rows
 from pricedesk.api.fields import Exact, Id, Moment, Reason, Row, Takes
 from pricedesk.api.filters import DAYS, At, Company, Filters, IdIs, Is, OfDay, OneOf, Search
 from pricedesk.api.routing import Call, create, get, post
 
-READERS = (*STAFF, Role.CONTRIBUTOR)
-SENDERS = (*submissions.ENTERERS, Role.CONTRIBUTOR)
 _THE_DESK = "the desk"
 
 

@@ -9,12 +9,11 @@ from accounts.errors import Refused
 from accounts.models import STAFF, Role
 from compliance.models import Supervisor, SupervisorApproval
 from compliance.services import supervisors
+from compliance.services.supervisors import APPOINTERS
 from pricedesk.api import reach
 from pricedesk.api.fields import Code, Reason, Row, Takes
 from pricedesk.api.filters import Filters, Is, Whether
 from pricedesk.api.routing import Call, create, get, post
-
-_NOMINATORS = (Role.ADMIN, Role.DIRECTOR)
 
 
 class SupervisorSerializer(Row):
@@ -50,7 +49,7 @@ def list_supervisors(call: Call) -> QuerySet[Supervisor]:
     return Supervisor.objects.filter(reach.by_methodology(call.rights)).prefetch_related(approvals)
 
 
-@create("supervisors/", _NOMINATORS, takes=Nominating, gives=SupervisorSerializer)
+@create("supervisors/", APPOINTERS, takes=Nominating, gives=SupervisorSerializer)
 def nominate_supervisor(call: Call) -> Supervisor:
     """Nominate an editor."""
     if (user := User.objects.filter(username=call.body["user"], is_active=True).first()) is None:
@@ -64,7 +63,7 @@ def approve_supervisor(call: Call, pk: int) -> Supervisor:
     return supervisors.approve_nomination(get_object_or_404(list_supervisors(call), pk=pk), **call.by)
 
 
-@post("supervisors/<int:pk>/end/", _NOMINATORS, takes=Reason, gives=SupervisorSerializer)
+@post("supervisors/<int:pk>/end/", APPOINTERS, takes=Reason, gives=SupervisorSerializer)
 def end_appointment(call: Call, pk: int) -> Supervisor:
     """End an appointment, or turn down a nomination."""
     return supervisors.end_appointment(

@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_YOUR_METHODOLOGY
 from accounts.models import STAFF
 from accounts.pages import attempt
 from assessments.core.results import Price
@@ -24,10 +25,11 @@ from assessments.services.runs import RUNNERS, request_run
 from compliance.services.open_items import KINDS
 from pricedesk.desk import markets
 from pricedesk.desk.filters import BoardFilters, DayPicker
-from pricedesk.desk.markets import READERS, covered
+from pricedesk.desk.markets import covered
 from pricedesk.desk.quotes import SHOWN, STAFF_ONLY, Quote, by_section, matches, quotes_of
 from pricedesk.desk.regions import WORK, Region, item_url, regions_of
 from reports.models import Edition
+from reports.services.subscriptions import READERS
 
 _MOST_POINTS = 5
 
@@ -61,7 +63,7 @@ def board_day(request: DeskRequest, methodology: str, day: date) -> HttpResponse
     rules = markets.rules_for(catalogue, methodology, day)
     staff, readable = covered(rights, rules, *STAFF), covered(rights, rules, *READERS)
     if not readable:
-        raise PermissionDenied("This methodology is outside your markets.")
+        raise PermissionDenied(NOT_YOUR_METHODOLOGY)
     if request.method == "POST":
         attempt(request, None, partial(request_run, methodology, day), "The prices are up to date.")
         return redirect(request.get_full_path())

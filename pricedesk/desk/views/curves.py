@@ -16,9 +16,9 @@ from assessments.services.prices import changes_on, corrected
 from assessments.services.rulebooks import desk_catalogue
 from pricedesk.desk import markets
 from pricedesk.desk.curves import CurveDay, chart
-from pricedesk.desk.markets import READERS
 from pricedesk.desk.quotes import matches
 from reports.services.sheets import Sheet
+from reports.services.subscriptions import READERS
 from reports.views.files import send_sheet
 
 

@@ -24,7 +24,7 @@ from compliance.services.cases import HANDLERS
 from compliance.services.outbox import unread_for
 from pricedesk.desk import markets
 from pricedesk.desk.links import allowed_url
-from pricedesk.desk.markets import READERS, covered
+from pricedesk.desk.markets import covered
 from pricedesk.desk.quotes import Quote, quotes_of
 from pricedesk.desk.regions import Region, regions_of
 from pricedesk.desk.setup import first_steps
@@ -42,6 +42,7 @@ from pricedesk.desk.work import (
     standing_tasks,
 )
 from reports.models import Edition
+from reports.services.subscriptions import READERS
 from reports.views.site import front
 
 # Days are published in order, so those further on can wait.

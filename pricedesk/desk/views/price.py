@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_YOUR_SERIES
 from accounts.models import STAFF, Role
 from accounts.pages import page_of
 from assessments.core.periods import Period
@@ -18,6 +19,7 @@ from assessments.core.schedule import Schedule
 from assessments.methodologies.series_words import series_lines
 from assessments.models import DayState
 from assessments.services.days import Day, latest_day
+from assessments.services.judgments import PROPOSERS
 from assessments.services.prices import History, as_published, changes_on, corrected
 from assessments.services.rulebooks import desk_catalogue, scope_of
 from assessments.services.runs import run_day
@@ -32,20 +34,21 @@ from pricedesk.desk.links import price_url
 from pricedesk.desk.quotes import Quote, matches, trend_of
 from pricedesk.desk.regions import item_url
 from reports.services.evidence import rationale
+from reports.services.subscriptions import READERS
 
 _HISTORY = timedelta(days=90)
 # Fewer rows than this are read at a glance.
 _ROWS_FOR_FILTERS = 12
 
 
-@allow(*markets.READERS, post=(Role.REPORTER, Role.EDITOR))
+@allow(*READERS, post=PROPOSERS)
 def price(request: DeskRequest, methodology: str, day: date, series: str) -> HttpResponse:
     rules = markets.rules_for(desk_catalogue(), methodology, day)
     if series not in rules.series:
         raise Http404
     scope = scope_of(rules, rules.series[series])
-    if not request.rights.has(*markets.READERS, scope=scope):
-        raise PermissionDenied("This series is outside your markets.")
+    if not request.rights.has(*READERS, scope=scope):
+        raise PermissionDenied(NOT_YOUR_SERIES)
     staff, assessed = request.rights.has(*STAFF, scope=scope), latest_day(methodology, day)
     issued = as_published(assessed) if assessed else []
     listed = [p for p in issued if p.series == series]

@@ -14,6 +14,7 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_YOUR_SERIES
 from accounts.models import STAFF
 from accounts.pages import page_of
 from accounts.rights import Rights
@@ -24,9 +25,9 @@ from assessments.services.prices import PREVIOUS_WITHIN, History, Point, extents
 from assessments.services.rulebooks import desk_catalogue, scope_of
 from pricedesk.desk.filters import RangeFilters, SeriesFilters
 from pricedesk.desk.links import price_url
-from pricedesk.desk.markets import READERS, rules_for
+from pricedesk.desk.markets import rules_for
 from pricedesk.desk.quotes import matches, trend_of
-from reports.services.subscriptions import readable_series
+from reports.services.subscriptions import READERS, readable_series
 
 _SPANS = {"Month": 31, "Quarter": 92, "Year": 366, "Five years": 1827}
 
@@ -95,7 +96,7 @@ def series_list(request: DeskRequest) -> HttpResponse:
 def series(request: DeskRequest, code: str) -> HttpResponse:
     listing = next(_listings(request.rights, code), None)
     if listing is None:
-        raise PermissionDenied("This series is outside your markets.")
+        raise PermissionDenied(NOT_YOUR_SERIES)
     rules, found = listing.rules, listing.series
     context = {"listing": listing, "series": found, "specification": series_lines(found, rules)}
     listing.extent = extents(rules.code, [code], public=listing.public).get(code)
