@@ -31,16 +31,10 @@ class _Opened(NamedTuple):
     table: Table
 
 
-def read_path(
-    path: Path | str, catalogue: Catalogue, layout: Layout, progress: Progress | None = None
-) -> Batch:
-    """Options that do not fit the file are left out, and named in the batch's warnings."""
-    return _read([(str(path), partial(_open_path, path))], catalogue, _NONE, layout, progress)[0]
-
-
 def read_bytes(
     content: bytes, name: str, catalogue: Catalogue, layout: Layout, progress: Progress | None = None
 ) -> Batch:
+    """Options that do not fit the file are left out, and named in the batch's warnings."""
     return _read([(name, partial(_open_bytes, content, name))], catalogue, _NONE, layout, progress)[0]
 
 

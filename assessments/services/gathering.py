@@ -87,8 +87,8 @@ def _days_with_values(last: date, code: str, first: date) -> list[date]:
     return list(Value.objects.filter(wanted).values_list("day", flat=True))
 
 
-def _values(catalogue: Catalogue, since: Mapping[str, date], day: date, unread: Q) -> Iterator[facts.Value]:
-    """Entered values, published prices, and imported history for days with nothing published."""
+def dated_since(catalogue: Catalogue, since: Mapping[str, date], day: date) -> tuple[Q, Q]:
+    """Each series from its first day to `day`: those that are entered, and those that the desk makes."""
     by_start: dict[tuple[bool, date], list[str]] = {}
     for code, first in since.items():
         by_start.setdefault((catalogue.describe(code, day).is_entered, first), []).append(code)
@@ -99,6 +99,12 @@ def _values(catalogue: Catalogue, since: Mapping[str, date], day: date, unread: 
             entered |= Q(series__in=codes, day__range=(first, day))
         else:
             made |= Q(series__in=codes, day__range=(first, day))
+    return entered, made
+
+
+def _values(catalogue: Catalogue, since: Mapping[str, date], day: date, unread: Q) -> Iterator[facts.Value]:
+    """Entered values, published prices, and imported history for days with nothing published."""
+    entered, made = dated_since(catalogue, since, day)
     published = set()
     for series, dated, period, value in (
         Price.objects.current().filter(made & ~unread).values_list("series", "day", "period", "value")

@@ -13,6 +13,7 @@ from assessments.core.schedule import Schedule
 from assessments.models import Price, Value
 from assessments.models.data import period_from
 from assessments.services.days import Day
+from assessments.services.gathering import dated_since
 
 
 class Publication(NamedTuple):
@@ -42,13 +43,8 @@ def values_held(
 
     A run keeps only the values that it did read, and a corrected one may take another way to its price.
     """
-    by_start: dict[tuple[bool, date], list[str]] = {}
-    for code, first in needs.items():
-        by_start.setdefault((catalogue.describe(code, issued.day).is_entered, first), []).append(code)
-    wanted = {True: Q(pk__in=[]), False: Q(pk__in=[])}
-    for (is_entered, first), codes in by_start.items():
-        wanted[is_entered] |= Q(series__in=codes, day__range=(first, issued.day))
-    entered, made = wanted[True], wanted[False] & ~unread
+    entered, made = dated_since(catalogue, needs, issued.day)
+    made &= ~unread
     columns = ("methodology", "series", "day", "period", "value")
     prices = list(Price.objects.current().filter(made).values_list(*columns))
     since = min((row[2] for row in prices), default=issued.day)

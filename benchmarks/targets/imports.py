@@ -17,7 +17,7 @@ from simple_history.utils import bulk_create_with_history
 from assessments.core.facts import name_key
 from assessments.intake.batch import Batch
 from assessments.intake.layout import Layout
-from assessments.intake.reader import read_path
+from assessments.intake.reader import read_paths
 from assessments.models import Party, Submission
 from assessments.models.data import columns_of
 from assessments.services.changes import in_batches
@@ -129,7 +129,7 @@ def _reporter() -> User:
 
 
 def _read(path: Path) -> Batch:
-    return read_path(path, desk_catalogue(), Layout())
+    return read_paths([path], desk_catalogue(), Layout())[0]
 
 
 def _fields(path: Path) -> Iterator[dict[str, Any]]:

@@ -18,10 +18,10 @@ import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 from assessments.intake.layout import Layout
 from assessments.intake.problems import IntakeError
-from assessments.intake.reader import read_path
+from assessments.intake.reader import read_paths
 from assessments.core.catalogue import Catalogue
 try:
-    read_path(sys.argv[1], Catalogue([]), Layout())
+    read_paths([sys.argv[1]], Catalogue([]), Layout())
 except IntakeError as error:
     print(error)
 """
