@@ -1,4 +1,13 @@
-"""Rule books: the TOML format, its checks, and the built-in methodologies."""
+"""Rule books: the TOML format, its checks, and the built-in methodologies. Start at `loading`.
+
+File to tables:        document, expansion, tables, keys
+Tables to parameters:  series, markets, timing, rolls, settings, calendars
+Read and worded:       curves, corrections, change_rules
+Checks:                conflicts, references, linking, coverage, unused
+Parameters to words:   specification, series_words, settings_words, method_words, roll_words, wording,
+                       plain_text, stand_ins
+Two versions:          difference, impact
+"""
 
 from functools import cache
 from pathlib import Path
