@@ -69,6 +69,7 @@ def case(request: DeskRequest, pk: int) -> HttpResponse:
         ],
         "decisions": _decisions(case),
         "events": case.events.select_related("by").order_by("-pk"),
+        "explained": any(query.answered_at for query in evidence.queries),
         "forms": forms,
         "up_next": case.decision_id and _up_next(rights, case),
         "ask_first": not (evidence.queries or deciding),
