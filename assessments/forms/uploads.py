@@ -71,7 +71,7 @@ class LayoutForm(forms.Form):
     map = _pairs("Fields from columns", "price=Level")
     set = _pairs("Values for every row", "kind=deal")
     where = _pairs("Only rows with", "Status=Done")
-    alias = _pairs("Own names for markets", "C3 ARA=propane-cif-ara-large")
+    alias = _pairs("Own names for markets", "Your name=our-series-code")
     date_order = _choice("date_order")
     decimal = _choice("decimal")
     zone = Words("The market's")

@@ -69,8 +69,8 @@ def read_files(
 class ProgressBar:
     """Redrawn in place on a terminal, and a line for each quarter in a log. Short reads show nothing."""
 
-    def __init__(self, label: str = "Reading", least: int = _LONG) -> None:
-        self.label, self.least, self.shown = label, least, 0
+    def __init__(self, label: str = "Reading", least: int | None = None) -> None:
+        self.label, self.least, self.shown = label, _LONG if least is None else least, 0
 
     def __call__(self, done: int, total: int) -> None:
         if total < self.least:

@@ -114,7 +114,7 @@ def test_a_source_sees_its_own_data_and_nothing_of_other_sources_or_of_prices(ap
 
     theirs = desk.submission("C2").pk
     hidden, absent = (api("contributor").get(f"submissions/{pk}/", 404) for pk in (theirs, 999))
-    assert hidden["error"].pop("request_id") != absent["error"].pop("request_id")
+    assert hidden.pop("request_id") != absent.pop("request_id")
     assert hidden == absent
     api("contributor").post(f"submissions/{theirs}/withdraw/", {"revision": 1, "reason": "Mine"}, 404)
     assert api("contributor").all("submissions/", source="Cedar") == api("contributor").all("imports/") == []
