@@ -154,7 +154,7 @@ def test_utf8_is_not_overruled_by_an_encoding_meant_for_another_file():
         (TEXT.replace("ref,", "x,").replace("kind", "y").replace("time", "date"), "no column for ref, kind"),
         (TEXT + "D3\n", "row 4, column 'time'"),
         ("one,two\n1,2\n", "No header was recognised"),
-        ('[{"ref": 1,}]', "line 1, column 12"),
+        ('[{"ref": 1;}]', "line 1, column 11"),
         ('[{"ref": 1, "ref": 2}]', "'ref' is given twice"),
         ("[1, 2]", "list of rows"),
         ("[]", "no rows"),
