@@ -116,7 +116,7 @@ class Row(serializers.ModelSerializer):
         kind, options = super().build_standard_field(field_name, model_field)
         if kind is Exact:
             return Exact, {"allow_null": model_field.null}
-        # DRF would give a 64-bit id as a string.
+        # An id is a plain integer, whichever field this release of DRF has for 64 bits.
         return (serializers.IntegerField, {}) if model_field.primary_key else (kind, options)
 
     def build_relational_field(self, field_name: str, relation_info: Any) -> Any:

@@ -33,4 +33,4 @@ def _in_any_case(lookup: Any, compiler: Any, connection: Any) -> Any:
 def install() -> None:
     """Django compiles any node by its `as_sqlite`, if it has one."""
     for kind, as_sqlite in ((WhereNode, _in_brackets), (IContains, _in_any_case), (IExact, _in_any_case)):
-        kind.as_sqlite = as_sqlite  # type: ignore[attr-defined]
+        kind.as_sqlite = as_sqlite  # type: ignore[union-attr]
