@@ -109,9 +109,8 @@ def extents(
     """The first and last day of history, of each of these series that has any."""
     prices = Price.objects.filter(methodology=methodology, value__isnull=False)
     ends: dict[str, list[date]] = {}
-    for rows, order in product(
-        (prices, _unpublished(methodology, public)), (("series", "day"), ("-series", "-day"))
-    ):
+    tables: tuple[QuerySet[Any], ...] = (prices, _unpublished(methodology, public))
+    for rows, order in product(tables, (("series", "day"), ("-series", "-day"))):
         for code, day in first_for_each(codes, rows.order_by(*order).values("day"), "series").items():
             ends.setdefault(code, []).append(date.fromisoformat(str(day)))
     return {code: (min(days), max(days)) for code, days in ends.items()}
