@@ -1,6 +1,5 @@
 """What `pricedesk check --deploy` adds to Django's own checks."""
 
-import sqlite3
 from typing import Any
 
 from django.core import checks
@@ -22,16 +21,3 @@ def check_role(**_: Any) -> list[checks.Warning]:
     hint = "Run the desk as a role that `pricedesk grant` has set up."
     words = f"The desk's database role could lift the guards: {found}."
     return [checks.Warning(words, hint, id="pricedesk.W001")] if found else []
-
-
-@checks.register(checks.Tags.security, deploy=True)
-def check_sqlite(**_: Any) -> list[checks.Warning]:
-    """See "The WAL-reset bug" in https://sqlite.org/wal.html."""
-    version = sqlite3.sqlite_version_info
-    mended = version >= (3, 51, 3) or (3, 50, 7) <= version < (3, 51) or (3, 44, 6) <= version < (3, 45)
-    if connection.vendor != "sqlite" or mended:
-        return []
-    words = (
-        f"SQLite {sqlite3.sqlite_version} can, very rarely, lose a commit when two connections write at once."
-    )
-    return [checks.Warning(words, "Use PostgreSQL, or SQLite 3.51.3 or later.", id="pricedesk.W003")]

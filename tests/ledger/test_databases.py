@@ -1,6 +1,5 @@
 """The record holds, and queries answer alike, whatever the database's own defaults and limits."""
 
-import sqlite3
 from contextlib import closing
 from functools import partial
 from uuid import uuid4
@@ -10,7 +9,6 @@ from django.db import NotSupportedError, connection
 from django.db.models import Q
 
 from ledger.database import execute, fetch, snapshot
-from pricedesk.deploy_checks import check_sqlite
 from tests.ledger.samples.models import Deal, Trader
 from tests.ledger.support import faults, in_threads, postgresql_only, sqlite_only
 
@@ -101,13 +99,3 @@ def test_a_search_ignores_capitals_in_any_alphabet(acting, search, found):
 def test_sqlite_syncs_each_commit_and_gives_back_the_room_of_a_long_journal(db):
     wanted = {"journal_mode": "wal", "synchronous": 2, "fullfsync": 1, "journal_size_limit": 64 * 2**20}
     assert {name: fetch(f"PRAGMA {name}")[0][0] for name in wanted} == wanted
-
-
-@sqlite_only
-def test_the_deployment_check_names_a_sqlite_that_can_lose_a_commit(monkeypatch):
-    def warns(version):
-        monkeypatch.setattr(sqlite3, "sqlite_version_info", version)
-        return [warning.id for warning in check_sqlite()] == ["pricedesk.W003"]
-
-    assert all(map(warns, [(3, 40, 1), (3, 44, 5), (3, 46, 0), (3, 51, 2)]))
-    assert not any(map(warns, [(3, 44, 6), (3, 50, 7), (3, 51, 3), (3, 53, 0)]))
