@@ -21,10 +21,13 @@ _MOVING = ".moving"
 _FILLED_WITHOUT_A_DESK = {"django_migrations", "django_content_type", "auth_permission", "accounts_tally"}
 
 
+def _table_names() -> list[str]:
+    # Merely asking SQLite would create an empty database.
+    return [] if is_sqlite() and not _database_file().exists() else list(desk_table_names())
+
+
 def database_holds_data() -> bool:
-    if is_sqlite() and not _database_file().exists():
-        return False
-    tables = set(desk_table_names()) - _FILLED_WITHOUT_A_DESK
+    tables = set(_table_names()) - _FILLED_WITHOUT_A_DESK
     return any(fetch(f"SELECT 1 FROM {quote(table)} LIMIT 1") for table in sorted(tables))
 
 
@@ -74,7 +77,7 @@ def _refuse_a_full_database() -> None:
             f"The database {connection.settings_dict['NAME']} already holds a desk, or other data. "
             "Restore into an empty one."
         )
-    tables = desk_table_names()
+    tables = _table_names()
     if "django_migrations" in tables and "ledger_entry" not in tables:
         raise BackupError("The database holds another application's tables. Restore into an empty one.")
 
