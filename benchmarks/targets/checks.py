@@ -1,7 +1,7 @@
 """Replay and audit: the time for each day at both sizes, and two workers against one.
 
-The two controls that read the whole record take the time of `verify` whatever the period. So they are in
-only one figure, the audit of all of the month's desk.
+The two controls that read the whole record take the time of `verify` whatever the period. So they are only
+in the audits of a whole desk.
 """
 
 import json
@@ -42,9 +42,14 @@ def measure(bench: Bench) -> Iterator[Figure]:
     for work, trial in (
         (f"Replay of {len(days)} days", partial(_replay, years, *period)),
         (f"Audit of {len(days)} days", partial(_audit, years.environment, *period, *_DATED)),
-        ("Audit of a month, with `verify`", partial(_audit, month.environment, "--to", days[-1])),
     ):
         yield _speed_up(f"{work}, in one process", trial("--workers", 1), trial("--workers", 2))
+    one, two = (_audit(month.environment, "--to", days[-1], "--workers", count) for count in (1, 2))
+    yield _speed_up("Audit of a month, with `verify`, in one process", one, two)
+    whole = _audit(years.environment, "--from", bench.days("years")[0], "--to", days[-1], "--workers", 2)
+    late, early = 1000 * whole.seconds / bench.scale.years, 1000 * two.seconds / bench.scale.month
+    work = "Audit of all five years, with `verify`, in two processes: a day"
+    yield Figure(work, late, "ms", early, "all of one month", ("at most", _FLAT))
     yield _speed_up(
         f"Audit of {len(days)} days, on one Celery worker", *_queued(years, days, bench.scratch())
     )
@@ -121,7 +126,7 @@ def _replay(desk: Desk, *options: object) -> Done:
 def _audit(environment: Mapping[str, str], *options: object) -> Done:
     """A control on the office's duties may fail, and the audit has still done its work."""
     command, began = [*PRICEDESK, "audit", "--format", "json", *map(str, options)], time.perf_counter()
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=900)
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=3600)
     seconds = time.perf_counter() - began
     check(done.returncode in (0, 1) and done.stdout, f"The audit failed:\n{done.stderr[-1500:]}")
     _check_audit(controls := json.loads(done.stdout)["controls"])
