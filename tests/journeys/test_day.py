@@ -57,7 +57,7 @@ def test_an_anomalous_deal_goes_from_entry_to_the_published_report(desk, browse,
 
     supervisor = browse("supervisor")
     supervisor.goto(editor.url)
-    supervisor.get_by_role("link", name="Sign-off").click()
+    supervisor.get_by_role("link", name="Sign-off", exact=True).click()
     expect(supervisor.get_by_role("button", name="Sign off this region")).to_be_disabled()
 
     director = browse("director")

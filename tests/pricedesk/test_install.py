@@ -10,6 +10,7 @@ import pytest
 from pypdf import PdfReader
 
 from tests.conftest import ROOT, environment
+from tests.pricedesk.test_docs import blocks
 from tests.production.brokers import Redis
 from tests.production.processes import Process
 
@@ -48,6 +49,16 @@ def test_the_installed_package_runs_and_serves_the_demo(origin, tmp_path):
     assert "Propane cif ARA" in page.extract_text()
     assert any("NotoSans" in font.get_object()["/BaseFont"] for font in page["/Resources"]["/Font"].values())
     assert_a_worker_runs(tmp_path)
+
+
+def test_the_readmes_first_commands_work_on_a_fresh_clone(tmp_path):
+    demo, tests = (line.partition("#")[0].split() for line in blocks("README.md", "sh")[0].splitlines())
+    clone, options = tmp_path / "clone", {"env": environment(tmp_path / "home"), "text": True}
+    subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
+    printed = subprocess.check_output([*demo, "ARGS=--days 2 --no-serve"], cwd=clone, **options)
+    assert "editor" in printed and next((tmp_path / "home").glob("intl-lpg-daily-*.pdf"))
+    # The whole suite is a step of CI.
+    assert " passed" in subprocess.check_output([*tests, "ARGS=tests/cases"], cwd=clone, **options)
 
 
 def assert_a_worker_runs(folder):

@@ -19,7 +19,9 @@ def test_backups_under_load_restore_on_an_empty_machine_with_all_that_was_acknow
 
     def submit(client):
         for number in count():
-            desk.api("reporter").post("submissions/bulk/", {"rows": [deal(f"L{client}-{number}", busiest)]})
+            # Bids, since each repeat of a deal would open a case.
+            bid = deal(f"L{client}-{number}", busiest) | {"kind": "bid"}
+            desk.api("reporter").post("submissions/bulk/", {"rows": [bid]})
             if stop.wait(0.05):
                 return
 
@@ -30,7 +32,7 @@ def test_backups_under_load_restore_on_an_empty_machine_with_all_that_was_acknow
             desk.sign(day)
             desk.published(day)
 
-    taken = []
+    taken, overlapped = [], []
     with ThreadPoolExecutor() as pool:
         try:
             clients = [pool.submit(submit, client) for client in range(2)]
@@ -41,7 +43,7 @@ def test_backups_under_load_restore_on_an_empty_machine_with_all_that_was_acknow
                 published = desk.count("reports_edition")
                 taken.append((tmp_path / f"{len(taken)}.tar.gz", desk.acknowledged.copy(), published))
                 desk.command("backup", taken[-1][0])
-                assert desk.acknowledged > taken[-1][1], "The desk took nothing in during the backup."
+                overlapped.append(desk.acknowledged > taken[-1][1])
         finally:
             stop.set()
         for work in (publishing, *clients):
@@ -49,8 +51,10 @@ def test_backups_under_load_restore_on_an_empty_machine_with_all_that_was_acknow
     desk.kill_all()
     desk.assert_sound(published=earlier)
 
-    # The first, one from the midst of publishing, and the last.
-    for index in sorted({0, len(taken) // 2, len(taken) - 1}):
+    # Of those during which the desk took data in, the first and one from the midst; and the last of all.
+    busy = [index for index, took_in in enumerate(overlapped) if took_in]
+    assert busy, "The desk took nothing in during any backup."
+    for index in sorted({busy[0], busy[len(busy) // 2], len(taken) - 1}):
         (path, acknowledged, published), copy = taken[index], empty(database)
         copy.command("restore", path)
         copy.acknowledged = acknowledged

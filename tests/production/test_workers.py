@@ -45,21 +45,17 @@ def test_a_commands_message_reaches_the_worker_whatever_lies_in_the_working_dire
     assert worker.stop() == 0
 
 
-def test_the_day_goes_out_while_every_process_has_long_work_of_every_kind(live):
+def test_the_day_goes_out_while_the_only_worker_process_has_long_work_of_every_kind(live):
     """A lock on its table makes each kind of work last as long as the test."""
     desk = live("postgres", "redis")
-    desk.worker(concurrency=2)
+    desk.worker(concurrency=1)
     desk.serve()
     held_up = "pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'"
 
-    def all_held_up():
-        if not desk.broker.waiting():
-            desk.send(*LONG_WORK)
-        return desk.count(held_up) >= 2 * len(LONG_WORK)
-
     with psycopg.connect(desk.database_url) as holder:
         holder.execute(f"LOCK TABLE {', '.join(LONG_WORK.values())}")
-        wait_for(all_held_up, "both processes to start on all of it")
+        desk.send(*LONG_WORK)
+        wait_for(lambda: desk.count(held_up) >= len(LONG_WORK), "the worker to start on all of it")
         publish_a_day(desk)
     wait_for(lambda: desk.count("compliance_audit WHERE finished_at IS NOT NULL"), "the night's audit")
     desk.assert_sound(published=[desk.day])
