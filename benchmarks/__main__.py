@@ -73,6 +73,7 @@ def main() -> int:
                     with bench.tidily():
                         for figure in import_module(f"benchmarks.targets.{name}").measure(bench):
                             figures.append((bench.database.title, figure))
+                            say(f"  {figure.work}: {' | '.join(figure.cells())}")
                 except CheckFailed as failure:
                     say(f"FAILED: {name} on {bench.database.title}: {failure}")
                     status = 1

@@ -33,7 +33,7 @@ class Scale(NamedTuple):
     def __str__(self) -> str:
         return (
             f"The month has {self.month:,} publication days and the five years {self.years:,}, with "
-            f"{self.daily:,} submissions on each. Times are medians of {self.repeats} or more runs"
+            f"{self.daily:,} submissions on each. Short work is timed {self.repeats} or more times"
         )
 
 

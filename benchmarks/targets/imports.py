@@ -34,7 +34,7 @@ from ledger.verification import verify
 from pricedesk.demo.trading import as_csv
 
 _COMPANIES = ("source", "buyer", "seller")
-_MOST_REPEATS = 3
+_MOST_REPEATS = 2
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
