@@ -25,6 +25,7 @@ _TROUBLES = [name for name, script in MARKET["troubles"].items() if not script["
 _TERMS = ("market", "buyer", "seller", "price", "premium", "period")
 # In a region on one day. Past that, distinct terms are hard to come by.
 _MOST_DEALS = 1500
+_TRIES = 50
 
 
 _catalogue = cache(builtin_catalogue)
@@ -77,12 +78,14 @@ class BusyTrading(Trading):
         return buyer, seller, self.random.choice([seller, seller, *BROKERS])
 
     def _deal(self, series: Series, period: Period, at: float, *, late: bool = False) -> Row:
-        deal = super()._deal(series, period, at, late=late)
-        while (terms := tuple(deal.get(name) for name in _TERMS)) in self._dealt:
-            self.rows.pop()
+        for _ in range(_TRIES):
             deal = super()._deal(series, period, at, late=late)
-        self._dealt.add(terms)
-        return deal
+            if (terms := tuple(deal.get(name) for name in _TERMS)) not in self._dealt:
+                self._dealt.add(terms)
+                return deal
+            self.rows.pop()
+        # Every pair has dealt at this price.
+        return self._row(series, period, "bid", at - 2 * half_spread(series, at), self.random.choice(TRADERS))
 
     def add(self, series: Series) -> None:
         """One more row. Most are for the front period."""
