@@ -15,6 +15,9 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, as on a real desk, so that threads and locks behave as they do there.
     DATABASES["default"]["NAME"] = PRICEDESK_HOME / "desk.sqlite3"
     DATABASES["default"]["TEST"] = {"NAME": str(PRICEDESK_HOME / "test.sqlite3")}
+else:
+    # A live server's threads would keep theirs open, and the test database could not be dropped.
+    DATABASES["default"]["CONN_MAX_AGE"] = 0
 
 ALLOWED_HOSTS = ["testserver", "localhost", "127.0.0.1"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

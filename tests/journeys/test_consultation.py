@@ -1,5 +1,6 @@
 from datetime import date
 
+import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
@@ -8,36 +9,39 @@ from reports.tasks import advance_consultations
 from tests.reports.pdf.reading import words
 
 
-def test_a_change_goes_from_informal_review_to_its_published_comments(desk, browse, monkeypatch, settings):
+@pytest.mark.parametrize("role", ["editor", "admin"])
+def test_a_change_goes_from_informal_review_to_its_published_comments(
+    desk, browse, monkeypatch, settings, role
+):
     desk.trade()
     desk.publish()
     # Three weeks pass, so the server keeps the desk's time and its sessions last.
     monkeypatch.setattr(timezone, "now", lambda: desk.now)
     settings.SESSION_COOKIE_AGE = 90 * 86400
 
-    editor = browse("editor")
-    editor.goto("/proposals/")
-    editor.get_by_label("Title").fill("Port costs in the netback")
-    editor.get_by_label("To apply from").fill("2019-09-01")
-    editor.get_by_role("button", name="Begin").click()
-    draft = editor.get_by_label("The draft", exact=True)
+    proposer = browse(role)
+    proposer.goto("/proposals/")
+    proposer.get_by_label("Title").fill("Port costs in the netback")
+    proposer.get_by_label("To apply from").fill("2019-09-01")
+    proposer.get_by_role("button", name="Begin").click()
+    draft = proposer.get_by_label("The draft", exact=True)
     draft.fill(draft.input_value().replace('"japan - freight"', '"japan - freight - 5"'))
-    editor.get_by_role("button", name="Save the draft").click()
-    expect(editor.get_by_text("It changes the rules of netback.")).to_be_visible()
+    proposer.get_by_role("button", name="Save the draft").click()
+    expect(proposer.get_by_text("It changes the rules of netback.")).to_be_visible()
 
-    editor.get_by_role("link", name="Back-test").click()
-    editor.get_by_role("button", name="Run the back-test").click()
-    expect(editor.get_by_role("progressbar")).to_be_visible()
+    proposer.get_by_role("link", name="Back-test").click()
+    proposer.get_by_role("button", name="Run the back-test").click()
+    expect(proposer.get_by_role("progressbar")).to_be_visible()
     run_waiting(clock=timezone.now)
-    expect(editor.get_by_role("row", name="Netback")).to_contain_text("-5.00", timeout=20_000)
+    expect(proposer.get_by_role("row", name="Netback")).to_contain_text("-5.00", timeout=20_000)
 
-    editor.get_by_role("link", name="Overview").click()
-    editor.get_by_label("Informal review").fill("Three traders say that port costs matter.")
-    editor.get_by_label("What would change").fill("The netback falls by $5/t of port costs.")
-    editor.get_by_label("Rationale").fill("Sellers bear them.")
-    editor.get_by_role("button", name="Save", exact=True).click()
-    editor.get_by_role("button", name="Send to the directors").click()
-    expect(editor.get_by_text("It has gone to the directors.")).to_be_visible()
+    proposer.get_by_role("link", name="Overview").click()
+    proposer.get_by_label("Informal review").fill("Three traders say that port costs matter.")
+    proposer.get_by_label("What would change").fill("The netback falls by $5/t of port costs.")
+    proposer.get_by_label("Rationale").fill("Sellers bear them.")
+    proposer.get_by_role("button", name="Save", exact=True).click()
+    proposer.get_by_role("button", name="Send to the directors").click()
+    expect(proposer.get_by_text("It has gone to the directors.")).to_be_visible()
 
     director = browse("director")
     director.get_by_role("link", name="approve the proposal").click()
@@ -57,23 +61,26 @@ def test_a_change_goes_from_informal_review_to_its_published_comments(desk, brow
 
     desk.go_to(date(2019, 7, 23))
     advance_consultations()
-    editor.goto("/")
-    editor.get_by_role("link", name="respond to 2 comments, and propose").click()
-    editor.get_by_role("link", name="2 comments").click()
+    proposer.goto("/")
+    proposer.get_by_role("link", name="respond to 2 comments, and propose").click()
+    proposer.get_by_role("link", name="2 comments").click()
     for response in ("Thank you.", "We weighed your costs."):
-        card = editor.get_by_role("article").first
+        card = proposer.get_by_role("article").first
         card.get_by_label("Response").fill(response)
-        with editor.expect_navigation():
+        with proposer.expect_navigation():
             card.get_by_role("button", name="Save the response").click()
-    editor.get_by_role("link", name="Overview").click()
-    editor.get_by_label("Adopt the draft").check()
-    editor.get_by_label("Reasons").fill("The market supports it.")
-    editor.get_by_role("button", name="Send the decision").click()
-    expect(editor.get_by_text("The decision has gone to the directors.")).to_be_visible()
+    proposer.get_by_role("link", name="Overview").click()
+    proposer.get_by_label("Adopt the draft").check()
+    proposer.get_by_label("Reasons").fill("The market supports it.")
+    proposer.get_by_role("button", name="Send the decision").click()
+    expect(proposer.get_by_text("The decision has gone to the directors.")).to_be_visible()
     director.reload()
     director.get_by_role("button", name="Approve").click()
-    director.get_by_role("button", name="Publish the decision").click()
-    expect(director.get_by_text("The decision is published.")).to_be_visible()
+    expect(director.get_by_text("Your approval is recorded.")).to_be_visible()
+    publisher = proposer if role == "admin" else director
+    publisher.reload()
+    publisher.get_by_role("button", name="Publish the decision").click()
+    expect(publisher.get_by_text("The decision is published.")).to_be_visible()
 
     visitor.goto("/consultations/")
     visitor.get_by_role("link", name="Port costs in the netback").click()
