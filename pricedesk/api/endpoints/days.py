@@ -59,6 +59,13 @@ def still_open(day: Day) -> list[OpenItem]:
     return [] if is_published(**day.key) else open_items(day, timezone.now())
 
 
+def _is_outdated(day: Day) -> bool:
+    if DayState.objects.filter(**day.key, due_since__isnull=False).exists():
+        return True
+    # A worker may have run the day, and cleared its mark, since this run was read.
+    return Run.objects.filter(**day.key, pk__gt=day.run.pk).exists() and not is_published(**day.key)
+
+
 def _state(call: Call, day: Day) -> dict[str, Any]:
     covered, signed = reach.series_covered(call.rights, day.methodology), standing_sign_offs(day)
     regions = {day.series(code).region for code in covered}
@@ -66,7 +73,7 @@ def _state(call: Call, day: Day) -> dict[str, Any]:
     return {
         "run": day.run,
         "published": is_published(**day.key),
-        "run_due": DayState.objects.filter(**day.key, due_since__isnull=False).exists(),
+        "run_due": _is_outdated(day),
         "regions": [
             {"code": code, "name": day.region(code), "closes_at": closes, "signed_off": code in signed}
             for code, closes in day.closes.items()

@@ -210,3 +210,12 @@ def test_supervisors_calendars_and_methodologies(api, desk):
     series = api("contributor").get("methodologies/small/series/")
     assert (series[0]["code"], series[0]["size"]["min"]) == ("cargo", "10000")
     assert "[series.cargo]" in api("auditor").get("methodologies/small/versions/2019-01/")["source"]
+
+
+def test_a_run_that_a_worker_overtakes_while_it_is_being_read_is_shown_as_due(api, desk, monkeypatch):
+    stale = desk.run()
+    desk.trade()
+    desk.run()
+    assert api("editor").get(f"days/small/{desk.day}/")["run_due"] is False
+    monkeypatch.setattr("pricedesk.api.reach.opened", lambda *_: stale)
+    assert api("editor").get(f"days/small/{desk.day}/")["run_due"] is True
