@@ -117,7 +117,11 @@ def test_a_link_to_anything_but_a_stored_file_is_refused(kind):
         read(repacked(lambda members: [members[0], (link, b""), *members[1:]]))
 
 
-@pytest.mark.parametrize("other", [b"", b"SQLite format 3\0" * 99, gzip.compress(b"-- SQL\n" * 99)])
+@pytest.mark.parametrize(
+    "other",
+    [b"", b"SQLite format 3\0" * 99, gzip.compress(b"-- SQL\n" * 99, mtime=0)],
+    ids=["empty", "a database", "a gzipped dump"],
+)
 def test_another_kind_of_file_is_refused(other):
     with pytest.raises(BackupError, match="not a pricedesk backup"):
         read(other)
