@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.stored.fixtures import stored_desk, stored_home, stored_migrated, stored_release  # noqa: F401
+
 ROOT = Path(__file__).parent.parent
 
 gc.set_threshold(50_000, 20, 20)  # as the command line does

@@ -35,6 +35,16 @@ def test_the_stored_backup_restores_verifies_replays_and_publishes(empty, databa
     carry_on(desk)
 
 
+def test_the_backup_with_every_sealed_model_restores_into_postgres(empty, stored_release):
+    desk = empty("postgres")
+    desk.command(
+        "restore", stored_release / "backup.tar.gz", "--checkpoint", stored_release / "checkpoint.txt"
+    )
+    assert "All agree" in desk.command("replay").stdout
+    desk.command("export", "--all-revisions", "--out", exported := desk.folder / "export.csv")
+    assert exported.read_bytes() == (stored_release / "export.csv").read_bytes()
+
+
 def test_a_later_release_backs_up_and_restores_an_older_desk_but_not_the_other_way(empty, tmp_path):
     code = tmp_path / "later"
     for package in PACKAGES:

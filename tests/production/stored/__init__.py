@@ -26,3 +26,8 @@ def use_product_settings(desk):
 def carry_on(desk, recorded):
     """Check that a desk holds what was recorded, that its users get in, and that it publishes a day more."""
     desk.stage("carry_on", recorded, module=AGENCY)
+
+
+def unowned(member):
+    """A filter for `tarfile`, so that an archive does not name whoever made it."""
+    return member.replace(uid=0, gid=0, uname="", gname="", deep=False)

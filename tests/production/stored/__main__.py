@@ -12,11 +12,6 @@ from pathlib import Path
 from tests.production import stored
 from tests.production.desk import LiveDesk
 
-
-def unowned(member):
-    return member.replace(uid=0, gid=0, uname="", gname="", deep=False)
-
-
 with tempfile.TemporaryDirectory() as scratch:
     desk = LiveDesk(Path(scratch))
     recorded = stored.open_agency(desk)
@@ -26,7 +21,7 @@ with tempfile.TemporaryDirectory() as scratch:
     for folder in ("mail", "upkeep"):
         shutil.rmtree(desk.home / folder, ignore_errors=True)
     with tarfile.open(stored.FOLDER, "w:xz") as tar:
-        tar.add(desk.home, ".", filter=unowned)
+        tar.add(desk.home, ".", filter=stored.unowned)
 stored.RECORDED.write_text(json.dumps(recorded, indent=1) + "\n")
 for path in (stored.FOLDER, stored.BACKUP, stored.RECORDED):
     print(f"{path.name}: {path.stat().st_size:,} bytes")
