@@ -4,7 +4,7 @@ from assessments.models.data import Amendment, Import, Submission, Value
 from assessments.models.parties import Contact, Group, Membership, Party, SavedLayout, Suspension
 from assessments.models.registers import Recusal
 from assessments.models.rulebooks import Closure, MethodologyVersion
-from assessments.models.rulings import Confirmation, Decision, Flag, GapClosure, Judgment, State
+from assessments.models.rulings import Confirmation, DayClosure, Decision, Flag, GapClosure, Judgment, State
 from assessments.models.runs import DayState, DealSummary, Price, Run
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "Closure",
     "Confirmation",
     "Contact",
+    "DayClosure",
     "DayState",
     "DealSummary",
     "Decision",

@@ -136,3 +136,19 @@ class Confirmation(AboutPrice):
     def as_fact(self) -> facts.Confirmation:
         period = Period.parse(self.period)
         return facts.Confirmation(series=self.series, period=period, check=self.doubt, value=self.value)
+
+
+class DayClosure(Recorded):
+    """A supervisor's word that a day will not be published. It lapses if the day's market data changes."""
+
+    immutable = True
+
+    methodology = models.CharField(max_length=80)
+    day = models.DateField(db_index=True)
+    reason = models.TextField(help_text="For staff only: it may name a source.")
+    data_version = models.CharField(max_length=80, help_text="Of the day's submissions when it was closed.")
+    closed_by = person()
+    closed_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"closure of {self.methodology} for {self.day}"

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from assessments.background.courier import hurry
 from assessments.models import DayState, Price
 
-# Older data is history: its days are assessed only when someone asks.
+# An older day is assessed only when someone asks, though later days may have to wait for it.
 RECENT = timedelta(days=4)
 
 

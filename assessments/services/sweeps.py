@@ -13,6 +13,7 @@ from assessments.services.calendars import closures_around
 from assessments.services.queue import RECENT, is_published
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import run_day
+from assessments.services.unpublished_days import standing_closure
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +34,7 @@ def mark_timestamps(*, now: datetime) -> None:
             due = Schedule(methodology, closures).due(day) if methodology else []
             stamps = {clock.on(day) for clock in {clock for series in due for clock in series.clocks}}
             passed = max((stamp for stamp in stamps if opened <= stamp <= now), default=None)
-            if passed and not is_published(code, day):
+            if passed and not is_published(code, day) and not standing_closure(code, day):
                 state, _ = DayState.objects.get_or_create(methodology=code, day=day)
                 if state.checked_at is None or state.checked_at < passed:
                     DayState.objects.filter(pk=state.pk, due_since=None).update(due_since=passed)

@@ -12,7 +12,16 @@ from django.db.models import Max, Min
 from accounts.models import Grant, Role
 from accounts.rights import Scope
 from assessments.core.catalogue import Catalogue
-from assessments.models import Amendment, Confirmation, Decision, GapClosure, Judgment, Submission, Value
+from assessments.models import (
+    Amendment,
+    Confirmation,
+    DayClosure,
+    Decision,
+    GapClosure,
+    Judgment,
+    Submission,
+    Value,
+)
 from assessments.services.rulebooks import scope_of
 from assessments.services.visibility import scopes_of
 from compliance.models import Analysis, Commentary, SignOff
@@ -94,6 +103,9 @@ def hands(catalogue: Catalogue, first: date, last: date) -> Iterator[Hand]:
             for scope in [Scope(code[0], place)] if where == "region" else places(place):
                 if code in ([], [scope.methodology]):
                     yield Hand(user, did, scope, day, began, ended, model, pk)
+    for row in DayClosure.objects.filter(day__range=(first, last)).order_by("pk"):
+        scope, at_once = Scope(row.methodology), (row.closed_at, row.closed_at)
+        yield Hand(row.closed_by_id, "closed a day", scope, row.day, *at_once, DayClosure, row.pk)
 
 
 class Roles:

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import F, Q
 
 from assessments.core.methodology import Methodology
 from assessments.core.periods import Period
 from assessments.core.results import Price
 from assessments.core.schedule import Schedule
-from assessments.models import DayState, Decision, Judgment, State, Submission
-from assessments.models import Price as PublishedPrice
+from assessments.models import Decision, Judgment, State, Submission
 from assessments.services.calendars import closures_around
 from assessments.services.days import Day
-from assessments.services.queue import RECENT, is_published
+from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue
+from assessments.services.unpublished_days import days_awaited
 from compliance.services.single_source import awaiting_analysis
 from compliance.services.sources import companies
 
@@ -27,7 +27,7 @@ class OpenItem(NamedTuple):
     series: str = ""
     period: Period | None = None
     record: int | None = None  # the id of the submission, decision, judgment or source that it waits on
-    earlier: date | None = None  # the day that must be published first
+    earlier: date | None = None  # the day that must first be published or closed
 
 
 KINDS = {
@@ -77,26 +77,15 @@ def _item(day: Day, kind: str, price: Price, words: str, record: int | None = No
 
 def _timing(day: Day, now: datetime) -> Iterator[OpenItem]:
     # Averages and changes would otherwise pass over a day that is merely late.
-    traded = Submission.objects.filter(methodology=OuterRef("methodology"), day=OuterRef("day"))
-    states = DayState.objects.filter(Exists(traded), methodology=day.run.methodology)
-    if day.methodology.has_curves:
-        # A curve is built on the one before, with or without market data, once there has been a first.
-        issued = PublishedPrice.objects.filter(methodology=OuterRef("methodology"), day__lt=OuterRef("day"))
-        states = DayState.objects.filter(Exists(traded) | Exists(issued), methodology=day.run.methodology)
-    earlier = states.filter(day__lt=day.date, day__gte=day.date - 2 * RECENT).order_by("day")
-    late = [state.day for state in earlier if _is_publication_day(day, state.day)]
+    late = days_awaited(day)
+    why = "is still open" if day.methodology.has_curves else "has market data"
     for region, closes in day.closes.items():
         if now < closes:
             name = day.methodology.regions[region]
             yield OpenItem("not-closed", region, f"{name} closes at {closes:%H:%M} UTC on {closes:%Y-%m-%d}.")
-        if late:
-            words = f"{late[0]} {'is still open' if day.methodology.has_curves else 'has market data'}"
-            words += " and must be published first."
-            yield OpenItem("earlier-day", region, words, earlier=late[0])
-
-
-def _is_publication_day(day: Day, other: date) -> bool:
-    return bool(Schedule(day.methodology, day.facts.closures).due(other))
+        for earlier in late:
+            words = f"{earlier} {why} and must be published first, or closed unpublished."
+            yield OpenItem("earlier-day", region, words, earlier=earlier)
 
 
 def awaited(day: Day) -> list[Methodology]:

@@ -46,6 +46,7 @@ COMMANDS = {
     "analyse": Command(_DAY, "Record the analysis of a single-source price", "rulings:analyse"),
     "sign-off": Command(_DAY, "Sign off a region", "day:sign_off"),
     "publish": Command(_DAY, "Publish a day that is signed off", "day:publish"),
+    "close-day": Command(_DAY, "Close a day without publishing it", "day:close_day"),
     "report": Command(_RECORD, "Write a published report", "report"),
     "export": Command(_RECORD, "Write published prices as CSV, XLSX or JSON", "export"),
     "backtest": Command(_RECORD, "Show what another version would have done to each price", "backtest"),

@@ -8,11 +8,14 @@ from datetime import date
 from django.conf import settings
 from django.utils import timezone
 
+from accounts.errors import Refused
+from assessments.models import Submission
 from assessments.services.days import Day
 from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import open_day, run_day
-from compliance.services import signoffs
+from assessments.services.unpublished_days import is_publication_day
+from compliance.services import day_closures, signoffs
 from compliance.services.open_items import KINDS, open_items
 from ledger.checkpoints import sign_checkpoint
 from pricedesk.commands.acting import acting, add_actor
@@ -95,6 +98,28 @@ def sign_off(args: argparse.Namespace) -> None:
             print(f"Signed off {region}.")
         if publishing.is_signed_off(args.methodology, args.date):
             _print_edition(publishing.publish_signed(args.methodology, args.date, now=timezone.now()))
+
+
+def close_day_options(parser: argparse.ArgumentParser) -> None:
+    add_day(parser)
+    words = "close every unpublished day with market data, from --date to this day"
+    parser.add_argument("--to", type=iso_date, metavar="DATE", help=words)
+    parser.add_argument("--reason", required=True, help="kept for the auditor, and not printed")
+    add_actor(parser)
+
+
+def close_day(args: argparse.Namespace) -> None:
+    code, days = args.methodology, [args.date]
+    if args.to:
+        rows = Submission.objects.filter(methodology=code, day__range=(args.date, args.to))
+        traded = rows.order_by("day").values_list("day", flat=True).distinct()
+        days = [day for day in traded if not is_published(code, day) and is_publication_day(code, day)]
+        if not days:
+            raise Refused(f"{code} has no unpublished day with market data from {args.date} to {args.to}.")
+    with acting(args) as by:
+        for day in days:
+            day_closures.close_day(code, day, reason=args.reason, **by)
+            print(f"Closed {code} for {day}, unpublished.")
 
 
 def publish_options(parser: argparse.ArgumentParser) -> None:

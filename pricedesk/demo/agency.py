@@ -20,7 +20,9 @@ from assessments.services.imports import import_batches
 from assessments.services.parties import link_contributor
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import run_day
+from assessments.services.unpublished_days import is_publication_day
 from compliance.services.credibility import recompute
+from compliance.services.day_closures import close_day
 from compliance.services.supervisors import approve_nomination, nominate
 from ledger.checkpoints import sign_checkpoint
 from pricedesk.demo.alerts import StagedTrading, survey
@@ -59,6 +61,7 @@ def build_demo(
     vet_sources(room)
     open_office(room)
     settle_in(room)
+    _close_an_earlier_day(room, calendar[0])
     CurveDesk(room, calendar, send).book()
     for number, day in enumerate(calendar, 1):
         if progress:
@@ -116,6 +119,14 @@ def hire(password: str, now: datetime) -> Newsroom:
             for director in ("director", "chair"):
                 approve_nomination(nominee, actor=users[director], now=now)
     return Newsroom(users, now)
+
+
+def _close_an_earlier_day(room: Newsroom, first: date) -> None:
+    catalogue = desk_catalogue()
+    code = next(code for code in catalogue.methodologies if not catalogue.in_force(code, first).has_curves)
+    days = (first - timedelta(back) for back in range(3, 30))
+    day = next(day for day in days if is_publication_day(code, day))
+    close_day(code, day, reason="The desk had not yet opened.", **room.by("supervisor"))
 
 
 def _trade(room: Newsroom, day: date, *, opening: bool, left: int) -> None:

@@ -10,10 +10,11 @@ from accounts.rights import Rights
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
 from assessments.core.schedule import Schedule
-from assessments.models import DayState, Run, Submission
+from assessments.models import DayClosure, DayState, Run, Submission
 from assessments.services.calendars import closures_around
 from assessments.services.listing import markets_with_data
 from assessments.services.rulebooks import desk_catalogue, scope_of
+from assessments.services.unpublished_days import standing_closure
 from reports.models import Edition
 
 
@@ -40,13 +41,18 @@ def methodologies_for(rights: Rights, catalogue: Catalogue, day: date, *roles: s
 
 
 def open_days(catalogue: Catalogue) -> dict[str, list[date]]:
-    """By methodology, oldest first: the publication days that have market data and are not yet published."""
+    """By methodology, oldest first: publication days with market data, neither published nor closed."""
     traded = Submission.objects.filter(methodology=OuterRef("methodology"), day=OuterRef("day"))
     states = list(DayState.objects.filter(Exists(traded)).order_by("day").values_list("methodology", "day"))
     closures = closures_around(states[0][1], states[-1][1]) if states else {}
+    closed = set(
+        DayClosure.objects.filter(day__in={day for _, day in states}).values_list("methodology", "day")
+    )
     found: dict[str, list[date]] = {}
     for code, day in states:
-        if Schedule(rules_for(catalogue, code, day), closures).due(day):
+        if Schedule(rules_for(catalogue, code, day), closures).due(day) and (
+            (code, day) not in closed or not standing_closure(code, day)
+        ):
             found.setdefault(code, []).append(day)
     return found
 

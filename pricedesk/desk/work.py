@@ -14,7 +14,7 @@ from accounts.rights import Scope
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
 from assessments.methodologies.wording import counted
-from assessments.models import Judgment
+from assessments.models import DayState, Judgment
 from assessments.services.curves import ANALYSTS
 from assessments.services.days import Day
 from compliance.models import Case, Supervisor
@@ -67,6 +67,7 @@ def day_tasks(request: DeskRequest, day: Day, regions: list[Region], now: dateti
         where = _where(day.methodology, item.region, day.date)
         return Task(KINDS[item.kind], item.text, item_url(rights, day, item), due, where, tone)
 
+    yield from _earlier_day_tasks(request, day, regions)
     for region in regions:
         where = _where(day.methodology, region.code, day.date)
         for item in region.items:
@@ -93,6 +94,17 @@ def day_tasks(request: DeskRequest, day: Day, regions: list[Region], now: dateti
             yield Task(
                 "Sign-off", "Nothing is open: it is ready for you to sign.", url, region.closes, where, "good"
             )
+
+
+def _earlier_day_tasks(request: DeskRequest, day: Day, regions: list[Region]) -> Iterator[Task]:
+    """Days that nothing else would bring to an editor, since their data came too late to start a run."""
+    code = day.run.methodology
+    late = {item.earlier: item for region in regions for item in region.items if item.earlier}
+    if late and request.rights.has(Role.EDITOR):
+        followed = set(DayState.objects.filter(methodology=code).values_list("day", flat=True))
+        for earlier in sorted(late.keys() - followed):
+            url = reverse("board-day", args=(code, earlier))
+            yield Task(KINDS["earlier-day"], late[earlier].text, url, where=day.methodology.name, tone="bad")
 
 
 def _is_revision(day: Day, item: OpenItem) -> bool:

@@ -7,16 +7,19 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from rest_framework import serializers
 
-from accounts.models import STAFF
+from accounts.models import STAFF, Role
 from accounts.rights import Scope
-from assessments.models import DayState, Run
+from assessments.models import DayClosure, DayState, Run, Submission
 from assessments.services.days import Day
 from assessments.services.queue import is_published
+from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import RUNNERS, request_run
+from assessments.services.unpublished_days import data_version, standing_closure
+from compliance.services import day_closures
 from compliance.services.open_items import KINDS, OpenItem, open_items
 from compliance.services.signoffs import standing_sign_offs
 from pricedesk.api import reach
-from pricedesk.api.fields import Row
+from pricedesk.api.fields import Code, Reason, Row
 from pricedesk.api.filters import OfDay
 from pricedesk.api.routing import Call, get, post
 
@@ -38,6 +41,23 @@ class OpenItemSerializer(serializers.Serializer):
     series = serializers.CharField()
     period = serializers.CharField(allow_null=True)
     record = serializers.IntegerField(allow_null=True, help_text="The submission, decision or judgment.")
+    earlier = serializers.DateField(allow_null=True, help_text="The day to publish or close first.")
+
+
+class DayClosureSerializer(Row):
+    class Meta:
+        model = DayClosure
+        fields = ("id", "methodology", "day", "reason", "closed_by", "closed_at")
+
+
+class DayClosureState(serializers.Serializer):
+    seal = serializers.CharField(help_text="It stands for the day's market data. Send it to close the day.")
+    submissions = serializers.IntegerField()
+    closure = DayClosureSerializer(allow_null=True, help_text="Null too if it has lapsed.")
+
+
+class ClosingDay(Reason):
+    seal = Code(source="seen", help_text="From the day's closure as you read it.")
 
 
 class RegionState(serializers.Serializer):
@@ -103,3 +123,24 @@ def run_day(call: Call, methodology: str, day: date) -> dict[str, Any]:
     A new run is stored only if something that it reads has changed.
     """
     return _state(call, request_run(methodology, day, **call.by))
+
+
+@get(DAY + "closure/", STAFF, gives=DayClosureState)
+def read_day_closure(call: Call, methodology: str, day: date) -> dict[str, Any]:
+    """Whether a day is closed unpublished, and the seal to close it with."""
+    call.rights.require(*STAFF, scope=Scope(methodology))
+    desk_catalogue().in_force(methodology, day)
+    return {
+        "seal": data_version(methodology, day),
+        "submissions": Submission.objects.filter(methodology=methodology, day=day).count(),
+        "closure": standing_closure(methodology, day),
+    }
+
+
+@post(DAY + "closure/", (Role.EDITOR,), takes=ClosingDay, gives=DayClosureSerializer)
+def close_day(call: Call, methodology: str, day: date) -> DayClosure:
+    """Close a day unpublished, as one of the report's supervisors.
+
+    Later days then no longer wait for it. If its data has changed since you read the seal, the answer is 409.
+    """
+    return day_closures.close_day(methodology, day, **call.body, **call.by)

@@ -12,8 +12,9 @@ from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_YOUR_METHODOLOGY
-from accounts.models import STAFF
+from accounts.models import STAFF, Role
 from accounts.pages import attempt
+from accounts.rights import Scope
 from assessments.core.results import Price
 from assessments.core.schedule import Schedule
 from assessments.models import DayState, Submission
@@ -22,6 +23,7 @@ from assessments.services.days import Day, latest_day
 from assessments.services.prices import as_published
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import RUNNERS, request_run
+from assessments.services.unpublished_days import standing_closure
 from compliance.services.open_items import KINDS
 from pricedesk.desk import markets
 from pricedesk.desk.filters import BoardFilters, DayPicker
@@ -84,6 +86,12 @@ def board_day(request: DeskRequest, methodology: str, day: date) -> HttpResponse
         and not edition
         and day <= now.date() + timedelta(1)
         and covered(rights, rules, *RUNNERS),
+        "closure": staff and not edition and standing_closure(methodology, day),
+        "may_close": due
+        and not edition
+        and day < now.date()
+        and rights.has(Role.EDITOR, scope=Scope(methodology)),
+        "reads_closure": rights.has(*STAFF, scope=Scope(methodology)),
         "waiting": staff and not edition and DayState.objects.filter(**key).exclude(due_since=None).first(),
     }
     if assessed and assessed.closes:

@@ -109,7 +109,8 @@ def _tasks(request: DeskRequest, catalogue: Catalogue, days: list[OpenDay], now:
     for day in days:
         if day.run and request.rights.has(*HANDLERS):
             tasks += day_tasks(request, day.run, day.regions, now)
-    return in_order(tasks, now)
+    # Several open days may wait for the same earlier one.
+    return in_order(list(dict.fromkeys(tasks)), now)
 
 
 def _day_with_no_data(methodology: str, now: datetime) -> list[date]:

@@ -27,6 +27,15 @@ def publish_days(desk, *days):
     return editions
 
 
+def send_late(desk, day, ref=""):
+    """A cargo deal at 420 for an earlier day, received at the desk's present time."""
+    start, end = day + timedelta(12), day + timedelta(14)
+    desk.send(
+        "ref,time,source,market,kind,price,volume,start,end,buyer,seller\n"
+        f"{ref or day},{day} 15:00,Alder,cargo,deal,420,20000,{start},{end},Alder,Birch"
+    )
+
+
 def hire(desk, name, role, markets):
     desk.users[name] = add_user(
         name, roles=[role], markets=markets, password=None, email=f"{name}@test.example", **desk.by("admin")
