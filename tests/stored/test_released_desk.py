@@ -5,6 +5,7 @@ from hashlib import sha256
 
 import pytest
 from django.apps import apps
+from django.conf import global_settings
 from python_calamine import CalamineWorkbook
 
 from assessments.models import MethodologyVersion, Run
@@ -17,7 +18,7 @@ from ledger.models import recorded_models
 from ledger.verification import verify
 from reports.models import Edition
 from tests.conftest import run_command
-from tests.stored import EXPORT_FORMATS, NEXT_DAY, OPEN_DAY, RECORDED
+from tests.stored import EXPORT_FORMATS, NEXT_DAY, OPEN_DAY, PASSWORD, RECORDED
 from tests.stored.staff import METHODOLOGIES, prices_on, publish_all
 
 recorded = json.loads(RECORDED.read_text())
@@ -105,3 +106,10 @@ def test_it_trades_one_more_day_and_publishes_what_the_release_would_have(stored
     replayed = replay()
     assert (replayed.faults, replayed.days) == ([], len(recorded["reports"]) + 2 * len(METHODOLOGIES))
     assert verify((stored_release / "checkpoint.txt").read_text()).faults == []
+
+
+def test_its_users_sign_in_and_open_the_days_that_it_published(stored_desk, client, settings):
+    settings.PASSWORD_HASHERS = global_settings.PASSWORD_HASHERS  # the product's, not the tests' quick one
+    assert client.post("/sign-in/", {"username": "editor", "password": PASSWORD}).url == "/"
+    for edition in Edition.objects.all():
+        assert client.get(f"/reports/{edition.methodology}/{edition.day}/").status_code == 200
