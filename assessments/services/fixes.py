@@ -14,6 +14,8 @@ from assessments.core.numbers import round_to
 from assessments.core.results import Price
 from assessments.models import Judgment, State, Submission, Value
 from assessments.models import Price as PublishedPrice
+from assessments.models.data import period_from
+from assessments.services.averaged_days import averaged_days
 from assessments.services.days import Day
 from assessments.services.mistyped import corrected_submission, with_its_basis, without_lapsed_exclusion
 from assessments.services.submissions import SubmissionChanges, write_submissions
@@ -69,8 +71,7 @@ class Figure(Fix):
     high: Decimal | None = None
 
     def first_day(self, target: Target) -> date:
-        held = self._held_judgment(target)
-        return held.day if held else target.day.date
+        return min([target.day.date, *(held.day for held in self._held_judgments(target))])
 
     def applied(self, target: Target, day: Day) -> Facts:
         judged, read = _judged_figure(target), day.facts
@@ -100,7 +101,7 @@ class Figure(Fix):
         return replace(read, values=[*read.values, given], judgments=others)
 
     def mend_record(self, target: Target) -> None:
-        if held := self._held_judgment(target):
+        for held in self._held_judgments(target):
             held.low, held.high = self._ends(target)
             held.save()
 
@@ -125,19 +126,19 @@ class Figure(Fix):
             raise Refused(f"{series.name} moves in steps of {step}.")
         return low, high
 
-    def _held_judgment(self, target: Target) -> Judgment | None:
-        """One that holds for its whole period, and so made this price on other days too."""
+    def _held_judgments(self, target: Target) -> list[Judgment]:
+        """One that holds for its period made other days' prices too, and may have been agreed again."""
         judged = _judged_figure(target)
         if not (judged and target.series.judgment_holds):
-            return None
+            return []
         rows = Judgment.objects.filter(
             methodology=target.day.run.methodology,
             series=judged.series,
             period=str(judged.period),
-            day__lte=target.day.date,
-            state=State.IN_FORCE,
+            state__in=(State.IN_FORCE, State.SUPERSEDED),
+            reviewed_by__isnull=False,
         )
-        return rows.order_by("day", "pk").last()
+        return [row for row in rows.order_by("pk") if row.as_fact() == judged]
 
 
 def _judged_figure(target: Target) -> facts.Judgment | None:
@@ -215,6 +216,32 @@ class MistypedValue(Fix):
         if stored.as_fact() == self.as_read(target.day):
             stored.value, stored.low, stored.high = self.value, self.low, self.high
             stored.save()
+
+
+@dataclass(frozen=True)
+class LateDay(Fix):
+    """A day of the same methodology that was published after averages whose span it is in."""
+
+    day: date
+
+    def first_day(self, target: Target) -> date:
+        return self.day
+
+    def applied(self, target: Target, day: Day) -> Facts:
+        if day.run.methodology != target.day.run.methodology:
+            return day.facts
+        rows = PublishedPrice.objects.current().filter(
+            methodology=day.run.methodology, day=self.day, series__in=averaged_days(day).get(self.day, ())
+        )
+        prices = (
+            facts.Value(series=row.series, day=self.day, period=period_from(row.period), value=row.value)
+            for row in rows.order_by("pk")
+            if row.value is not None
+        )
+        if not (missed := {value.key: value for value in prices if value not in day.facts.values}):
+            return day.facts
+        read = target.without_figure(day.facts) if target.is_on(day) else day.facts
+        return replace(read, values=[*(v for v in read.values if v.key not in missed), *missed.values()])
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from assessments.core.needs import values_needed
 from assessments.core.schedule import Schedule
 from assessments.models import Price, Value
 from assessments.models.data import period_from
+from assessments.services.averaged_days import averaged_days
 from assessments.services.days import Day
 from assessments.services.gathering import dated_since
 
@@ -30,6 +31,13 @@ def publications(since: date) -> list[Publication]:
     days = Price.objects.filter(day__gte=since).order_by().values_list("methodology", "day")
     rows = days.annotate(first=Min("pk"), at=Min("published_at"))
     return sorted(Publication(first, at, methodology, day) for methodology, day, first, at in rows)
+
+
+def published_late(day: Day) -> list[date]:
+    """The days in the span of this one's averages that went out after it."""
+    averaged, code = averaged_days(day), day.run.methodology
+    issued = [each.day for each in publications(min(averaged, default=day.date)) if each.methodology == code]
+    return sorted(dated for dated in issued[issued.index(day.date) :] if dated in averaged)
 
 
 def needs_of(day: Day, read: facts.Facts) -> dict[str, date]:

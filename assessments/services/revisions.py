@@ -5,10 +5,13 @@ Each day is assessed again from the facts that its own run stored, so nothing le
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from itertools import takewhile
 from typing import NamedTuple
+
+from django.db.models import Min
 
 from accounts.errors import Refused
 from accounts.rights import Scope
@@ -23,9 +26,9 @@ from assessments.core.results import Assessment, Outcome
 from assessments.core.schedule import Schedule
 from assessments.models import Price, Value
 from assessments.services.days import Day, latest_day
-from assessments.services.fixes import Figure, Fix, Target, Wording
+from assessments.services.fixes import Figure, Fix, LateDay, Target, Wording
 from assessments.services.gathering import unread_points
-from assessments.services.hindsight import Publication, needs_of, publications, values_held
+from assessments.services.hindsight import Publication, needs_of, publications, published_late, values_held
 from assessments.services.prices import price_row
 from assessments.services.queue import mark_open_days_due
 from assessments.services.rulebooks import desk_catalogue
@@ -77,7 +80,7 @@ class Impact:
 
     @cached_property
     def revisions(self) -> list[Revision]:
-        """The named price first, then the rest in the order of their publication."""
+        """The named price first, then the rest by date."""
         found = [revision for day in self.days for revision in day.revisions]
         return sorted(found, key=lambda revision: not self.names(revision))
 
@@ -110,7 +113,9 @@ def _impact(price: Price, fix: Fix, digits: str, mark: bytes) -> Impact:
     target = target_of(price)
     if isinstance(fix, Wording):
         return Impact(target, fix, ())
-    impact = Impact(target, fix, tuple(_forward(target, fix)))
+    if isinstance(fix, LateDay) and fix.day not in published_late(target.day):
+        raise Refused(f"{fix.day} is not a day that was published after the averages of {target.day.date}.")
+    impact = Impact(target, fix, tuple(_forward(target, fix, publications(fix.first_day(target)))))
     if not any(map(impact.names, impact.revisions)):
         others = dict.fromkeys(f"{r.series.name} on {r.day}" for r in impact.revisions[:5])
         hint = " Name a price that it does change, such as:" if others else ""
@@ -118,15 +123,42 @@ def _impact(price: Price, fix: Fix, digits: str, mark: bytes) -> Impact:
     return impact
 
 
-def _forward(target: Target, fix: Fix) -> Iterator[Reassessment]:
+def revisions_for_late_day(methodology: str, day: date) -> tuple[Revision, ...]:
+    """The prices that went out before this published day did, and would differ had they averaged it."""
+    prices = Price.objects.filter(methodology=methodology)
+    issued = prices.filter(day=day).aggregate(at=Min("published_at"))["at"]
+    # Nearly every day goes out in its turn. The markets furthest east are a day ahead of UTC.
+    if not (
+        issued
+        and prices.filter(
+            day__gt=day, day__lte=issued.date() + timedelta(1), published_at__lte=issued
+        ).exists()
+    ):
+        return ()
+    return _revisions_for_late_day(methodology, day, latest_mark(Price, Value))
+
+
+@lru_cache(maxsize=8)
+def _revisions_for_late_day(methodology: str, day: date, mark: bytes) -> tuple[Revision, ...]:
+    before = list(
+        takewhile(lambda each: (each.methodology, each.day) != (methodology, day), publications(day))
+    )
+    target = target_of(Price.objects.filter(methodology=methodology, day=day)[0])
+    return tuple(row for again in _forward(target, LateDay(day), before) for row in again.revisions)
+
+
+def _forward(target: Target, fix: Fix, issues: list[Publication]) -> Iterator[Reassessment]:
+    """By date, since a day that went out late is read by those that were then corrected to average it."""
     catalogue, changed, appeared = desk_catalogue(), _Changed(), list[tuple[str, date]]()
-    for issued in publications(fix.first_day(target)):
+    went_out: dict[tuple[str, date], Publication] = {}
+    for issued in sorted(issues, key=lambda each: (each.day, each.first_price)):
         day = latest_day(issued.methodology, issued.day)
         assert day
         read = fix.applied(target, day)
-        if read is day.facts and not _reads(day, changed, appeared):
+        known = _known_to(day, changed, {key for key, out in went_out.items() if out > issued})
+        if read is day.facts and not _reads(day, known, [key for key in appeared if went_out[key] < issued]):
             continue
-        again = _reassess(day, _with_values(catalogue, day, read, issued, changed))
+        again = _reassess(day, _with_values(catalogue, day, read, issued, known))
         if isinstance(fix, Figure) and target.is_on(day):
             _require_whole(again.assessment.price(target.price.series, target.price.period))
         # A day whose prices do not move is kept too: the next correction must start from what it now reads.
@@ -138,8 +170,17 @@ def _forward(target: Target, fix: Fix) -> Iterator[Reassessment]:
                 value = revision.after.as_value(day.date)
                 key = (revision.series.code, day.date, revision.after.period)
                 changed[key] = value and replace(value, low=None, high=None, review=False)
+                went_out[key[:2]] = issued
                 if value and not (revision.before and revision.before.value is not None):
                     appeared.append(key[:2])
+
+
+def _known_to(day: Day, changed: _Changed, later: set[tuple[str, date]]) -> _Changed:
+    """Of prices that went out after the day did, it gets only those that it already reads."""
+    if not later:
+        return changed
+    read = {value.key for value in day.facts.values}
+    return {key: value for key, value in changed.items() if key[:2] not in later or key in read}
 
 
 def _require_whole(named: results.Price | None) -> None:

@@ -29,6 +29,7 @@ class Correction(AboutPrice):
         SUBMISSION = "submission", "A submission"
         VALUE = "value", "An entered value"
         RATIONALE = "rationale", "The rationale"
+        LATE_DAY = "late-day", "A day published late"
 
     OPEN = (State.REQUESTED, State.APPROVED)
 

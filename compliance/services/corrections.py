@@ -14,7 +14,7 @@ from assessments.core.codec import encode
 from assessments.core.numbers import PLACES, WHOLE_DIGITS, within_limits
 from assessments.core.periods import Period
 from assessments.models import Price
-from assessments.services.fixes import Figure, Fix, MistypedField, MistypedValue, Target, Wording
+from assessments.services.fixes import Figure, Fix, LateDay, MistypedField, MistypedValue, Target, Wording
 from assessments.services.mistyped import FIELDS
 from assessments.services.recusals import require_unrecused
 from assessments.services.revisions import Impact, impact_of, target_of
@@ -107,6 +107,8 @@ def _columns(fix: Fix) -> dict[str, Any]:
         case MistypedField() if fix.field in FIELDS:
             text = clean_text(fix.text, "what it should have said", limit=200)
             return {"kind": Kind.SUBMISSION, "submission": fix.submission, "field": fix.field, "text": text}
+        case LateDay():
+            return {"kind": Kind.LATE_DAY, "text": str(fix.day)}
         case Wording():
             return {"kind": Kind.RATIONALE, "text": clean_text(fix.text, "a rationale", limit=MAX_RATIONALE)}
     raise Refused(f"The fields that can be corrected are: {', '.join(FIELDS)}.")
@@ -128,6 +130,8 @@ def fix_of(correction: Correction) -> Fix:
         return MistypedValue(correction.entered, correction.value, correction.low, correction.high)
     if correction.kind == Kind.RATIONALE:
         return Wording(correction.text)
+    if correction.kind == Kind.LATE_DAY:
+        return LateDay(date.fromisoformat(correction.text))
     return Figure(correction.value, correction.low, correction.high)
 
 

@@ -6,9 +6,11 @@ from collections import Counter
 from datetime import date
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.utils import timezone
 
 from accounts.errors import Refused
+from accounts.rights import Rights
 from assessments.models import Submission
 from assessments.services.days import Day
 from assessments.services.queue import is_published
@@ -16,14 +18,16 @@ from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import open_day, run_day
 from assessments.services.unpublished_days import is_publication_day
 from compliance.services import day_closures, signoffs
+from compliance.services.late_publication import averages_to_correct
 from compliance.services.open_items import KINDS, open_items
 from ledger.checkpoints import sign_checkpoint
 from pricedesk.commands.acting import acting, add_actor
 from pricedesk.commands.arguments import add_day, add_format, iso_date
-from pricedesk.commands.output import print_assessments
+from pricedesk.commands.output import print_assessments, print_table
 from pricedesk.desk.markets import open_days
 from reports.models import Edition
 from reports.services import publishing
+from reports.services.corrections import figures
 
 _GAPS_SHOWN = 10
 
@@ -97,7 +101,9 @@ def sign_off(args: argparse.Namespace) -> None:
             signoffs.sign_off(args.methodology, args.date, region, **by)
             print(f"Signed off {region}.")
         if publishing.is_signed_off(args.methodology, args.date):
-            _print_edition(publishing.publish_signed(args.methodology, args.date, now=timezone.now()))
+            _print_edition(
+                publishing.publish_signed(args.methodology, args.date, now=timezone.now()), by["actor"]
+            )
 
 
 def close_day_options(parser: argparse.ArgumentParser) -> None:
@@ -131,8 +137,12 @@ def publish(args: argparse.Namespace) -> None:
     if is_published(args.methodology, args.date):
         print("It was already published.", file=sys.stderr)
     with acting(args) as by:
-        _print_edition(publishing.publish(args.methodology, args.date, **by))
+        _print_edition(publishing.publish(args.methodology, args.date, **by), by["actor"])
 
 
-def _print_edition(edition: Edition) -> None:
+def _print_edition(edition: Edition, actor: User) -> None:
     print(f"Published {edition}: {settings.PRICEDESK_HOME / edition.filename}")
+    if wrong := averages_to_correct(edition.methodology, edition.day, Rights(actor)):
+        print("These went out without this day, and need correcting. Ask for that on the report's page.")
+        rows = [(r.day, r.series.code, r.after.period, figures(r.before), figures(r.after)) for r in wrong]
+        print_table(("Day", "Series", "Period", "Published", "Should be"), rows, ("Published", "Should be"))

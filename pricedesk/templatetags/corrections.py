@@ -11,6 +11,7 @@ from assessments.core.periods import Period
 from assessments.models import Price
 from compliance.models import CorrectedRun, Correction
 from compliance.services.corrections import REQUESTERS, corrected_rationale, scope_of_price
+from compliance.services.late_publication import averages_to_correct
 
 register = template.Library()
 
@@ -52,3 +53,18 @@ def day_corrections(methodology: str, day: date) -> dict[str, Any]:
     return {
         "notices": sorted({pk for rows in (revised, named) for pk in rows.values_list("notice", flat=True)})
     }
+
+
+@register.inclusion_tag("reports/averages_to_correct.html", takes_context=True)
+def late_day_corrections(context: template.RequestContext, methodology: str, day: date) -> dict[str, Any]:
+    """For staff: the published prices that are wrong because this day went out after them."""
+    rights = context["request"].rights
+    if not (rows := averages_to_correct(methodology, day, rights)):
+        return {}
+    asked = Correction.objects.filter(
+        methodology=methodology, kind=Correction.Kind.LATE_DAY, text=str(day), state__in=Correction.OPEN
+    )
+    # A request names a published price of the late day's own methodology.
+    own = (row for row in rows if row.before and row.methodology == methodology)
+    named = next((row for row in own if rights.has(*REQUESTERS, scope=row.scope)), None)
+    return {"rows": rows, "day": day, "asked": asked.first(), "named": named}

@@ -14,6 +14,7 @@ from assessments.core.numbers import text
 from assessments.core.units import symbol
 from assessments.methodologies.wording import counted, long_date
 from assessments.models import Price
+from assessments.services.fixes import LateDay
 from assessments.services.revisions import Impact, Revision, record_revisions
 from compliance.models import CorrectedRun, Correction, Notice
 from compliance.models.corrections import GROUNDS
@@ -25,6 +26,7 @@ from compliance.services.corrections import (
     still_open,
     tell_requester,
 )
+from compliance.services.late_publication import note_corrected
 from ledger.checkpoints import sign_checkpoint
 from ledger.recording import act
 from reports.pdf.values import Heading, KeyValues, Paragraph, Table
@@ -35,6 +37,7 @@ _MENDED = {
     Correction.Kind.SUBMISSION: "An item of market data that was held at the time",
     Correction.Kind.VALUE: "An entered value that was held at the time",
     Correction.Kind.RATIONALE: "The text of the rationale",
+    Correction.Kind.LATE_DAY: "An average left out a day that was published after it",
 }
 
 
@@ -65,6 +68,8 @@ def publish_correction(correction: Correction, *, actor: User, now: datetime) ->
         current.closed_by, current.closed_at = actor, now
         current.save()
         tell_requester(current, now)
+        if isinstance(impact.fix, LateDay):
+            note_corrected(current.methodology, impact.fix.day, now)
         sign_checkpoint(now=now)
     return current
 

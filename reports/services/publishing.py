@@ -12,6 +12,7 @@ from assessments.models import DayState
 from assessments.services.days import latest_day
 from assessments.services.prices import record_prices
 from assessments.services.runs import run_day
+from compliance.services.late_publication import ask_for_corrections
 from compliance.services.open_items import open_items
 from compliance.services.signoffs import standing_sign_offs
 from ledger.checkpoints import sign_checkpoint
@@ -53,6 +54,7 @@ def publish(methodology: str, day: date, *, actor: User, now: datetime) -> Editi
         pdf = render_daily(daily_report(assessed, signed, note, now))
         edition.pdf = store_file(pdf, name=edition.filename, kind="report")
         edition.save()
+        ask_for_corrections(methodology, day, now)
         place_copy(edition.pdf, edition.filename)
         sign_checkpoint(now=now)
     return edition

@@ -16,8 +16,10 @@ from accounts.rights import Rights
 from accounts.texts import MAX_TEXT
 from assessments.core.dependencies import floating_inputs, graph_of, upstream
 from assessments.core.numbers import PLACES, WHOLE_DIGITS, text
+from assessments.methodologies.wording import long_date
 from assessments.models import Price, Submission, Value
-from assessments.services.fixes import Figure, Fix, MistypedField, MistypedValue, Target, Wording
+from assessments.services.fixes import Figure, Fix, LateDay, MistypedField, MistypedValue, Target, Wording
+from assessments.services.hindsight import published_late
 from assessments.services.mistyped import FIELDS
 from assessments.services.revisions import target_of
 from compliance.models import Correction
@@ -70,6 +72,12 @@ class RequestForm(forms.Form):
                 widget=forms.Textarea,
                 help_text="It will be public. Name no source.",
             )
+        elif kind == Kind.LATE_DAY:
+            self.fields["late"] = forms.TypedChoiceField(
+                label="The day that was left out",
+                choices=[(str(day), long_date(day)) for day in published_late(target.day)],
+                coerce=date.fromisoformat,
+            )
         elif target.has_range:
             self.fields["low"], self.fields["high"] = _number("Correct low"), _number("Correct high")
         else:
@@ -99,6 +107,8 @@ class RequestForm(forms.Form):
             return MistypedValue(entered, given["value"], given["low"], given["high"])
         if self.kind == Kind.RATIONALE:
             return Wording(given["text"])
+        if self.kind == Kind.LATE_DAY:
+            return LateDay(given["late"])
         return Figure(given.get("value"), given.get("low"), given.get("high"))
 
 
@@ -151,8 +161,10 @@ def new(request: DeskRequest, methodology: str, day: date, series: str) -> HttpR
         raise PermissionDenied(NOT_YOUR_SERIES)
     target = target_of(price)
     kinds = [Kind.VALUE] if target.series.is_entered else list(Kind)
+    kinds = [kind for kind in kinds if kind != Kind.LATE_DAY or published_late(target.day)]
     kind = next((kind for kind in kinds if kind == request.GET.get("fix")), kinds[0])
     form = RequestForm(request.POST if request.method == "POST" else None, target, kind, request.rights)
+    form.initial["late"] = request.GET.get("late")
     made: list[Correction] = []
 
     def ask(**by: Any) -> None:

@@ -24,6 +24,7 @@ from assessments.services.days import Day
 from compliance.models import SignOff
 from compliance.services import signoffs
 from compliance.services.commentary import commentary_on
+from compliance.services.late_publication import averages_to_correct
 from compliance.services.open_items import DOUBTS, KINDS, OpenItem, open_items
 from compliance.views.days import assessed_day, region_day, region_frame, run_again
 from reports.models import Edition
@@ -73,6 +74,7 @@ def sign_off(request: DeskRequest, methodology: str, day: date, region: str) -> 
             for code, closes in assessed.closes.items()
         ],
         "ready": not edition and not items and signed.keys() >= assessed.closes.keys(),
+        "to_correct": edition and averages_to_correct(methodology, day, request.rights),
         "may_read_all": request.rights.has(*STAFF, scope=Scope(methodology)),
         "may_publish": request.rights.has(*PUBLISHERS, scope=Scope(methodology)),
     }

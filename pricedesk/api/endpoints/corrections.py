@@ -8,7 +8,7 @@ from rest_framework import serializers
 
 from accounts.models import STAFF, Role
 from assessments.models import Submission, Value
-from assessments.services.fixes import Figure, Fix, MistypedField, MistypedValue, Wording
+from assessments.services.fixes import Figure, Fix, LateDay, MistypedField, MistypedValue, Wording
 from assessments.services.mistyped import FIELDS
 from compliance.models import Correction
 from compliance.models.corrections import GROUNDS
@@ -29,6 +29,7 @@ _KEYS: dict[str, tuple[set[str], set[str]]] = {
     Kind.SUBMISSION: ({"submission", "field", "text"}, set()),
     Kind.VALUE: ({"entered", "value"}, {"low", "high"}),
     Kind.RATIONALE: ({"text"}, set()),
+    Kind.LATE_DAY: ({"day"}, set()),
 }
 
 
@@ -55,6 +56,7 @@ class CorrectionFix(Takes):
     field = serializers.ChoiceField(list(FIELDS), required=False)
     entered = Id(required=False, help_text="For `value`: the id of the value that was mistyped.")
     text = Text(required=False, help_text="What the field, or the rationale, should have said.")
+    day = DayField(required=False, help_text="For `late-day`: the day that the averages left out.")
 
     def validate(self, given: dict[str, Any]) -> dict[str, Any]:
         (needed, optional), keys = _KEYS[given["kind"]], set(given) - {"kind"}
@@ -114,6 +116,8 @@ def _fix(call: Call, given: dict[str, Any]) -> Fix:
         return MistypedField(deal, given["field"], given["text"])
     if given["kind"] == Kind.VALUE:
         return MistypedValue(named(Value.objects.all(), given, "entered"), given["value"], low, high)
+    if given["kind"] == Kind.LATE_DAY:
+        return LateDay(given["day"])
     return (
         Wording(given["text"]) if given["kind"] == Kind.RATIONALE else Figure(given.get("value"), low, high)
     )

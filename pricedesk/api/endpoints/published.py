@@ -1,17 +1,23 @@
 """What has gone out: prices, reports and the deal board."""
 
 from datetime import date
+from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from accounts.models import STAFF
 from accounts.rights import Scope
 from assessments.models import Price
 from assessments.models.runs import PriceQuerySet
+from assessments.services.revisions import Revision
+from compliance.services.late_publication import averages_to_correct
 from ledger.files import read_file
 from pricedesk.api import reach
+from pricedesk.api.endpoints.corrections import RevisedPrice
 from pricedesk.api.endpoints.days import DAY
 from pricedesk.api.fields import Row
 from pricedesk.api.filters import DAYS, At, OfDay, OfPrice, OneOf
@@ -61,6 +67,21 @@ class EditionSerializer(Row):
         fields = ("id", "methodology", "day", "sha256", "checkpoint", "published_at")
 
 
+class IssuedEdition(EditionSerializer):
+    averages_to_correct = serializers.SerializerMethodField(
+        help_text="Published prices that left this day out."
+    )
+
+    class Meta:
+        model = Edition
+        fields = (*EditionSerializer.Meta.fields, "averages_to_correct")
+
+    @extend_schema_field(RevisedPrice(many=True))
+    def get_averages_to_correct(self, edition: Edition) -> Any:
+        rows = averages_to_correct(edition.methodology, edition.day, self.context["call"].rights)
+        return RevisedPrice(rows, many=True).data
+
+
 @get("prices/", READERS, gives=PriceSerializer, filters=PriceFilters)
 def list_prices(call: Call) -> QuerySet[Price]:
     """Published prices.
@@ -93,7 +114,17 @@ def download_edition(call: Call, methodology: str, day: date) -> HttpResponse:
     return download(read_file(edition.pdf), edition.filename)
 
 
-@post(DAY + "publish/", PUBLISHERS, gives=EditionSerializer)
+@get(DAY + "averages-to-correct/", STAFF, gives=[RevisedPrice])
+def list_averages_to_correct(call: Call, methodology: str, day: date) -> list[Revision]:
+    """The published prices that are wrong because this day was published after them.
+
+    One correction, whose fix is of the kind `late-day`, mends them all.
+    """
+    read_edition(call, methodology, day)
+    return averages_to_correct(methodology, day, call.rights)
+
+
+@post(DAY + "publish/", PUBLISHERS, gives=IssuedEdition)
 def publish(call: Call, methodology: str, day: date) -> Edition:
     """Publish a day whose regions are all signed off, without waiting for the worker.
 
