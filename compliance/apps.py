@@ -8,9 +8,11 @@ class ComplianceConfig(AppConfig):
         from accounts.events import NOTIFIERS
         from assessments.services.runs import AFTER_RUN
         from compliance.services.case_states import follow_run
+        from compliance.services.judgment_notices import tell_of_reopened_judgments
         from compliance.services.outbox import notify
 
-        if follow_run not in AFTER_RUN:
-            AFTER_RUN.append(follow_run)
+        for follow in (follow_run, tell_of_reopened_judgments):
+            if follow not in AFTER_RUN:
+                AFTER_RUN.append(follow)
         if notify not in NOTIFIERS:
             NOTIFIERS.append(notify)

@@ -21,6 +21,7 @@ from assessments.models import Confirmation, Judgment, State
 from assessments.services.days import Day
 from assessments.services.decisions import supersede
 from assessments.services.judgments import publishable
+from assessments.services.later_deals import judgments_with_changes
 from assessments.services.queue import mark_due
 from assessments.services.recusals import require_unrecused
 from assessments.services.runs import open_day
@@ -165,6 +166,10 @@ def review_revisions(
         _require_markets(rights, actor, (Role.EDITOR,), assessed, {row.series for row in rows})
         require_other(actor, [row.proposed_by_id for row in rows], "agree to their own judgment")
         if agree:
+            for row, price, changes in judgments_with_changes(assessed):
+                if changes and row.pk in ids:
+                    name = f"{assessed.series(row.series).name}, {price.period.spoken},"
+                    raise Stale(f"{name} has changed since its revision. Review it at its own page:", changes)
             _supersede(assessed, State.IN_FORCE, {(row.series, row.period) for row in rows})
             mark_due([(methodology, day)], now)
         for row in rows:

@@ -62,7 +62,7 @@ def gather(catalogue: Catalogue, methodology: Methodology, day: date, *, keep: b
             for row in raised.order_by("pk")
         ],
         judgments=_judgments(schedule, day),
-        not_assessed=[row.as_fact() for row in GapClosure.objects.filter(**today).order_by("pk")],
+        not_assessed=_closed_gaps(methodology.code, day),
         confirmations=[row.as_fact() for row in confirmed],
         precedents=precedents(catalogue, methodology, day, submissions, keep=keep),
         outside=outside,
@@ -121,6 +121,12 @@ def _values(catalogue: Catalogue, since: Mapping[str, date], day: date, unread: 
             yield facts.Value(
                 series=series, day=dated, period=period_from(period), value=value, low=low, high=high
             )
+
+
+def _closed_gaps(methodology: str, day: date) -> list[facts.NotAssessed]:
+    """A gap that was closed again, after a later deal, has its latest reason."""
+    rows = GapClosure.objects.filter(methodology=methodology, day=day).order_by("pk")
+    return list({(row.series, row.period): row.as_fact() for row in rows}.values())
 
 
 def _judgments(schedule: Schedule, day: date) -> list[facts.Judgment]:

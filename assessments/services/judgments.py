@@ -17,12 +17,14 @@ from assessments.core.periods import Period
 from assessments.models import GapClosure, Judgment, State, Submission
 from assessments.models.rulings import LIVE
 from assessments.services.decisions import supersede
-from assessments.services.queue import mark_due
+from assessments.services.later_deals import judgments_with_changes, reopened_gaps, require_seen
+from assessments.services.queue import mark_due, mark_open_days_due
 from assessments.services.recusals import recusal_check, require_unrecused
 from assessments.services.runs import open_day
 from ledger.recording import act
 
 PROPOSERS = (Role.REPORTER, Role.EDITOR)
+_PROPOSED = ("low", "high", "basis", "percent", "metric", "reason", "proposed_by", "proposed_at")
 
 
 def publishable(words: str, what: str, day: date) -> str:
@@ -104,22 +106,50 @@ def _check_figure(
 
 
 def review_judgment(
-    judgment: Judgment, *, agree: bool, note: str = "", actor: User, now: datetime
+    judgment: Judgment,
+    *,
+    agree: bool,
+    note: str = "",
+    run: int | None = None,
+    day: date | None = None,
+    actor: User,
+    now: datetime,
 ) -> Judgment:
-    """An editor's agreement, or refusal with a note."""
+    """An editor's agreement, or refusal with a note, of one that waits or that later deals have reopened.
+
+    `run` is the id of the run that the editor saw. It is needed if deals have changed since the proposal, and
+    the agreement is then a new judgment. `day` is for one that holds from an earlier day.
+    """
     note = clean_text(note, "a reason", required=not agree)
     with act(actor=actor, now=now, reason=note or "Judgment agreed"):
         judgment = Judgment.objects.get(pk=judgment.pk)
-        assessed = open_day(judgment.methodology, judgment.day, now=now)
+        assessed = open_day(judgment.methodology, day or judgment.day, now=now)
         require(actor, Role.EDITOR, scope=assessed.scope(judgment.series))
         require_unrecused(actor, [assessed.scope(judgment.series)])
         require_other(actor, [judgment.proposed_by_id], "agree to their own judgment")
-        if judgment.state != State.WAITING:
+        found = next((each for each in judgments_with_changes(assessed) if each.judgment == judgment), None)
+        waits = judgment.state == State.WAITING and judgment.day == assessed.date
+        if not (waits or (found and found.changes)):
             raise Stale("This judgment is no longer waiting for an editor. Look at the price again.")
+        about = {"methodology": judgment.methodology, "series": judgment.series, "period": judgment.period}
+        in_force = Judgment.objects.filter(**about, state=State.IN_FORCE)
         if agree:
-            about = {**assessed.key, "series": judgment.series, "period": judgment.period}
-            supersede(Judgment.objects.filter(**about, state=State.IN_FORCE))
-            mark_due([(judgment.methodology, judgment.day)], now)
+            if found:
+                require_seen(assessed, found.price, found.changes, run)
+            supersede(in_force.filter(day=assessed.date))
+            if found and found.changes:
+                if waits:
+                    supersede([judgment])
+                # A row of its own, so that the record keeps each agreement with the data that it covered.
+                terms = {name: getattr(judgment, name) for name in _PROPOSED}
+                judgment = Judgment(**about, **terms, day=assessed.date)
+            mark_due([(judgment.methodology, assessed.date)], now)
+        elif not waits:
+            # An earlier day's would otherwise take its place. Published days keep their runs.
+            holds = assessed.series(judgment.series).judgment_holds
+            supersede(in_force.filter(day__lte=assessed.date) if holds else [judgment])
+            mark_open_days_due(now)
+            return Judgment.objects.get(pk=judgment.pk)
         judgment.state = State.IN_FORCE if agree else State.DECLINED
         judgment.reviewed_by, judgment.reviewed_at, judgment.review = actor, now, note
         judgment.save()
@@ -146,14 +176,18 @@ def close_gaps(
     gaps: Iterable[tuple[str, Period | None]],
     *,
     reason: str,
+    run: int | None = None,
     actor: User,
     now: datetime,
 ) -> int:
-    """Publish these missing prices as not assessed, and with them whatever is calculated from them."""
+    """Publish these missing prices as not assessed, and with them whatever is calculated from them.
+
+    `run` is the id of the run that the editor saw. It is needed for a gap that a later deal has reopened.
+    """
     with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
         assessed, rights = open_day(methodology, day, now=now), Rights(actor)
         rights.require(Role.EDITOR)
-        unrecused = recusal_check(actor)
+        unrecused, reopened = recusal_check(actor), reopened_gaps(assessed)
         reason, closures = publishable(reason, "a reason", day), {}
         for series, period in gaps:
             rights.require(Role.EDITOR, scope=assessed.scope(series))
@@ -161,7 +195,10 @@ def close_gaps(
             price = assessed.price(series, period)
             if price.value is not None:
                 raise Stale(f"{series} {price.period} has a price, so it is not a gap.")
-            if not price.not_assessed:
+            again = (series, price.period) in reopened
+            if again or price.data.deals:
+                require_seen(assessed, price, ["A deal has come since the gap was closed."] * again, run)
+            if again or not price.not_assessed:
                 closures[series, price.period] = GapClosure(
                     **assessed.key,
                     series=series,

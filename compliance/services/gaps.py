@@ -12,6 +12,7 @@ from accounts.texts import clean_text
 from assessments.core.results import Price
 from assessments.services.days import Day
 from assessments.services.judgments import close_gaps
+from assessments.services.later_deals import reopened_gaps
 from assessments.services.runs import open_day
 from ledger.recording import act
 
@@ -24,12 +25,15 @@ def close_seen_gaps(seen: Day, gaps: Sequence[Price], *, reason: str, actor: Use
             raise Refused("Choose the gaps to close.")
         current = open_day(seen.run.methodology, seen.date, now=now)
         prices = {(price.series, price.period): price for price in current.assessment.prices}
+        closed = {key for key, price in prices.items() if price.not_assessed} - reopened_gaps(current)
         changed = [
             f"{seen.series(gap.series).name}, {gap.period.spoken}"
             for gap in gaps
-            if (price := prices.get((gap.series, gap.period))) != gap and not (price and price.not_assessed)
+            if prices.get(key := (gap.series, gap.period)) != gap and key not in closed
         ]
         if changed:
             raise Stale("Nothing was closed, since these have changed since you looked:", changed)
         closing = [(gap.series, gap.period) for gap in gaps]
-        return close_gaps(seen.run.methodology, seen.date, closing, reason=reason, actor=actor, now=now)
+        return close_gaps(
+            seen.run.methodology, seen.date, closing, reason=reason, run=seen.run.pk, actor=actor, now=now
+        )

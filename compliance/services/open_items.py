@@ -10,9 +10,10 @@ from assessments.core.methodology import Methodology
 from assessments.core.periods import Period
 from assessments.core.results import Price
 from assessments.core.schedule import Schedule
-from assessments.models import Decision, Judgment, State, Submission
+from assessments.models import Decision, State, Submission
 from assessments.services.calendars import closures_around
 from assessments.services.days import Day
+from assessments.services.later_deals import judgments_with_changes, reopened_gaps
 from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.unpublished_days import days_awaited
@@ -37,6 +38,7 @@ KINDS = {
     "held": "Held deal",
     "approval": "Second approval",
     "judgment": "Judgment to agree",
+    "reopened": "Judgment to look at again",
     "conflict": "Strip in conflict",
     "move": "Large move",
     "wide": "Wide range",
@@ -48,6 +50,7 @@ KINDS = {
 
 # The kinds that an analyst answers on a curve.
 DOUBTS = ("conflict", "move", "wide")
+_CHANGES_SHOWN = 3
 
 
 def open_items(day: Day, now: datetime) -> list[OpenItem]:
@@ -138,16 +141,29 @@ def _held(day: Day) -> Iterator[OpenItem]:
 
 
 def _judgments(day: Day) -> Iterator[OpenItem]:
-    due = {(price.series, str(price.period)): price for price in day.assessment.prices}
-    for judgment in Judgment.objects.filter(**day.key, state=State.WAITING).order_by("pk"):
-        if price := due.get((judgment.series, judgment.period)):
-            yield _item(day, "judgment", price, "has a judgment that waits for an editor.", judgment.pk)
+    for judgment, price, changes in judgments_with_changes(day):
+        news = " ".join(changes[:_CHANGES_SHOWN])
+        if changes[_CHANGES_SHOWN:]:
+            news += f" And {len(changes) - _CHANGES_SHOWN} more."
+        if judgment.state == State.WAITING:
+            words = "has a judgment that waits for an editor."
+            words += f" Its data has changed since it was proposed. {news}" if changes else ""
+            yield _item(day, "judgment", price, words, judgment.pk)
+        elif changes:
+            words = f"has a judgment whose data has changed since it was agreed. {news}"
+            yield _item(day, "reopened", price, words, judgment.pk)
 
 
 def gaps_in(day: Day) -> list[Price]:
-    """Missing prices that no one has closed."""
-    prices = day.assessment.prices
-    return [p for p in prices if p.value is None and not p.not_assessed and not day.series(p.series).optional]
+    """Missing prices that no one has closed, or that have had a deal since."""
+    reopened = reopened_gaps(day)
+    return [
+        p
+        for p in day.assessment.prices
+        if p.value is None
+        and (not p.not_assessed or (p.series, p.period) in reopened)
+        and not day.series(p.series).optional
+    ]
 
 
 def _gaps(day: Day) -> Iterator[OpenItem]:
@@ -155,6 +171,8 @@ def _gaps(day: Day) -> Iterator[OpenItem]:
         waits_for = [day.series(code) for code in price.waits_for if not day.series(code).optional]
         if waits_for:
             yield _item(day, "follows", price, f"waits for {waits_for[0].name}.")
+        elif price.not_assessed:
+            yield _item(day, "gap", price, "has had a deal since it was closed. Judge it, or close it again.")
         else:
             yield _item(day, "gap", price, f"is missing. {price.explanation[-1].text}")
 

@@ -76,6 +76,8 @@ def gaps(request: DeskRequest, methodology: str, day: date, region: str) -> Http
             return redirect(request.get_full_path())
     frame, still_open = region_frame(request, assessed, region), filters.keep(assessed, gaps_in(assessed))
     closed = filters.keep(assessed, [price for price in assessed.assessment.prices if price.not_assessed])
+    reopened = {(gap.series, gap.period) for gap in still_open}
+    closed = [price for price in closed if (price.series, price.period) not in reopened]
     closures = GapClosure.objects.filter(**assessed.key).select_related("closed_by").order_by("pk")
     closers = {(row.series, row.period): row for row in closures}
     context = {
@@ -107,6 +109,8 @@ def _chosen(request: DeskRequest, day: Day, shown: list[Price]) -> list[Price]:
 
 
 def _why(day: Day, gap: Price) -> str:
+    if gap.not_assessed:
+        return "It has had a deal since it was closed."
     waits_for = [series for series in map(day.series, gap.waits_for) if not series.optional]
     return f"Waits for {waits_for[0].name}." if waits_for else gap.explanation[-1].text
 

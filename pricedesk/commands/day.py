@@ -83,7 +83,7 @@ def print_standing(day: Day) -> None:
         for item in own:
             seen[item.kind] += 1
             if item.kind not in ("gap", "follows") or seen[item.kind] <= _GAPS_SHOWN:
-                number = f" {item.record}" if item.kind in ("approval", "judgment") else ""
+                number = f" {item.record}" if item.kind in ("approval", "judgment", "reopened") else ""
                 print(f"  {KINDS[item.kind]}{number}: {item.text}")
         if hidden := sum(max(0, seen[kind] - _GAPS_SHOWN) for kind in ("gap", "follows")):
             print(f"  and {hidden} more missing prices")

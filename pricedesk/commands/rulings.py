@@ -7,11 +7,12 @@ from accounts.errors import Refused
 from assessments.core.periods import Period
 from assessments.models import Judgment
 from assessments.services import judgments
+from assessments.services.later_deals import UnseenDeals
 from assessments.services.runs import open_day
 from compliance.services.open_items import gaps_in
 from compliance.services.single_source import record_analysis
 from pricedesk.commands.acting import acting, add_actor
-from pricedesk.commands.arguments import add_day
+from pricedesk.commands.arguments import add_day, iso_date
 from pricedesk.commands.output import print_table
 
 
@@ -55,6 +56,10 @@ def judge(args: argparse.Namespace) -> None:
 def agree_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("judgment", type=int, metavar="ID")
     parser.add_argument("--decline", metavar="REASON", help="turn it down")
+    parser.add_argument(
+        "--run", type=int, metavar="ID", help="the run that you saw, if its deals have changed"
+    )
+    parser.add_argument("--date", type=iso_date, help="the open day, if it holds from an earlier one")
     add_actor(parser)
 
 
@@ -63,9 +68,14 @@ def agree(args: argparse.Namespace) -> None:
     if judgment is None:
         raise Refused(f"There is no judgment {args.judgment}. `pricedesk assess` lists those that wait.")
     with acting(args) as by:
-        judgment = judgments.review_judgment(
-            judgment, agree=args.decline is None, note=args.decline or "", **by
-        )
+        seen = {"run": args.run, "day": args.date}
+        try:
+            judgment = judgments.review_judgment(
+                judgment, agree=args.decline is None, note=args.decline or "", **seen, **by
+            )
+        except UnseenDeals as refusal:
+            run = open_day(judgment.methodology, args.date or judgment.day, now=by["now"]).run
+            raise Refused(f"{refusal}\nTo agree with that in view, add --run {run.pk}.") from None
     print(f"Judgment {judgment.pk}, of {judgment}: {judgment.get_state_display().lower()}.")
 
 
@@ -93,7 +103,9 @@ def not_assessed(args: argparse.Namespace) -> None:
         ]
         if not gaps:
             raise Refused("There is no such gap open.")
-        closed = judgments.close_gaps(args.methodology, args.date, gaps, reason=args.reason, **by)
+        closed = judgments.close_gaps(
+            args.methodology, args.date, gaps, reason=args.reason, run=day.run.pk, **by
+        )
     print(f"Closed as not assessed: {closed}.")
 
 

@@ -16,6 +16,7 @@ from assessments.core.results import Price
 from assessments.models import Judgment, State
 from assessments.services.days import Day
 from assessments.services.judgments import close_gaps, propose_judgment, review_judgment, withdraw_judgment
+from assessments.services.later_deals import judgments_with_changes, reopened_gaps
 from assessments.services.proposals import Proposal, propose_figure
 
 _PRINTED = "Printed in the report, so name no source."
@@ -29,6 +30,11 @@ def _figure(label: str, **options: Any) -> forms.DecimalField:
 
 def _words(label: str, **options: Any) -> forms.CharField:
     return forms.CharField(label=label, max_length=MAX_TEXT, widget=forms.Textarea, **options)
+
+
+def _run() -> forms.IntegerField:
+    """The run that the page showed: a ruling covers its deals and no later ones."""
+    return forms.IntegerField(widget=forms.HiddenInput, required=False, min_value=0, max_value=2**62)
 
 
 class JudgmentForm(forms.Form):
@@ -61,7 +67,8 @@ class PercentForm(JudgmentForm):
 
 class ReviewForm(forms.Form):
     judgment = forms.IntegerField(widget=forms.HiddenInput)
-    note = _words("Note", required=False, help_text="Needed to decline. It is not published.")
+    run = _run()
+    note = _words("Note", required=False, help_text="Needed to turn it down. It is not published.")
 
 
 class WithdrawalForm(forms.Form):
@@ -70,6 +77,7 @@ class WithdrawalForm(forms.Form):
 
 
 class ClosureForm(forms.Form):
+    run = _run()
     reason = _words("Why there is no price", help_text=_PRINTED)
 
 
@@ -79,6 +87,8 @@ _ACTIONS = {
     "percent": ("percent", "Your judgment now waits for an editor."),
     "agree": ("review", "The judgment is agreed."),
     "decline": ("review", "The judgment is declined."),
+    "agree-again": ("again", "The judgment is agreed again."),
+    "reject": ("again", "The judgment is rejected."),
     "take-back": ("take_back", "The judgment is withdrawn."),
     "lift": ("lift", "The judgment is withdrawn."),
     "close": ("close", "The price is closed as not assessed."),
@@ -93,10 +103,16 @@ class Judging:
         self.series = day.series(price.series)
         about = Judgment.objects.filter(**day.key, series=price.series, period=str(price.period))
         self.judgments = list(about.select_related("proposed_by", "reviewed_by").order_by("-pk"))
+        self.latest = self.judgments[0].pk if self.judgments else 0
+        live = [] if published else [each for each in judgments_with_changes(day) if each.price == price]
+        self.changes = {each.judgment.state: each.changes for each in live}
+        # One that holds from an earlier day is shown only when it needs an editor.
+        self.judgments += [e.judgment for e in live if e.changes and e.judgment not in self.judgments]
         self.waiting, self.in_force = (
             next((row for row in self.judgments if row.state == state), None)
             for state in (State.WAITING, State.IN_FORCE)
         )
+        self.reopened = self.changes.get(State.IN_FORCE, [])
         self.action = request.POST.get("action", "")
         self.posted = _ACTIONS.get(self.action, ("",))[0]
         self.no_proposal = ""
@@ -119,19 +135,25 @@ class Judging:
         if self.published or not (editor or rights.has(Role.REPORTER, scope=scope)):
             return []
         own = self.waiting and self.waiting.proposed_by_id == self.request.user.pk
+        judged_by = self.in_force and self.in_force.proposed_by_id
+        again = editor and self.reopened and judged_by != self.request.user.pk
+        is_open = not self.price.not_assessed or (self.series.code, self.price.period) in reopened_gaps(
+            self.day
+        )
         possible = {
             "propose": not self.series.is_entered,
             "percent": self.series.judgment_bases,
             "review": editor and self.waiting and not own,
             "take_back": own,
-            "lift": editor and self.in_force,
-            "close": editor and self.price.value is None and not self.price.not_assessed,
+            "again": again,
+            "lift": editor and self.in_force and self.in_force.day == self.day.date and not again,
+            "close": editor and self.price.value is None and is_open,
         }
         return [name for name, offered in possible.items() if offered]
 
     def _form(self, name: str) -> forms.Form:
-        initial: dict[str, Any] = {"seen": self.judgments[0].pk if self.judgments else 0}
-        if judgment := self.in_force if name == "lift" else self.waiting:
+        initial: dict[str, Any] = {"seen": self.latest, "run": self.day.run.pk}
+        if judgment := self.in_force if name in ("lift", "again") else self.waiting:
             initial["judgment"] = judgment.pk
         if name == "propose" and (found := self.proposal) and self.price.value is None and not self.waiting:
             initial |= {"low": found.low, "high": found.high, "value": found.low, "reason": found.reason}
@@ -141,6 +163,7 @@ class Judging:
             "propose": RangeForm if self.series.is_assessed else ValueForm,
             "percent": PercentForm,
             "review": ReviewForm,
+            "again": ReviewForm,
             "close": ClosureForm,
         }
         data = self.request.POST.copy() if name == self.posted else None
@@ -156,9 +179,9 @@ class Judging:
         form = self.forms.get(self.posted) or self._form(self.posted)
         self.refused = None if self.posted in self.forms else form
         done = attempt(self.request, form, lambda **by: self._service(form)(**by), _ACTIONS[self.action][1])
-        if "seen" in form.fields:
+        for name in form.fields.keys() & {"seen", "run"}:
             # The page now shows what has changed, so the person may knowingly send theirs again.
-            form.data["seen"] = form.initial["seen"]  # type: ignore[index]
+            form.data[name] = form.initial[name]  # type: ignore[index]
         return done
 
     def _service(self, form: forms.Form) -> Callable[..., object]:
@@ -174,6 +197,8 @@ class Judging:
         judgment = next((row for row in self.judgments if row.pk == pk), None)
         if judgment is None:
             raise Refused("This price has no such judgment. Load the page again.")
-        if self.posted == "review":
-            return partial(review_judgment, judgment, agree=self.action == "agree", **typed)
+        if self.posted in ("review", "again"):
+            return partial(
+                review_judgment, judgment, agree=self.action.startswith("agree"), day=day.date, **typed
+            )
         return partial(withdraw_judgment, judgment, **typed)

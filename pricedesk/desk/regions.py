@@ -12,7 +12,7 @@ from compliance.services.signoffs import standing_sign_offs
 from pricedesk.desk.links import allowed_url, period_query, price_url
 
 # What someone can do something about, as against what only waits.
-WORK = ("held", "approval", "judgment", "gap", "analysis", "unverified", *DOUBTS)
+WORK = ("held", "approval", "judgment", "reopened", "gap", "analysis", "unverified", *DOUBTS)
 
 
 @dataclass

@@ -14,9 +14,10 @@ from accounts.rights import Scope
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
 from assessments.methodologies.wording import counted
-from assessments.models import DayState, Judgment
+from assessments.models import DayState
 from assessments.services.curves import ANALYSTS
 from assessments.services.days import Day
+from assessments.services.later_deals import live_judgments
 from compliance.models import Case, Supervisor
 from compliance.registers.catalogue import waiting_for as entries_waiting_for
 from compliance.services.case_states import grounds_in_words
@@ -60,7 +61,7 @@ def _where(rules: Methodology, region: str, day: date) -> str:
 def day_tasks(request: DeskRequest, day: Day, regions: list[Region], now: datetime) -> Iterator[Task]:
     """Judgments, analyses, gaps and sign-offs. Held deals come by way of their cases."""
     rights, code = request.rights, day.run.methodology
-    own = set(Judgment.objects.filter(**day.key, proposed_by=request.user).values_list("pk", flat=True))
+    own = {row.pk for row, _ in live_judgments(day) if row.proposed_by_id == request.user.pk}
 
     def task(item: OpenItem, tone: str) -> Task:
         due = day.series(item.series).closes_at(day.date)
@@ -71,7 +72,9 @@ def day_tasks(request: DeskRequest, day: Day, regions: list[Region], now: dateti
     for region in regions:
         where = _where(day.methodology, region.code, day.date)
         for item in region.items:
-            editors = item.kind == "analysis" or (item.kind == "judgment" and item.record not in own)
+            editors = item.kind == "analysis" or (
+                item.kind in ("judgment", "reopened") and item.record not in own
+            )
             if (
                 editors
                 and not _is_revision(day, item)

@@ -18,6 +18,7 @@ from pricedesk.api.filters import OfPrice, OneOf
 from pricedesk.api.routing import Call, create, get, post
 
 _ABOUT = ("id", "methodology", "day", "series", "period")
+_RUN = "The id of the day's run that you read."
 
 
 class JudgmentSerializer(Row):
@@ -65,7 +66,13 @@ class Judging(WhichDay, WhichPrice):
     seen = Id(default=0, help_text="The id of the price's latest judgment, if it has one.")
 
 
+class ReviewingJudgment(Review):
+    run = Id(default=None, allow_null=True, help_text=f"{_RUN} Needed to agree once its deals have changed.")
+    day = DayField(default=None, allow_null=True, help_text="The open day, if it holds from an earlier one.")
+
+
 class ClosingGaps(WhichDay):
+    run = Id(default=None, allow_null=True, help_text=f"{_RUN} Needed for a gap that a deal has reopened.")
     gaps = serializers.ListField(child=WhichPrice(), min_length=1, max_length=2000)
     reason = Text(help_text="It is printed, so it may name no source.")
 
@@ -100,11 +107,14 @@ def read_judgment(call: Call, pk: int) -> Judgment:
     return get_object_or_404(list_judgments(call), pk=pk)
 
 
-@post("judgments/<int:pk>/review/", (Role.EDITOR,), takes=Review, gives=JudgmentSerializer)
+@post("judgments/<int:pk>/review/", (Role.EDITOR,), takes=ReviewingJudgment, gives=JudgmentSerializer)
 def review_judgment(call: Call, pk: int) -> Judgment:
-    """Agree to someone else's judgment, or turn it down."""
-    agree, note = call.body["approve"], call.body["note"]
-    return judgments.review_judgment(read_judgment(call, pk), agree=agree, note=note, **call.by)
+    """Agree to someone else's judgment, or turn it down.
+
+    That includes one that later deals have reopened. Agreeing on changed deals gives a new judgment.
+    """
+    agree = call.body.pop("approve")
+    return judgments.review_judgment(read_judgment(call, pk), agree=agree, **call.body, **call.by)
 
 
 @post("judgments/<int:pk>/withdraw/", PROPOSERS, takes=Reason, gives=JudgmentSerializer)

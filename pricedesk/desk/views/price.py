@@ -26,6 +26,7 @@ from assessments.services.runs import run_day
 from assessments.services.whatif import WhatIf
 from compliance.services.open_items import KINDS, open_items
 from compliance.services.single_source import analyses_of
+from compliance.views.days import run_again
 from pricedesk.desk import markets
 from pricedesk.desk.evidence import Evidence
 from pricedesk.desk.filters import DataFilters
@@ -57,6 +58,10 @@ def price(request: DeskRequest, methodology: str, day: date, series: str) -> Htt
     if not (assessed and listed):
         about = {"rules": rules, "day": day, "series": rules.series[series], "staff": staff}
         return render(request, "desk/no_price.html", about, status=404)
+    if request.method == "POST" and staff and not issued:
+        # Should the act be refused for a deal that has just come, the page must show that deal.
+        assessed = run_again(assessed)
+        listed = [p for p in assessed.assessment.prices if p.series == series] or listed
     asked = request.GET.get("period", "")
     chosen = next((p for p in listed if str(p.period) == asked), None)
     if asked and not chosen and request.method == "POST":
