@@ -154,7 +154,7 @@ def _deal_changes(before: Sequence[_Deal], now: Sequence[_Deal]) -> Iterator[str
         place, same = max(earlier, key=lambda match: match[1])
         was = gone.pop(place)
         if not same:
-            yield f"Amended: {deal.words}. It was {was.words}."
+            yield f"Amended: {deal.words}." + (f" It was {was.words}." if was.words != deal.words else "")
     yield from (f"No longer counts: {deal.words}." for deal in gone.values())
 
 
@@ -164,8 +164,12 @@ def _seen(run: Run, digest: str, code: str, period: Period) -> _Seen:
     day = Day(run)
     if (series := day.methodology.series.get(code)) is None:
         return _Seen((), {})
+    if series.data_from:
+        # Whoever may read this series may have no right to the other's deals.
+        words = f"a deal in {day.series(series.data_from).name}"
+        return _Seen(tuple(deal._replace(words=words) for deal in _deals(day, series.data_from, period)), {})
     if series.is_assessed:
-        return _Seen(tuple(_deals(day, series.data_from or code, period)), {})
+        return _Seen(tuple(_deals(day, code, period)), {})
     price, graph = day.assessment.price(code, period), graph_of(day.methodology)
     traded = {
         each

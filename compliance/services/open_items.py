@@ -38,7 +38,7 @@ KINDS = {
     "held": "Held deal",
     "approval": "Second approval",
     "judgment": "Judgment to agree",
-    "reopened": "Judgment to look at again",
+    "reopened": "Judgment reopened",
     "conflict": "Strip in conflict",
     "move": "Large move",
     "wide": "Wide range",

@@ -107,7 +107,8 @@ def _earlier_day_tasks(request: DeskRequest, day: Day, regions: list[Region]) ->
         followed = set(DayState.objects.filter(methodology=code).values_list("day", flat=True))
         for earlier in sorted(late.keys() - followed):
             url = reverse("board-day", args=(code, earlier))
-            yield Task(KINDS["earlier-day"], late[earlier].text, url, where=day.methodology.name, tone="bad")
+            due = max(series.closes_at(earlier) for series in day.methodology.series.values())
+            yield Task(KINDS["earlier-day"], late[earlier].text, url, due, day.methodology.name, "bad")
 
 
 def _is_revision(day: Day, item: OpenItem) -> bool:

@@ -178,6 +178,7 @@ def test_a_series_that_takes_its_data_or_is_calculated_from_another_is_reopened(
     wider.send("date,series,value\n{day},freight,70")
     deal(wider)
     assert set(reopened(wider)) == {"barge-mean"}
+    assert reopened(wider)["barge-mean"].endswith("New: a deal in Barge."), "it names no source"
     deal(wider, "J1", market="japan", at="09:00")
     assert "made from japan, which was missing and is now 353.00" in reopened(wider)["netback"]
 
@@ -241,7 +242,7 @@ def test_the_pages_show_the_deal_and_refuse_a_stale_agreement(desk, visit):
     seen = desk.run().run.pk
     assert "Agree it again" not in text(visit("reporter"), url)
     client = visit("editor")
-    assert url in [t.url for t in client.get("/").context["tasks"] if t.label == "Judgment to look at again"]
+    assert url in [t.url for t in client.get("/").context["tasks"] if t.label == "Judgment reopened"]
     assert "New: deal N1" in text(client, f"/sign-off/small/{DAY}/europe/")
     deal(desk, "N2", level=354)
     sent = {"action": "agree-again", "judgment": judgment.pk, "run": seen, "note": "Small lots."}

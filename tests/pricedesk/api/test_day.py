@@ -126,7 +126,8 @@ def test_a_day_is_judged_tidied_signed_off_and_published(api, desk, client):
     assert [(deal["price"], deal["live"]) for deal in reader.get(BOARD, market="japan")] == [("440", True)]
 
     edition = editor.post(DAY + "publish/")
-    assert editor.post(DAY + "publish/") == edition == reader.get("editions/small/2019-07-01/")
+    assert editor.post(DAY + "publish/") == edition
+    assert edition == reader.get("editions/small/2019-07-01/") | {"averages_to_correct": []}
     assert hashlib.sha256(reader.get("editions/small/2019-07-01/pdf/")).hexdigest() == edition["sha256"]
     assert [price["value"] for price in reader.all("prices/", series="barge")] == ["353.00"]
     assert reader.all("prices/", known_at="2019-07-01T12:00:00Z") == []
