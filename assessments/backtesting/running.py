@@ -10,13 +10,13 @@ from django.db.models import Max, Min
 from assessments.backtesting.inputs import Inputs, backdated
 from assessments.backtesting.moves import Move, moves
 from assessments.core.assess import assess
-from assessments.core.codec import decode
 from assessments.core.errors import InputError
 from assessments.core.facts import Facts
 from assessments.core.methodology import Methodology
 from assessments.core.periods import Period
 from assessments.core.results import Assessment
 from assessments.core.schedule import Schedule
+from assessments.core.snapshots import opened
 from assessments.models import Price, Run
 from assessments.services.gathering import gather
 from assessments.services.rulebooks import desk_catalogue, methodology_of
@@ -72,7 +72,7 @@ class Trial:
             if day in self._published:
                 pk, known_at = self._published[day]
                 run = Run.objects.select_related("version", "inputs").get(pk=pk)
-                used, stored = methodology_of(run.version), decode(Facts, read_snapshot(run.inputs))
+                used, stored = methodology_of(run.version), opened(Facts, read_snapshot(run.inputs))
             else:
                 used, known_at = self.catalogue.in_force(self.code, day), known_at + timedelta(1)
                 stored = gather(self.catalogue, used, day)

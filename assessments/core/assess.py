@@ -4,16 +4,15 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from assessments.core.curves.building import Curves
-from assessments.core.dependencies import built_together, floating_inputs
-from assessments.core.eligibility import Specification
-from assessments.core.entries import Entry, Groups
+from assessments.core.dependencies import built_together, floating_inputs, screening_inputs
+from assessments.core.eligibility import day_entries
 from assessments.core.errors import InputError
-from assessments.core.facts import Facts, name_key
+from assessments.core.facts import Facts
+from assessments.core.influence.holds import hold_for_influence
 from assessments.core.inputs import Inputs
 from assessments.core.loops import Link, Plan
-from assessments.core.matching import merge, supersede
+from assessments.core.markets import ScreenedMarket, Setting, screened_market
 from assessments.core.methodology import Methodology, Series
-from assessments.core.outright import value_outright
 from assessments.core.periods import Period
 from assessments.core.pricing import (
     assessed_price,
@@ -24,7 +23,6 @@ from assessments.core.pricing import (
     with_judgment,
 )
 from assessments.core.results import Assessment, Price, Step
-from assessments.core.screening import RAISED_BY_HAND, Market, screen
 from assessments.core.values import ValueBook
 
 
@@ -39,7 +37,7 @@ def assess(methodology: Methodology, day: date, facts: Facts, values: ValueBook 
         )
     book = values.unread() if values else ValueBook(facts.values)
     attempt = _Day(methodology, day, facts, book)
-    plan = Plan(methodology, attempt.links(), attempt.links(eligible_only=True))
+    plan = Plan(methodology, attempt.links(), attempt.links(eligible_only=True), attempt.screening_links())
     assessment = attempt.assess(plan)
     while plan.circular and plan.revise(attempt.inputs.prices, attempt.links(eligible_only=True)):
         attempt = _Day(methodology, day, facts, book)
@@ -51,17 +49,12 @@ class _Day:
     def __init__(self, methodology: Methodology, day: date, facts: Facts, values: ValueBook) -> None:
         self.methodology, self.day, self.facts = methodology, day, facts
         self.inputs = Inputs(methodology, day, facts, values)
-        self.groups = Groups(facts.memberships, day)
-        self.decisions = {decision.key: decision for decision in facts.decisions}
+        self.setting = Setting.of(facts, self.inputs)
         self.judgments = {(judgment.series, judgment.period): judgment for judgment in facts.judgments}
         self.closed_gaps = {(gap.series, gap.period): gap.reason for gap in facts.not_assessed}
         self.ruled = {code for code, _ in (*self.judgments, *self.closed_gaps)}
-        self.precedents = {precedent.market: precedent for precedent in facts.precedents}
-        self.challenges: dict[tuple[str, str], list[str]] = {}
-        for challenge in facts.challenges:
-            self.challenges.setdefault(challenge.key, []).append(challenge.flag)
-        self.markets: dict[str, list[Entry]] = {}
-        self._check_specifications()
+        self.markets = day_entries(self.inputs.schedule, day, facts)
+        self.screened: dict[str, ScreenedMarket] = {}
 
     def assess(self, plan: Plan) -> Assessment:
         series_by_code, inputs = self.methodology.series, self.inputs
@@ -76,7 +69,7 @@ class _Day:
                     done.update(group)
                 continue
             if code in self.markets:
-                self._screen(series, self.markets[code])
+                self._screen(series)
             if inputs.schedule.is_due(series, self.day):
                 inputs.prices[code] = self._prices(series)
         entries = sorted(
@@ -95,26 +88,10 @@ class _Day:
     def _build(self, curves: Curves, group: Sequence[Series]) -> None:
         for series in group:
             if series.code in self.markets:
-                self._screen(series, self.markets[series.code])
+                self._screen(series)
         if due := [series for series in group if self.inputs.schedule.is_due(series, self.day)]:
             for code, points in curves.build(due).items():
                 self.inputs.prices[code] = {period: self._closed(price) for period, price in points.items()}
-
-    def _check_specifications(self) -> None:
-        for submission in self.facts.submissions:
-            series = self.methodology.series.get(submission.market)
-            if series and series.takes_submissions and series.day_of(submission.time) == self.day:
-                self.markets.setdefault(series.code, []).append(Entry.of(submission, series))
-        suspended = {name_key(name) for name in self.facts.suspended}
-        for code, entries in self.markets.items():
-            entries.sort(key=lambda entry: entry.order)
-            specification = Specification(
-                self.methodology.series[code], self.day, self.inputs.schedule, suspended
-            )
-            for entry in entries:
-                specification.check(entry)
-                if entry.findings:
-                    entry.outcome = "ineligible"
 
     def links(self, *, eligible_only: bool = False) -> set[Link]:
         """Markets, and the bases whose price of today they need."""
@@ -127,34 +104,23 @@ class _Day:
             if basis in known and self.inputs.day_read(known[market], known[basis]) == self.day
         }
 
-    def _screen(self, series: Series, entries: Sequence[Entry]) -> None:
-        for entry in entries:
-            value_outright(entry, series, self.inputs)
-            if entry.findings:
-                entry.outcome = "ineligible"
-        eligible = [entry for entry in entries if not entry.findings]
-        quotes = [entry for entry in eligible if entry.kind != "deal"]
-        supersede(quotes)
-        deals = merge([entry for entry in eligible if entry.kind == "deal"])
-        orders = [entry for entry in eligible if entry.kind in ("bid", "offer")]
-        screen(Market(series, deals, orders, self.groups, self.precedents.get(series.code), self.challenges))
-        # No test screens an order or an indication, but the desk may doubt one and an editor exclude it.
-        standing = [quote for quote in quotes if quote.outcome == "used"]
-        for quote in standing if self.challenges else ():
-            for flag in sorted(set(self.challenges.get(quote.submission.key, ()))):
-                quote.flag(flag, RAISED_BY_HAND)
-        for entry in (*deals, *standing):
-            entry.outcome = self._ruling(entry)
-
-    def _ruling(self, entry: Entry) -> str:
-        # Any report's decision counts, since a confirmation timed earlier may arrive after it was made.
-        decisions = [
-            found for report in entry.reports if (found := self.decisions.get(report.submission.key))
+    def screening_links(self) -> list[Link]:
+        """Markets, and what their screening reads. Of two that would read each other, the thinner does."""
+        known = self.methodology.series
+        sources = {
+            code: len({entry.company for entry in entries if entry.outcome != "ineligible"})
+            for code, entries in self.markets.items()
+        }
+        return [
+            (market, read)
+            for market in sorted(filter(sources.get, sources), key=lambda code: (sources[code], code))
+            for read in screening_inputs(self.methodology, market)
+            if self.inputs.day_read(known[market], known[read]) == self.day
         ]
-        if not all(decision.include for decision in decisions):
-            return "excluded"
-        answered = {flag for decision in decisions for flag in decision.flags}
-        return "used" if all(finding.code in answered for finding in entry.findings) else "held"
+
+    def _screen(self, series: Series) -> None:
+        market = self.screened[series.code] = screened_market(series, self.markets[series.code], self.setting)
+        hold_for_influence(market)
 
     def _prices(self, series: Series) -> Mapping[Period, Price]:
         code, inputs = series.code, self.inputs
@@ -187,8 +153,9 @@ class _Day:
         return self._closed(price)
 
     def _from_market(self, series: Series, period: Period) -> Price:
-        entries = [e for e in self.markets.get(series.data_from or series.code, ()) if e.period == period]
-        return assessed_price(series, period, entries, self.inputs, self.groups)
+        market = self.screened.get(series.data_from or series.code)
+        entries = market.bearing_on(period) if market else ()
+        return assessed_price(series, period, entries, self.inputs, self.setting.groups)
 
     def _closed(self, price: Price) -> Price:
         if (

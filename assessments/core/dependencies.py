@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 
 from assessments.core.facts import Submission
 from assessments.core.formulas import Formula
-from assessments.core.methodology import Methodology, Series
+from assessments.core.methodology import CALCULATED, Methodology, Series
 
 Graph = Mapping[str, frozenset[str]]
 
@@ -69,6 +69,42 @@ def graph_of(methodology: Methodology) -> Graph:
     return {code: frozenset(names).intersection(methodology.series) for code, names in inputs.items()}
 
 
+def basis_for(methodology: Methodology, series: Series, basis: str) -> str:
+    """The basis on which a submission is valued. The series' own price cannot serve, so its swap does."""
+    if series.rules.revalues_bases and series.own_swap and basis in _made_from(methodology, series.code):
+        return series.own_swap
+    return basis
+
+
+@lru_cache(maxsize=256)
+def _made_from(methodology: Methodology, code: str) -> frozenset[str]:
+    """The series, and those that are calculated from it or from its data."""
+    inputs = graph_of(methodology)
+    graph = {
+        reader: inputs[reader] if series.method in CALCULATED else inputs[reader] & {series.data_from}
+        for reader, series in methodology.series.items()
+    }
+    return frozenset(reader for reader in graph if code in upstream(graph, reader))
+
+
+@lru_cache(maxsize=32)
+def priced_from(methodology: Methodology) -> Mapping[str, tuple[Series, ...]]:
+    """Each market, and the series that are made from its submissions. Its own comes first."""
+    markets = (series for series in methodology.series.values() if series.takes_submissions)
+    found: dict[str, tuple[Series, ...]] = {series.code: (series,) for series in markets}
+    for series in methodology.series.values():
+        if series.data_from:
+            found[series.data_from] += (series,)
+    return found
+
+
+def screening_inputs(methodology: Methodology, market: str) -> list[str]:
+    """What the influence test may read in a market, beyond the inputs of the market's own price."""
+    readers = [series for series in priced_from(methodology).get(market, ()) if series.limits_influence]
+    names = {name for series in readers for name in (series.related, *graph_of(methodology)[series.code])}
+    return sorted(names - {"", market} - graph_of(methodology)[market])
+
+
 def floating_inputs(methodology: Methodology, submissions: Iterable[Submission]) -> list[tuple[str, str]]:
     """Each market, and a series on which one of its submissions floats."""
     pairs = set()
@@ -76,18 +112,23 @@ def floating_inputs(methodology: Methodology, submissions: Iterable[Submission])
         (s.market, s.basis) for s in submissions if s.basis and s.market in methodology.series
     }:
         named = methodology.series[market].bases.get(basis)
-        for name in names_behind([named], methodology.definitions) if named else [basis]:
+        own = basis_for(methodology, methodology.series[market], basis)
+        for name in names_behind([named], methodology.definitions) if named else [own]:
             if name not in methodology.definitions and name not in methodology.parameters:
                 pairs.add((market, name))
     return sorted(pairs)
 
 
 def assessment_order(
-    methodology: Methodology, floating: Iterable[tuple[str, str]], traded: Iterable[str] = ()
+    methodology: Methodology,
+    floating: Iterable[tuple[str, str]],
+    traded: Iterable[str] = (),
+    wanted: Iterable[tuple[str, str]] = (),
 ) -> tuple[tuple[str, ...], dict[str, set[str]]]:
     """Series after their inputs; and, by market, the bases that are themselves made from that market.
 
     Where floating prices form a loop, the pair given first is kept. `traded` series need no fallback today.
+    `wanted` pairs, of a market and what its screening reads, are kept wherever they form no loop.
     """
     graph = dict(graph_of(methodology))
     for code in traded:
@@ -102,6 +143,9 @@ def assessment_order(
             graph |= {reader: graph[reader] | {basis} for reader in readers}
         else:
             circular.setdefault(market, set()).add(basis)
+    for market, read in wanted:
+        if market not in upstream(graph, read):
+            graph[market] |= {read}
     return _sorted(tuple(graph.items())), circular
 
 

@@ -1,17 +1,17 @@
 """Whether a submission is within its series' specification. Every reason that applies is given."""
 
 from collections.abc import Collection
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from fnmatch import fnmatchcase
 from fractions import Fraction
 
 from assessments.core.entries import Entry
-from assessments.core.facts import Submission
-from assessments.core.methodology import Limits, Series
+from assessments.core.facts import Facts, Submission, name_key
+from assessments.core.methodology import Clock, Limits, Series
 from assessments.core.numbers import text
 from assessments.core.periods import Period
-from assessments.core.schedule import Schedule
+from assessments.core.schedule import Schedule, days_forward
 
 
 def describe_limits(limits: Limits, unit: str = "") -> str:
@@ -52,9 +52,16 @@ class Specification:
         self.day = day
         self.due = schedule.is_due(series, day)
         self.periods = schedule.periods(series, day)
-        if series.by_proxy:
+        self._months_only = series.by_proxy and not series.rules.quoted_curve_strips
+        if self._months_only:
             self.periods = tuple(period for period in self.periods if period.shape == "month")
-        self.closes = series.closes_at(day)
+        self.window = series.delivery_days and days_forward(series.delivery_days, day)
+        self.closes = schedule.closes(series, day)
+        self._opens = {
+            opens: schedule.instant(Clock(series.clocks[0].zone, opens), day)
+            for opens in (series.opens, series.vwap.opens)
+            if opens
+        }
         self.suspended = suspended
         self.qualities = schedule.methodology.qualities
         self._aliases = {alias: name for name, quality in self.qualities.items() for alias in quality.aliases}
@@ -72,6 +79,7 @@ class Specification:
             ("fixed-share", self._fixed_share(entry.submission)),
             ("specification", self._qualities(entry)),
             ("withdrawn", self._withdrawn(entry.submission)),
+            ("fleeting", self._fleeting(entry)),
             ("term", "It is a term contract." if "term" in entry.submission.terms else None),
             ("source", "Its source is suspended." if entry.company in self.suspended else None),
         )
@@ -85,6 +93,8 @@ class Specification:
             return self.periods[0]
         if delivery is None:
             return None
+        if self.window:
+            return self.periods[0] if self.window.contains(delivery) else None
         if delivery in self.periods and not series.is_prompt:
             return self.periods[self.periods.index(delivery)]
         if series.swap:
@@ -97,10 +107,10 @@ class Specification:
 
     def _dates(self, entry: Entry) -> str:
         delivery, inside = entry.submission.delivery, self.series.min_days_inside
-        assessed = ", ".join(map(str, self.periods))
+        assessed = self.window or ", ".join(map(str, self.periods))
         if delivery is None:
             return f"It states no delivery; the day's assessment is for {assessed}."
-        if self.series.by_proxy:
+        if self._months_only:
             return f"The curve takes quotes for single months from {self.periods[0]} to {self.periods[-1]}."
         if self.series.swap:
             return f"{delivery} is not assessed today."
@@ -115,7 +125,7 @@ class Specification:
         opens = (weighted and series.vwap.opens) or series.opens
         if entry.time > self.closes and not series.whole_day:
             return f"{self._local(entry.time)} is after the timestamp, {self._local(self.closes)}."
-        if opens and entry.time < datetime.combine(self.day, opens, series.zone):
+        if opens and entry.time < self._opens[opens]:
             return f"{self._local(entry.time)} is before the window opens at {opens:%H:%M}."
         return None
 
@@ -129,7 +139,9 @@ class Specification:
             return "The deal states no volume to weight it by."
         if weighted and least and entry.volume is not None and entry.volume < least:
             return f"{text(entry.volume)} {series.volume_unit} is under the minimum of {least:,f}."
-        return None if series.soft_size else size_fault(entry, series)
+        if series.soft_size or (series.held_size and entry.volume and within(entry.volume, series.held_size)):
+            return None
+        return size_fault(entry, series)
 
     def _date_range(self, entry: Entry) -> str | None:
         delivery, least, most = (
@@ -170,3 +182,34 @@ class Specification:
         if submission.withdrawn and submission.withdrawn.astimezone(UTC) <= self.closes:
             return f"It was withdrawn at {self._local(submission.withdrawn)}."
         return None
+
+    def _fleeting(self, entry: Entry) -> str | None:
+        submission, minutes = entry.submission, self.series.screening.fleeting_minutes
+        is_order = submission.kind in ("bid", "offer")
+        if not (submission.withdrawn and is_order and self.series.rules.drops_fleeting_orders):
+            return None
+        if submission.withdrawn.astimezone(UTC) - entry.time > timedelta(minutes=minutes):
+            return None
+        return f"It was withdrawn within {minutes} minute{'s' * (minutes != 1)} of being placed."
+
+
+def day_entries(schedule: Schedule, day: date, facts: Facts) -> dict[str, list[Entry]]:
+    """The day's submissions by market and in time order, each checked against its specification."""
+    reported: dict[str, list[Submission]] = {}
+    for submission in facts.submissions:
+        reported.setdefault(submission.market, []).append(submission)
+    suspended = {name_key(name) for name in facts.suspended}
+    markets = {}
+    for code, submissions in reported.items():
+        series = schedule.methodology.series.get(code)
+        if series is None or not series.takes_submissions:
+            continue
+        begins, ends = schedule.hours(series, day)
+        every = (Entry.of(submission, series) for submission in submissions)
+        if entries := sorted((e for e in every if begins <= e.time < ends), key=lambda entry: entry.order):
+            markets[code], specification = entries, Specification(series, day, schedule, suspended)
+            for entry in entries:
+                specification.check(entry)
+                if entry.findings:
+                    entry.outcome = "ineligible"
+    return markets

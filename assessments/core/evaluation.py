@@ -21,8 +21,10 @@ _TOO_LARGE = f"the result passes the limit of {WHOLE_DIGITS} digits"
 class Evaluation:
     """After `value`, `read` has the inputs found and `lacks` says what stopped it, if anything did."""
 
-    def __init__(self, inputs: Inputs, reader: Series) -> None:
+    def __init__(self, inputs: Inputs, reader: Series, *, unrolls: bool = False) -> None:
+        """With `unrolls`, a swap's month that has rolled off is read as its front month."""
         self._inputs = inputs
+        self._unrolls = unrolls
         self._reader = reader
         self._defined: dict[tuple[str, Period | None], tuple[Fraction | None, list[str]]] = {}
         self.read: dict[str, str] = {}
@@ -51,6 +53,11 @@ class Evaluation:
         self.read[reading.label] = text(reading.value)
         return Fraction(reading.value)
 
+    def series(self, code: str, period: Period | None) -> Fraction | None:
+        if self._unrolls:
+            period = self._inputs.unrolled(self._reader, code, period)
+        return self.take(self._inputs.read(self._reader, code, period))
+
     def _node(self, node: Node, period: Period | None) -> Fraction | None:
         if isinstance(node, Name):
             return self._name(node.name, period)
@@ -63,7 +70,7 @@ class Evaluation:
         if name in methodology.parameters:
             return self.take(Reading(name, methodology.parameters[name].on(self._inputs.day)))
         if name not in methodology.definitions:
-            return self.take(self._inputs.read(self._reader, name, period))
+            return self.series(name, period)
         if (name, period) in self._defined:
             result, lacks = self._defined[name, period]
             self.lacks += lacks

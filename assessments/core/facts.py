@@ -11,7 +11,10 @@ from assessments.core.periods import Period
 
 KINDS = ("deal", "bid", "offer", "indication")
 COMPANIES = ("source", "buyer", "seller")
-TERMS = ("contingent", "challenged", "unusual", "term", "package", "swap", "barter", "tender", "end-user")
+TERMS = (
+    *("contingent", "challenged", "unusual", "term"),
+    *("package", "swap", "barter", "tender", "end-user", "heard"),
+)
 
 
 @lru_cache(maxsize=8192)
@@ -192,3 +195,5 @@ class Facts:
     outside: Sequence[OutsideSeries] = ()
     suspended: Sequence[str] = ()
     closures: Mapping[str, frozenset[date]] = field(default_factory=dict)  # by calendar
+    # When each zone's clocks showed the day's times, as the run that kept these facts found.
+    instants: Mapping[str, datetime] = field(default_factory=dict)

@@ -33,7 +33,7 @@ class Inputs:
         self.methodology = methodology
         self.day = day
         self.values = values
-        self.schedule = Schedule(methodology, facts.closures, self.values)
+        self.schedule = Schedule(methodology, facts.closures, self.values, facts.instants)
         self.outside = {series.code: series for series in facts.outside}
         self.prices: dict[str, Mapping[Period, Price]] = {}
         # Readers and the series that they may not read today, because it is made from them.
@@ -42,7 +42,7 @@ class Inputs:
 
     def closes(self, series: Series) -> datetime:
         if series.clocks not in self._closes:
-            self._closes[series.clocks] = series.closes_at(self.day)
+            self._closes[series.clocks] = self.schedule.closes(series, self.day)
         return self._closes[series.clocks]
 
     def day_read(self, reader: Series, series: Series) -> date:
@@ -60,6 +60,18 @@ class Inputs:
         if period is None or series.is_prompt:
             return self.nth(reader, series, 1)
         return self.on(series, day, _as_quoted(period, series.rolls[0].shape), reader)
+
+    def unrolled(self, reader: Series, code: str, period: Period | None) -> Period | None:
+        """The period, or the swap's front month if the period's own has rolled off.
+
+        A month that rolled off on being announced has its announced price, for which no other stands in.
+        """
+        swap = self.methodology.series.get(code)
+        if not (swap and swap.swap and period and swap.rolls[0].shape == "month"):
+            return period
+        front = self.schedule.periods(swap, self.day_read(reader, swap))[0]
+        is_past = period.shape in ("month", "half") and period.end < front.start
+        return front if is_past and not swap.rolls[0].after_announced else period
 
     def shape_of(self, code: str) -> str:
         """The shape of the series' front period, whichever methodology it belongs to."""

@@ -4,7 +4,7 @@ One link of a loop must give way, and its submissions are then `no-reference`. I
 no use anyway, or an ineligible submission would change a price. Only an attempt at the day shows which it is.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from assessments.core.dependencies import assessment_order
 from assessments.core.methodology import Methodology
@@ -17,8 +17,14 @@ Link = tuple[str, str]  # a market, and a series on which one of its submissions
 class Plan:
     """`order` has each series after its inputs, and `circular` each market's bases that gave way."""
 
-    def __init__(self, methodology: Methodology, links: Collection[Link], in_spec: Collection[Link]) -> None:
-        self._methodology, self._links, self._in_spec = methodology, links, in_spec
+    def __init__(
+        self,
+        methodology: Methodology,
+        links: Collection[Link],
+        in_spec: Collection[Link],
+        wanted: Sequence[Link],
+    ) -> None:
+        self._methodology, self._links, self._in_spec, self._wanted = methodology, links, in_spec, wanted
         # These only grow, so the attempts come to an end.
         self._traded: set[str] = set()  # series with data of their own, which need no fallback
         self._idle: set[Link] = set()  # links that were kept, and valued nothing eligible
@@ -42,7 +48,7 @@ class Plan:
 
     def _arrange(self) -> None:
         links = sorted(self._links, key=self._rank)
-        self.order, self.circular = assessment_order(self._methodology, links, self._traded)
+        self.order, self.circular = assessment_order(self._methodology, links, self._traded, self._wanted)
 
     def _rank(self, link: Link) -> tuple[object, ...]:
         # An idle link to a basis that has since had a price may have failed only for the order.

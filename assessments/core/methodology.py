@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo
 
 from assessments.core.formulas import Formula
 from assessments.core.numbers import places_of
+from assessments.core.rule_sets import RULE_SETS, RuleSet
+from assessments.core.zones import load_zone
 
 TRADED = ("close", "strip", "vwap", "range")
 ASSESSED = (*TRADED, "curve")
@@ -24,6 +26,9 @@ CORRECTION_GROUNDS = {
     "misapplication": "a misapplication of the methodology",
 }
 
+# What a series may ask of a deal before it counts as confirmed.
+CONFIRMATIONS = ("names-or-second-source", "counterparty")
+
 END_OF_DAY = time(23, 59, 59)
 
 
@@ -35,7 +40,7 @@ class Clock:
     time: time
 
     def on(self, day: date) -> datetime:
-        return datetime.combine(day, self.time, ZoneInfo(self.zone)).astimezone(UTC)
+        return datetime.combine(day, self.time, load_zone(self.zone)).astimezone(UTC)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -73,6 +78,14 @@ class Screening:
     volume_min_deals: int = 5
     newcomer_days: int = 20
     single_source_percent: Decimal = Decimal(50)
+
+    # From rule set 2.
+    influence_percent: Decimal = Decimal(2)
+    expected_percent: Decimal = Decimal(5)
+    influence_amount: Decimal | None = None  # replaces both percentages, for differentials
+    small_volume_percent: Decimal = Decimal(10)
+    mismatch_minutes: int = 30
+    fleeting_minutes: int = 2
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -129,6 +142,7 @@ class Series:
     usg_per_tonne: Decimal | None = None
     round: Decimal | None = None  # None keeps the digits given
     round_value: Decimal | None = None
+    rules: RuleSet = RULE_SETS[1]  # the methodology's, in an assessed series
 
     # When it is made, and for which periods.
     clocks: tuple[Clock, ...] = ()  # a calculated series has those of its inputs
@@ -142,6 +156,8 @@ class Series:
     swap: bool = False
     size: Limits | None = None
     soft_size: bool = False
+    held_size: Limits | None = None  # wider than `size`: what lies between the two goes to an editor
+    delivery_days: Roll | None = None  # a window that decides eligibility in place of the period
     min_days_inside: int | None = None  # None: wholly inside
     min_bid_days: int | None = None
     max_offer_days: int | None = None
@@ -158,9 +174,11 @@ class Series:
     incoterm_differentials: Mapping[str, str] = field(default_factory=dict)
     bases: Mapping[str, Formula] = field(default_factory=dict)
     differential_to: str = ""
+    own_swap: str = ""  # values what floats on the series itself
 
     # How the price is made.
     screening: Screening = Screening()
+    confirmed_by: str = ""  # one of CONFIRMATIONS
     orders_after_deal: bool = False
     orders_only: bool = False
     default_spread: Decimal | None = None
@@ -179,6 +197,7 @@ class Series:
     running: bool = False
     max_age: int | None = None
     year_starts: int | None = None
+    front_by_default: bool = False  # a value with no period is for the front one
 
     # What the desk asks for and publishes.
     judgment_bases: tuple[str, ...] = ()
@@ -192,7 +211,7 @@ class Series:
 
     @cached_property
     def zone(self) -> ZoneInfo:
-        return ZoneInfo(self.clocks[0].zone)
+        return load_zone(self.clocks[0].zone)
 
     @cached_property
     def is_assessed(self) -> bool:
@@ -205,6 +224,11 @@ class Series:
     @cached_property
     def takes_submissions(self) -> bool:
         return self.is_assessed and not self.data_from
+
+    @cached_property
+    def limits_influence(self) -> bool:
+        """Whether its price carries the promise that no one group can push it."""
+        return self.rules.tests_influence and self.method in TRADED and "influence" not in self.screening.off
 
     @cached_property
     def by_proxy(self) -> bool:
@@ -326,6 +350,7 @@ class Methodology:
     source: str  # the TOML text that it was read from
     reads: tuple[str, ...] = ()  # the methodologies whose prices its curves are made from
     consultation: ChangeRules = ChangeRules()
+    rules: int = 1  # a key of RULE_SETS
 
     @property
     def has_curves(self) -> bool:

@@ -1,6 +1,6 @@
 """What a day's assessment may read, so that a caller need gather no more than that."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
@@ -12,6 +12,7 @@ from assessments.core.dependencies import (
     formulas_behind,
     graph_of,
     own_formulas,
+    priced_from,
 )
 from assessments.core.facts import OutsideSeries, Submission
 from assessments.core.formulas import Call, Name, walk
@@ -51,7 +52,7 @@ def values_needed(
     schedule: Schedule, day: date, submissions: Iterable[Submission], outside: Iterable[OutsideSeries] = ()
 ) -> dict[str, date]:
     """Each series whose values from before the day may be read, and the earliest date that could count."""
-    methodology = schedule.methodology
+    methodology, submissions = schedule.methodology, list(submissions)
     known, graph = methodology.series, graph_of(methodology)
     read = {basis for _, basis in floating_inputs(methodology, submissions) if basis in known}
     read.update(code for reader, inputs in graph.items() if known[reader].is_assessed for code in inputs)
@@ -61,11 +62,22 @@ def values_needed(
         first = day - timedelta(days)
         first = oldest_usable(known[code], first) if known[code].is_entered else first
         since[code] = min(first, since.get(code, first))
+    for code, first in _behind_expected_prices(schedule, day, {row.market for row in submissions}):
+        since[code] = min(first, since.get(code, first))
     since |= {series.code: min(series.oldest, series.previous or day) for series in outside}
     for code, first in curve_inputs(schedule, day):
         if code in known or code in since:
             since[code] = min(first, since.get(code, first))
     return since
+
+
+def _behind_expected_prices(schedule: Schedule, day: date, markets: set[str]) -> Iterator[tuple[str, date]]:
+    for market in markets:
+        for series in priced_from(schedule.methodology).get(market, ()):
+            if series.limits_influence:
+                yield series.code, (previous := schedule.previous(series, day))
+                if related := schedule.methodology.series.get(series.related):
+                    yield related.code, oldest_usable(related, previous) if related.is_entered else previous
 
 
 def outside_series(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
+from assessments.core.dependencies import basis_for
 from assessments.core.eligibility import fixed_share
 from assessments.core.entries import Entry
 from assessments.core.evaluation import Evaluation
@@ -38,10 +39,14 @@ def value_outright(entry: Entry, series: Series, inputs: Inputs) -> None:
     entry.review = valuation.evaluation.review
 
 
+def _same_month(stated: Period | None, month: Period | None) -> bool:
+    return stated == month or bool(stated and month and month.contains(stated))
+
+
 class _Valuation:
     def __init__(self, entry: Entry, series: Series, inputs: Inputs) -> None:
         self.entry, self.submission, self.series, self.inputs = entry, entry.submission, series, inputs
-        self.evaluation = Evaluation(inputs, series)
+        self.evaluation = Evaluation(inputs, series, unrolls=series.rules.revalues_bases)
 
     def as_priced(self) -> Fraction:
         submission, series = self.submission, self.series
@@ -59,20 +64,21 @@ class _Valuation:
             return price
         share, premium = fixed_share(submission), Fraction(submission.premium or 0) * factor
         percent = Fraction(100 if submission.percent is None else submission.percent)
-        basis = submission.basis or series.differential_to
+        basis = basis_for(self.inputs.methodology, series, submission.basis) or series.differential_to
         if not basis:
             raise _NoReference("It has neither a price nor a basis.")
 
-        if basis == series.differential_to and percent == 100:
+        # The stated period belongs to the submission's own basis, and not to the series'.
+        month = self._own_month() or (submission.basis_period if basis == series.differential_to else None)
+        stated = submission.basis_period or (month if basis == series.differential_to else None)
+        if basis == series.differential_to and percent == 100 and _same_month(stated, month):
             # The premium is already the number assessed, whatever its basis turns out to be.
             floating = premium
-            fixed = price - self._level(basis, submission.basis_period) if share else price
+            fixed = price - self._level(basis, month) if share else price
             terms = f"{text(premium)} over {basis}"
         else:
-            level = self._level(basis, submission.basis_period) if share != 1 else Fraction(0)
-            # The stated period belongs to the submission's own basis, and not to the series'.
-            stated = submission.basis_period if basis == series.differential_to else None
-            less = self._level(series.differential_to, stated) if series.differential_to else 0
+            level = self._level(basis, stated) if share != 1 else Fraction(0)
+            less = self._level(series.differential_to, month) if series.differential_to else 0
             floating, fixed = level * percent / 100 + premium - less, price - less
             terms = f"{text(percent)}% of {basis} {'-' if premium < 0 else '+'} {text(abs(premium))}"
         outright = share * fixed + (1 - share) * floating
@@ -81,6 +87,14 @@ class _Valuation:
         against = f" against {series.differential_to}" if series.differential_to else ""
         self._note("outright", f"{' and '.join(parts)} is {text(outright)}{against}.")
         return outright
+
+    def _own_month(self) -> Period | None:
+        """The month of the basis to which the series is a differential, where its period settles that."""
+        series, period = self.series, self.entry.period
+        if series.rules.revalues_bases and series.differential_to and period:
+            delivery = self.submission.delivery if series.is_prompt else None
+            return Period.month_of((delivery or period).start)
+        return None
 
     def on_basis(self, outright: Fraction) -> Fraction:
         submission, series = self.submission, self.series
@@ -118,7 +132,7 @@ class _Valuation:
         else:
             if not stated and inputs.shape_of(basis) == "half":
                 period = Period.half(start.year, start.month, 1 if start.day <= 15 else 2)
-            level = self.evaluation.take(inputs.read(self.series, basis, period))
+            level = self.evaluation.series(basis, period)
             source = inputs.methodology.series.get(basis) or inputs.outside.get(basis)
             factor = self._factor(source.unit, source) if source else Fraction(1)
         if level is None:

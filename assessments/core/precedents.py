@@ -11,9 +11,14 @@ from assessments.core.eligibility import Specification
 from assessments.core.entries import Entry
 from assessments.core.facts import Precedent, Submission, name_key
 from assessments.core.matching import merge
-from assessments.core.methodology import Series
+from assessments.core.methodology import Methodology, Series
 from assessments.core.numbers import as_decimal
 from assessments.core.schedule import Schedule
+
+
+def is_screened(submission: Submission, methodology: Methodology) -> bool:
+    series = methodology.series.get(submission.market)
+    return series is not None and (submission.kind == "deal" or series.rules.screens_quotes)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,10 +77,10 @@ class DealHistory:
                 self._unread.setdefault(deal.market, {}).setdefault(series.day_of(deal.time), []).append(deal)
 
     def precedents(self, day: date, submissions: Iterable[Submission]) -> tuple[Precedent, ...]:
-        """One for each market in which these, the day's submissions, have a deal."""
+        """One for each market in which these, the day's submissions, have one that is screened."""
         names: dict[str, set[str]] = {}
         for submission in submissions:
-            if submission.kind == "deal" and submission.market in self._schedule.methodology.series:
+            if is_screened(submission, self._schedule.methodology):
                 pair = name_key(submission.buyer), name_key(submission.seller)
                 names.setdefault(submission.market, set()).update(filter(None, pair))
         series = self._schedule.methodology.series
@@ -119,4 +124,4 @@ class DealHistory:
             specification.check(entry)
             # Reports are matched on their quoted terms, since that day's references are not to hand.
             entry.outright = Fraction(entry.submission.price or 0) + Fraction(entry.submission.premium or 0)
-        return merge([entry for entry in entries if entry.kind == "deal" and not entry.findings])
+        return merge([entry for entry in entries if entry.kind == "deal" and not entry.findings], series)

@@ -79,35 +79,41 @@ def _with_range(
 def assessed_price(
     series: Series, period: Period, entries: Sequence[Entry], inputs: Inputs, groups: Groups
 ) -> Price:
-    """`entries` are the period's submissions, screened and in time order."""
+    """`entries` are the screened submissions that bear on the period, in time order."""
     if not entries and not series.fallbacks:
         return _blank(series, period, _NO_DATA.rule, _NO_DATA.text)
     used = [entry for entry in entries if entry.outcome == "used"]
     held = [entry for entry in entries if entry.outcome == "held"]
-    steps = (
-        [Step("held", "Held deals are out of the price until an editor decides.", levels(held))]
-        if held
-        else []
-    )
+    price, working = method_price(series, period, used, inputs)
+    if held:
+        what = "reports" if series.rules.screens_quotes else "deals"
+        step = Step("held", f"Held {what} are out of the price until an editor decides.", levels(held))
+        price = price._replace(review=True, explanation=(step, *price.explanation))
     if not used:
-        return _fallback(_missing(series, period, [*steps, _NO_DATA], bool(held)), series, inputs)
-
-    working = _below_minimum(used, series) or _by_method(used, series, period, inputs)
-    shares, single_source = source_shares(used, series, groups)
-    price = Price(
-        series=series.code,
-        period=period,
-        unit=series.unit,
-        review=bool(held) or working.review or any(entry.review for entry in used),
+        return price
+    sharing = used
+    if not series.rules.idle_indications_share and all(e.kind != "indication" for e in working.makers):
+        sharing = [entry for entry in used if entry.kind != "indication"] or used
+    shares, single_source = source_shares(sharing, series, groups)
+    return price._replace(
+        review=price.review or any(entry.review for entry in used),
         single_source=single_source,
         shares=shares,
         data=market_data(used, series),
-        days=working.days,
-        explanation=(*steps, *working.steps),
     )
-    if working.low is None or working.high is None:
-        return price
-    return _with_range(price, series, (working.low, working.high), working.origin, working.round)
+
+
+def method_price(
+    series: Series, period: Period, used: Sequence[Entry], inputs: Inputs
+) -> tuple[Price, Working]:
+    """The figures that these entries make, and how. It says nothing of their sources."""
+    if not used:
+        return _fallback(_missing(series, period, [_NO_DATA]), series, inputs), Working([])
+    working = _below_minimum(used, series) or _by_method(used, series, period, inputs)
+    price = _missing(series, period, working.steps, working.review)._replace(days=working.days)
+    if working.low is not None and working.high is not None:
+        price = _with_range(price, series, (working.low, working.high), working.origin, working.round)
+    return price, working
 
 
 def _by_method(used: Sequence[Entry], series: Series, period: Period, inputs: Inputs) -> Working:

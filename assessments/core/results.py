@@ -9,7 +9,7 @@ from typing import NamedTuple
 from assessments.core.facts import Judgment, Value, name_key
 from assessments.core.periods import Period
 
-# Raised whenever the same facts could give another result.
+# Runs record it. It stays as it is: a sealed text and sealed facts give the same prices in every release.
 ENGINE_VERSION = "1"
 
 
@@ -133,6 +133,7 @@ CURVE_ORIGINS = {
     "months": "Mean of its months",
     "anchor": "Anchor",
     "spot-change": "Spot change",
+    "joined": "The month before",
 }
 ORIGINS = {
     "deal": "Latest deal",

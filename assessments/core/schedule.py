@@ -1,11 +1,11 @@
 """Which days a series is published on, and which periods it covers on each."""
 
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
 from assessments.core.facts import Value
-from assessments.core.methodology import Methodology, Roll, Series
+from assessments.core.methodology import Clock, Methodology, Roll, Series
 from assessments.core.periods import Period
 from assessments.core.values import ValueBook
 
@@ -18,12 +18,26 @@ class Schedule:
         methodology: Methodology,
         closures: Mapping[str, frozenset[date]],
         values: ValueBook | None = None,
+        instants: Mapping[str, datetime] | None = None,
     ) -> None:
         self.methodology = methodology
         self._closures = closures
         self._values = values or ValueBook(())
+        self._instants = instants or {}
         self._open: dict[tuple[tuple[str, ...], date], bool] = {}
         self._periods: dict[tuple[str, date], tuple[Period, ...]] = {}
+
+    def instant(self, clock: Clock, day: date) -> datetime:
+        """The one that a run kept, if any, so that later zone data cannot move it."""
+        return self._instants.get(instant_key(clock, day)) or clock.on(day)
+
+    def closes(self, series: Series, day: date) -> datetime:
+        return max(self.instant(clock, day) for clock in series.clocks)
+
+    def hours(self, series: Series, day: date) -> tuple[datetime, datetime]:
+        """When the day begins in the series' zone, and when the next does."""
+        midnight = Clock(series.clocks[0].zone, time.min)
+        return self.instant(midnight, day), self.instant(midnight, day + DAY)
 
     def is_open(self, series: Series, day: date) -> bool:
         key = series.calendars, day
@@ -69,7 +83,7 @@ class Schedule:
 
     def _run(self, series: Series, roll: Roll, day: date) -> tuple[Period, ...]:
         if roll.shape == "span":
-            return (Period(day + DAY * roll.offset, day + DAY * (roll.offset + roll.count - 1)),)
+            return (days_forward(roll, day),)
         front = _front(roll, day)
         if roll.roll_business_days:
             left = sum(self.is_open(series, later) for later in Period(day, Period.month_of(day).end).days())
@@ -94,6 +108,14 @@ class Schedule:
             return value.period == period
 
         return self._values.latest(code, date.min, day, fits) is not None
+
+
+def instant_key(clock: Clock, day: date) -> str:
+    return f"{clock.zone} {day} {clock.time}"
+
+
+def days_forward(window: Roll, day: date) -> Period:
+    return Period(day + DAY * window.offset, day + DAY * (window.offset + window.count - 1))
 
 
 @lru_cache(maxsize=256)

@@ -1,21 +1,25 @@
-"""The nine primary tests. A deal that fails one is held for an editor; no test excludes by itself."""
+"""The primary tests. What fails one is held for an editor; no test excludes by itself."""
 
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TypeVar
+from functools import partial
+from itertools import chain, product
+from statistics import median
 
 from assessments.core.eligibility import size_fault
-from assessments.core.entries import Entry, Groups
+from assessments.core.entries import Entry, Groups, split
 from assessments.core.facts import Precedent, name_key
+from assessments.core.matching import in_conflict, terms_of
 from assessments.core.methodology import Series
 from assessments.core.numbers import as_decimal, round_to, text
 from assessments.core.outright import is_odd_port
+from assessments.core.results import Finding
+from assessments.core.rule_sets import RuleSet
 
 Failures = Iterator[tuple[Entry, str]]
-Key = TypeVar("Key")
 
 RAISED_BY_HAND = "The desk raised it by hand."
 
@@ -32,9 +36,10 @@ class Market:
     challenges: Mapping[tuple[str, str], Sequence[str]]
 
 
-def screen(market: Market) -> None:
-    for flag, test in TESTS.items():
-        failures = [] if flag in market.series.screening.off else list(test(market))
+def screen_deals(market: Market) -> None:
+    tests, off = TESTS[market.series.rules.number], market.series.screening.off
+    for flag in GROUNDS:
+        failures = list(tests[flag](market)) if flag in tests and flag not in off else []
         if market.challenges:
             failures += [
                 (deal, RAISED_BY_HAND)
@@ -45,24 +50,37 @@ def screen(market: Market) -> None:
             deal.flag(flag, why)
 
 
-def _split(entries: Iterable[Entry], key: Callable[[Entry], Key]) -> dict[Key, list[Entry]]:
-    parts: dict[Key, list[Entry]] = {}
-    for entry in entries:
-        parts.setdefault(key(entry), []).append(entry)
-    return parts
+def screen_quotes(market: Market, quotes: Sequence[Entry]) -> None:
+    """A test only casts doubt on an order or an indication. The desk's own challenge holds it."""
+    for quote in quotes if market.challenges else ():
+        for flag in sorted(set(market.challenges.get(quote.submission.key, ()))):
+            quote.flag(flag, RAISED_BY_HAND)
+    if not market.series.rules.screens_quotes:
+        return
+    alone, usual = replace(market, deals=quotes), usual_volume(market)
+    failures = {
+        "contingent": _contingent(alone),
+        "challenged": _challenged(alone),
+        "unusual": _unusual(alone),
+        "volume": _odd_volumes(market.series, quotes, lambda _: usual, small=True) if usual else iter(()),
+    }
+    for flag, failed in failures.items():
+        for quote, why in () if flag in market.series.screening.off else failed:
+            quote.doubts += (Finding(flag, why),)
 
 
 def _affiliate(market: Market) -> Failures:
     for deal in market.deals:
         if (pair := deal.counterparties) and market.groups.of(pair[0]) == market.groups.of(pair[1]):
-            yield deal, f"Buyer and seller are both {market.groups.name(deal.submission.buyer)}."
+            buyer = deal.submission.buyer or deal.submission.source
+            yield deal, f"Buyer and seller are both {market.groups.name(buyer)}."
 
 
 def _duplicate(market: Market) -> Failures:
     reports = sorted(
         (r for deal in market.deals for r in deal.reports if r.counterparties), key=lambda r: r.order
     )
-    for first, *again in _split(
+    for first, *again in split(
         reports, lambda r: (r.company, r.counterparties, r.outright, r.submission.delivery)
     ).values():
         for report in again:
@@ -70,18 +88,60 @@ def _duplicate(market: Market) -> Failures:
                 yield report, f"It repeats the buyer, seller, price and dates of {first.label}."
 
 
-def _mismatch(market: Market) -> Failures:
+def _counterparties_differ(market: Market) -> Failures:
     unmatched = (d for d in market.deals if not d.confirmations and d.company in (d.counterparties or ()))
-    for deals in _split(unmatched, lambda deal: (deal.counterparties, deal.submission.delivery)).values():
-        sides = list(_split(deals, lambda deal: deal.company).values())
+    for deals in split(unmatched, lambda deal: (deal.counterparties, deal.submission.delivery)).values():
+        sides = list(split(deals, lambda deal: deal.company).values())
         if len(sides) == 2:
             for own, other in (sides, sides[::-1]):
                 for deal in own:
                     yield deal, f"Its counterparty gives another price or volume in {other[0].label}."
 
 
+def _reports_differ(market: Market) -> Failures:
+    named = (deal for deal in market.deals if deal.counterparties)
+    for deals in split(named, lambda deal: (deal.sides, deal.submission.delivery)).values():
+        if len(deals) == 1:
+            continue
+        # A source that gave both of two reports says that they are two deals.
+        by_sources = split(deals, lambda deal: frozenset(report.company for report in deal.reports))
+        for sources, own in by_sources.items():
+            for deal in own:
+                others = (
+                    other for key, rest in by_sources.items() if key.isdisjoint(sources) for other in rest
+                )
+                for other in others:
+                    pairs = product(deal.reports, other.reports)
+                    if any(in_conflict(one, two, market.series) for one, two in pairs):
+                        yield (
+                            deal,
+                            f"{other.label} gives another price or volume for what seems the same deal.",
+                        )
+                        break
+
+
+def _unconfirmed(market: Market) -> Failures:
+    if market.series.confirmed_by == "counterparty":
+        for deal in market.deals:
+            if all(report.company not in deal.sides for report in deal.reports):
+                yield deal, "Neither its buyer nor its seller has reported it."
+    elif market.series.confirmed_by and not all(deal.counterparties for deal in market.deals):
+        for alike in split(market.deals, terms_of).values():
+            for deal in alike:
+                if not (deal.counterparties or any(_seconds(other, deal) for other in alike)):
+                    yield deal, "It neither names both sides nor has a second source."
+
+
+def _seconds(other: Entry, deal: Entry) -> bool:
+    """Whether a report on the same terms is from another source, and names no one else."""
+    names = zip(other.sides, deal.sides, strict=True)
+    return other.company != deal.company and all(one == two or not (one and two) for one, two in names)
+
+
 def _marked(deal: Entry, term: str) -> bool:
-    return any(term in report.submission.terms for report in deal.reports)
+    if term in deal.submission.terms:
+        return True
+    return bool(deal.confirmations) and any(term in report.submission.terms for report in deal.confirmations)
 
 
 def _contingent(market: Market) -> Failures:
@@ -100,25 +160,33 @@ def _unusual(market: Market) -> Failures:
     series, precedent = market.series, market.precedent
     seen = set(precedent.seen) if precedent and precedent.established else None
     for deal in market.deals:
-        submission = deal.submission
         if _marked(deal, "unusual"):
             yield deal, "It is marked as having unusual terms."
-        for port in dict.fromkeys(report.submission.port for report in deal.reports):
+        for port in dict.fromkeys([report.submission.port for report in deal.reports]):
             if is_odd_port(port, series):
                 yield deal, f"{port} is not one of the series' ports."
-        if series.soft_size and (fault := size_fault(deal, series)):
+        if (series.soft_size or series.held_size) and (fault := size_fault(deal, series)):
             yield deal, fault
-        for name in (submission.buyer, submission.seller):
-            if name and seen is not None and name_key(name) not in seen:
+        for side in ("buyer", "seller") if seen is not None else ():
+            name = next(filter(None, (getattr(report.submission, side) for report in deal.reports)), "")
+            if name and name_key(name) not in (seen or ()):
                 yield deal, f"{name} has not been seen in this market."
+
+
+def outlier_limit(series: Series, mean: Fraction) -> Fraction:
+    limits = series.screening
+    if limits.outlier_amount is not None:
+        return Fraction(limits.outlier_amount)
+    return abs(mean) * Fraction(limits.outlier_percent) / 100
 
 
 def _outlier(market: Market) -> Failures:
     series, limits = market.series, market.series.screening
+    words = f"{limits.outlier_percent}%" if limits.outlier_amount is None else text(limits.outlier_amount)
     clean = (deal for deal in market.deals if not deal.findings)
-    for deals in _split(clean, lambda deal: deal.period if series.swap else None).values():
+    for deals in split(clean, lambda deal: deal.period if series.swap else None).values():
         # The deal farthest from the mean of the others is always the lowest or the highest.
-        levels = deque(sorted(_split(deals, lambda deal: deal.level).items(), key=lambda item: item[0]))
+        levels = deque(sorted(split(deals, lambda deal: deal.level).items(), key=lambda item: item[0]))
         total, count = sum((deal.level for deal in deals), Fraction(0)), len(deals)
         while count >= 3:
             ends = []
@@ -127,14 +195,7 @@ def _outlier(market: Market) -> Failures:
                 others = (total - level) / (count - 1)
                 ends.append((abs(level - others), -abs(others), alike[-1].order, end, others))
             distance, _, _, end, others = max(ends)
-            if limits.outlier_amount is not None:
-                limit, words = Fraction(limits.outlier_amount), text(limits.outlier_amount)
-            else:
-                limit, words = (
-                    abs(others) * Fraction(limits.outlier_percent) / 100,
-                    f"{limits.outlier_percent}%",
-                )
-            if distance <= limit:
+            if distance <= outlier_limit(series, others):
                 break
             deal = levels[end][1].pop()
             if not levels[end][1]:
@@ -144,38 +205,73 @@ def _outlier(market: Market) -> Failures:
             yield deal, f"{text(deal.level)} is over {words} from the mean of the other deals, {text(shown)}."
 
 
-def _outside_range(market: Market) -> Failures:
-    percent = market.series.screening.outside_range_percent
-    margin = Fraction(percent) / 100
-    orders = _split(market.orders, lambda order: (order.period, order.kind))
-    for period, deals in _split(market.deals, lambda deal: deal.period).items():
-        if (period, "bid") not in orders or (period, "offer") not in orders:
-            continue
-        low = min(order.level for order in orders[period, "bid"])
-        high = max(order.level for order in orders[period, "offer"])
-        floor, ceiling = low - abs(low) * margin, high + abs(high) * margin
-        for deal in deals:
-            if deal.level < floor:
-                yield deal, f"{text(deal.level)} is over {percent}% below the day's lowest bid, {text(low)}."
-            elif deal.level > ceiling:
-                yield (
-                    deal,
-                    f"{text(deal.level)} is over {percent}% above the day's highest offer, {text(high)}.",
-                )
+def outside(series: Series, deals: Iterable[Entry], low: Fraction | None, high: Fraction | None) -> Failures:
+    """The deals that are too far below a bid of `low`, or above an offer of `high`."""
+    percent = series.screening.outside_range_percent
+    floor = None if low is None else low - abs(low) * Fraction(percent) / 100
+    ceiling = None if high is None else high + abs(high) * Fraction(percent) / 100
+    for deal in deals:
+        if low is not None and floor is not None and deal.level < floor:
+            yield deal, f"{text(deal.level)} is over {percent}% below the day's lowest bid, {text(low)}."
+        elif high is not None and ceiling is not None and deal.level > ceiling:
+            yield deal, f"{text(deal.level)} is over {percent}% above the day's highest offer, {text(high)}."
 
 
-def _volume(market: Market) -> Failures:
-    series, multiple = market.series, market.series.screening.volume_multiple
-    usual = market.precedent.median_volume if market.precedent else None
-    volumes = sorted(deal.volume for deal in market.deals if deal.volume) if usual is None else []
-    if usual is None and len(volumes) < 4:
-        return
-    for deal in market.deals:
-        if deal.volume:
-            median = _median_without(volumes, deal.volume) if usual is None else Fraction(usual)
-            if deal.volume > median * Fraction(multiple):
-                amount = f"{text(deal.volume)} {series.volume_unit}"
-                yield deal, f"{amount} is over {multiple} times the median deal, {text(median)}."
+def _day_range(orders: Sequence[Entry]) -> tuple[Fraction | None, Fraction | None]:
+    return (
+        min((order.level for order in orders if order.kind == "bid"), default=None),
+        max((order.level for order in orders if order.kind == "offer"), default=None),
+    )
+
+
+def _outside_both_sides(market: Market) -> Failures:
+    orders = split(market.orders, lambda order: order.period)
+    for period, deals in split(market.deals, lambda deal: deal.period).items():
+        if None not in (ends := _day_range(orders.get(period, ()))):
+            yield from outside(market.series, deals, *ends)
+
+
+def _outside_one_side(market: Market) -> Failures:
+    """With no other side to set a range, only the orders for a deal's own dates speak of its price."""
+    orders = split(market.orders, lambda order: order.period)
+    for (period, _), deals in split(
+        market.deals, lambda deal: (deal.period, deal.submission.delivery)
+    ).items():
+        if period in orders and all(order.kind == orders[period][0].kind for order in orders[period]):
+            ends = _day_range([order for order in orders[period] if order.overlaps(deals[0])])
+            yield from outside(market.series, deals, *ends)
+
+
+def usual_volume(market: Market) -> Fraction | None:
+    """The median of earlier days' deals or, with too few of those, of the day's own."""
+    if market.precedent and market.precedent.median_volume is not None:
+        return Fraction(market.precedent.median_volume)
+    volumes = [deal.volume for deal in market.deals if deal.volume]
+    return median(volumes) if len(volumes) >= 3 else None
+
+
+def _volume(market: Market, *, small: bool = False) -> Failures:
+    if market.precedent and (usual := market.precedent.median_volume) is not None:
+        yield from _odd_volumes(market.series, market.deals, lambda _: Fraction(usual), small=small)
+    elif len(volumes := sorted(deal.volume for deal in market.deals if deal.volume)) >= 4:
+        yield from _odd_volumes(market.series, market.deals, partial(_median_without, volumes), small=small)
+
+
+def _odd_volumes(
+    series: Series, entries: Sequence[Entry], median_for: Callable[[Fraction], Fraction], *, small: bool
+) -> Failures:
+    limits = series.screening
+    for volume, alike in split(entries, lambda entry: entry.volume).items():
+        if volume:
+            usual = median_for(volume)
+            if volume > usual * Fraction(limits.volume_multiple):
+                words = f"over {limits.volume_multiple} times"
+            elif small and volume * 100 < usual * Fraction(limits.small_volume_percent):
+                words = f"under {limits.small_volume_percent}% of"
+            else:
+                continue
+            for entry in alike:
+                yield entry, f"{text(volume)} {series.volume_unit} is {words} the median deal, {text(usual)}."
 
 
 def _median_without(ordered: Sequence[Fraction], volume: Fraction) -> Fraction:
@@ -184,20 +280,31 @@ def _median_without(ordered: Sequence[Fraction], volume: Fraction) -> Fraction:
     return (lower + upper) / 2
 
 
-# In order: the outlier test looks only at deals that passed those above it.
-TESTS: dict[str, Callable[[Market], Failures]] = {
+_SET_1: dict[str, Callable[[Market], Failures]] = {
     "affiliate": _affiliate,
     "duplicate": _duplicate,
-    "mismatch": _mismatch,
+    "mismatch": _counterparties_differ,
     "contingent": _contingent,
     "challenged": _challenged,
     "unusual": _unusual,
     "outlier": _outlier,
-    "outside-range": _outside_range,
+    "outside-range": _outside_both_sides,
     "volume": _volume,
 }
+# Each rule set's tests of deals. `influence` needs a price, so it has a module of its own.
+TESTS: dict[int, dict[str, Callable[[Market], Failures]]] = {
+    1: _SET_1,
+    2: {
+        **_SET_1,
+        "mismatch": _reports_differ,
+        "unconfirmed": _unconfirmed,
+        "outside-range": lambda market: chain(_outside_both_sides(market), _outside_one_side(market)),
+        "volume": partial(_volume, small=True),
+    },
+}
 
-# Each test's ground, in words that name no one and so may be published.
+# Each flag's ground, in words that name no one and so may be published.
+# They run in this order: the outlier test looks only at deals that passed those above it.
 GROUNDS = {
     "affiliate": "Not at arm's length",
     "duplicate": "Duplicate report",
@@ -205,7 +312,17 @@ GROUNDS = {
     "contingent": "Contingent on another deal",
     "challenged": "Questioned by the market",
     "unusual": "Unusual terms or counterparty",
+    "unconfirmed": "Not confirmed",
     "outlier": "Far from the day's other deals",
     "outside-range": "Outside the day's bids and offers",
-    "volume": "Unusually large",
+    "volume": "Unusual volume",
+    "influence": "One source would move the price",
 }
+
+
+def flags_of(rules: RuleSet) -> list[str]:
+    return [
+        flag
+        for flag in GROUNDS
+        if flag in TESTS[rules.number] or (flag == "influence" and rules.tests_influence)
+    ]

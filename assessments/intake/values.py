@@ -120,7 +120,7 @@ class ValueMaker:
 
 def _period(given: Given, day: date, series: Series) -> Period | None:
     if "period" not in given:
-        if not series.has_one_period:
+        if not (series.has_one_period or series.front_by_default):
             raise FieldError(
                 "period", f"Expected a period, such as 2019-08: {series.code} has several each day."
             )

@@ -3,9 +3,9 @@
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache, lru_cache
-from zoneinfo import ZoneInfo, available_timezones
 
 from assessments.core.errors import InputError
+from assessments.core.zones import load_zone, zone_names
 from assessments.intake.cells import folded
 from assessments.intake.problems import quoted
 
@@ -67,7 +67,7 @@ _SHARED = {"cst": "the central US or China", "ist": "India, Ireland or Israel"}
 @cache
 def _names() -> dict[str, str]:
     """Zones by their full names and by their cities. Etc/GMT+1 is left out: it is west of Greenwich."""
-    known = sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc/GMT"))
+    known = sorted(name for name in zone_names() if "/" in name and not name.startswith("Etc/GMT"))
     return {key.lower(): name for name in known for key in (name, name.rpartition("/")[2])}
 
 
@@ -84,7 +84,7 @@ def parse_zone(text: str) -> tzinfo | str:
     if name in _WINTER or name in _SHARED:
         return name
     if place := _PLACES.get(name) or _names().get(name.replace(" ", "_")):
-        return ZoneInfo(place)
+        return load_zone(place)
     raise InputError(f"Expected a zone such as UTC, +01:00 or Europe/London, not {quoted(text)}.")
 
 
@@ -97,7 +97,7 @@ def option_zone(text: str) -> tzinfo:
         raise InputError(
             f"{zone.upper()} may be {_SHARED[zone]}. Name the zone, as in --zone America/Chicago."
         )
-    return ZoneInfo(_WINTER[zone])
+    return load_zone(_WINTER[zone])
 
 
 def abbreviated_zone(name: str, wall: datetime, market: tzinfo) -> tzinfo:
@@ -108,7 +108,7 @@ def abbreviated_zone(name: str, wall: datetime, market: tzinfo) -> tzinfo:
     fix = "Write the offset, or name the zone with --zone."
     if name in _SHARED and str(market) != _WINTER.get(name):
         raise InputError(f"{name.upper()} may be {_SHARED[name]}. {fix}")
-    local = wall.replace(tzinfo=ZoneInfo(_WINTER[name]), fold=1)
+    local = wall.replace(tzinfo=load_zone(_WINTER[name]), fold=1)
     if local.dst():
         raise InputError(
             f"{name.upper()} is winter time, but clocks there showed {local.tzname()} that day. {fix}"

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from assessments.core.facts import name_key
 from assessments.core.methodology import Calendar, Series
 from assessments.core.periods import MOST_DAYS
+from assessments.methodologies.keys import SET_2_KEYS, SET_2_SCREENING_KEYS
 from assessments.methodologies.rolls import most_periods
 from assessments.methodologies.tables import MethodologyError, Table, fault
 from assessments.methodologies.wording import WEEKDAYS, clock_time
@@ -21,7 +22,13 @@ def check_series(series: Series, table: Table, own: Collection[str]) -> None:
     if series.year_starts and series.rolls:
         found.append(("year_starts", "a yearly figure has no periods. Remove one of the two."))
     if series.is_assessed:
-        found += (*_minimum(series), *_hours(series), *_delivery(series), *_places(series))
+        found += (
+            *_minimum(series),
+            *_hours(series),
+            *_delivery(series),
+            *_places(series),
+            *_later_rules(series, table),
+        )
     if found:
         # An inherited key is at fault only for this series, which its own path does not name.
         where = {key: f"in {series.code}, " for key in table if key not in own}
@@ -41,6 +48,13 @@ def check_days(series: Series, table: Table, calendars: Mapping[str, Calendar]) 
 def _idle(series: Series, table: Table) -> Faults:
     if series.size is None or isinstance(table.data["size"], dict):
         yield "size_tolerance", "without a single size, such as size = 2000"
+        yield "held_size_tolerance", "without a single size, such as size = 2000"
+    elif series.soft_size:
+        yield "held_size_tolerance", "with soft_size"
+    if series.delivery_days and series.min_days_inside:
+        yield "min_days_inside", "with delivery_days"
+    if series.front_by_default and series.has_one_period:
+        yield "front_by_default", "in a series that has one period"
     if series.soft_size and series.size is None:
         yield "soft_size", "without a size"
     if series.floating_allowed_on and not series.min_fixed_share:
@@ -53,6 +67,15 @@ def _idle(series: Series, table: Table) -> Faults:
         yield "swap", "without periods"
     if series.orders_only and series.orders_after_deal:
         yield "orders_after_deal", "with orders_only"
+
+
+def _later_rules(series: Series, table: Table) -> Faults:
+    if series.rules.number == 1:
+        words = "needs rule set 2. Add rules = 2 at the top of the file, or remove it."
+        yield from ((key, f"it {words}") for key in SET_2_KEYS if key in table)
+        yield from (
+            ("screening", f"{key} {words}") for key in SET_2_SCREENING_KEYS if key in table.table("screening")
+        )
 
 
 def _minimum(series: Series) -> Faults:
@@ -87,6 +110,11 @@ def _hours(series: Series) -> Faults:
 
 
 def _delivery(series: Series) -> Faults:
+    held, size = series.held_size, series.size
+    if held and size and held.max and size.max and held.max <= size.max:
+        yield "held_size_tolerance", "it is no wider than size_tolerance, so nothing would be held. Raise it."
+    if series.delivery_days and (series.is_prompt or series.swap or not series.has_one_period):
+        yield "delivery_days", "it needs one named period, and no swap. Write periods = { months = 1 }."
     if not series.rolls:
         return
     longest = max(MOST_DAYS.get(roll.shape, roll.count) for roll in series.rolls)

@@ -9,6 +9,7 @@ from assessments.methodologies import settings_words
 from assessments.methodologies.change_rules import change_lines
 from assessments.methodologies.corrections import correction_lines
 from assessments.methodologies.method_words import screening_lines
+from assessments.methodologies.rule_set_words import RULE_SET_WORDS
 from assessments.methodologies.series_words import series_lines
 from assessments.methodologies.wording import Line, lines, long_date
 
@@ -119,6 +120,11 @@ def _heading(methodology: Methodology) -> tuple[Line, ...]:
         Line("Name", methodology.name),
         Line("In force from", long_date(methodology.effective)),
         Line("Rationale", methodology.rationale),
+        Line("Rule set", str(methodology.rules)),
+        *(
+            Line(f"Rule set: {label.lower()}", words)
+            for label, words in RULE_SET_WORDS[methodology.rules].items()
+        ),
     )
 
 

@@ -24,6 +24,7 @@ _RIVALS = {
     "periods": ("periods_of",),
     "periods_of": ("periods",),
     "outlier_percent": ("outlier_amount",),
+    "influence_percent": ("influence_amount",),
 }
 _LAYER_KEYS = dict.fromkeys([*KEYS, "like"])
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")

@@ -81,6 +81,8 @@ def _grounds(old: Methodology, new: Methodology, parameters: list[str]) -> Itera
         if codes:
             more = [f"{len(codes) - _MOST_NAMED} more"] if len(codes) > _MOST_NAMED else []
             yield f"{words} {listed([*codes[:_MOST_NAMED], *more])}."
+    if old.rules != new.rules:
+        yield f"It moves from rule set {old.rules} to rule set {new.rules}."
     if old.reads != new.reads:
         yield "It changes which methodologies its curves read."
     # Otherwise the short path could be used to do away with the long one.

@@ -20,7 +20,7 @@ def _words(words: str) -> tuple[str, ...]:
     return tuple(words.split())
 
 
-FILE_KEYS = _words("""code version name effective rationale regions sections report rounding calendars
+FILE_KEYS = _words("""code version name effective rationale rules regions sections report rounding calendars
     consultation qualities parameters definitions lists defaults templates series reads corrections""")
 CALENDAR_KEYS = ("name", "weekend", "holidays", "closed")
 QUALITY_KEYS = ("name", "unit", "aliases")
@@ -32,15 +32,20 @@ STRUCTURE_KEYS = ("like", "each", "only")
 ROLL_KEYS = _words("""days halves months quarters years offset roll_days roll_month roll_business_days
     extend_day after_announced""")
 SCREENING_KEYS = tuple(field.name for field in fields(Screening))
+# These mean nothing under rule set 1.
+SET_2_KEYS = ("own_swap", "confirmed_by")
+SET_2_SCREENING_KEYS = _words("""influence_percent expected_percent influence_amount small_volume_percent
+    mismatch_minutes fleeting_minutes""")
 CURVE_KEYS = tuple(field.name for field in fields(Curve))
 PROXY_KEYS = ("starts_from", "announced", "moves_with", "tolerance", "remainder", "repeat_months")
 ANCHOR_KEYS = ("anchor", "anchor_spot", "min_r2")
 VWAP_KEYS = tuple(field.name for field in fields(Vwap))
 
 # These say which submissions count and at what value, so a series with `data_from` has no use for them.
-MARKET_KEYS = _words("""volume_unit opens swap size size_tolerance soft_size min_days_inside min_bid_days
-    max_offer_days min_fixed_share floating_allowed_on specs indicative_terms checklist ports
-    port_differentials incoterms incoterm_differentials bases differential_to""")
+MARKET_KEYS = _words("""volume_unit opens swap size size_tolerance held_size_tolerance soft_size delivery_days
+    min_days_inside min_bid_days max_offer_days min_fixed_share floating_allowed_on specs indicative_terms
+    checklist ports port_differentials incoterms incoterm_differentials bases differential_to own_swap
+    confirmed_by""")
 
 _KEYS_BY_METHODS: dict[tuple[str, ...], tuple[str, ...]] = {
     METHODS: _words("""name method unit section region description product usg_per_tonne calendar weekday
@@ -52,14 +57,14 @@ _KEYS_BY_METHODS: dict[tuple[str, ...], tuple[str, ...]] = {
     + _words("""screening min_deals min_volume no_minimum single_source_analysis verified_sources
         show_counterparties"""),
     # A curve's quotes are always for exactly one period, and its model stands in for the rest.
-    TRADED: _words("""swap min_days_inside orders_after_deal orders_only default_spread keep_wide_spread
-        data_from fallbacks"""),
+    TRADED: _words("""swap delivery_days min_days_inside orders_after_deal orders_only default_spread
+        keep_wide_spread data_from fallbacks own_swap"""),
     ("curve",): ("curve",),
     ("strip",): ("slope_from", "slope_days"),
     ("vwap",): ("vwap",),
     ("formula",): ("formula", "periods_of"),
     ("average",): ("average_of", "running"),
-    ENTERED: ("max_age", "year_starts"),
+    ENTERED: ("max_age", "year_starts", "front_by_default"),
 }
 # A series' keys, each with the methods to which it applies.
 KEYS = {key: methods for methods, keys in _KEYS_BY_METHODS.items() for key in keys}

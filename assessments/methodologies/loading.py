@@ -7,11 +7,12 @@ from pathlib import Path
 
 from assessments.core.methodology import Methodology, Series
 from assessments.core.periods import WITHIN_YEARS, YEARS
+from assessments.core.rule_sets import LATEST_RULES, RULE_SETS
 from assessments.methodologies import settings
 from assessments.methodologies.calendars import BUILTIN_CALENDARS
 from assessments.methodologies.change_rules import read_change_rules
+from assessments.methodologies.checks import AdoptionChecks, NoChecks
 from assessments.methodologies.corrections import read_corrections
-from assessments.methodologies.coverage import check_coverage
 from assessments.methodologies.document import MAX_BYTES, decode_text, parse_toml, read_text
 from assessments.methodologies.expansion import Expander
 from assessments.methodologies.keys import FILE_KEYS, KEYS, MISPLACED_IN_FILE
@@ -19,7 +20,14 @@ from assessments.methodologies.linking import Linker
 from assessments.methodologies.series import Context, read_series
 from assessments.methodologies.tables import MAX_FAULTS, MethodologyError, Table, check_code, fault
 
-__all__ = ["MAX_BYTES", "MethodologyError", "load_methodology", "parse_methodology", "read_methodology"]
+__all__ = [
+    "MAX_BYTES",
+    "MethodologyError",
+    "load_methodology",
+    "parse_methodology",
+    "parse_sealed",
+    "read_methodology",
+]
 
 _HEADING = {
     "code": '"my-market"',
@@ -44,10 +52,19 @@ def read_methodology(content: bytes, name: str) -> Methodology:
 
 
 def parse_methodology(source: str, name: str) -> Methodology:
-    """Raises MethodologyError, each line of which starts with `name`."""
+    """A new text. Raises MethodologyError, each line of which starts with `name`."""
+    return _parse(source, name, AdoptionChecks())
+
+
+def parse_sealed(source: str, name: str) -> Methodology:
+    """A text that has been adopted. It passed the checks of its day, and no later one may refuse it."""
+    return _parse(source, name, NoChecks())
+
+
+def _parse(source: str, name: str, checks: NoChecks) -> Methodology:
     source = source.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     with _faults_in(name):
-        return _read(Table(parse_toml(source), ""), source)
+        return _read(Table(parse_toml(source), ""), source, checks)
 
 
 @contextmanager
@@ -58,7 +75,7 @@ def _faults_in(name: str) -> Iterator[None]:
         raise MethodologyError(*(f"{name}: {line}" for line in error.faults[:MAX_FAULTS])) from None
 
 
-def _read(file: Table, source: str) -> Methodology:
+def _read(file: Table, source: str, checks: NoChecks) -> Methodology:
     _check_heading(file.allow(FILE_KEYS, MISPLACED_IN_FILE))
     context = Context(
         regions=settings.read_titles(file.table("regions")) or {"all": "All markets"},
@@ -66,11 +83,12 @@ def _read(file: Table, source: str) -> Methodology:
         calendars=BUILTIN_CALENDARS | settings.read_calendars(file.table("calendars")),
         qualities=settings.read_qualities(file.table("qualities")),
         rounding=settings.read_rounding(file.table("rounding")),
+        rules=RULE_SETS[file.whole("rules", 1, LATEST_RULES) or 1],
     )
     defined = file.table("definitions")
     definitions = {check_code(key, defined.key(key)): defined.formula(key) for key in defined}
     parameters = settings.read_parameters(file.table("parameters"))
-    unlinked, tables = _series(file, context)
+    unlinked, tables = _series(file, context, checks)
     reads = tuple(check_code(code, "reads") for code in file.texts("reads"))
     if file.text("code") in reads:
         raise file.fault("reads", "a methodology cannot wait for itself. Remove its own code.")
@@ -94,8 +112,9 @@ def _read(file: Table, source: str) -> Methodology:
         source=source,
         reads=reads,
         consultation=read_change_rules(file.table("consultation"), parameters),
+        rules=context.rules.number,
     )
-    check_coverage(methodology, tables)
+    checks.whole(methodology, file, tables)
     return methodology
 
 
@@ -111,7 +130,7 @@ def _check_heading(file: Table) -> None:
         raise file.fault("effective", f"give a date {WITHIN_YEARS}.")
 
 
-def _series(file: Table, context: Context) -> tuple[dict[str, Series], dict[str, Table]]:
+def _series(file: Table, context: Context, checks: NoChecks) -> tuple[dict[str, Series], dict[str, Table]]:
     expander, patterns = Expander(file), file.table("series")
     if not patterns.data or any(key in KEYS and not isinstance(patterns.data[key], dict) for key in patterns):
         raise fault("series", "give each series a table of its own, headed by its code: [series.my-price].")
@@ -121,7 +140,8 @@ def _series(file: Table, context: Context) -> tuple[dict[str, Series], dict[str,
             for expanded in expander.expand(pattern, patterns.table(pattern)):
                 if expanded.code in tables:
                     raise fault(expanded.table.path, f"{expanded.code} is defined twice. Rename one.")
-                series[expanded.code], tables[expanded.code] = read_series(expanded, context), expanded.table
+                checks.series(read := read_series(expanded, context), expanded)
+                series[expanded.code], tables[expanded.code] = read, expanded.table
         except MethodologyError as error:
             faults |= dict.fromkeys(error.faults)
             if expander.spent or len(faults) >= MAX_FAULTS:

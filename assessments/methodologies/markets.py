@@ -1,25 +1,38 @@
 """Reads the keys of a series that is assessed from deals, bids and offers."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from assessments.core.facts import TERMS
-from assessments.core.methodology import Limits, Quality, Screening, Vwap
-from assessments.core.screening import TESTS
+from assessments.core.methodology import CONFIRMATIONS, Limits, Quality, Screening, Vwap
+from assessments.core.rule_sets import RuleSet
+from assessments.core.screening import flags_of
 from assessments.methodologies.keys import SCREENING_KEYS, VWAP_KEYS
+from assessments.methodologies.rolls import read_window
 from assessments.methodologies.tables import Table, fault, nearest
 
-_DEFAULT_TOLERANCE = 10
+_DEFAULT_TOLERANCE = Decimal(10)
+_DIFFERENTIAL_INFLUENCE = {"usd/t": Decimal(10)}
 
 
-def read_market(table: Table, qualities: Mapping[str, Quality]) -> dict[str, Any]:
+def read_market(table: Table, qualities: Mapping[str, Quality], rules: RuleSet) -> dict[str, Any]:
     found: dict[str, Any] = {
         key: read(table.table(key)) for key, read in _TABLES.items() if key in table.data
     }
     if "specs" in table:
         found["specs"] = _specs(table.table("specs"), qualities)
+    if "delivery_days" in table:
+        found["delivery_days"] = read_window(table, "delivery_days")
+    if "held_size_tolerance" in table and not isinstance(table.data.get("size"), dict):
+        found["held_size"] = _size(table, "held_size_tolerance")
+    if rules.revalues_bases:
+        found["own_swap"] = table.text("own_swap", table.text("slope_from"))
     return found | {
-        "size": _size(table),
+        "rules": rules,
+        "screening": _screening(table, rules),
+        "confirmed_by": table.choice("confirmed_by", CONFIRMATIONS),
+        "size": _size(table, "size_tolerance"),
         "min_fixed_share": table.percentage("min_fixed_share", positive=True),
         "indicative_terms": table.choices("indicative_terms", TERMS),
         "differential_to": table.choice("differential_to", found.get("bases", ())),
@@ -54,8 +67,8 @@ def _limits(table: Table, *, positive: bool = False) -> Limits:
     return Limits(min=low, max=high)
 
 
-def _size(table: Table) -> Limits | None:
-    percent = table.percentage("size_tolerance")
+def _size(table: Table, tolerance: str) -> Limits | None:
+    percent = table.percentage(tolerance)
     if isinstance(table.data.get("size"), dict | list):
         if isinstance(table.data["size"], list):
             raise table.fault("size", "found a list. Write a range as { min = 1000, max = 5000 }.")
@@ -76,18 +89,25 @@ def _vwap(table: Table) -> Vwap:
     )
 
 
-def _screening(table: Table) -> Screening:
+def _screening(series: Table, rules: RuleSet) -> Screening:
+    table, flags = series.table("screening"), flags_of(rules)
     found: dict[str, Any] = {}
     for key in table.allow(SCREENING_KEYS):
         if key == "off":
-            named = table.choices(key, (*TESTS, "all"))
-            found[key] = tuple(test for test in TESTS if test in named or "all" in named)
+            named = table.choices(key, (*flags, "all"))
+            found[key] = tuple(test for test in flags if test in named or "all" in named)
         elif key in ("volume_days", "volume_min_deals", "newcomer_days"):
             found[key] = table.whole(key, 1, 250)
-        elif key == "single_source_percent":
+        elif key in ("mismatch_minutes", "fleeting_minutes"):
+            found[key] = table.whole(key, 0, 1440)
+        elif key in ("single_source_percent", "small_volume_percent", "influence_percent"):
             found[key] = table.percentage(key, positive=True)
         else:
             found[key] = table.number(key, positive=True)
+    if rules.tests_influence and found.keys().isdisjoint(("influence_percent", "influence_amount")):
+        # A percentage of a differential near zero would hold every report.
+        usual = _DIFFERENTIAL_INFLUENCE.get(series.text("unit")) if series.text("differential_to") else None
+        found["influence_amount"] = found.get("outlier_amount", usual)
     return Screening(**found)
 
 
@@ -96,5 +116,4 @@ _TABLES = {
     "incoterm_differentials": _codes,
     "bases": _bases,
     "vwap": _vwap,
-    "screening": _screening,
 }

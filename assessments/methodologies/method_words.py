@@ -1,7 +1,8 @@
 """How each method and each screening test works, in plain words."""
 
 from assessments.core.methodology import Series
-from assessments.core.screening import GROUNDS, TESTS
+from assessments.core.screening import GROUNDS, flags_of
+from assessments.methodologies.rule_set_words import promise_words
 from assessments.methodologies.wording import Line, amount, counted, figure
 
 NOT_APPLIED = "Not applied."
@@ -45,6 +46,11 @@ METHOD_WORDS = {
     "reference": "An outside figure, entered with its source. It holds until replaced, or too old.",
 }
 
+_UNCONFIRMED = {
+    "names-or-second-source": "The deal neither names both sides nor has a second source.",
+    "counterparty": "Neither the buyer nor the seller has reported the deal.",
+}
+
 FUNCTION_WORDS = {
     "min": ("min(a, b, ...)", "The lowest."),
     "max": ("max(a, b, ...)", "The highest."),
@@ -85,9 +91,33 @@ def screening_lines(series: Series) -> tuple[Line, ...]:
         f"{counted(limits.volume_days, 'publication day')}; or of the day's other deals, if those days had "
         f"under {counted(limits.volume_min_deals, 'deal')}.",
     }
+    if series.rules.number > 1:
+        tests |= _set_2_tests(series, tests["volume"])
     single = (
         f"A group that supplies over {figure(limits.single_source_percent)}% of the data used is recorded as "
         "the single source. Its data stays in."
     )
-    found = [Line(GROUNDS[test], NOT_APPLIED if test in limits.off else tests[test]) for test in TESTS]
-    return (*(found if series.takes_submissions else ()), Line("Single source", single))
+    if not series.rules.idle_indications_share:
+        single += " Indications count only in a price that they made."
+    own = [flag for flag in flags_of(series.rules) if series.takes_submissions or flag == "influence"]
+    found = [Line(GROUNDS[flag], NOT_APPLIED if flag in limits.off else tests[flag]) for flag in own]
+    if series.takes_submissions and series.rules.drops_fleeting_orders:
+        minutes = counted(limits.fleeting_minutes, "minute")
+        found.append(
+            Line("Fleeting orders", f"One withdrawn within {minutes} of being placed is ineligible.")
+        )
+    return (*found, Line("Single source", single))
+
+
+def _set_2_tests(series: Series, volume: str) -> dict[str, str]:
+    limits = series.screening
+    return {
+        "mismatch": "Two sources give the same buyer, seller and dates at different prices or volumes, and "
+        "either they are the two sides, or the price is the same, or the reports are within "
+        f"{counted(limits.mismatch_minutes, 'minute')}.",
+        "unconfirmed": _UNCONFIRMED.get(series.confirmed_by, NOT_APPLIED),
+        "outside-range": f"Over {figure(limits.outside_range_percent)}% below the day's lowest bid or above "
+        "its highest offer. Where the day had only one side, the orders for the deal's own dates count.",
+        "volume": f"{volume} Or under {figure(limits.small_volume_percent)}% of that median.",
+        "influence": promise_words(series) if series.limits_influence else NOT_APPLIED,
+    }

@@ -26,6 +26,7 @@ def series_named(series: Series) -> Iterator[tuple[str, str]]:
         ("average_of", [series.average_of]),
         ("data_from", [series.data_from]),
         ("slope_from", [series.slope_from]),
+        ("own_swap", [series.own_swap] if series.own_swap != series.slope_from else []),
         ("curve", series.curve.reads if series.curve else ()),
         ("periods_of", series.periods_of),
         ("judgment_bases", series.judgment_bases),

@@ -64,7 +64,11 @@ def _window(table: Table) -> Roll:
     for key in table:
         if key != "days":
             raise table.fault(key, "a window of days moves on each day by itself. Remove it.")
-    ends = table.wholes("days", 0, 366)
+    return read_window(table, "days")
+
+
+def read_window(table: Table, key: str) -> Roll:
+    ends = table.wholes(key, 0, 366)
     if len(ends) != 2 or ends[0] > ends[1]:
-        raise table.fault("days", "give the first and the last day forward, as in [10, 20].")
+        raise table.fault(key, "give the first and the last day forward, as in [10, 20].")
     return Roll(shape="span", offset=ends[0], count=ends[1] - ends[0] + 1)

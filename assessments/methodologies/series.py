@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from assessments.core.methodology import ASSESSED, CALCULATED, ENTERED, METHODS, Calendar, Quality, Series
-from assessments.methodologies.conflicts import check_series
+from assessments.core.rule_sets import RuleSet
 from assessments.methodologies.curves import read_curve
 from assessments.methodologies.expansion import Expanded, unfilled_words
 from assessments.methodologies.keys import KEYS, MARKET_KEYS, MISPLACED_IN_SERIES
@@ -46,6 +46,7 @@ class Context:
     calendars: Mapping[str, Calendar]
     qualities: Mapping[str, Quality]
     rounding: Mapping[str, Decimal | None]
+    rules: RuleSet
 
 
 def read_series(expanded: Expanded, context: Context) -> Series:
@@ -64,7 +65,7 @@ def read_series(expanded: Expanded, context: Context) -> Series:
     if method not in ENTERED:
         found |= _rounding(table, context)
     if method in ASSESSED:
-        found |= read_market(table, context.qualities)
+        found |= read_market(table, context.qualities, context.rules)
         found["volume_unit"] = _unit(table, "volume_unit", _WORD, '"t"', unit.partition("/")[2] or "t")
         if method == "curve":
             found |= {"curve": read_curve(table, found["rolls"]), "swap": True}
@@ -73,7 +74,7 @@ def read_series(expanded: Expanded, context: Context) -> Series:
         found["formula"] = table.formula("formula")
     elif method == "average":
         table.require(average_of='"a-series"')
-    series = Series(
+    return Series(
         code=expanded.code,
         name=table.name("name"),
         method=method,
@@ -82,8 +83,6 @@ def read_series(expanded: Expanded, context: Context) -> Series:
         region=_one_of(table, "region", context.regions),
         **found,
     )
-    check_series(series, table, expanded.own)
-    return series
 
 
 def _keep_what_applies(expanded: Expanded, method: str) -> None:

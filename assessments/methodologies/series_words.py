@@ -84,6 +84,8 @@ def _timing(series: Series, methodology: Methodology) -> Pairs:
     if series.is_entered:
         age = "Until replaced" if series.max_age is None else f"For up to {counted(series.max_age, 'day')}"
         yield "A value holds", "On its own day only" if series.max_age == 0 else age
+    if series.front_by_default:
+        yield "With no period", "A value is for the front one."
     if series.year_starts:
         month = MONTHS[series.year_starts - 1]
         yield "Year", f"From 1 {month}. A figure entered in the month before waits until then."
@@ -96,6 +98,8 @@ def _eligibility(series: Series, methodology: Methodology) -> Pairs:
         yield "Delivery", _delivery(series)
         size = limits(series.size, series.volume_unit) if series.size else f"any, in {series.volume_unit}"
         soft = ". A guide only: a deal of another size goes to an editor."
+        if series.held_size and not series.soft_size:
+            size += f". Another size within {limits(series.held_size, series.volume_unit)} goes to an editor."
         yield "Size", capital(size) + (soft if series.size and series.soft_size else "")
     qualities = [(methodology.qualities[code], ends) for code, ends in sorted(series.specs.items())]
     yield (
@@ -119,8 +123,13 @@ def _pattern(basis: str) -> str:
 
 def _delivery(series: Series) -> str:
     inside = "Wholly inside the period."
-    if series.by_proxy:
-        inside = "Exactly one of the months."
+    if window := series.delivery_days:
+        last = window.offset + window.count - 1
+        inside = (
+            f"Wholly inside {window.offset}-{last} days forward. The period names the month of its basis."
+        )
+    elif series.by_proxy:
+        inside = f"Exactly one of the months{', quarters or years' * series.rules.quoted_curve_strips}."
     elif series.swap:
         inside = "A swap: exactly one of the periods."
     elif series.min_days_inside:
@@ -142,6 +151,7 @@ def _basis(series: Series) -> Pairs:
     yield "Ports", ", ".join(series.ports)
     yield "Other ports", _less(series.port_differentials)
     yield "Pricing bases", "\n".join(f"{name} = {formula}" for name, formula in sorted(series.bases.items()))
+    yield "Priced on itself", series.own_swap and f"Valued on {series.own_swap}"
 
 
 def _making(series: Series) -> Pairs:

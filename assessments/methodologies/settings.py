@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from assessments.core.errors import InputError
 from assessments.core.methodology import Calendar, Parameter, Quality, Report, Series
-from assessments.methodologies.calendars import BUILTIN_CALENDARS, holidays_in
+from assessments.methodologies.calendars import BUILTIN_CALENDARS
 from assessments.methodologies.keys import CALENDAR_KEYS, PARAMETER_KEYS, QUALITY_KEYS, REPORT_KEYS
 from assessments.methodologies.tables import Table, check_code, fault
 from assessments.methodologies.timing import read_clock
@@ -31,17 +30,13 @@ def read_calendars(table: Table) -> dict[str, Calendar]:
         weekend = own.choices("weekend", WEEKDAYS) if "weekend" in own else WEEKDAYS[5:]
         if len(weekend) == len(WEEKDAYS):
             raise own.fault("weekend", "the calendar would never be open. Leave out a day.")
-        calendars[check_code(code, own.path)] = calendar = Calendar(
+        calendars[check_code(code, own.path)] = Calendar(
             code=code,
             name=own.name("name", code),
             weekend=tuple(sorted(map(WEEKDAYS.index, weekend))),
             holidays=own.text("holidays"),
             closed=own.days("closed"),
         )
-        try:
-            holidays_in(calendar.holidays, [])
-        except InputError as error:
-            raise own.fault("holidays", str(error)) from None
     return calendars
 
 

@@ -17,6 +17,12 @@ from assessments.methodologies.method_words import (
     NOT_APPLIED,
     screening_lines,
 )
+from assessments.methodologies.rule_set_words import (
+    PROMISE_SCOPE,
+    PROMISE_TITLE,
+    RULE_SET_WORDS,
+    promise_words,
+)
 from assessments.methodologies.series_words import series_lines
 from assessments.methodologies.stand_ins import made_with_stand_ins, stand_ins
 from assessments.methodologies.wording import Line, lines, listed, named, sentences
@@ -93,7 +99,13 @@ def _overview(methodology: Methodology, screening: tuple[Line, ...]) -> tuple[To
     topics = (
         Topic("Rationale", tuple(filter(None, map(str.strip, methodology.rationale.split("\n\n"))))),
         _methods(methodology),
+        _promise(methodology),
         _screening(screening),
+        _topic(
+            f"Rule set {methodology.rules}",
+            "These rules come before those above.",
+            lines(RULE_SET_WORDS[methodology.rules].items()),
+        ),
         _topic("Regions", "Each region is signed off as a whole.", regions if len(regions) > 1 else ()),
         _topic(
             "Calendars",
@@ -130,6 +142,12 @@ def _methods(methodology: Methodology) -> Topic:
         "carried over: a reporter and an editor agree one by judgment, or it is not assessed."
     )
     return Topic("Methods", (rules,), lines((METHOD_NAMES[m], METHOD_WORDS[m]) for m in METHODS if m in used))
+
+
+def _promise(methodology: Methodology) -> Topic:
+    promises = Counter(promise_words(s) for s in methodology.series.values() if s.limits_influence)
+    scope = f"{PROMISE_SCOPE} A series with other limits, or none, says so."
+    return Topic(PROMISE_TITLE, (promises.most_common(1)[0][0], scope) if promises else ())
 
 
 def _screening(usual: tuple[Line, ...]) -> Topic:

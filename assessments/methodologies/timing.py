@@ -1,19 +1,14 @@
 """Reads when a series is made: its timestamp, calendars and periods."""
 
-import re
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
 
 from assessments.core.errors import suggest
 from assessments.core.methodology import CALCULATED, END_OF_DAY, ENTERED, Calendar, Clock, Roll
+from assessments.core.zones import zone_names
 from assessments.methodologies.rolls import read_rolls
 from assessments.methodologies.tables import Table
 from assessments.methodologies.wording import WEEKDAYS
-
-# Capitals leave out `localtime` and the like, which would make a price depend on the machine.
-_ZONE = re.compile(r"[A-Z][\w+-]{0,29}(/[A-Z][\w+-]{0,29}){0,2}", re.ASCII)
 
 
 def read_timing(table: Table, method: str, calendars: Mapping[str, Calendar]) -> dict[str, Any]:
@@ -60,10 +55,9 @@ def _is_one_dated_period(rolls: tuple[Roll, ...]) -> bool:
 
 def _zone(table: Table) -> str:
     name = table.text("zone")
-    if _ZONE.fullmatch(name):
-        with suppress(KeyError, ValueError, OSError):
-            return ZoneInfo(name).key
-    zones = sorted(filter(_ZONE.fullmatch, available_timezones()))
+    if name in zone_names():
+        return name
+    zones = sorted(zone_names())
     city = name.rpartition("/")[2].lower().replace(" ", "_")
     same = (f" Did you mean '{zone}'?" for zone in zones if "/" in zone and zone.lower().endswith(f"/{city}"))
     hint = next(same, "") or suggest(name, zones) or ' Give a name such as "Europe/London".'

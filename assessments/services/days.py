@@ -1,5 +1,6 @@
 """A day as it was run, opened for reading."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
@@ -11,6 +12,7 @@ from assessments.core.facts import Facts
 from assessments.core.methodology import Methodology, Series
 from assessments.core.periods import Period
 from assessments.core.results import Assessment, Outcome, Price
+from assessments.core.snapshots import as_run
 from assessments.models import Run
 from assessments.services.rulebooks import methodology_of, scope_of
 from assessments.services.snapshots import assessment_of, facts_of
@@ -36,7 +38,11 @@ class Day:
 
     @cached_property
     def facts(self) -> Facts:
-        return facts_of(self.run)
+        return as_run(self.methodology, self.date, facts_of(self.run), self._stored_outcomes())
+
+    def _stored_outcomes(self) -> Iterator[Outcome]:
+        # A generator, since only an old run's facts need its result read.
+        yield from self.assessment.outcomes
 
     @cached_property
     def outcomes(self) -> dict[tuple[str, str], Outcome]:

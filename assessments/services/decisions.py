@@ -10,7 +10,7 @@ from accounts.models import Role
 from accounts.rights import require, require_other
 from accounts.texts import clean_text
 from assessments.core.results import Outcome
-from assessments.core.screening import TESTS
+from assessments.core.screening import GROUNDS
 from assessments.models import Decision, Flag, Judgment, State, Submission
 from assessments.models.rulings import LIVE
 from assessments.services.days import Day
@@ -34,8 +34,8 @@ def raise_flag(
         day, deal, _ = _screened(submission, now)
         require(actor, Role.REPORTER, Role.EDITOR, scope=day.scope(deal.market))
         require_unrecused(actor, [day.scope(deal.market)])
-        if test not in TESTS:
-            raise Refused(f"'{test}' is not a primary test. Use one of: {', '.join(TESTS)}.")
+        if test not in GROUNDS:
+            raise Refused(f"'{test}' is not a primary test. Use one of: {', '.join(GROUNDS)}.")
         supersede(deal.decisions.filter(state__in=LIVE, include=True))
         mark_due([(deal.methodology, deal.day)], now)
         return Flag.objects.create(submission=deal, test=test, detail=detail, raised_at=now, raised_by=actor)
@@ -125,7 +125,10 @@ def _screened(submission: Submission, now: datetime) -> tuple[Day, Submission, O
     if outcome is None or outcome.outcome == "ineligible":
         raise Refused(f"{deal.ref} is outside the specification, so there is nothing to decide.")
     if outcome.outcome == "superseded":
-        raise Refused(f"{deal.ref} has given way to a later one from its source. Act on that one.")
+        later = (
+            "a later deal by its company" if "filled" in outcome.reasons else "a later one from its source"
+        )
+        raise Refused(f"{deal.ref} has given way to {later}. Act on that one.")
     if outcome.outcome == "merged":
         raise Refused(f"{deal.ref} confirms an earlier report. Act on that one.")
     return day, deal, outcome

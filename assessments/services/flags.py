@@ -1,19 +1,23 @@
-"""Keeps each deal's flags in step with the tests that it fails."""
+"""Keeps each submission's flags in step with the tests that it fails."""
 
 from datetime import datetime
 
+from assessments.core.screening import GROUNDS
 from assessments.models import Flag, Submission
 from assessments.services.days import Day
 
 
 def update_flags(day: Day, now: datetime) -> None:
     """Raise a flag for each test newly failed, and clear those that no longer apply."""
-    deals = Submission.objects.filter(**day.key, kind="deal")
+    flagged = {
+        key: each for key, each in day.outcomes.items() if each.findings and each.outcome != "ineligible"
+    }
+    rows = Submission.objects.filter(**day.key, market__in={outcome.market for outcome in flagged.values()})
     failing: dict[tuple[int, str], list[str]] = {}
-    for pk, source, ref in deals.values_list("pk", "source__key", "ref"):
-        outcome = day.outcomes.get((source, ref))
-        for finding in outcome.findings if outcome and outcome.outcome != "ineligible" else ():
-            failing.setdefault((pk, finding.code), []).append(finding.text)
+    for pk, source, ref in rows.values_list("pk", "source__key", "ref"):
+        for finding in flagged[source, ref].findings if (source, ref) in flagged else ():
+            if finding.code in GROUNDS:
+                failing.setdefault((pk, finding.code), []).append(finding.text)
     standing = list(Flag.objects.filter(submission__in=Submission.objects.filter(**day.key), cleared_at=None))
     for flag in standing:
         if flag.raised_by_id is None and (flag.submission_id, flag.test) not in failing:

@@ -59,12 +59,12 @@ def outcomes_of(submissions: Sequence[Submission]) -> dict[int, Outcome]:
 def for_its_source(outcome: Outcome) -> Outcome:
     """Only what follows from the source's own data and the published specification.
 
-    Being merged or held tells of others' deals, and a value or the lack of one tells of unpublished prices.
+    Being merged, filled or held tells of others' deals, and a value or its lack tells of unpublished prices.
     """
     faults = tuple(
         f for f in outcome.findings if outcome.outcome == "ineligible" and f.code != "no-reference"
     )
-    superseded = outcome.outcome == "superseded"
+    superseded = outcome.outcome == "superseded" and "filled" not in outcome.reasons
     return replace(
         outcome,
         outcome="ineligible" if faults else "superseded" if superseded else "received",

@@ -14,7 +14,7 @@ from assessments.core.catalogue import Catalogue
 from assessments.core.codec import decode, digest, encode
 from assessments.core.facts import name_key
 from assessments.core.methodology import Methodology
-from assessments.core.precedents import DealHistory, Dealing
+from assessments.core.precedents import DealHistory, Dealing, is_screened
 from assessments.core.results import ENGINE_VERSION
 from assessments.core.schedule import Schedule
 from assessments.core.values import ValueBook
@@ -38,15 +38,15 @@ def precedents(
 
     With `keep`, the days that had to be summarised are stored for the next run.
     """
-    deals = [row for row in today if row.kind == "deal" and row.market in methodology.series]
-    if not deals:
+    screened = [row for row in today if is_screened(row, methodology)]
+    if not screened:
         return ()
     past = _Past(catalogue, methodology, day)
     history = past.history(())
     history.recall(past.recent(keep))
-    for market in sorted({row.market for row in deals}):
-        past.look_further(history, market, [row for row in deals if row.market == market])
-    return history.precedents(day, deals)
+    for market in sorted({row.market for row in screened}):
+        past.look_further(history, market, [row for row in screened if row.market == market])
+    return history.precedents(day, screened)
 
 
 @lru_cache(maxsize=256)

@@ -11,7 +11,8 @@ from assessments.core.assess import assess
 from assessments.core.codec import decode
 from assessments.core.errors import InputError
 from assessments.core.facts import Facts, name_key
-from assessments.core.results import Assessment
+from assessments.core.results import Assessment, Outcome
+from assessments.core.snapshots import as_run, opened
 from assessments.models import Price, Run
 from assessments.services.days import Day
 from assessments.services.prices import publishable_prices
@@ -46,11 +47,12 @@ class Reread(Day):
 
     @cached_property
     def assessment(self) -> Assessment:
-        return decode(Assessment, self.result)
+        return opened(Assessment, self.result)
 
     @cached_property
     def facts(self) -> Facts:
-        return decode(Facts, read_snapshot(self.run.inputs))
+        outcomes = (decode(Outcome, each) for each in self.result["outcomes"])
+        return as_run(self.methodology, self.date, opened(Facts, read_snapshot(self.run.inputs)), outcomes)
 
 
 def replay(
@@ -87,7 +89,7 @@ def priced_in(span: Span) -> list[tuple[str, date]]:
 
 
 def replay_day(
-    methodology: str, day: date, prices: Sequence[Price] | None = None, opened: Reread | None = None
+    methodology: str, day: date, prices: Sequence[Price] | None = None, read: Reread | None = None
 ) -> Replay:
     """The run that was published, then each correction's: each must give the whole day as it then stood.
 
@@ -106,7 +108,7 @@ def replay_day(
     for pk in sorted(runs):
         standing = {(price.series, price.period): price for price in prices if price.run_id <= pk}
         try:
-            stored = opened if opened and opened.run.pk == pk else _open(pk)
+            stored = read if read and read.run.pk == pk else _open(pk)
             faults += [f"{methodology} {day}: {fault}" for fault in _differences(stored, standing)]
         except _DAMAGE as error:
             faults.append(f"Run {pk} cannot be replayed: {error}")

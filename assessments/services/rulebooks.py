@@ -12,7 +12,7 @@ from accounts.rights import Scope, require
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology, Series
 from assessments.methodologies.curves import unmet_inputs
-from assessments.methodologies.loading import parse_methodology
+from assessments.methodologies.loading import parse_methodology, parse_sealed
 from assessments.models import MethodologyVersion, Price
 from assessments.services.calendars import seed_closures
 from assessments.services.queue import mark_open_days_due
@@ -25,8 +25,13 @@ def parsed(source: str, name: str) -> Methodology:
     return parse_methodology(source, name)
 
 
+@lru_cache(maxsize=32)
+def sealed(source: str, name: str) -> Methodology:
+    return parse_sealed(source, name)
+
+
 def methodology_of(version: MethodologyVersion) -> Methodology:
-    return parsed(version.source, str(version))
+    return sealed(version.source, str(version))
 
 
 def desk_catalogue() -> Catalogue:

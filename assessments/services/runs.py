@@ -16,6 +16,7 @@ from assessments.core.codec import digest, encode
 from assessments.core.facts import Facts
 from assessments.core.methodology import Methodology
 from assessments.core.results import ENGINE_VERSION, Assessment
+from assessments.core.snapshots import instants_of
 from assessments.models import DayState, MethodologyVersion, Run
 from assessments.services.days import Day, latest_day
 from assessments.services.flags import update_flags
@@ -74,7 +75,7 @@ def _nothing_new(state: DayState) -> bool:
 
 
 def _run_again(catalogue: Catalogue, rules: Methodology, day: date, latest: Day | None, now: datetime) -> Day:
-    facts = gather(catalogue, rules, day, keep=True)
+    facts = replace(gather(catalogue, rules, day, keep=True), instants=instants_of(rules, day))
     assessment = assess(rules, day, facts)
     if not (assessment.prices or assessment.outcomes or latest):
         raise Refused(f"{day} is not a publication day of {rules.code}.")

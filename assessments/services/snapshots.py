@@ -5,9 +5,10 @@ import json
 from functools import lru_cache
 from typing import Any
 
-from assessments.core.codec import canonical, decode
+from assessments.core.codec import canonical
 from assessments.core.facts import Facts
 from assessments.core.results import Assessment
+from assessments.core.snapshots import marked, opened
 from assessments.models import Run
 from ledger.files import read_file, store_file
 from ledger.models import StoredFile
@@ -15,7 +16,7 @@ from ledger.models import StoredFile
 
 def store_snapshot(data: Any, name: str) -> StoredFile:
     return store_file(
-        gzip.compress(canonical(data), compresslevel=3, mtime=0), name=f"{name}.json.gz", kind="run"
+        gzip.compress(canonical(marked(data)), compresslevel=3, mtime=0), name=f"{name}.json.gz", kind="run"
     )
 
 
@@ -41,8 +42,8 @@ def _slot(sha256: str) -> list[Any]:
     return []
 
 
-def _decoded(kind: type, stored: StoredFile) -> Any:
+def _decoded(kind: Any, stored: StoredFile) -> Any:
     slot = _slot(stored.sha256)
     if not slot:
-        slot.append(decode(kind, read_snapshot(stored)))
+        slot.append(opened(kind, read_snapshot(stored)))
     return slot[0]

@@ -6,7 +6,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from assessments.core.assess import assess
-from assessments.core.dependencies import built_together, floating_inputs, graph_of, upstream
+from assessments.core.dependencies import (
+    built_together,
+    floating_inputs,
+    graph_of,
+    priced_from,
+    screening_inputs,
+    upstream,
+)
 from assessments.core.entries import Groups
 from assessments.core.facts import Decision, Facts, name_key
 from assessments.core.methodology import Methodology
@@ -51,6 +58,12 @@ def _graph(day: Day) -> dict[str, frozenset[str]]:
     for market, basis in floating_inputs(day.methodology, day.facts.submissions):
         if basis in graph:
             graph[market] |= {basis}
+    for market in {row.market for row in day.facts.submissions}.intersection(graph):
+        # Its screening tests each price that is made from it.
+        tested = (
+            series.code for series in priced_from(day.methodology).get(market, ()) if series.limits_influence
+        )
+        graph[market] = graph[market].union(tested, screening_inputs(day.methodology, market))
     together = built_together(day.methodology.series)
     return graph | {code: graph[code].union(together) for code in together}
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError, suggest
 from assessments.core.methodology import Methodology
+from assessments.core.rule_sets import LATEST_RULES
 from assessments.methodologies import builtin_catalogue, builtin_versions
 from assessments.methodologies.curves import unmet_inputs
 from assessments.methodologies.difference import difference
@@ -18,6 +19,10 @@ from assessments.methodologies.unused import unused
 from pricedesk.calculation import is_path
 from pricedesk.commands.arguments import iso_date
 
+_SET_1_ADVICE = (
+    "it follows rule set 1, under which one source can push a price unseen. Add rules = 2 above the first "
+    "[table]. Once it has published prices, that takes a consultation."
+)
 _FORMATS = ("text", "pdf", "toml")
 _NAMED = "a file, a built-in code, or CODE@VERSION"
 
@@ -95,6 +100,8 @@ def _check(names: list[str], args: argparse.Namespace) -> int:
         for each in versions:
             for note in (*unused(each), *unmet_inputs(each, builtin_versions() if each.reads else ())):
                 print(f"{named}: note: {note}", file=sys.stderr)
+            if each.rules < LATEST_RULES:
+                print(f"{named}: note: {_SET_1_ADVICE}", file=sys.stderr)
             summary = f"{len(each.series)} series, in force from {each.effective}"
             print(f"{named}: valid. {each.name} ({each.code}@{each.version}), {summary}.")
     return status

@@ -52,8 +52,8 @@ def start_cases(room: "Newsroom", methodology: str, day: date, region: str) -> N
 
 def _script(case: Case) -> dict[str, Any]:
     """A deal may fail a test by chance, outside the market where that trouble is staged."""
-    script = MARKET["troubles"][case.grounds[0]]
-    return MARKET["casework"] | (script if script["market"] == case.market else {})
+    script = MARKET["troubles"].get(case.grounds[0], {})
+    return MARKET["casework"] | (script if script.get("market") == case.market else {})
 
 
 def _decide(room: "Newsroom", case: Case, script: dict[str, Any]) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
-from assessments.core.schedule import Schedule
+from assessments.core.schedule import Schedule, days_forward
 from pricedesk.demo.levels import MARKET, fits, half_spread, level, on_tick
 
 Row = dict[str, Any]
@@ -125,7 +125,8 @@ class Trading:
         # A pair that dealt twice in a market could fail a test by chance.
         dealt = {(row.get("buyer"), row.get("seller")) for row in self.rows if row["market"] == series.code}
         buyer, seller = self.random.choice([pair for pair in permutations(TRADERS, 2) if pair not in dealt])
-        return buyer, seller, self.random.choice([buyer, seller, self.random.choice(BROKERS)])
+        brokers = [] if series.confirmed_by == "counterparty" else [self.random.choice(BROKERS)]
+        return buyer, seller, self.random.choice([buyer, seller, *brokers])
 
     def _row(
         self,
@@ -165,6 +166,8 @@ class Trading:
     def _delivery(self, series: Series, period: Period, kind: str) -> Period | None:
         if not series.rolls:
             return None
+        if series.delivery_days:
+            return days_forward(series.delivery_days, self.day)
         days = 3 if kind == "deal" else series.max_offer_days if kind == "offer" else None
         if not series.is_prompt or not days or series.min_days_inside:
             return period

@@ -6,7 +6,6 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404
@@ -17,6 +16,7 @@ from accounts.rights import Rights
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.results import ORIGINS, Price
+from assessments.core.zones import load_zone
 from assessments.services.days import Day, latest_day
 from assessments.services.prices import PREVIOUS_WITHIN, History, as_published
 from assessments.services.rulebooks import desk_catalogue
@@ -121,7 +121,7 @@ class CurveDay:
             "assessed": self.run,
             "published": self.published,
             "staff": staff,
-            "deadline": deadline and deadline.on(self.date).astimezone(ZoneInfo(deadline.zone)),
+            "deadline": deadline and deadline.on(self.date).astimezone(load_zone(deadline.zone)),
             "sets": [rules for rules in sets if rules.has_curves],
             "before": markets.day_before(code, self.date, staff=staff),
             "after": markets.day_after(code, self.date, staff=staff),

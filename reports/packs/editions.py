@@ -12,10 +12,10 @@ from hashlib import sha256
 from typing import Any
 
 from assessments.core.assess import assess
-from assessments.core.codec import decode
 from assessments.core.facts import Facts
-from assessments.core.results import ENGINE_VERSION, Assessment
-from assessments.methodologies.loading import parse_methodology
+from assessments.core.results import Assessment
+from assessments.core.snapshots import as_run, opened
+from assessments.methodologies.loading import parse_sealed
 from ledger.notes import TreeHead, claimed_head
 from reports.packs import layout
 from reports.packs.archive import MAX_FILE, PackReader, UnreadableError
@@ -25,7 +25,7 @@ from reports.packs.verdict import Verdict
 Fields = dict[str, Any]
 
 _FIGURES = ("price", "volume", "premium", "percent", "fixed_share")
-_parsed = lru_cache(maxsize=8)(parse_methodology)
+_parsed = lru_cache(maxsize=8)(parse_sealed)
 
 
 class EditionCheck:
@@ -50,7 +50,7 @@ class EditionCheck:
             with self.verdict.reading(f"{self.folder} run {pk}"):
                 if pk not in runs:
                     raise UnreadableError(f"{self.folder}{layout.ENTRIES} lacks the entry of run {pk}.")
-                facts = decode(Facts, self._snapshot(runs[pk], "inputs"))
+                facts = opened(Facts, self._snapshot(runs[pk], "inputs"))
                 self._recompute(runs[pk], facts, [price for price in prices if price["run_id"] <= pk])
                 # A correction's run starts from the run before it, not from the record.
                 if pk == edition["run_id"]:
@@ -114,8 +114,9 @@ class EditionCheck:
         with self.verdict.reading(name):
             if self.pack.read(name) != version["source"].encode():
                 self.verdict.fault(f"{name} is not the methodology that the ledger sealed.")
-        rules, before = _parsed(version["source"], name), len(self.verdict.faults)
-        again = assess(rules, date.fromisoformat(run["day"]), facts)
+        rules, day = _parsed(version["source"], name), date.fromisoformat(run["day"])
+        stored = opened(Assessment, self._snapshot(run, "result"))
+        again = assess(rules, day, as_run(rules, day, facts, stored.outcomes))
         made = {(price.series, str(price.period)): price for price in again.prices}
         standing = {(p["series"], p["period"]): p for p in sorted(prices, key=lambda p: p["revision"])}
         for key, price in standing.items():
@@ -126,11 +127,8 @@ class EditionCheck:
         for key, due in made.items():
             if key not in standing and (due.value is not None or not rules.series[due.series].optional):
                 self._fault(f"the price of {' '.join(key)} recomputes, but its entry is missing.")
-        stored = decode(Assessment, self._snapshot(run, "result"))
         if [(o.key, o.outcome) for o in stored.outcomes] != [(o.key, o.outcome) for o in again.outcomes]:
             self._fault(f"the outcomes of run {run['id']}'s submissions do not recompute.")
-        if len(self.verdict.faults) > before and run["engine"] != ENGINE_VERSION:
-            self._fault(f"engine {run['engine']} made it, and this is {ENGINE_VERSION}. Try that release.")
 
     def _check_submissions(self, run: Fields, facts: Facts) -> None:
         """The run must have read the day's submissions as the ledger then had them: no more and no fewer."""

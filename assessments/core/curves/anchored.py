@@ -1,5 +1,6 @@
 """A curve whose every period stands alone: without quotes, it moves with an anchor or with its own spot."""
 
+from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
@@ -23,7 +24,10 @@ class Anchored:
         self._spots, self._pairs = (spots.on(self._previous), spots.on(self._today)), spots.pairs
         enough = len(self._pairs) >= rules.min_days
         fit = signed_r2([x for x, _ in self._pairs], [y for _, y in self._pairs]) if enough else None
-        self._is_close = fit is not None and abs(fit) > Fraction(rules.min_r2)
+        self._strict = draft.series.rules.strict_anchor
+        self._is_opposed = self._strict and fit is not None and fit < 0
+        self._is_close = fit is not None and abs(fit) > Fraction(rules.min_r2) and not self._is_opposed
+        self._known = feeds.inputs.schedule.periods(draft.series, self._previous)
         self.shown = correlation(draft.series.code, rules.anchor, "levels", len(self._pairs), fit)
 
     @cached_property
@@ -34,6 +38,8 @@ class Anchored:
             return Step("r2", f"r² needs {rules.min_days} common days of {pair}, and they have {shown.days}.")
         if shown.r2 is None:
             return Step("r2", f"There is no r²: one of {pair} has not moved in {shown.days} days.")
+        if self._is_opposed:
+            return Step("r2", f"{pair} have moved against each other over {shown.days} days.")
         verdict = "above" if self._is_close else "not above"
         words = f"r² between {pair} is {text(shown.r2)} over {shown.days} days, {verdict} {rules.min_r2}."
         return Step("r2", words, {"r2": text(shown.r2), "days": str(shown.days)})
@@ -47,11 +53,31 @@ class Anchored:
         for period in draft.points:
             # Read for quoted periods too, so that the run holds what is needed to test the model on them.
             before = self._own.on(self._previous, period)
-            then, now = (self._anchor.on(day, period) for day in (self._previous, self._today))
+            then, now = (self._anchor_on(day, period) for day in (self._previous, self._today))
             crossed = any(step.rule == "crossed" for step in draft.points[period].explanation)
-            if draft.is_open(period) and not crossed:
+            if draft.is_open(period) and not crossed and (before or not self._join(period)):
                 draft.explain(period, self._test)
                 self._model(period, before, then, now if self._factor else None)
+
+    def _anchor_on(self, day: date, period: Period) -> Value | None:
+        found = self._anchor.on(day, period)
+        return None if found and self._strict and found.day != day else found
+
+    def _join(self, month: Period) -> bool:
+        """Price a month that is new to the curve from the one before it, if that can be done."""
+        draft, earlier = self._draft, Period.month(month.start.year, month.start.month - 1)
+        is_new = draft.series.rules.joins_months and month.shape == "month" and month not in self._known
+        if not (is_new and earlier in draft.points and not draft.is_open(earlier)):
+            return False
+        level, words = draft.level(earlier), f"It is new to the curve, so it takes {earlier}"
+        read, review = {str(earlier): text(draft.value(earlier))}, draft.points[earlier].review
+        near, far = (self._anchor_on(self._today, period) for period in (earlier, month))
+        if near and far and self._factor:
+            spread = (Fraction(far.value) - Fraction(near.value)) * self._factor
+            level, words = level + spread, f"{words} plus the spread in {far.series}, {text(spread)}"
+            read, review = read | _named(near, far), review or near.review or far.review
+        draft.fill(month, draft.rounded(level), "joined", f"{words}.", read, review)
+        return True
 
     def _model(self, period: Period, before: Value | None, then: Value | None, now: Value | None) -> None:
         if self._is_close and now and before and then:

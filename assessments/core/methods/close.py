@@ -18,15 +18,19 @@ class Orders:
         self.offer = min((e for e in entries if e.kind == "offer"), key=lambda e: e.level, default=None)
 
     @property
+    def best(self) -> list[Entry]:
+        return [order for order in (self.bid, self.offer) if order]
+
+    @property
     def levels(self) -> dict[str, str]:
-        return levels(order for order in (self.bid, self.offer) if order)
+        return levels(self.best)
 
     def crossing(self) -> Working | None:
         if self.bid and self.offer and self.bid.level > self.offer.level:
             words = (
                 f"The market is crossed: bid {text(self.bid.level)} is above offer {text(self.offer.level)}."
             )
-            return Working([Step("crossed", words, self.levels)], crossed=True)
+            return Working([Step("crossed", words, self.levels)], crossed=True, taken=self.best)
         return None
 
     def bound(self, level: Fraction) -> Fraction:
@@ -34,6 +38,10 @@ class Orders:
         if self.bid and level < self.bid.level:
             return self.bid.level
         return self.offer.level if self.offer and level > self.offer.level else level
+
+    def binding(self, low: Fraction, high: Fraction) -> list[Entry]:
+        """Those that would move an end of the range."""
+        return [o for o in self.best if (o.level > low if o.kind == "bid" else o.level < high)]
 
 
 def close(entries: Sequence[Entry], series: Series, *, spread_applies: bool = True) -> Working:
@@ -73,7 +81,7 @@ def _from_deals(deals: list[Entry], entries: Sequence[Entry], series: Series) ->
         steps.append(
             Step(origin, f"A standing {origin} {side} it, {text(moved)}, sets the price.", orders.levels)
         )
-    return Working(steps, moved, moved, origin)
+    return Working(steps, moved, moved, origin, taken=orders.binding(level, level), means=[latest])
 
 
 def _from_orders(orders: Orders, spread: Fraction | None, *, keep_wide: bool) -> Working | None:
@@ -82,7 +90,7 @@ def _from_orders(orders: Orders, spread: Fraction | None, *, keep_wide: bool) ->
         low, high = bid.level, offer.level
         words = f"With no deal, the best bid and offer are {text(low)} and {text(high)}."
         if spread is None or keep_wide or high - low <= spread:
-            return Working([Step("orders", words, orders.levels)], low, high, "orders")
+            return Working([Step("orders", words, orders.levels)], low, high, "orders", taken=orders.best)
         low = (low + high - spread) / 2
         words += f" Narrowed to the default spread of {text(spread)}, they are"
     elif spread and (order := bid or offer):
@@ -91,15 +99,16 @@ def _from_orders(orders: Orders, spread: Fraction | None, *, keep_wide: bool) ->
     else:
         return None
     step = Step("spread", f"{words} {text(low)} to {text(low + spread)}.", orders.levels)
-    return Working([step], low, low + spread, "spread")
+    return Working([step], low, low + spread, "spread", taken=orders.best)
 
 
 def _from_indications(indications: list[Entry], orders: Orders) -> Working:
-    low, high = min(entry.level for entry in indications), max(entry.level for entry in indications)
+    ends = [min(indications, key=lambda e: e.level), max(indications, key=lambda e: e.level)]
+    low, high = (entry.level for entry in ends)
     words = f"With no deal or two-way market, indications run from {text(low)} to {text(high)}."
     steps = [Step("indications", words, levels(indications))]
     bounded = orders.bound(low), orders.bound(high)
     if bounded != (low, high):
         words = f"The standing order moves that to {text(bounded[0])} to {text(bounded[1])}."
         steps.append(Step("order", words, orders.levels))
-    return Working(steps, *bounded, "indications")
+    return Working(steps, *bounded, "indications", taken=ends + orders.binding(low, high))

@@ -17,7 +17,8 @@ def vwap(entries: Sequence[Entry], series: Series) -> Working:
     level, volume = weighted_mean(deals), total_volume(deals)
     count = "one deal" if len(deals) == 1 else f"{len(deals)} deals"
     words = f"The volume-weighted mean of {count}, {text(volume)} {series.volume_unit}, is {text(level)}."
-    return Working([Step("vwap", words, levels(deals))], level, level, "vwap", round=series.vwap.round)
+    step = Step("vwap", words, levels(deals))
+    return Working([step], level, level, "vwap", round=series.vwap.round, means=[deals])
 
 
 def deal_range(entries: Sequence[Entry], series: Series) -> Working:
@@ -26,4 +27,6 @@ def deal_range(entries: Sequence[Entry], series: Series) -> Working:
         return close(entries, series)
     low, high = min(deals, key=lambda deal: deal.level), max(deals, key=lambda deal: deal.level)
     words = f"The day's lowest and highest deals are {text(low.level)} and {text(high.level)}."
-    return Working([Step("range", words, levels([low, high]))], low.level, high.level, "range")
+    return Working(
+        [Step("range", words, levels([low, high]))], low.level, high.level, "range", taken=[low, high]
+    )

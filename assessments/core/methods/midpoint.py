@@ -15,7 +15,7 @@ def midpoint(entries: Sequence[Entry], series: Series) -> Working:
     if orders.bid and orders.offer:
         low, high = orders.bid.level, orders.offer.level
         step = Step("orders", f"The best bid and offer are {text(low)} and {text(high)}.", orders.levels)
-        return orders.crossing() or Working([step], low, high, "orders")
+        return orders.crossing() or Working([step], low, high, "orders", taken=orders.best)
     if deals := [entry for entry in entries if entry.kind == "deal"]:
         return close(deals, series)
     return Working([Step("no-data", "There is no deal, and no bid with an offer.", orders.levels)])

@@ -18,14 +18,13 @@ from assessments.core.results import Step, StripDay
 
 def strip(entries: Sequence[Entry], series: Series, window: Period, inputs: Inputs) -> Working:
     no_deal = all(entry.kind != "deal" for entry in entries)
-    covering = {
-        day: [entry for entry in entries if (entry.submission.delivery or window).covers(day)]
-        for day in window.days()
-    }
+    covering = _covering(entries, window)
     days = {day: close(found, series, spread_applies=no_deal) for day, found in covering.items()}
-    ranges = {day: (w.low, w.high) for day, w in days.items() if w.low is not None and w.high is not None}
     if crossed := {day: working for day, working in days.items() if working.crossed}:
-        return Working(_by_run(crossed), crossed=True)
+        return Working(_by_run(crossed), crossed=True, taken=[e for w in crossed.values() for e in w.taken])
+    ranges = {day: (w.low, w.high) for day, w in days.items() if w.low is not None and w.high is not None}
+    if series.rules.one_strip_hierarchy:
+        ranges = {day: ranges[day] for day in _strongest({day: days[day] for day in ranges}, entries)}
     if not ranges:
         return Working(
             [Step("no-data", "No day of the window has a deal, a two-way market or an indication.")]
@@ -41,12 +40,13 @@ def strip(entries: Sequence[Entry], series: Series, window: Period, inputs: Inpu
             orders = Orders(covering[day])
             carried = [end + slope * (day - nearest).days for end in assessed[nearest]]
             ranges[day] = orders.bound(carried[0]), orders.bound(carried[1])
-            words = f"No result, so the range of {Period(nearest, nearest).spoken} is carried along the slope"
+            why = "No result" if days[day].low is None else "Other days have better data"
+            words = f"{why}, so the range of {Period(nearest, nearest).spoken} is carried along the slope"
             if list(ranges[day]) == carried:
                 step = Step("carried", f"{words}.")
             else:
                 step = Step("carried", f"{words} and moved to the standing order.", orders.levels)
-            days[day] = Working([step], origin="carried")
+            days[day] = Working([step], origin="carried", taken=orders.binding(*carried))
 
     low, high = (mean(ends[side] for ends in ranges.values()) for side in (0, 1))
     steps += _by_run(days)
@@ -60,7 +60,33 @@ def strip(entries: Sequence[Entry], series: Series, window: Period, inputs: Inpu
         )
         for day, working in days.items()
     )
-    return Working(steps, low, high, "strip", review=review, days=detail)
+    taken = [entry for working in days.values() for entry in working.taken]
+    means = [deals for working in days.values() for deals in working.means]
+    return Working(steps, low, high, "strip", review=review, days=detail, taken=taken, means=means)
+
+
+def _covering(entries: Sequence[Entry], window: Period) -> dict[date, list[Entry]]:
+    found: list[list[Entry]] = [[] for _ in range(window.length)]
+    for entry in entries:
+        delivery = entry.submission.delivery or window
+        first, last = (delivery.start - window.start).days, (delivery.end - window.start).days
+        for covered in found[max(first, 0) : max(last + 1, 0)]:
+            covered.append(entry)
+    return dict(zip(window.days(), found, strict=True))
+
+
+def _strongest(days: dict[date, Working], entries: Sequence[Entry]) -> list[date]:
+    """Of the days with a result, those that rest on the best kind of data that the window has."""
+    if dealt := [day for day, working in days.items() if working.means]:
+        return dealt
+    best = {(order.kind, order.level) for order in Orders(entries).best}
+    quoted = [
+        day
+        for day, working in days.items()
+        if working.origin != "indications"
+        and (len(working.taken) == 2 or any((order.kind, order.level) in best for order in working.taken))
+    ]
+    return quoted or list(days)
 
 
 def _slope(series: Series, inputs: Inputs) -> tuple[Fraction, Step, bool]:
