@@ -1,5 +1,6 @@
 """The Celery app: `celery -A pricedesk worker`, and `celery -A pricedesk beat`."""
 
+import logging
 import os
 import sys
 from collections.abc import Iterator
@@ -9,8 +10,11 @@ from typing import Any
 from celery import Celery, signals
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from kombu.transport.virtual import base as virtual_transport
 
 from assessments.core.errors import InputError
+
+logger = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -46,6 +50,30 @@ def _check_worker(**_: Any) -> None:
         _require_broker()
         startup.require_desk()
         startup.require_folder()
+
+
+@signals.worker_init.connect
+def _send_nothing_to_other_workers(sender: Any, **_: Any) -> None:
+    """Celery has no settings for these, only options that each command line would have to repeat.
+
+    Its heartbeat and mingle retry without end or a word, inside the event loop. A worker that lost the
+    broker there would log nothing and ignore SIGTERM until the broker was back. Its gossip, which only
+    listens to those heartbeats, raises AttributeError as it reconnects. The desk has its own heartbeats.
+    """
+    sender.options.update(without_heartbeat=True, without_mingle=True, without_gossip=True)
+
+
+@signals.worker_shutting_down.connect
+def _expect_a_late_message(**_: Any) -> None:
+    logging.getLogger(virtual_transport.__name__).addFilter(_log_requeuing_as_info)
+
+
+def _log_requeuing_as_info(record: logging.LogRecord) -> bool:
+    """Redis may still answer a stopping worker's last request. kombu puts the message back, but warns."""
+    if record.msg != virtual_transport.W_NO_CONSUMERS:
+        return True
+    logger.info("A message came as the worker stopped, and goes back on the queue.")
+    return False
 
 
 @signals.beat_init.connect

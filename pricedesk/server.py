@@ -50,9 +50,7 @@ def serve(host: str, port: int) -> None:
 def _start_embedded() -> None:
     app.loader.import_default_modules()
     courier.has_worker = True
-    worker = app.WorkController(
-        pool="solo", concurrency=1, without_mingle=True, without_gossip=True, without_heartbeat=True
-    )
+    worker = app.WorkController(pool="solo", concurrency=1)
     # A schedule in memory is enough: the sweeps find whatever fell due while the desk was down.
     beat = Service(app, scheduler_cls=Scheduler, max_interval=5)
     for name, work in (("worker", worker.start), ("beat", beat.start)):

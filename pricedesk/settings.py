@@ -218,6 +218,8 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 # A message is acknowledged as its task starts, and long work goes on aside. So none is held for long, and
 # neither Redis's visibility timeout nor RabbitMQ's consumer timeout comes into play.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+# This cancels only tasks that acknowledge late, so none. Unset, each lost connection logs a long warning.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 # Beat keeps no file for a crash to damage, or for two beats to fight over.
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"

@@ -100,11 +100,11 @@ class LiveDesk:
         code = f"import django; django.setup(); import {module} as m; m.{function}(*{arguments!r})"
         return self.run([sys.executable, "-c", code]).stdout
 
-    def send(self, *tasks):
+    def send(self, *tasks, **options):
         """Put a message for each on the broker."""
         with self.broker.connect() as connection:
             for task in tasks:
-                current_app.send_task(task, connection=connection, ignore_result=True)
+                current_app.send_task(task, connection=connection, ignore_result=True, **options)
 
     # Looking at it
 

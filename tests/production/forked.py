@@ -156,8 +156,7 @@ class ForkedDesk(LiveDesk):
         return self.start(arguments[0], [BIN / "pricedesk", *arguments], **variables)
 
     def worker(self, concurrency=1, **variables):
-        options = ["--concurrency", concurrency, "--without-mingle", "--without-gossip"]
-        return self.start("worker", [BIN / "celery", "-A", "pricedesk", "worker", *options], **variables)
+        return super().worker(concurrency, **variables)
 
     def run(self, command, status=0, **variables):
         child = self.start("command", command, **variables)
