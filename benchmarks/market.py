@@ -105,7 +105,7 @@ class BusyTrading(Trading):
 def trading(day: date, count: int, *, trouble: bool = False) -> dict[str, list[Row]]:
     """`count` rows by region, the same each time. It takes some 550 to give every market a price.
 
-    With `trouble`, one deal fails a primary test.
+    With `trouble`, one report fails a primary test.
     """
     schedule = schedule_on(day)
     markets = [series for series in schedule.due(day) if series.takes_submissions]

@@ -18,6 +18,7 @@ from compliance.services.open_items import open_items
 from pricedesk.commands import serve
 from pricedesk.commands.output import print_table
 from pricedesk.demo.agency import LOGINS, build_demo
+from pricedesk.demo.casework import staged_pushes
 from pricedesk.opening import new_password, prepare_database
 from pricedesk.startup import has_desk
 from reports.models import Edition
@@ -92,6 +93,12 @@ def _print_summary(home: Path, password: str) -> None:
             ((p.series, p.period, p.low, p.high, p.value, symbol(p.unit), p.status) for p in prices),
             right=("Low", "High", "Value"),
         )
+    if pushes := staged_pushes():
+        cases = "; ".join(
+            f"{'waiting for an editor' if case.is_active else case.state} on {case.day}, /cases/{case.pk}/"
+            for case in reversed(pushes)
+        )
+        print(f"\nA seller's push on {pushes[0].market} was held for influence: {cases}")
     print("\nReports:")
     for edition in Edition.objects.order_by("day", "methodology"):
         print(f"  {home / edition.filename}")

@@ -37,14 +37,15 @@ from pricedesk.demo.office import open_office, work_office
 from pricedesk.demo.references import entered_values, price_history
 from pricedesk.demo.settling_in import settle_in
 from pricedesk.demo.sources import review_sources, vet_sources
-from pricedesk.demo.trading import TRADERS, Row, Trading, as_csv
+from pricedesk.demo.trading import PUSH, TRADERS, Row, Trading, as_csv
 from pricedesk.opening import open_desk
 from reports.services.publishing import publish_due
 
 # Some acts take two editors, or two directors.
 LOGINS = {role.value: role.value for role in Role} | {"supervisor": "editor", "chair": "director"}
 
-_TROUBLES = list(MARKET["troubles"])
+# These take turns on earlier days. The push has a day of its own.
+_TROUBLES = [trouble for trouble in MARKET["troubles"] if trouble != PUSH]
 # Time for the last day's staff to have done their share before the real clock takes over.
 _SETTLING = timedelta(minutes=30)
 _SCORED_DAYS = 60
@@ -63,12 +64,13 @@ def build_demo(
     settle_in(room)
     _close_an_earlier_day(room, calendar[0])
     CurveDesk(room, calendar, send).book()
+    pushed = _day_of_push(calendar[:-1])
     for number, day in enumerate(calendar, 1):
         if progress:
             progress(number, days, day)
         if number == days:
             correct_prices(room)
-        _trade(room, day, opening=number == 1, left=days - number)
+        _trade(room, day, opening=number == 1, left=days - number, pushed=day == pushed)
         consult(room, day, calendar)
         work_office(room, day, calendar)
         if days - number < _SCORED_DAYS:
@@ -129,7 +131,17 @@ def _close_an_earlier_day(room: Newsroom, first: date) -> None:
     close_day(code, day, reason="The desk had not yet opened.", **room.by("supervisor"))
 
 
-def _trade(room: Newsroom, day: date, *, opening: bool, left: int) -> None:
+def _day_of_push(published: list[date]) -> date | None:
+    """The latest on which its market is open."""
+    catalogue, market = desk_catalogue(), MARKET["troubles"][PUSH]["market"]
+    for day in reversed(published):
+        version = catalogue.holder_of(market, day)
+        if version and Schedule(version, closures_around(day)).is_due(version.series[market], day):
+            return day
+    return None
+
+
+def _trade(room: Newsroom, day: date, *, opening: bool, left: int, pushed: bool) -> None:
     """`left` days follow this one. On early days regions are settled together, which takes fewer runs."""
     last, waiting = not left, dict[str, list[str]]()
     catalogue, closures = desk_catalogue(), closures_around(day)
@@ -160,6 +172,7 @@ def _trade(room: Newsroom, day: date, *, opening: bool, left: int) -> None:
     # The days nearest the end are eventful, and so is every other one of those well before them.
     eventful = left < 2 or (left > 4 and left % 2 == 1)
     troubles = _TROUBLES if last else [_TROUBLES[day.toordinal() % len(_TROUBLES)]] * eventful
+    troubles = [*troubles, PUSH] if last or pushed else troubles
     for place, (index, region) in enumerate(sorted(closes, key=closes.__getitem__)):
         schedule, code = schedules[index], versions[index].code
         trading = StagedTrading if last and not place else Trading

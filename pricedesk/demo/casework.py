@@ -1,4 +1,4 @@
-"""The demo's staff at work on held deals."""
+"""The demo's staff at work on held deals and orders."""
 
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ from compliance.services.case_decisions import decide_case, review_case
 from compliance.services.cases import mark_major
 from compliance.services.queries import answer, ask
 from pricedesk.demo.levels import MARKET
+from pricedesk.demo.trading import PUSH
 
 if TYPE_CHECKING:
     from pricedesk.demo.newsroom import Newsroom
@@ -29,7 +30,7 @@ def settle_cases(room: "Newsroom", methodology: str, day: date, region: str) -> 
 
 
 def start_cases(room: "Newsroom", methodology: str, day: date, region: str) -> None:
-    """Take each as far as its script's steps, which leave every deal held."""
+    """Take each as far as its script's steps, which leave every report held."""
     cases = Case.objects.active().filter(methodology=methodology, day=day, region=region).with_deal()
     for case in cases.order_by("pk"):
         script, by = _script(case), room.by("reporter")
@@ -50,10 +51,18 @@ def start_cases(room: "Newsroom", methodology: str, day: date, region: str) -> N
             _decide(room, case, script)
 
 
+def staged_pushes() -> list[Case]:
+    """Their cases, the latest first."""
+    cases = Case.objects.filter(market=MARKET["troubles"][PUSH]["market"]).order_by("-day")
+    return [case for case in cases if PUSH in case.grounds]
+
+
 def _script(case: Case) -> dict[str, Any]:
-    """A deal may fail a test by chance, outside the market where that trouble is staged."""
-    script = MARKET["troubles"].get(case.grounds[0], {})
-    return MARKET["casework"] | (script if script.get("market") == case.market else {})
+    """A report may fail a test by chance, outside the market where that trouble is staged."""
+    for name, script in MARKET["troubles"].items():
+        if script["market"] == case.market and script.get("flag", name) in case.grounds:
+            return MARKET["casework"] | script
+    return MARKET["casework"]
 
 
 def _decide(room: "Newsroom", case: Case, script: dict[str, Any]) -> str:

@@ -13,6 +13,7 @@ from assessments.services.calendars import closures_around
 from assessments.services.curves import Seen, confirm_points, review_revisions, revise_points
 from assessments.services.days import Day
 from assessments.services.judgments import close_gaps
+from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.runs import run_day
 from compliance.services.open_items import gaps_in
@@ -24,8 +25,9 @@ from reports.services.publishing import publish_signed
 
 Send = Callable[[Newsroom, str, Iterable[Row], str], None]
 
-# By this long after its last timestamp, the newsroom has published a report.
+# By this long after its last timestamp, the newsroom has published a report, unless slow answers held it up.
 _REPORT_OUT = timedelta(hours=2)
+_LOOK_AGAIN = timedelta(minutes=30)
 # A demo of up to this many days is meant to be quick, and publishes its curves once.
 _SHORT_DEMO = 10
 
@@ -56,6 +58,9 @@ class CurveDesk:
 
     def _work(self, schedule: Schedule, day: date) -> None:
         code, room = schedule.methodology.code, self._room
+        if day != self._days[-1] and self._awaits_report(schedule, day):
+            room.diary.append((room.now + _LOOK_AGAIN, partial(self._work, schedule, day)))
+            return
         if not self._imported:
             rows = (row for each in self._sets for row in market.history(*each, self._days[0], self._opened))
             self._send("curve-history.csv", rows, "reporter")
@@ -75,6 +80,10 @@ class CurveDesk:
         assessed = run_day(code, day, now=room.now)
         if day != self._days[-1]:
             self._publish(assessed)
+
+    def _awaits_report(self, schedule: Schedule, day: date) -> bool:
+        read = next(read for each, read in self._sets if each is schedule)
+        return bool(read and read.due(day) and not is_published(read.methodology.code, day))
 
     def _publish(self, day: Day) -> None:
         room, where = self._room, (day.run.methodology, day.date)

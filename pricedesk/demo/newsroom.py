@@ -32,9 +32,10 @@ class Newsroom:
         return {"actor": self.users[name], "now": self.now}
 
     def wait_until(self, moment: datetime) -> None:
-        self.diary.sort(key=lambda entry: entry[0])
-        while self.diary and self.diary[0][0] <= moment:
-            due, work = self.diary.pop(0)
+        # Work may book more work, so the earliest is sought afresh each time.
+        while ready := [entry for entry in self.diary if entry[0] <= moment]:
+            due, work = entry = min(ready, key=lambda each: each[0])
+            self.diary.remove(entry)
             self.now = max(self.now, due)
             work()
         self.now = max(self.now, moment)

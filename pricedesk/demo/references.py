@@ -12,8 +12,8 @@ from pricedesk.demo.trading import Row
 _HISTORY_DAYS = 75
 
 
-def value_row(series: Series, day: date, period: Period | None) -> Row:
-    value = on_tick(series, level(series, day))
+def value_row(series: Series, day: date, period: Period | None, *, forward: bool = False) -> Row:
+    value = on_tick(series, level(series, day, period if forward else None))
     return {
         "date": day,
         "series": series.code,
@@ -36,11 +36,12 @@ def entered_values(schedule: Schedule, day: date, *, opening: bool) -> Iterator[
             if opening:
                 yield value_row(series, date(day.year - (day.month < 10), 10, 1), None)
         elif series.is_entered and (opening or series.weekday in (None, day.weekday())):
-            yield value_row(series, day, schedule.periods(series, day)[0])
+            periods = schedule.periods(series, day)
+            yield from (value_row(series, day, period, forward=len(periods) > 1) for period in periods)
 
 
 def price_history(schedule: Schedule, first: date) -> Iterator[Row]:
-    """The weeks before the demo began, for the series that are averaged or charted."""
+    """The weeks before the demo began, for the series that are averaged or charted, and forward prices."""
     methodology = schedule.methodology
     codes = {series.average_of for series in methodology.series.values() if series.average_of}
     codes.update(methodology.report.headlines, *(lines for _, lines in methodology.report.charts))
@@ -48,3 +49,11 @@ def price_history(schedule: Schedule, first: date) -> Iterator[Row]:
         for day in Period(first - timedelta(_HISTORY_DAYS), first - timedelta(1)).days():
             if not series.is_entered and schedule.is_due(series, day):
                 yield value_row(series, day, schedule.periods(series, day)[0])
+    # With only a front month to go by, the influence test would hold every distant one.
+    for series in methodology.series.values():
+        if series.takes_submissions and not series.is_prompt:
+            day = schedule.previous(series, first)
+            front, *later = schedule.periods(series, day)
+            if series.code not in codes:
+                yield value_row(series, day, front)
+            yield from (value_row(series, day, period, forward=True) for period in later)

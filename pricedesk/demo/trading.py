@@ -17,6 +17,7 @@ from pricedesk.demo.levels import MARKET, fits, half_spread, level, on_tick
 Row = dict[str, Any]
 
 TRADERS, BROKERS = MARKET["traders"], MARKET["brokers"]
+PUSH = "influence"  # the trouble in which one source tries to move a price
 
 
 def as_csv(rows: Sequence[Row]) -> bytes:
@@ -93,6 +94,28 @@ class Trading:
 
     def _trouble(self, trouble: str, series: Series, period: Period) -> None:
         at = level(series, self.day, period)
+        if trouble == PUSH:
+            self._push(series, period, at)
+        elif trouble == "challenged-bid":
+            bid = self._row(series, period, "bid", at, self._bystanders(series, period)[0])
+            bid["terms"] = "challenged"
+        else:
+            self._doubtful_deal(trouble, series, period, at)
+
+    def _push(self, series: Series, period: Period, at: float) -> None:
+        """The high offer keeps the deal inside the day's range, so only the influence test can catch it."""
+        seller, buyer = self._bystanders(series, period)[:2]
+        self._row(series, period, "offer", at * 1.045, seller, minutes=25)
+        deal = self._row(series, period, "deal", at * 1.04, seller, minutes=2)
+        deal |= {"buyer": buyer, "seller": seller, "volume": self._volume(series)}
+
+    def _bystanders(self, series: Series, period: Period) -> list[str]:
+        """Traders with no part in the period today, whose reports will replace or fill no order."""
+        rows = (row for row in self.rows if row["market"] == series.code and period.contains(row["period"]))
+        active = {row.get(side) for row in rows for side in ("source", "buyer", "seller")}
+        return [name for name in TRADERS[1:] if name not in active]
+
+    def _doubtful_deal(self, trouble: str, series: Series, period: Period, at: float) -> None:
         deal = self._deal(series, period, at * {"outlier": 0.91, "outside-range": 1.035}.get(trouble, 1))
         if trouble == "affiliate":
             deal["buyer"], deal["seller"] = MARKET["group"]["members"]
@@ -104,6 +127,8 @@ class Trading:
             self._again(deal, source=deal["seller"], price=on_tick(series, at * 1.006))
         elif trouble == "volume":
             deal["volume"] *= 14
+        elif trouble == "unconfirmed":
+            deal["source"] = BROKERS[0]
         elif trouble in ("contingent", "challenged", "unusual"):
             deal["terms"] = trouble
         if trouble == "challenged":

@@ -34,6 +34,9 @@ def test_the_demo_prints_its_prices_reports_and_a_login_for_each_role(built_demo
     assert {path.name.split("-daily")[0] for path in reports} >= {"intl-lpg", "asia-lpg"}
     assert all(str(path) in printed for path in reports)
     assert "made up" in printed
+    assert re.search(
+        r"held for influence: .*waiting for an editor on \S+, /cases/\d+/$", printed, re.MULTILINE
+    )
     assert re.search(r"propane-cif-ara-large +\S+ +\d+\.\d\d", printed)
     for role in (
         "contributor",

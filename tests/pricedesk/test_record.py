@@ -5,12 +5,14 @@ from datetime import UTC, datetime
 import pytest
 from django.db import DatabaseError, transaction
 
-from assessments.core.screening import TESTS
+from assessments.core.screening import GROUNDS
 from assessments.models import Flag, Price
 from assessments.services.replay import replay
+from compliance.models import Alert, Case
 from ledger.database import execute, quote
 from ledger.models import recorded_models
 from pricedesk.demo.agency import build_demo
+from pricedesk.demo.casework import staged_pushes
 from tests.ledger.tampering import assert_tampering_is_named
 
 
@@ -27,7 +29,14 @@ def refused(statement):
 def test_every_table_is_guarded_and_tampering_behind_the_guards_is_named(settings, tmp_path):
     settings.PRICEDESK_HOME = tmp_path
     build_demo(2, "a long test password", now=datetime(2026, 7, 2, 23, tzinfo=UTC))
-    assert set(Flag.objects.values_list("test", flat=True)) == set(TESTS)
+    assert set(Flag.objects.values_list("test", flat=True)) == set(GROUNDS)
+    waiting, caught = staged_pushes()
+    assert (waiting.state, caught.state) == ("open", "excluded")
+    assert caught.queries.get().answer
+    assert Price.objects.filter(day=caught.day, series=caught.market).exists()
+    held = {(case.submission.kind, *case.grounds) for case in Case.objects.active()}
+    assert held >= {("deal", "influence"), ("deal", "unconfirmed"), ("bid", "challenged")}
+    assert set(Alert.objects.values_list("pattern", flat=True)) >= {"round-trip", "walking"}
     replayed = replay()
     assert (replayed.days, replayed.faults) == (4, [])
     assert Price.immutable
