@@ -1,12 +1,14 @@
 import subprocess
 import sys
+from datetime import date
 
 import pytest
 from django.db import connection
 
-from benchmarks import market
+from benchmarks import holds, market
 from benchmarks.figures import Figure, side_by_side, table
 from benchmarks.targets import NAMES
+from pricedesk.demo.trading import PUSH, Trading
 from tests.conftest import ROOT
 from tests.desk import DAY
 
@@ -31,6 +33,24 @@ def test_made_up_trading_has_the_count_asked_for_and_is_the_same_each_time():
     rows = market.submissions(DAY, 700)
     assert len({row["ref"] for row in rows}) == 700
     assert rows == market.submissions(DAY, 700)
+
+
+def test_under_one_honestly_traded_price_in_fifty_gains_a_hold():
+    tally = holds.measure(date(2025, 10, 10), 19)
+    assert len(tally.days) == 15
+    assert 3000 < tally.traded < tally.prices
+    assert tally.gained * 50 < tally.traded
+
+
+def test_the_count_of_holds_finds_a_push():
+    class Pushed(Trading):
+        def trade(self, troubles, *, quiet):
+            return super().trade([PUSH, "unusual"], quiet=quiet)
+
+    honest, pushed = (holds.measure(date(2025, 10, 8), 1, trading) for trading in (Trading, Pushed))
+    assert (honest.gained, honest.inherited) == (0, 0)
+    # The released texts hold the unusual deal too, so that hold is not gained.
+    assert (pushed.gained, pushed.by_flag, pushed.held_before) == (1, {"influence": 1}, 1)
 
 
 @pytest.mark.slow
