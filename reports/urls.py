@@ -21,6 +21,7 @@ from reports.views import (
     signoffs,
     site,
     trail,
+    upgrades,
 )
 
 urlpatterns: list[URLPattern] = [
@@ -52,6 +53,7 @@ urlpatterns: list[URLPattern] = [
     path("consultations/<int:pk>/", consultations.consultation, name="consultation"),
     path("consultations/<int:pk>.toml", consultations.proposed_text, name="consultation-toml"),
     path("proposals/", proposals.proposals, name="proposals"),
+    path("proposals/upgrades/<str:code>/", upgrades.upgrade, name="upgrade"),
     path("proposals/<int:pk>/", proposals.proposal, name="proposal"),
     path("proposals/<int:pk>/draft/", proposals.draft, name="proposal-draft"),
     path("proposals/<int:pk>/draft/<int:number>.toml", proposals.draft_file, name="proposal-toml"),

@@ -32,7 +32,7 @@ class Move(NamedTuple):
     tested_period: str = ""
     tested: Decimal | None = None
     move: Decimal | None = None
-    undecided: bool = False  # it leaves out a deal that no editor was asked about
+    undecided: bool = False  # it leaves out a held report that no editor was asked about
 
 
 def moves(used: Methodology, other: Methodology, published: Published, made: Assessment) -> Iterator[Move]:
@@ -42,10 +42,10 @@ def moves(used: Methodology, other: Methodology, published: Published, made: Ass
         tested.setdefault(price.series, {})[str(price.period)] = price
     for code, series in {**other.series, **used.series}.items():
         was, now = dict(published.get(code, {})), tested.get(code, {})
-        # A window or front month that has shifted is still the same price.
-        shifted = len(was) == len(now) == 1
+        # A window or front month that has shifted is still the same price. So is the front of new periods.
+        shifted = len(was) == 1 and (len(now) == 1 or (series.is_prompt and was.keys().isdisjoint(now)))
         for label, price in now.items():
-            period = next(iter(was)) if shifted else label if label in was else ""
+            period = next(iter(was), "") if shifted else label if label in was else ""
             before, after = was.pop(period, None), price.value
             comparable = price.unit == series.unit
             if effect := _effect(before, after, comparable) if code in used.series else "started":

@@ -16,11 +16,10 @@ from assessments.core.methodology import Methodology
 from assessments.core.periods import Period
 from assessments.core.results import Assessment
 from assessments.core.schedule import Schedule
-from assessments.core.snapshots import opened
 from assessments.models import Price, Run
 from assessments.services.gathering import gather
+from assessments.services.replay import Reread
 from assessments.services.rulebooks import desk_catalogue, methodology_of
-from assessments.services.snapshots import read_snapshot
 
 
 def published_span(
@@ -72,7 +71,7 @@ class Trial:
             if day in self._published:
                 pk, known_at = self._published[day]
                 run = Run.objects.select_related("version", "inputs").get(pk=pk)
-                used, stored = methodology_of(run.version), opened(Facts, read_snapshot(run.inputs))
+                used, stored = methodology_of(run.version), Reread(run).facts
             else:
                 used, known_at = self.catalogue.in_force(self.code, day), known_at + timedelta(1)
                 stored = gather(self.catalogue, used, day)

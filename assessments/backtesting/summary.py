@@ -50,7 +50,7 @@ class Effect:
         counts = (
             (self.gained, "where none was published"),
             (self.dropped, "for periods no longer covered"),
-            (self.undecided, "without a deal that an editor would have had to decide"),
+            (self.undecided, "held for an editor"),
         )
         return [self.change] * bool(self.change) + [f"{count:,} {words}" for count, words in counts if count]
 
@@ -70,6 +70,7 @@ class Summary:
     days: int
     unchanged: int  # series
     effects: Sequence[Effect] = field(default_factory=tuple)
+    prices: int = 0  # compared, in all series; an earlier release did not count them
 
     @property
     def counts(self) -> dict[str, int]:
@@ -84,13 +85,29 @@ class Summary:
         }
 
     @property
+    def held(self) -> int:
+        return sum(effect.undecided for effect in self.effects)
+
+    @property
+    def held_words(self) -> str:
+        if not self.held:
+            return "No further price would have been held for an editor."
+        among = f" of {self.prices:,}" if self.prices else ""
+        return (
+            "Prices that would have been held for an editor, with those made from them: "
+            f"{self.held:,}{among}. No editor decided on the reports behind them, so the test leaves those "
+            "reports out. Had an editor included them, these prices could have moved less, or not at all."
+        )
+
+    @property
     def headline(self) -> str:
-        return "Series: " + ", ".join(f"{count:,} {words}" for words, count in self.counts.items()) + "."
+        counts = ", ".join(f"{count:,} {words}" for words, count in self.counts.items())
+        return f"Series: {counts}. {self.held_words}"
 
 
 class Tally:
     def __init__(self, trial: Trial) -> None:
-        self._trial = trial
+        self._trial, self._prices = trial, 0
         self._effects: dict[str, Effect] = {}
         self._none: dict[str, dict[date, None]] = {}
         self._front: dict[str, dict[date, tuple[date, Decimal | None, Decimal | None]]] = {}
@@ -102,6 +119,7 @@ class Tally:
             if move.effect in ("started", "ended"):
                 effect.change = move.effect
             effect.prices += (move.tested if move.effect == "started" else move.published) is not None
+            self._prices += 1
             effect.moved += move.effect == "moved"
             effect.gained += move.effect == "gained"
             effect.dropped += move.effect == "dropped"
@@ -131,6 +149,7 @@ class Tally:
             first=trial.first,
             last=trial.last,
             days=len(trial.days),
+            prices=self._prices,
             unchanged=len(self._effects) - len(differing),
             effects=tuple(sorted(differing, key=lambda e: (e.change, e.code not in headlines, not e.moved))),
         )

@@ -1,7 +1,8 @@
 """The methodologies in force on this desk."""
 
-from datetime import datetime
+from datetime import date, datetime
 from functools import lru_cache
+from itertools import chain, count
 
 from django.contrib.auth.models import User
 from django.db.models import Max, QuerySet
@@ -78,13 +79,27 @@ def check_adoption(methodology: Methodology, *, actor: User) -> MethodologyVersi
             _check_inputs(returning)
     if same := earlier.filter(version=methodology.version, source=methodology.source).first():
         return same
-    if Price.objects.filter(methodology=methodology.code).exists():
+    if has_published(methodology.code):
         raise Refused(
             f"{methodology.code} has published prices, so a new version comes into force only through a "
-            "consultation. Start one under Proposals (/proposals/), with this as its draft."
+            "consultation. Under Proposals (/proposals/), take up the offer for it if there is one, or "
+            "start one with this as its draft."
         )
     check_version(methodology)
     return None
+
+
+def has_published(code: str) -> bool:
+    return Price.objects.filter(methodology=code).exists()
+
+
+def unused_version_name(code: str, effective: date) -> str:
+    """The month, or else the day."""
+    taken = set(MethodologyVersion.objects.filter(code=code).values_list("version", flat=True))
+    month = f"{effective:%Y-%m}"
+    months = [] if any(name.startswith(month) for name in taken) else [month]
+    names = chain(months, [str(effective)], (f"{effective}-{number}" for number in count(2)))
+    return next(name for name in names if name not in taken)
 
 
 def latest_version(code: str) -> MethodologyVersion:
@@ -97,7 +112,10 @@ def check_version(methodology: Methodology) -> None:
     """Raises Refused unless it could follow the versions on record."""
     earlier = MethodologyVersion.objects.filter(code=methodology.code).order_by("effective")
     if same := earlier.filter(version=methodology.version).first():
-        raise Refused(f"{same} is already on record. Give this one a new version.")
+        raise Refused(
+            f"{same} is already on record, and its text cannot change. Give this one a new version, "
+            "and a later effective date."
+        )
     _check_not_retroactive(methodology, earlier.last())
     _check_shared_series(methodology)
     _check_inputs(methodology)

@@ -5,6 +5,6 @@ Closing a day:  open_items, gaps, single_source, commentary, signoffs, superviso
 Sources:        sources, credibility, pool, suspensions
 Corrections:    corrections, correction_rules, correction_review
 Methodologies:  consultations, consultation_rules, consultation_work, comments, backtests, annual_reviews,
-                review_figures, removal
+                review_figures, removal, upgrade_offers, upgrades
 Shared:         policy, outbox, reach, hands, sampling, signing_keys
 """

@@ -10,8 +10,10 @@ from assessments.backtesting.running import published_span
 from assessments.core.methodology import Methodology
 from assessments.methodologies.difference import Difference, difference
 from assessments.methodologies.impact import Impact, impact, months_after, same_substance
+from assessments.methodologies.loading import MethodologyError
 from assessments.methodologies.wording import counted, long_date
-from assessments.services.rulebooks import check_version, latest_version, methodology_of, parsed
+from assessments.services.rulebooks import check_version, latest_version, methodology_of, parsed, sealed
+from assessments.services.upgrades import names_its_rules
 from compliance.models import Backtest, Consultation, Draft, Stage
 
 # Those who run a consultation. Directors approve it.
@@ -21,7 +23,8 @@ _difference = lru_cache(maxsize=16)(difference)
 
 
 def rules_of(draft: Draft) -> Methodology:
-    return parsed(draft.source, "The draft")
+    """A stored draft always opens. The checks made on adoption are among its proposal's obstacles."""
+    return sealed(draft.source, "The draft")
 
 
 def latest_today(methodology: Methodology, now: datetime) -> date:
@@ -109,6 +112,15 @@ class Proposal:
     def _in_draft(self, now: datetime) -> Iterator[str]:
         if self.is_empty:
             yield f"The draft does not yet differ from {self.draft.base}."
+        try:
+            parsed(self.draft.source, "The draft")
+        except MethodologyError as error:
+            yield from error.faults
+        if self.new.rules < self.base.rules and not names_its_rules(self.draft.source):
+            yield (
+                f"{self.draft.base} is on rule set {self.base.rules}, and the draft names none. Add "
+                f"rules = {self.base.rules} at its top, or rules = {self.new.rules} to go back."
+            )
         if (latest := latest_version(self.base.code)) != self.draft.base:
             yield f"{latest} has been decided since this draft was saved. Bring its changes into the draft."
         else:

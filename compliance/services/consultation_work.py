@@ -1,4 +1,4 @@
-"""Whom each consultation and annual review waits for. The first page lists it, and reminders chase it."""
+"""Whom each consultation, annual review and offer waits for: the first page's list, and the reminders."""
 
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 from accounts.models import Role
 from accounts.rights import Rights, Scope
+from assessments.core.rule_sets import LATEST_RULES
 from assessments.services.rulebooks import desk_catalogue
 from compliance.models import UNDECIDED, AnnualReview, Consultation, Message, Stage
 from compliance.services.consultation_rules import DRAFTERS
 from compliance.services.outbox import notify, retire
 from compliance.services.reach import holders_of
+from compliance.services.upgrade_offers import offers
 
 # Reminders come weekly, and daily once it is this near its date or past it.
 _URGENT = timedelta(days=3)
+_TOLD_OF_UPGRADES = (Role.ADMIN, Role.COMPLIANCE)
 
 
 class Waiting(NamedTuple):
@@ -22,7 +25,7 @@ class Waiting(NamedTuple):
     methodology: str
     roles: tuple[str, ...]
     route: str
-    pk: int
+    pk: int | str
     since: datetime
     due: datetime | None = None
     but: tuple[int | None, ...] = ()  # users who may not do it, or already have
@@ -87,6 +90,30 @@ def waiting_for(rights: Rights) -> Iterator[Waiting]:
     for item in all_waiting() if rights.has(*DRAFTERS, Role.DIRECTOR) else ():
         if rights.has(*item.roles, scope=Scope(item.methodology)) and rights.user.pk not in item.but:
             yield item
+    for offer in offers() if rights.has(*_TOLD_OF_UPGRADES) else ():
+        if rights.has(*_TOLD_OF_UPGRADES, scope=Scope(offer.code)) and offer.waits:
+            code, since = offer.code, _start_of(offer.base.effective)
+            yield Waiting("Rule set", offer.summary, code, _TOLD_OF_UPGRADES, "upgrade", code, since)
+
+
+def tell_of_upgrades(*, now: datetime) -> None:
+    """Each person is told once of each methodology's offer. Word of one that no longer waits is retired."""
+    waiting = {f"upgrade:{LATEST_RULES}:{offer.code}:": offer for offer in offers() if offer.waits}
+    sent = Message.objects.filter(key__startswith="upgrade:")
+    live = sent.exclude(read_at__isnull=False, send_at=None).exclude(key__in=waiting)
+    for key in set(live.values_list("key", flat=True)):
+        retire(key, now)
+    for key, offer in waiting.items():
+        told = set(sent.filter(key=key).values_list("user", flat=True))
+        notify(
+            [user for user in holders_of(*_TOLD_OF_UPGRADES, scope=Scope(offer.code)) if user.pk not in told],
+            key=key,
+            subject=f"Rule set {LATEST_RULES} is on offer for {offer.code}",
+            body=f"{offer.summary} {offer.words.rationale}",
+            route="upgrade",
+            args=[offer.code],
+            now=now,
+        )
 
 
 def chase(item: Waiting, now: datetime) -> None:

@@ -13,7 +13,14 @@ from assessments.core.methodology import Methodology
 from assessments.methodologies.impact import impact, redated
 from assessments.methodologies.loading import MAX_BYTES
 from assessments.models import MethodologyVersion
-from assessments.services.rulebooks import check_version, latest_version, methodology_of, parsed
+from assessments.services.rulebooks import (
+    check_version,
+    latest_version,
+    methodology_of,
+    parsed,
+    sealed,
+    unused_version_name,
+)
 from compliance.models import Consultation, ConsultationApproval, Draft, Stage
 from compliance.services.consultation_rules import DRAFTERS, Proposal, fresh
 from compliance.services.consultation_work import remind
@@ -35,21 +42,34 @@ def start(
         base = latest_version(methodology)
         if effective <= now.date():
             raise Refused("A version is never retroactive. Give a later effective date.")
-        rules = methodology_of(base).consultation
-        consultation = Consultation.objects.create(
-            methodology=methodology,
-            title=one_line(title, "a title"),
-            opens_on=now.date(),
-            closes_on=now.date() + timedelta(rules.comment_days),
-            started_by=actor,
-            started_at=now,
-            stage_since=now,
-        )
-        month = f"{effective:%Y-%m}"
-        version = str(effective) if base.version.startswith(month) else month
-        return save_draft(
-            consultation, source or redated(base.source, version, effective), actor=actor, now=now
-        )
+        if source:
+            return begin(_read_draft(methodology, source), title=title, actor=actor, now=now)
+        # A sealed text may fail a check that is newer than it. Its copy is taken, so that it can be mended.
+        copy = redated(base.source, unused_version_name(methodology, effective), effective)
+        return begin(sealed(copy, "The draft"), title=title, actor=actor, now=now)
+
+
+def begin(
+    draft: Methodology, *, title: str, change: str = "", rationale: str = "", actor: User, now: datetime
+) -> Consultation:
+    """In the open act, whose service has checked the actor's right."""
+    check_version(draft)
+    base = latest_version(draft.code)
+    consultation = Consultation.objects.create(
+        methodology=draft.code,
+        title=one_line(title, "a title"),
+        change=change,
+        rationale=rationale,
+        opens_on=now.date(),
+        closes_on=now.date() + timedelta(methodology_of(base).consultation.comment_days),
+        authors=[actor.pk],
+        started_by=actor,
+        started_at=now,
+        stage_since=now,
+    )
+    add_draft(consultation, draft, base, actor, now)
+    consultation.save()
+    return consultation
 
 
 def as_drafter(consultation: Consultation, actor: User, *stages: Stage) -> Consultation:
@@ -62,10 +82,15 @@ def as_drafter(consultation: Consultation, actor: User, *stages: Stage) -> Consu
 
 def check_draft(consultation: Consultation, source: str) -> Methodology:
     """Raises what `save_draft` would of the text, and writes nothing."""
-    rules = parsed(clean_text(source, "the draft", limit=MAX_BYTES) + "\n", "The draft")
-    if rules.code != consultation.methodology:
-        raise Refused(f"This proposal is about {consultation.methodology}, but the draft is of {rules.code}.")
+    rules = _read_draft(consultation.methodology, source)
     check_version(rules)
+    return rules
+
+
+def _read_draft(code: str, source: str) -> Methodology:
+    rules = parsed(clean_text(source, "the draft", limit=MAX_BYTES) + "\n", "The draft")
+    if rules.code != code:
+        raise Refused(f"This proposal is about {code}, but the draft is of {rules.code}.")
     return rules
 
 

@@ -27,6 +27,7 @@ TOPICS = (
     "consultations",
     "proposals",
     "backtests",
+    "upgrades",
     "comments",
     "annual_reviews",
     "sources",

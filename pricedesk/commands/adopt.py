@@ -1,16 +1,19 @@
 """`pricedesk adopt` and `pricedesk remove`"""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from django.conf import settings
 from django.db import transaction
 
 from assessments.core.methodology import Methodology
 from assessments.methodologies import builtin_catalogue, builtin_versions
 from assessments.methodologies.loading import load_methodology
 from assessments.services.rulebooks import adopt, desk_catalogue
+from assessments.services.upgrades import adopt_builtin
 from compliance.services.removal import remove_methodologies
+from compliance.services.upgrade_offers import offers
 from pricedesk.calculation import is_path
 from pricedesk.commands.acting import acting, add_actor
 
@@ -31,13 +34,23 @@ def options(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     versions = versions_named(args.names)
+    builtin = dict.fromkeys(each.code for each in versions if each in builtin_versions())
+    files = [each for each in versions if each not in builtin_versions()]
     with acting(args) as by, transaction.atomic():
-        for each in versions:
+        adopted = [each for code in builtin for each in adopt_builtin(code, **by)]
+        for each in files:
             adopt(each, **by)
-    for each in versions:
+    for each in (*adopted, *files):
         print(
             f"{each.code} {each.version} is in force from {each.effective}, with {len(each.series)} series."
         )
+    print_offers({each.code for each in versions})
+
+
+def print_offers(codes: Collection[str]) -> None:
+    for offer in offers():
+        if offer.code in codes and offer.waits:
+            print(f"{offer.summary} See {settings.PRICEDESK_URL}/proposals/upgrades/{offer.code}/")
 
 
 def remove_options(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from accounts.models import Agency
 from assessments.services.rulebooks import desk_catalogue
 from ledger.checkpoints import verifier_key
 from pricedesk.commands.acting import add_password, password_from
-from pricedesk.commands.adopt import versions_named
+from pricedesk.commands.adopt import print_offers, versions_named
 from pricedesk.opening import open_desk, prepare_database
 
 
@@ -30,6 +30,7 @@ def run(args: argparse.Namespace) -> None:
     if agency := Agency.objects.first():
         print(f"{settings.PRICEDESK_HOME} already holds the desk of {agency}. Its record is unchanged.")
         print("For a lost password, run `pricedesk user reset-password USER --as ADMIN`.")
+        print_offers(desk_catalogue().methodologies)
         return
     password, shown = password_from(args)
     open_desk(

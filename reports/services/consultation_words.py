@@ -8,8 +8,9 @@ from django.conf import settings
 from django.db.models import Q, QuerySet
 
 from assessments.backtesting.summary import Summary
+from assessments.core.methodology import Methodology
 from assessments.core.units import symbol
-from assessments.methodologies.difference import Change, Difference, difference
+from assessments.methodologies.difference import Change, Difference, SeriesChange, difference
 from assessments.methodologies.wording import counted, long_date
 from compliance.models import Consultation, Stage
 from compliance.services.backtests import summary_of
@@ -147,10 +148,26 @@ def _changes(title: str, found: Difference) -> Iterator[PlainBlock]:
     for words, group in (("Series started", found.started), ("Series ended", found.ended)):
         if group:
             yield from (Heading(words, 2), Table(("Series", "Code"), tuple((s.name, s.code) for s in group)))
-    for series in found.changed:
-        yield from (Heading(f"{series.name} ({series.code})", 2), _rows(series.changes))
     for topic, changes in found.settings:
         yield from (Heading(topic, 2), _rows(changes))
+    for alike, shared in _by_series(found.changed).items():
+        if len(alike) == 1:
+            yield from (Heading(f"{alike[0].name} ({alike[0].code})", 2), _rows(shared))
+        else:
+            codes = KeyValues((("Series", ", ".join(series.code for series in alike)),))
+            yield from (Heading(f"In {len(alike)} series", 2), _rows(shared), codes)
+
+
+def _by_series(changed: Iterable[SeriesChange]) -> dict[tuple[SeriesChange, ...], list[Change]]:
+    """Each change once, under all the series that have it. A new rule set changes a hundred alike."""
+    having: dict[Change, list[SeriesChange]] = {}
+    for series in changed:
+        for change in series.changes:
+            having.setdefault(change, []).append(series)
+    groups: dict[tuple[SeriesChange, ...], list[Change]] = {}
+    for change, alike in having.items():
+        groups.setdefault(tuple(alike), []).append(change)
+    return groups
 
 
 def _backtest(proposal: Proposal) -> Iterator[PlainBlock]:
@@ -158,9 +175,11 @@ def _backtest(proposal: Proposal) -> Iterator[PlainBlock]:
         return
     summary = summary_of(proposal.backtest)
     yield from (Heading("Back-test"), Paragraph(backtest_words(summary)))
+    if caveat := earlier_versions_words(proposal.base, summary):
+        yield Paragraph(caveat)
     if summary.effects:
         yield Table(
-            ("Series", "Unit", "Prices", "Moved", "Mean", "Largest", "Days with none"),
+            ("Series", "Unit", "Prices", "Moved", "Mean", "Largest", "Days with none", "Held"),
             tuple(
                 (
                     e.name + (f" ({e.change})" if e.change else ""),
@@ -171,11 +190,12 @@ def _backtest(proposal: Proposal) -> Iterator[PlainBlock]:
                         _signed(e.mean),
                         _signed(e.largest),
                         str(len(e.none_on)),
+                        f"{e.undecided:,}",
                     ),
                 )
                 for e in summary.effects
             ),
-            numeric=(2, 3, 4, 5, 6),
+            numeric=(2, 3, 4, 5, 6, 7),
         )
 
 
@@ -188,6 +208,16 @@ def backtest_words(summary: Summary) -> str:
         f"We ran the new version over our record of {counted(summary.days, 'publication day')}, "
         f"{long_date(summary.first)} to {long_date(summary.last)}. "
         f"A move is its price less the one published. {summary.headline}"
+    )
+
+
+def earlier_versions_words(base: Methodology, summary: Summary) -> str:
+    """A caveat, if the test's moves may not all be the proposal's doing."""
+    if summary.first >= base.effective:
+        return ""
+    return (
+        f"The test has days from before version {base.version}, which the draft follows. "
+        "Their moves include the changes made up to that version."
     )
 
 

@@ -19,7 +19,7 @@ from compliance.models import UNDECIDED, Consultation, Message, Notice, Stage
 from compliance.services.annual_reviews import open_due_reviews
 from compliance.services.comments import require_responses, tell_authors
 from compliance.services.consultation_rules import DRAFTERS, Proposal, fresh
-from compliance.services.consultation_work import all_waiting, chase, remind
+from compliance.services.consultation_work import all_waiting, chase, remind, tell_of_upgrades
 from compliance.services.consultations import return_to_drafters
 from compliance.services.outbox import notify
 from ledger.recording import act
@@ -121,7 +121,7 @@ def advance(*, now: datetime) -> None:
     )
     steps = {Stage.APPROVED.value: _open, Stage.OPEN.value: _close, Stage.DECIDED.value: _bring_into_force}
     work: list[Callable[..., None]] = [partial(steps[row.stage], row) for row in due.order_by("pk")]
-    for step in (*work, give_advance_notices, open_due_reviews, _chase):
+    for step in (*work, give_advance_notices, open_due_reviews, _chase, tell_of_upgrades):
         try:
             with suppress(Refused):  # another worker, or a person, got there first
                 step(now=now)

@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 from django import forms
-from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
@@ -16,19 +15,15 @@ from assessments.methodologies import builtin_catalogue
 from assessments.methodologies.loading import MAX_BYTES, parse_methodology, read_methodology
 from assessments.methodologies.unused import unused
 from assessments.services import rulebooks
+from assessments.services.upgrades import adopt_builtin
 from compliance.services.removal import remove_methodologies, use_of
+from compliance.services.upgrade_offers import offers_for
 
 _SHOWN = 20
 
 
 class UploadForm(forms.Form):
     file = forms.FileField(label="Methodology file", widget=forms.FileInput(attrs={"accept": ".toml"}))
-
-
-@transaction.atomic
-def _adopt_builtin(code: str, **by: Any) -> None:
-    for version in builtin_catalogue().versions(code):
-        rulebooks.adopt(version, **by)
 
 
 @allow(Role.ADMIN, post=(Role.ADMIN,))
@@ -52,9 +47,7 @@ def adopt(request: DeskRequest) -> HttpResponse:
         if attempt(request, None, put_in_force, "The methodology is adopted."):
             return redirect("methodology", context["adopted"].code, context["adopted"].version)
     elif "builtin" in request.POST:
-        attempt(
-            request, None, partial(_adopt_builtin, request.POST["builtin"]), "The methodology is adopted."
-        )
+        attempt(request, None, partial(adopt_builtin, request.POST["builtin"]), "The methodology is adopted.")
         return redirect(request.path)
     elif "remove" in request.POST:
         remove = partial(remove_methodologies, request.POST.getlist("codes"))
@@ -65,6 +58,7 @@ def adopt(request: DeskRequest) -> HttpResponse:
     builtin, own = builtin_catalogue(), catalogue.methodologies
     context |= {
         "form": form,
+        "offers": offers_for(request.rights),
         "on_desk": [(catalogue.versions(code)[-1], use_of(code)) for code in own],
         "spare": [builtin.versions(code)[-1] for code in builtin.methodologies if code not in own],
     }

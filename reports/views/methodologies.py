@@ -16,6 +16,7 @@ from assessments.core.methodology import Methodology
 from assessments.methodologies.difference import difference
 from assessments.methodologies.specification import Line, specification
 from assessments.services import rulebooks
+from compliance.services.upgrade_offers import offers_for
 from reports.views.files import download
 
 # Anyone may ask for these, and a version never changes, so each is made once.
@@ -99,6 +100,7 @@ def methodology(request: DeskRequest, code: str, version: str) -> HttpResponse:
         "filters": filters,
         "page": page,
         "sections": found.sections,
+        "offers": [offer for offer in offers_for(request.rights) if offer.code == code],
         "topics": topics if page.number == 1 and not request.GET.get("section") else [],
     }
     return render(request, "reports/methodology.html", frame | context)

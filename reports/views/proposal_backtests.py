@@ -12,10 +12,12 @@ from accounts.pages import page_of
 from accounts.rights import Scope
 from assessments.backtesting.running import published_span
 from assessments.backtesting.summary import Effect, Summary
+from assessments.services.rulebooks import methodology_of
 from compliance.models import UNDECIDED, Backtest
 from compliance.services import backtests
 from compliance.views.actions import Actions
 from reports.forms.consultations import BacktestForm, ShowFilters
+from reports.services.consultation_words import earlier_versions_words
 from reports.views.files import download
 from reports.views.proposals import opened
 
@@ -44,7 +46,8 @@ def backtest(request: DeskRequest, pk: int) -> HttpResponse:
     context |= {"span": span, "runs": listed, "shown": shown}
     context["running"] = next((run for run in listed if not run.finished_at), None)
     if shown:
-        context |= _results(request, backtests.summary_of(shown))
+        context |= _results(request, summary := backtests.summary_of(shown))
+        context["caveat"] = earlier_versions_words(methodology_of(shown.draft.base), summary)
     return actions.respond("reports/consultations/backtest.html", context)
 
 

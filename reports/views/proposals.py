@@ -25,6 +25,7 @@ from compliance.models import UNDECIDED, Consultation, Stage
 from compliance.services import consultations as drafting
 from compliance.services.backtests import summary_of
 from compliance.services.consultation_rules import DRAFTERS, Proposal
+from compliance.services.upgrade_offers import offers_for
 from compliance.views.actions import Actions
 from reports.forms import consultations as form
 from reports.services import consultation_words as words
@@ -67,7 +68,7 @@ def opened(request: DeskRequest, pk: int) -> tuple[Proposal, dict[str, Any]]:
 def proposals(request: DeskRequest) -> HttpResponse:
     readable = methodologies_of(request.rights, *STAFF)
     filters = form.StageFilters(request.GET, methodology=readable, stage=Stage.choices)
-    context: dict[str, Any] = {"filters": filters}
+    context: dict[str, Any] = {"filters": filters, "offers": offers_for(request.rights)}
     if own := methodologies_of(request.rights, *DRAFTERS):
         start = context["form"] = form.StartForm(request.POST or None, own)
         made: list[Consultation] = []

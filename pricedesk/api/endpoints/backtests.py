@@ -20,12 +20,16 @@ class BacktestSerializer(Row):
     draft = serializers.IntegerField(source="draft.number")
     days_done = serializers.IntegerField(source="progress.done", allow_null=True, help_text="While it runs.")
     days = serializers.IntegerField(source="progress.total", allow_null=True)
+    held = serializers.SerializerMethodField(help_text="Prices that would have been held for an editor.")
+
+    def get_held(self, row: Backtest) -> int | None:
+        return backtests.summary_of(row).held if row.summary else None
 
     class Meta:
         model = Backtest
         fields = (
             *("id", "proposal", "draft", "first", "last", "requested_by", "requested_at", "days_done"),
-            *("days", "finished_at", "failure"),
+            *("days", "finished_at", "failure", "held"),
         )
 
 
@@ -48,7 +52,7 @@ def request_backtest(call: Call, pk: int) -> Backtest:
 def list_backtests(call: Call) -> QuerySet[Backtest]:
     """Back-tests, with the progress of those that are running."""
     rows = Backtest.objects.filter(draft__consultation__in=list_proposals(call))
-    return rows.select_related("draft", "progress").defer("draft__source")
+    return rows.select_related("draft", "progress", "summary").defer("draft__source")
 
 
 @get("backtests/<int:pk>/csv/", STAFF, gives="text/csv")

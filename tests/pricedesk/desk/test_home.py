@@ -14,7 +14,11 @@ from tests.pricedesk.desk.pages import HELD, judge, limited, publish_and_move_on
 
 
 def waiting(client):
-    return {task.label for task in client.get("/").context["tasks"]} - {"Verification", "Attestation"}
+    return {task.label for task in client.get("/").context["tasks"]} - {
+        "Verification",
+        "Attestation",
+        "Rule set",
+    }
 
 
 def test_signed_out_it_is_the_public_front_page(desk, client):

@@ -29,7 +29,7 @@ def test_an_admin_takes_a_change_from_proposal_into_force_with_no_editor(desk):
     back_test(desk, row)
     comment(desk, row := announced(desk, row))
     row = closed(desk, row)
-    assert [item.pk for item in waiting_for(Rights(admin))] == [row.pk]
+    assert [item.pk for item in waiting_for(Rights(admin)) if item.route == "proposal"] == [row.pk]
     decided(desk, row)
     desk.go_to(EFFECTIVE)
     advance(now=desk.now)
