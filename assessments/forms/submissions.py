@@ -7,10 +7,11 @@ import secrets
 from dataclasses import replace
 from datetime import datetime
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 
+from accounts.rights import Rights
 from accounts.texts import MAX_TEXT
 from assessments.core import facts
 from assessments.core.facts import COMPANIES, KINDS, TERMS, name_key
@@ -18,6 +19,7 @@ from assessments.core.methodology import Series
 from assessments.core.numbers import text
 from assessments.forms.typed import Markets, Words, dated, plain_number, read_typed
 from assessments.models import Submission
+from assessments.services.far_prices import far_prices
 from assessments.services.parties import MAX_NAME
 
 CHANNELS = ("phone", "email", "messenger", "in person", "web form")
@@ -25,6 +27,18 @@ CHANNELS = ("phone", "email", "messenger", "in person", "web form")
 STAFF_TERM = "challenged"
 _FIGURES = ("price", "premium", "percent", "fixed_share")
 _AS_STORED = ("market", "kind", "unit", "basis", "port", "channel", "incoterm", "comment", "ref", *COMPANIES)
+# All that decides what a price is worth, and what it is compared with.
+_PRICING = (*_FIGURES, "market", "unit", "basis", "basis_period", "delivery", "port", "incoterm")
+
+
+class FarWarning(NamedTuple):
+    words: str
+    figure: str  # what the box that confirms it sends back
+    confirmed: bool
+
+
+def _figure_token(row: facts.Submission) -> str:
+    return hashlib.sha256(ascii([getattr(row, name) for name in _PRICING]).encode()).hexdigest()[:16]
 
 
 def _company() -> Words:
@@ -59,18 +73,28 @@ class SubmissionForm(forms.Form):
     percent = Words("100", label="Percent of basis")
     fixed_share = Words(label="Fixed share, %")
     unit = Words("The market's", label="Price unit")
-    terms = Words("contingent, term, swap…", suggestions="terms")
+    terms = Words("heard, term, swap…", suggestions="terms")
     firm = forms.ChoiceField(choices=[("yes", "Yes"), ("no", "No")], initial="yes", required=False)
     queried = forms.CharField(required=False, widget=forms.HiddenInput)
 
     row: facts.Submission
+    far: FarWarning | None = None
 
     def __init__(
-        self, data: Any, *, markets: Markets, companies: list[str], own: str, now: datetime, **options: Any
+        self,
+        data: Any,
+        *,
+        rights: Rights,
+        markets: Markets,
+        companies: list[str],
+        own: str,
+        now: datetime,
+        **options: Any,
     ) -> None:
         """`own` is the company of a contributor who is not on the staff; `companies` are those they know."""
         super().__init__(data.copy() if data is not None else None, **options)
         self.markets, self.companies, self.own, self.now = markets, companies, own, now
+        self.rights = rights
         if own:
             self.initial["source"], self.fields["source"].disabled = own, True
         self.known_terms = [term for term in TERMS if not (own and term == STAFF_TERM)]
@@ -88,12 +112,25 @@ class SubmissionForm(forms.Form):
             self.row = batch.submissions[0]
             if self.own and STAFF_TERM in self.row.terms:
                 self.add_error("terms", "Tell the desk if you question a deal.")
+            if self.is_repriced():
+                self._query_far_price()
         self._query_new_names()
 
     _NOT_READ = ("queried", "token", "revision", "reason")
 
     def completed(self, typed: dict[str, str]) -> dict[str, str]:
         return typed
+
+    def is_repriced(self) -> bool:
+        return True
+
+    def _query_far_price(self) -> None:
+        """A confirmation covers one figure: change it, and the new one is asked about."""
+        for far in far_prices([self.row], self.rights, self.markets.catalogue):
+            figure = _figure_token(self.row)
+            self.far = FarWarning(far.words, figure, self.data.get("confirmed") == figure)
+            if not self.far.confirmed:
+                self.add_error("price", "Far from the market. Change it, or confirm it.")
 
     def _query_new_names(self) -> None:
         """A slip in a name would make a new company for good, so a near miss is asked about, once."""
@@ -138,6 +175,9 @@ class AmendForm(SubmissionForm):
         self.series = series
         if not submission.withdrawn:
             del self.fields["withdrawn"]
+
+    def is_repriced(self) -> bool:
+        return any(getattr(self.row, name) != getattr(self.before, name) for name in _PRICING)
 
     def _kept(self, name: str) -> bool:
         return self.cleaned_data.get(name) == self.initial[name]

@@ -1,4 +1,4 @@
-"""Editors' decisions on held deals."""
+"""Editors' decisions on held deals, orders and indications."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -10,10 +10,10 @@ from accounts.models import Role
 from accounts.rights import require, require_other
 from accounts.texts import clean_text
 from assessments.core.results import Outcome
-from assessments.core.screening import GROUNDS
 from assessments.models import Decision, Flag, Judgment, State, Submission
 from assessments.models.rulings import LIVE
 from assessments.services.days import Day
+from assessments.services.flags import flags_by_hand
 from assessments.services.queue import mark_due
 from assessments.services.recusals import require_unrecused
 from assessments.services.runs import open_day
@@ -31,11 +31,14 @@ def raise_flag(
     """Hold a deal or order on a doubt that no test caught. An earlier inclusion no longer stands."""
     detail = clean_text(detail, "the ground for doubt")
     with act(actor=actor, now=now, reason=detail):
-        day, deal, _ = _screened(submission, now)
+        day, deal, outcome = _screened(submission, now)
         require(actor, Role.REPORTER, Role.EDITOR, scope=day.scope(deal.market))
         require_unrecused(actor, [day.scope(deal.market)])
-        if test not in GROUNDS:
-            raise Refused(f"'{test}' is not a primary test. Use one of: {', '.join(GROUNDS)}.")
+        if test not in (tests := flags_by_hand(day.series(deal.market), outcome.counts_as)):
+            raise Refused(
+                f"'{test}' is not a primary test that can be raised on this {outcome.counts_as}. "
+                f"Use one of: {', '.join(tests)}."
+            )
         supersede(deal.decisions.filter(state__in=LIVE, include=True))
         mark_due([(deal.methodology, deal.day)], now)
         return Flag.objects.create(submission=deal, test=test, detail=detail, raised_at=now, raised_by=actor)
@@ -51,7 +54,7 @@ def decide(
     actor: User,
     now: datetime,
 ) -> Decision:
-    """Include or exclude a held deal, at the revision that `submission` was loaded with.
+    """Include or exclude what is held, at the revision that `submission` was loaded with.
 
     An exclusion from a series that settles derivatives waits for a second person, as does any decision
     that needs a director. To change a standing decision, name its id in `replaces`.
@@ -61,7 +64,7 @@ def decide(
         day, deal, outcome = _screened(submission, now)
         require(actor, Role.EDITOR, scope=day.scope(deal.market))
         require_unrecused(actor, [day.scope(deal.market)])
-        require_other(actor, authors_of(deal), "decide on a deal that they entered")
+        require_other(actor, authors_of(deal), f"decide on {_a(deal)} that they entered")
         if deal.revision != submission.revision:
             raise Stale(f"{deal.ref} has been amended since you opened it. Look at it again.")
         if not outcome.findings:
@@ -100,10 +103,10 @@ def review_decision(
         require(actor, *roles, scope=day.scope(deal.market))
         require_unrecused(actor, [day.scope(deal.market)])
         require_other(
-            actor, {decision.decided_by_id, *authors_of(deal)}, "approve their own decision or deal"
+            actor, {decision.decided_by_id, *authors_of(deal)}, f"approve their own decision or {deal.kind}"
         )
         if decision.state != State.WAITING or decision.revision != deal.revision:
-            raise Stale("This decision is no longer waiting for approval. Look at the deal again.")
+            raise Stale(f"This decision is no longer waiting for approval. Look at the {deal.kind} again.")
         decision.state = State.IN_FORCE if approve else State.DECLINED
         decision.reviewed_by, decision.reviewed_at, decision.review = actor, now, note
         decision.save()
@@ -116,6 +119,10 @@ def standing_decision(deal: Submission, outcome: Outcome) -> Decision | None:
     decision = deal.decisions.filter(state__in=LIVE, revision=deal.revision).order_by("pk").last()
     overtaken = decision and decision.include and not set(outcome.reasons) <= set(decision.flags)
     return None if overtaken else decision
+
+
+def _a(submission: Submission) -> str:
+    return f"{'an' if submission.kind[0] in 'io' else 'a'} {submission.kind}"
 
 
 def _screened(submission: Submission, now: datetime) -> tuple[Day, Submission, Outcome]:

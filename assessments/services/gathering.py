@@ -1,6 +1,6 @@
 """Collects from the record all that a day's assessment may read."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import cache, lru_cache, partial
 from itertools import chain
@@ -36,14 +36,25 @@ from ledger.marks import latest_mark
 _VALUE_COLUMNS = ("series", "day", "period", "value", "low", "high")
 
 
-def gather(catalogue: Catalogue, methodology: Methodology, day: date, *, keep: bool = False) -> Facts:
-    """It writes nothing, unless told to `keep` what would speed the next run."""
+def gather(
+    catalogue: Catalogue,
+    methodology: Methodology,
+    day: date,
+    *,
+    keep: bool = False,
+    unsaved: Sequence[facts.Submission] = (),
+) -> Facts:
+    """It writes nothing, unless told to `keep` what would speed the next run.
+
+    The `unsaved` are not among the facts, but what would value them is.
+    """
     today = {"methodology": methodology.code, "day": day}
     of_today = {f"submission__{name}": value for name, value in today.items()}
     submissions = _submissions(methodology.code, day, latest_mark(Submission))
     closures = closures_around(day)
-    outside = outside_series(catalogue, methodology, day, submissions, closures)
-    since = values_needed(Schedule(methodology, closures), day, submissions, outside)
+    valued = (*submissions, *unsaved)
+    outside = outside_series(catalogue, methodology, day, valued, closures)
+    since = values_needed(Schedule(methodology, closures), day, valued, outside)
     since |= spots_needed(methodology, day, cache(partial(_days_with_values, day)))
     values = list(_values(catalogue, since, day, unread_points(Schedule(methodology, closures), day)))
     schedule = Schedule(methodology, closures, ValueBook(values))

@@ -1,5 +1,6 @@
 """What a price would be with or without a deal or a source. It reads a stored run and records nothing."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
@@ -15,7 +16,7 @@ from assessments.core.dependencies import (
     upstream,
 )
 from assessments.core.entries import Groups
-from assessments.core.facts import Decision, Facts, name_key
+from assessments.core.facts import Decision, Facts, Submission, name_key
 from assessments.core.methodology import Methodology
 from assessments.core.periods import Period
 from assessments.core.results import Outcome, Price, Share
@@ -53,24 +54,32 @@ def _narrowed(methodology: Methodology, codes: frozenset[str]) -> Methodology:
     return replace(methodology, series={c: series for c, series in methodology.series.items() if c in codes})
 
 
-def _graph(day: Day) -> dict[str, frozenset[str]]:
-    graph = dict(graph_of(day.methodology))
-    for market, basis in floating_inputs(day.methodology, day.facts.submissions):
+def _graph(methodology: Methodology, submissions: Sequence[Submission]) -> dict[str, frozenset[str]]:
+    graph = dict(graph_of(methodology))
+    for market, basis in floating_inputs(methodology, submissions):
         if basis in graph:
             graph[market] |= {basis}
-    for market in {row.market for row in day.facts.submissions}.intersection(graph):
+    for market in {row.market for row in submissions}.intersection(graph):
         # Its screening tests each price that is made from it.
         tested = (
-            series.code for series in priced_from(day.methodology).get(market, ()) if series.limits_influence
+            series.code for series in priced_from(methodology).get(market, ()) if series.limits_influence
         )
-        graph[market] = graph[market].union(tested, screening_inputs(day.methodology, market))
-    together = built_together(day.methodology.series)
+        graph[market] = graph[market].union(tested, screening_inputs(methodology, market))
+    together = built_together(methodology.series)
     return graph | {code: graph[code].union(together) for code in together}
+
+
+def needed_for(
+    methodology: Methodology, submissions: Sequence[Submission], codes: Iterable[str]
+) -> Methodology:
+    """The methodology cut down to these series, and those that they read."""
+    graph = _graph(methodology, submissions)
+    return _narrowed(methodology, frozenset().union(*(upstream(graph, code) for code in codes)))
 
 
 def touched_by(day: Day, market: str) -> Methodology:
     """The methodology cut down to the series that the market's data can move, and those that they read."""
-    graph = _graph(day)
+    graph = _graph(day.methodology, day.facts.submissions)
     inputs = (upstream(graph, code) for code in graph)
     return _narrowed(day.methodology, frozenset().union(*(codes for codes in inputs if market in codes)))
 
@@ -83,7 +92,7 @@ class WhatIf:
 
     def __init__(self, day: Day, series: str, period: Period | None = None) -> None:
         self.day, self.price = day, day.price(series, period)
-        self._rules = _narrowed(day.methodology, frozenset(upstream(_graph(day), series)))
+        self._rules = needed_for(day.methodology, day.facts.submissions, [series])
         own = (series, self.price.period)
         self._facts = replace(
             day.facts,

@@ -48,7 +48,8 @@ def _form_options(rights: Rights) -> dict[str, Any]:
             raise PermissionDenied("Your login is not linked to a company. Ask the desk to link it.")
         own, parties = company.name, parties.filter(pk__in={company.pk, *recent_counterparties(company)})
     companies = list(parties.values_list("name", flat=True))
-    return {"markets": Markets(rights, SENDERS, now.date()), "companies": companies, "own": own, "now": now}
+    markets = Markets(rights, SENDERS, now.date())
+    return {"rights": rights, "markets": markets, "companies": companies, "own": own, "now": now}
 
 
 def _specification(markets: Markets, typed: str, moment: datetime) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from assessments.models import Amendment, DayState, Party, Submission
 from assessments.models.data import SubmissionQuerySet
 from assessments.services import outcomes
 from assessments.services.days import latest_day
+from assessments.services.flags import shown_flags
 from assessments.services.listing import markets_read, newest_first, sources_read
 from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue
@@ -176,7 +177,7 @@ def submission(request: DeskRequest, pk: int) -> HttpResponse:
         "terms": [term for term in row.terms.split() if staff or term != STAFF_TERM],
         "typist": row.entered_by if staff or row.entered_by_id in colleagues else "the desk",
         "imported": readable_imports(rights).filter(pk=row.imported_id).first() if row.imported_id else None,
-        "flags": row.flags.select_related("raised_by").order_by("pk") if staff else (),
+        "flags": shown_flags(row, context["outcome"]) if staff else (),
         "decisions": row.decisions.select_related("decided_by").order_by("-pk") if staff else (),
         "amendments": [
             # The desk's reason may be what another source told it.

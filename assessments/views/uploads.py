@@ -14,17 +14,19 @@ from accounts.access import DeskRequest, allow
 from accounts.errors import Refused
 from accounts.models import Role
 from accounts.pages import attempt
+from accounts.rights import Rights
 from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError
 from assessments.core.facts import name_key
 from assessments.forms.uploads import LayoutForm, UploadForm
 from assessments.intake.batch import Batch
 from assessments.intake.layout import Layout
-from assessments.intake.problems import LISTED, IntakeError, listing
+from assessments.intake.problems import LISTED, IntakeError, listing, shortened
 from assessments.intake.reader import read_bytes
 from assessments.models import Party
 from assessments.services import imports, uploads
 from assessments.services.changes import Changes
+from assessments.services.far_prices import far_prices
 from assessments.services.parties import KEEPERS, by_name
 from assessments.services.rulebooks import desk_catalogue
 from assessments.services.senders import read_from, senders_that_fit
@@ -32,6 +34,7 @@ from assessments.views.wording import described, difference_lines
 
 UPLOADERS = (*KEEPERS, Role.CONTRIBUTOR)
 _NEW_SHOWN = 20
+_FAR_SHOWN = 10
 
 
 def _companies(request: DeskRequest) -> list[str]:
@@ -121,7 +124,7 @@ def preview(request: DeskRequest, token: str) -> HttpResponse:
             held.discard()
             return redirect(_first_of(waiting))
         changes = imports.preview(batch, actor=request.user, now=timezone.now())
-        context |= _plan(batch, changes, catalogue, staff=request.rights.has(*KEEPERS))
+        context |= _plan(batch, changes, catalogue, request.rights)
     except IntakeError as error:
         if "faults" in request.POST:
             headers = {"Content-Disposition": 'attachment; filename="faults.txt"'}
@@ -158,8 +161,8 @@ def _confirm(request: DeskRequest, form: LayoutForm, batch: Batch, sender: str) 
     return attempt(request, None, store)
 
 
-def _plan(batch: Batch, changes: Changes[Any, Any], catalogue: Catalogue, *, staff: bool) -> dict[str, Any]:
-    new = changes.new[:_NEW_SHOWN]
+def _plan(batch: Batch, changes: Changes[Any, Any], catalogue: Catalogue, rights: Rights) -> dict[str, Any]:
+    new, staff = changes.new[:_NEW_SHOWN], rights.has(*KEEPERS)
     warnings = [*batch.warnings, *changes.warnings]
     if batch.kind == "submissions":
         new = [described(row, catalogue.describe(row.market, row.time.date())) for row in new]
@@ -170,6 +173,13 @@ def _plan(batch: Batch, changes: Changes[Any, Any], catalogue: Catalogue, *, sta
         unknown = sorted(party.name for party in by_name(Party, names, create=False).values() if not party.pk)
         if unknown:
             warnings.append(f"New to the desk, so check their spelling: {listing(unknown)}.")
+        far = far_prices([*changes.new, *(row for _, row in changes.amended)], rights, catalogue)
+        warnings += [
+            f"Far from the market: {shortened(row.ref)} from {row.source}. {words}"
+            for row, words in far[:_FAR_SHOWN]
+        ]
+        if far[_FAR_SHOWN:]:
+            warnings.append(f"Far from the market: {len(far) - _FAR_SHOWN:,} more.")
     return {
         "batch": batch,
         "changes": changes,

@@ -1,4 +1,4 @@
-"""The scrutiny of a held deal."""
+"""The scrutiny of a held deal, order or indication."""
 
 from datetime import timedelta
 from typing import ClassVar
@@ -25,6 +25,12 @@ SECONDARY_TESTS = {
         "Does it report regularly, well and on time, and answer quickly?",
     ),
     "deadline": ("Closeness to the deadline", "Did it arrive too late to be checked properly?"),
+}
+# What is asked instead of a bid, an offer or an indication, which has no counterparty.
+QUOTE_QUESTIONS = {
+    "linked": "Is it tied to a deal, an exchange, an option or a swap?",
+    "disagreement": "Do other sources put the market elsewhere?",
+    "wash": "Could it have been given to influence the price, with no intent to deal?",
 }
 
 
@@ -53,7 +59,7 @@ class CaseQuerySet(RecordedQuerySet["Case"]):
 
 
 class Case(Recorded):
-    """One for each deal that was ever held. It reopens if the deal is held again."""
+    """One for each submission that was ever held. It reopens if that is held again."""
 
     class State(models.TextChoices):
         OPEN = "open"

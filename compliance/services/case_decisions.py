@@ -13,6 +13,8 @@ from assessments.core.codec import digest
 from assessments.core.numbers import text
 from assessments.models import Decision, State
 from assessments.services import decisions
+from assessments.services.flags import words_for
+from assessments.services.outcomes import outcomes_of
 from assessments.services.runs import run_day
 from compliance.models import Case, Scrutiny
 from compliance.models.cases import SECONDARY_TESTS, Finding
@@ -33,7 +35,10 @@ def seal_of(case: Case) -> str:
     """Stands for the deal, its doubts and its answers. A page shows it and sends it back."""
     flags = case.submission.flags.filter(cleared_at=None).order_by("pk").values_list("pk", flat=True)
     answers = case.queries.exclude(answered_at=None).count()
-    return digest([case.submission.revision, list(flags), answers, case.decision_id or 0])[:16]
+    seen = [case.submission.revision, list(flags), answers, case.decision_id or 0]
+    # An inclusion lifts the limit on its influence, so it must be of the move that the editor was shown.
+    influence = words_for(outcomes_of([case.submission]).get(case.submission_id), "influence")
+    return digest([*seen, influence] if influence else seen)[:16]
 
 
 def decide_case(
@@ -59,10 +64,13 @@ def decide_case(
         if case.submission.revision != loaded or seen not in (None, seal_of(case)):
             raise Stale(f"Case {case.pk} has changed since you opened it. Look at it again.")
         if case.state == Case.State.LAPSED:
-            raise Refused(f"Case {case.pk} has lapsed, since its deal is no longer held.")
+            raise Refused(f"Case {case.pk} has lapsed, since its {case.submission.kind} is no longer held.")
         findings = list(_checked(tests))
         evidence = Evidence(case, run_day(case.methodology, case.day, now=now), current_policy())
-        summaries, why = evidence.summaries(), why_major(evidence.moves, evidence.policy)
+        summaries, why = (
+            evidence.summaries(),
+            why_major(evidence.moves, evidence.policy, case.submission.kind),
+        )
         decision = decisions.decide(
             case.submission,
             include=include,
@@ -136,6 +144,6 @@ def _carry_out(case: Case, decision: Decision, now: datetime) -> None:
         tell(able, case, f"approval:{decision.pk}", "needs your approval", "An editor has decided it.", now)
     else:
         settle(case, Case.State.OPEN, now)
-        advice = "Your decision was declined, and the deal is still held."
+        advice = f"Your decision was declined, and the {case.submission.kind} is still held."
         tell([decision.decided_by], case, f"declined:{decision.pk}", "is back with you", advice, now)
     run_day(case.methodology, case.day, now=now)

@@ -130,10 +130,14 @@ def _lapse(case: Case, why: str, now: datetime) -> None:
 
 
 def _why(case: Case, outcome: Outcome | None) -> str:
-    if outcome and "withdrawn" in outcome.reasons:
-        return "The deal was withdrawn."
+    kind = case.submission.kind
+    if outcome and {"withdrawn", "fleeting"}.intersection(outcome.reasons):
+        return f"The {kind} was withdrawn."
     if case.revision != case.submission.revision:
-        return f"The deal was amended to revision {case.submission.revision}."
+        return f"The {kind} was amended to revision {case.submission.revision}."
     if outcome and outcome.outcome == "ineligible":
-        return f"The deal is no longer eligible: {', '.join(outcome.reasons)}."
-    return "The deal is no longer held."
+        return f"The {kind} is no longer eligible: {', '.join(outcome.reasons)}."
+    if outcome and outcome.outcome == "superseded":
+        later = "deal by its company" if "filled" in outcome.reasons else "one from its source"
+        return f"The {kind} gave way to a later {later}."
+    return f"The {kind} is no longer held."

@@ -11,9 +11,11 @@ from accounts.models import Role
 from accounts.rights import Rights, require
 from accounts.texts import clean_text
 from assessments.core.methodology import Series
+from assessments.core.results import Outcome
 from assessments.core.screening import GROUNDS
 from assessments.models import State, Submission
 from assessments.services.decisions import raise_flag
+from assessments.services.flags import flags_by_hand
 from assessments.services.runs import open_day, run_day
 from compliance.models import Case
 from compliance.models.cases import CaseQuerySet
@@ -43,9 +45,10 @@ def require_active(case: Case) -> None:
         raise Refused(f"Case {case.pk} is closed: {case.get_state_display().lower()}.")
 
 
-def grounds_for(series: Series) -> dict[str, str]:
-    """What a case may be raised on: the series' checklist, and the primary tests."""
-    return {item: f"Checklist: {item}" for item in series.checklist} | GROUNDS
+def grounds_for(series: Series, submission: Submission, outcome: Outcome | None) -> dict[str, str]:
+    """What a case may be raised on: the series' checklist, and the primary tests that suit the submission."""
+    tests = flags_by_hand(series, outcome.counts_as if outcome else submission.kind)
+    return {item: f"Checklist: {item}" for item in series.checklist} | {test: GROUNDS[test] for test in tests}
 
 
 def raise_case(submission: Submission, *, ground: str, detail: str, actor: User, now: datetime) -> Case:
@@ -56,10 +59,11 @@ def raise_case(submission: Submission, *, ground: str, detail: str, actor: User,
         require(actor, *HANDLERS)
         day = open_day(deal.methodology, deal.day, now=now)
         require(actor, *HANDLERS, scope=day.scope(deal.market))
-        grounds = grounds_for(day.series(deal.market))
+        outcome = day.outcomes.get(deal.key)
+        grounds = grounds_for(day.series(deal.market), deal, outcome)
         if ground not in grounds:
             raise Refused("Give one of these grounds:", grounds)
-        if (outcome := day.outcomes.get(deal.key)) and outcome.outcome == "excluded":
+        if outcome and outcome.outcome == "excluded":
             raise Refused(f"{deal.ref} is already excluded.")
         words = f"{grounds[ground]}. {detail}"
         test, flagged = (ground, detail) if ground in GROUNDS else ("unusual", words)

@@ -23,6 +23,10 @@ def _count(rows: Sized) -> str:
     return f"{len(rows)} or more" if len(rows) == _SHOWN else str(len(rows))
 
 
+def _involving(parties: set[int]) -> Q:
+    return Q(source__in=parties) | Q(buyer__in=parties) | Q(seller__in=parties)
+
+
 @dataclass
 class Evidence:
     """It spans every market: a page must hide what its reader does not cover."""
@@ -36,20 +40,26 @@ class Evidence:
         return self.case.submission
 
     @cached_property
-    def _sides(self) -> tuple[set[int], set[int]]:
-        """The buyer and the seller, each with the rest of its group on the day."""
+    def _groups(self) -> dict[int, int | None]:
         on = self.deal.day
         members = Membership.objects.filter(
             Q(start=None) | Q(start__lte=on), Q(end=None) | Q(end__gte=on), group__isnull=False
         )
-        groups = dict(members.order_by("pk").values_list("party", "group"))
+        return dict(members.order_by("pk").values_list("party", "group"))
 
-        def family(party: int | None) -> set[int]:
-            if party is None:
-                return set()
-            return {party, *(other for other, group in groups.items() if group == groups.get(party))}
+    def _family(self, party: int | None) -> set[int]:
+        """A company with the rest of its group on the day."""
+        if party is None:
+            return set()
+        return {party, *(other for other, group in self._groups.items() if group == self._groups.get(party))}
 
-        return family(self.deal.buyer_id), family(self.deal.seller_id)
+    @cached_property
+    def _sides(self) -> tuple[set[int], set[int]]:
+        return self._family(self.deal.buyer_id), self._family(self.deal.seller_id)
+
+    @property
+    def is_quote(self) -> bool:
+        return self.deal.kind != "deal"
 
     def _nearby(self) -> QuerySet[Submission]:
         reach = timedelta(self.policy.nearby_days)
@@ -60,6 +70,16 @@ class Evidence:
             found.exclude(pk=self.deal.pk).select_related("source", "buyer", "seller").order_by("-time", "pk")
         )
 
+    def _quotes_and_deals(self) -> QuerySet[Submission]:
+        """The day's other submissions in this market."""
+        found = Submission.objects.filter(**self.day.key, market=self.deal.market).exclude(pk=self.deal.pk)
+        return found.select_related("source", "buyer", "seller").order_by("-time", "pk")
+
+    @cached_property
+    def _quoting(self) -> set[int]:
+        """The groups behind an order or an indication: its source's, and that of any company it names."""
+        return set().union(*self._sides, self._family(self.deal.source_id))
+
     def _nearest(self, deals: QuerySet[Submission]) -> list[Submission]:
         at = self.deal.time
         around = [*deals.filter(time__lte=at)[:_SHOWN], *deals.filter(time__gt=at).reverse()[:_SHOWN]]
@@ -69,17 +89,22 @@ class Evidence:
     def linked(self) -> list[Submission]:
         """Nearby deals between the two sides, in any market. With a side unnamed, the source's that day."""
         buyers, sellers = self._sides
-        if buyers and sellers:
+        if buyers and sellers and not self.is_quote:
             between = Q(buyer__in=buyers, seller__in=sellers) | Q(buyer__in=sellers, seller__in=buyers)
         else:
-            known = buyers | sellers | {self.deal.source_id}
-            between = Q(Q(source__in=known) | Q(buyer__in=known) | Q(seller__in=known), day=self.deal.day)
+            known = self._quoting if self.is_quote else buyers | sellers | {self.deal.source_id}
+            between = Q(_involving(known), day=self.deal.day)
         return self._nearest(self._nearby().filter(between))
 
     @cached_property
     def other_reports(self) -> list[Submission]:
-        """The day's other reports of a deal in this market between this buyer and seller."""
+        """The day's other reports of a deal in this market between this buyer and seller.
+
+        For an order or an indication, they are what other groups reported nearest to it in time.
+        """
         deal = self.deal
+        if self.is_quote:
+            return self._nearest(self._quotes_and_deals().exclude(source__in=self._quoting))[:3]
         if not (deal.buyer_id and deal.seller_id):
             return []
         same = self._nearby().filter(day=deal.day, market=deal.market, buyer=deal.buyer, seller=deal.seller)
@@ -89,7 +114,12 @@ class Evidence:
 
     @cached_property
     def offsetting(self) -> list[Submission]:
-        """Nearby deals in this market that take the cargo back to the seller, directly or through a third."""
+        """Nearby deals in this market that take the cargo back to the seller, directly or through a third.
+
+        For an order or an indication, they are all else that its group did in the market that day.
+        """
+        if self.is_quote:
+            return self._nearest(self._quotes_and_deals().filter(_involving(self._quoting)))
         buyers, sellers = self._sides
         deals = self._nearby().filter(market=self.deal.market)
         sold, bought = deals.filter(seller__in=buyers), deals.filter(buyer__in=sellers)
@@ -138,10 +168,20 @@ class Evidence:
         days, earlier, margin = self.policy.nearby_days, self.earlier_cases, self.minutes_to_timestamp
         score = self.credibility.score if self.credibility else None
         answered = sum(query.answered_at is not None for query in self.queries)
-        return {
-            "linked": f"Deals by these parties within {days} days, in any market: {_count(self.linked)}.",
-            "disagreement": f"Other reports of a deal between them here: {len(self.other_reports)}.",
-            "wash": f"Deals within {days} days that could offset it: {_count(self.offsetting)}.",
+        linked, others, offsetting = _count(self.linked), len(self.other_reports), _count(self.offsetting)
+        if self.is_quote:
+            compared = {
+                "linked": f"Deals by its group that day, in any market: {linked}.",
+                "disagreement": f"Other groups' reports here, the nearest in time: {others}.",
+                "wash": f"Its group's other deals, orders and indications here that day: {offsetting}.",
+            }
+        else:
+            compared = {
+                "linked": f"Deals by these parties within {days} days, in any market: {linked}.",
+                "disagreement": f"Other reports of a deal between them here: {others}.",
+                "wash": f"Deals within {days} days that could offset it: {offsetting}.",
+            }
+        return compared | {
             "non-market": f"Stated terms: {self.deal.terms or 'none'}. Contact notes: {_count(self.notes)}.",
             "explanation": f"Queries answered: {answered} of {len(self.queries)}.",
             "record": f"Credibility: {'unrated' if score is None else score}. Other cases in "

@@ -1,4 +1,4 @@
-"""What a deal does to the day's prices."""
+"""What a deal, an order or an indication does to the day's prices."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -67,10 +67,10 @@ def _assess_ruled(day: Day, outcome: Outcome, *, include: bool) -> Assessment:
     return assess(rules, day.date, replace(day.facts, submissions=submissions, decisions=decisions))
 
 
-def why_major(moves: list[Move], policy: Policy) -> str:
+def why_major(moves: list[Move], policy: Policy, kind: str) -> str:
     """Empty unless the deal would move a price that settles derivatives past the threshold."""
     for move in moves:
         if move.series.settles_derivatives and move.exceeds(policy.major_percent):
             effect = f"moves by over {policy.major_percent}% with" if move.change else "depends on"
-            return f"{move.series.name} settles derivatives, and {effect} this deal."
+            return f"{move.series.name} settles derivatives, and {effect} this {kind}."
     return ""

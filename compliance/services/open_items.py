@@ -35,7 +35,7 @@ KINDS = {
     "not-closed": "Not closed yet",
     "earlier-day": "Earlier day",
     "upstream": "Waits for a report",
-    "held": "Held deal",
+    "held": "Held data",
     "approval": "Second approval",
     "judgment": "Judgment to agree",
     "reopened": "Judgment reopened",
@@ -62,7 +62,7 @@ def open_items(day: Day, now: datetime) -> list[OpenItem]:
     held = {(item.series, item.period) for item in items if item.kind in ("held", "approval")}
     held_in = {item.region for item in items if item.kind in ("held", "approval")}
     items += [
-        _item(day, "follows", price, "is made from a price with a held deal.")
+        _item(day, "follows", price, "is made from a price with held data.")
         for price in day.assessment.prices
         if price.review
         and not price.checks
@@ -129,7 +129,7 @@ def _held(day: Day) -> Iterator[OpenItem]:
     for outcome in day.assessment.outcomes:
         if outcome.outcome == "held":
             price, pk = day.price(outcome.market, outcome.period), ids.get(outcome.key)
-            deal = f"deal {outcome.ref} from {outcome.source}"
+            deal = f"{outcome.counts_as} {outcome.ref} from {outcome.source}"
             if pk and (decision := decisions.get(pk)):
                 verb = "inclusion" if decision.include else "exclusion"
                 who = "a director" if decision.needs_director else "a second person"

@@ -58,7 +58,9 @@ def ask(
         require_active(case)
         party = party or (contact.party if contact else case.submission.source)
         if party not in parties_to(case):
-            raise Refused("A query goes to the deal's source, buyer or seller.")
+            kind = case.submission.kind
+            others = ", buyer or seller" if kind == "deal" else ", or to a company that it names"
+            raise Refused(f"A query goes to the {kind}'s source{others}.")
         people = party.contacts.filter(active=True)
         if contact and not people.filter(pk=contact.pk).exists():
             raise Refused(f"{contact} is not a current contact at {party}.")

@@ -56,7 +56,7 @@ def chase(*, now: datetime) -> None:
 def _escalate(seen: Case, policy: Policy, now: datetime) -> None:
     # Weighed before the act, so that the ledger is not locked meanwhile.
     day = None if seen.major else latest_day(seen.methodology, seen.day)
-    why = why_major(moves_of(day, seen.submission), policy) if day else ""
+    why = why_major(moves_of(day, seen.submission), policy, seen.submission.kind) if day else ""
     with act(actor=system_user(), now=now, reason="The case's clock"):
         case = Case.objects.with_deal().get(pk=seen.pk)
         level = level_due(case, policy, now)
@@ -67,7 +67,7 @@ def _escalate(seen: Case, policy: Policy, now: datetime) -> None:
         case.level = level
         case.save()
         if level == Case.Level.REPORTER:
-            news, advice = "is open", "A deal is held. Query its source."
+            news, advice = "is open", f"Its {case.submission.kind} is held. Query the source."
         else:
             news = "is overdue" if case.deadline <= now else "is nearly due"
             advice = f"It is not yet settled, and has gone to the {level.label.lower()}s."

@@ -26,7 +26,7 @@ from compliance.surveillance.patterns.records import Report, Session
 logger = logging.getLogger(__name__)
 
 # Data that missed only the clock was still the market's: a deal after the close, or an order since pulled.
-_STILL_THE_MARKET = {"time", "withdrawn"}
+_STILL_THE_MARKET = {"time", "withdrawn", "fleeting"}
 
 
 def unread_runs(first: date = date.min, last: date = date.max) -> list[int]:
@@ -122,6 +122,7 @@ def _reports(day: Day) -> dict[str, list[Report]]:
                 confirmed_by=tuple(sorted(confirmed.get(key, set()) - {group})),
                 counted=outcome.outcome == "used",
                 withdrawn=row.withdrawn,
+                fleeting=outcome.reasons == ["fleeting"],
             )
         )
     return found

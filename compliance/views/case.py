@@ -10,13 +10,13 @@ from django.utils import timezone
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
 from accounts.rights import Rights
-from assessments.core.screening import GROUNDS
 from assessments.models import Submission
 from assessments.services.days import latest_day
+from assessments.services.flags import shown_flags
 from assessments.services.queue import is_published
 from compliance.forms.cases import ApprovalForm, AskForm, DecisionForm, HeardForm, RaiseForm, ReasonForm
 from compliance.models import Case
-from compliance.models.cases import SECONDARY_TESTS, Finding
+from compliance.models.cases import QUOTE_QUESTIONS, SECONDARY_TESTS, Finding
 from compliance.services import case_decisions, cases, queries
 from compliance.services.evidence import Evidence, minutes
 from compliance.services.impact import why_major
@@ -25,7 +25,7 @@ from compliance.services.reach import market_names, market_scopes
 from compliance.views.actions import Actions
 
 _MARKERS = (*cases.HANDLERS, Role.DIRECTOR, Role.COMPLIANCE)
-_COMPARED = ("price", "premium", "volume", "delivery", "port", "incoterm", "terms")
+_COMPARED = ("kind", "price", "premium", "volume", "delivery", "port", "incoterm", "terms")
 
 
 @allow(*STAFF, post=_MARKERS)
@@ -39,19 +39,19 @@ def case(request: DeskRequest, pk: int) -> HttpResponse:
     if actions.done:
         return actions.respond("", {})
     summaries, deciding = evidence.summaries(), forms.get("decide")
+    outcome, questions = day.outcomes.get(case.submission.key), QUOTE_QUESTIONS if evidence.is_quote else {}
     context = {
         "case": case,
         "deal": case.submission,
         "series": day.series(case.market),
         "closes": day.series(case.market).closes_at(case.day),
-        "outcome": day.outcomes.get(case.submission.key),
-        "flags": [
-            (flag, GROUNDS.get(flag.test))
-            for flag in case.submission.flags.select_related("raised_by").order_by("pk")
-        ],
+        "outcome": outcome,
+        "flags": shown_flags(case.submission, outcome),
         "evidence": evidence,
         "moves": [move for move in evidence.moves if rights.has(*STAFF, scope=day.scope(move.series.code))],
-        "would_be_major": not case.major and case.is_active and why_major(evidence.moves, evidence.policy),
+        "would_be_major": not case.major
+        and case.is_active
+        and why_major(evidence.moves, evidence.policy, case.submission.kind),
         "linked": _readable(rights, evidence.linked),
         "offsetting": _readable(rights, evidence.offsetting),
         "comparison": _side_by_side([case.submission, *evidence.other_reports]),
@@ -64,7 +64,13 @@ def case(request: DeskRequest, pk: int) -> HttpResponse:
             for query in evidence.queries
         ],
         "tests": [
-            (name, title, question, summaries[name], deciding and (deciding[name], deciding[f"{name}_note"]))
+            (
+                name,
+                title,
+                questions.get(name, question),
+                summaries[name],
+                deciding and (deciding[name], deciding[f"{name}_note"]),
+            )
             for name, (title, question) in SECONDARY_TESTS.items()
         ],
         "decisions": _decisions(case),
@@ -97,7 +103,10 @@ def _forms(actions: Actions, evidence: Evidence) -> dict[str, Any]:
         asking = AskForm(data("ask"), queries.parties_to(case), evidence.queries)
         offer("ask", asking, queries.ask, case, "Query recorded. Its clock is running.")
     if handles and case.state != Case.State.EXCLUDED:
-        raising = RaiseForm(data("raise"), cases.grounds_for(evidence.day.series(case.market)))
+        day, deal = evidence.day, case.submission
+        raising = RaiseForm(
+            data("raise"), cases.grounds_for(day.series(case.market), deal, day.outcomes.get(deal.key))
+        )
         offer("raise", raising, cases.raise_case, case.submission, "Ground added.")
     if rights.has(*_MARKERS, scope=case.scope) and case.is_active and not case.major:
         offer("major", ReasonForm(data("major"), prefix="major"), cases.mark_major, case, "Marked major.")
@@ -134,6 +143,8 @@ def _side_by_side(reports: list[Submission]) -> dict[str, Any] | None:
     if len(reports) < 2:
         return None
     rows = [(name, [getattr(report, name) for report in reports]) for name in _COMPARED]
+    if len({report.kind for report in reports}) == 1:
+        del rows[0]
     return {
         "reports": reports,
         "rows": [(name, cells, len(set(cells)) > 1) for name, cells in rows if set(cells) - {None, ""}],

@@ -12,6 +12,7 @@ from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import attempt, page_of
 from assessments.models import Submission
+from assessments.services.outcomes import outcomes_of
 from assessments.services.queue import is_published
 from assessments.services.rulebooks import desk_catalogue
 from compliance.forms.cases import CaseFilters, PolicyForm, RaiseForm
@@ -53,7 +54,8 @@ def cases(request: DeskRequest) -> HttpResponse:
 def case_for(request: DeskRequest, pk: int) -> HttpResponse:
     deal = get_object_or_404(Submission.objects.with_parties().filter(within_reach(request.rights)), pk=pk)
     series = desk_catalogue().describe(deal.market, deal.day)
-    form = RaiseForm(request.POST if request.method == "POST" else None, grounds_for(series))
+    grounds = grounds_for(series, deal, outcomes_of([deal]).get(deal.pk))
+    form = RaiseForm(request.POST if request.method == "POST" else None, grounds)
     raised = attempt(request, form, lambda **by: raise_case(deal, **form.cleaned_data, **by), "Case raised.")
     if (raised or not form.is_bound) and (case := Case.objects.filter(submission=deal).first()):
         return redirect("case", case.pk)

@@ -34,8 +34,12 @@ class CaseEvidence(serializers.Serializer):
     summaries = serializers.DictField(child=serializers.CharField(), help_text="A line for each test.")
     moves = Move(many=True)
     linked = _ids("Nearby deals between the two sides.")
-    other_reports = _ids("The day's other reports of a deal between them.")
-    offsetting = _ids("Deals that could take the cargo back to the seller.")
+    other_reports = _ids(
+        "The day's other reports of a deal between them; for an order, other groups' reports."
+    )
+    offsetting = _ids(
+        "Deals that could take the cargo back to the seller; for an order, its group's other reports."
+    )
     notes = _ids("Contact notes on the parties.")
 
 

@@ -39,7 +39,7 @@ COMMANDS = {
     "calendar": Command(_SETUP, "List or change a calendar's closures", "calendar", flat=False),
     "import": Command(_DAY, "Store submissions, values or parties", "importing"),
     "assess": Command(_DAY, "Run a day, and list what is open", "day:assess"),
-    "decide": Command(_DAY, "Include or exclude a held deal", "decide"),
+    "decide": Command(_DAY, "Include or exclude a held deal or order", "decide"),
     "judge": Command(_DAY, "Propose a price by judgment", "rulings:judge"),
     "agree": Command(_DAY, "Agree to a proposed judgment, or turn it down", "rulings:agree"),
     "not-assessed": Command(_DAY, "Close gaps without a price", "rulings:not_assessed"),

@@ -1,4 +1,4 @@
-"""Deciding a held deal, and a second person's review of that decision."""
+"""Deciding a held deal, order or indication, and a second person's review of that decision."""
 
 import argparse
 

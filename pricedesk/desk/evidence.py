@@ -70,6 +70,21 @@ class Evidence:
             if outcome.market == market.code and outcome.period in (None, self.price.period)
         ]
 
+    def influence_holds(self) -> list[str]:
+        """What the price is with and without each group whose reports are held for moving it."""
+        period = self.price.period
+        held = (
+            o for o in self.day.assessment.outcomes if o.outcome == "held" and o.market == self.market.code
+        )
+        found = (
+            finding.text
+            for outcome in (held if self.market.code in self.readable else ())
+            for finding in outcome.findings
+            # A report for one period may be held for what it does to another's price, which its words name.
+            if finding.code == "influence" and (outcome.period == period or period.spoken in finding.text)
+        )
+        return list(dict.fromkeys(found))
+
     def url_of(self, datum: Datum) -> str:
         return allowed_url(self.rights, "submission", datum.pk) if datum.pk else ""
 

@@ -45,7 +45,7 @@ def first_steps(rights: Rights, catalogue: Catalogue) -> list[Step]:
         ),
         Step(
             f"Add {MIN_SUPERVISORS} editors",
-            "Editors decide on held deals and agree judgments.",
+            "Editors decide on held deals and orders and agree judgments.",
             f"{len(held)} of {MIN_SUPERVISORS}",
             len(held) >= MIN_SUPERVISORS,
             users,

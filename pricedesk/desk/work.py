@@ -166,7 +166,7 @@ def case_tasks(request: DeskRequest, catalogue: Catalogue, now: datetime) -> Ite
         case, deal = work.case, work.case.submission
         grounds = grounds_in_words(case.grounds).lower()
         yield Task(
-            KINDS["approval" if case.state == Case.State.WAITING else "held"],
+            KINDS["approval"] if case.state == Case.State.WAITING else f"Held {deal.kind}",
             f"{work.task}: {work.market}, {deal.ref} from {deal.source} ({grounds}).",
             allowed_url(request.rights, "case", case.pk),
             case.deadline,

@@ -1,11 +1,15 @@
 """Controls on how each published price was made."""
 
+from dataclasses import replace
+
 from django.db.models import F
 
 from accounts.models import Role
 from assessments.core.facts import name_key
+from assessments.core.influence.proof import broken_promises
 from assessments.core.results import FROM_DEALS, ORIGINS
 from assessments.models import Judgment, MethodologyVersion, Run, State
+from assessments.services.replay import Reread
 from compliance.models import Analysis
 from ledger.files import file_problem, stored_path
 from reports.controls.window import Checks, Issue, examined
@@ -63,6 +67,27 @@ def single_source(issue: Issue) -> Checks:
         )
         words = "rests on one group, with no editor's analysis from before sign-off."
         yield examined(row, row, {words: group and not analysed})
+
+
+def influence(issue: Issue) -> Checks:
+    """Each revision's figure, against the facts of the run that published it.
+
+    A finding names neither the group nor the price without it, since an audit's report may leave the desk.
+    """
+    if not any(series.limits_influence for series in issue.day.methodology.series.values()):
+        return
+    for run in Run.objects.filter(pk__in={row.run_id for row in issue.prices}).order_by("pk"):
+        day = issue.day if run.pk == issue.edition.run_id else Reread(run)
+        rows = {(row.series, row.period): row for row in issue.prices if row.run_id == run.pk}
+        published = tuple(
+            price._replace(value=row.value) if (row := rows.get((price.series, str(price.period)))) else price
+            for price in day.assessment.prices
+        )
+        assessment = replace(day.assessment, prices=published)
+        for price, breaches in broken_promises(day.methodology, day.facts, assessment):
+            if row := rows.get((price.series, str(price.period))):
+                words = "was moved past its limit by one group, with no editor's decision."
+                yield examined(row, row, {words: breaches})
 
 
 def data_hierarchy(issue: Issue) -> Checks:

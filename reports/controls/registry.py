@@ -39,6 +39,7 @@ CONTROLS = (
     Control(
         "single-source", "Single-source prices are analysed", "1(g); intl-lpg guide", prices.single_source
     ),
+    Control("influence", "No one source pushed a price", "1(g), 8(d)", prices.influence),
     Control(
         "consultation", "Changes are consulted on", "4; asia-lpg guide art. 15", whole=rulebook.consultation
     ),
@@ -47,7 +48,7 @@ CONTROLS = (
     ),
     Control("data-hierarchy", "Departures from deals have reasons", "6(b)", prices.data_hierarchy),
     Control("arms-length", "Counted deals are at arm's length", "6(c)", data.arms_length),
-    Control("exclusions", "Held deals are decided", "6(d), 10(c)", data.exclusions),
+    Control("exclusions", "Held data is decided", "6(d), 10(c)", data.exclusions),
     Control(
         "source-standards",
         "Sources are verified",

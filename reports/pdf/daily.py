@@ -18,6 +18,7 @@ def render_daily(report: DailyReport) -> bytes:
         *evidence.deals(report.deals),
         *evidence.exclusions(report.exclusions),
         *evidence.rationales(report.rationales),
+        *evidence.promise(report.promise),
         *record(report),
     ]
     body[0].needs = _ROOM_FOR_TABLES

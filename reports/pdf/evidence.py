@@ -7,7 +7,7 @@ from reports.pdf import formats, prose, style, tables
 from reports.pdf.layout import Strip
 from reports.pdf.prices import JUDGMENT
 from reports.pdf.tables import Column, Row
-from reports.pdf.values import Deal, Exclusion, NotAssessed, Rationale
+from reports.pdf.values import Article, Deal, Exclusion, NotAssessed, Rationale
 
 # From this many periods on, a series is named once above its rows.
 _GROUPED = 3
@@ -76,6 +76,7 @@ def _count(count: int) -> str:
 def exclusions(found: Sequence[Exclusion]) -> list[Strip]:
     columns = (
         Column("Market", share=1.2),
+        Column("Kind"),
         Column("Delivery"),
         Column("Volume", right=True),
         Column("Price", right=True, least=48),
@@ -86,7 +87,7 @@ def exclusions(found: Sequence[Exclusion]) -> list[Strip]:
     rows = [
         Row(
             (
-                *(one.market, one.delivery, formats.quantity(one.volume, one.volume_unit)),
+                *(one.market, one.kind, one.delivery, formats.quantity(one.volume, one.volume_unit)),
                 *(formats.number(one.price), one.unit, one.basis, one.ground),
             )
         )
@@ -100,6 +101,13 @@ def not_assessed(found: Sequence[NotAssessed]) -> list[Strip]:
     columns = (Column("Series", share=1), Column("Period", least=60), Column("Reason", share=2))
     rows = [Row((gap.name, gap.period, gap.reason)) for gap in found]
     return _part("Prices not assessed", columns, rows, "") if rows else []
+
+
+def promise(stated: Article | None) -> list[Strip]:
+    if stated is None:
+        return []
+    lines = (strip for words in stated.paragraphs for strip in prose.paragraph(words))
+    return [*prose.heading(stated.heading), *lines]
 
 
 def _part(

@@ -100,6 +100,7 @@ class Exclusion:
     price: Decimal | None
     volume: Decimal | None
     ground: str
+    kind: str = ""
     unit: str = ""
     volume_unit: str = ""
     basis: str = ""
@@ -114,7 +115,7 @@ class NotAssessed:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Article:
-    """A piece of commentary, or a notice."""
+    """A piece of commentary, a notice, or the promise that no one source can push a price."""
 
     heading: str
     paragraphs: tuple[str, ...]
@@ -151,6 +152,7 @@ class DailyReport:
     rationales: tuple[Rationale, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
     not_assessed: tuple[NotAssessed, ...] = ()
+    promise: Article | None = None
     commentary: tuple[Article, ...] = ()
     notices: tuple[Article, ...] = ()
     sign_offs: tuple[SignOff, ...] = ()

@@ -23,6 +23,7 @@ from reports.services.consultation_words import open_in_report
 from reports.services.curves import MARKS, curve_rationales, forward_chart, grids
 from reports.services.evidence import deal_table, exclusions, not_assessed, period_label, rationale
 from reports.services.notices import notices_in_report
+from reports.services.promise import promise_for
 
 DEMO_BANNER = "Demo: made-up companies and prices"
 DRAFT_BANNER = "Draft: not published"
@@ -70,6 +71,7 @@ def daily_report(
         rationales=(*_rationales(day, prices), *curve_rationales(day, prices, codes)),
         exclusions=tuple(exclusions(day, codes)),
         not_assessed=tuple(not_assessed(day, prices)),
+        promise=promise_for(methodology, prices),
         commentary=tuple(
             pdf.Article(heading=methodology.regions[region], paragraphs=tuple(row.text.split("\n\n")))
             for region in regions

@@ -94,6 +94,7 @@ def exclusions(day: Day, markets: Container[str]) -> Iterator[pdf.Exclusion]:
             deal, series = reported[outcome.key], day.series(outcome.market)
             yield pdf.Exclusion(
                 market=series.name,
+                kind=outcome.counts_as.capitalize(),
                 delivery=deal.delivery.spoken if deal.delivery else "",
                 price=outcome.outright,
                 unit=symbol(series.unit),

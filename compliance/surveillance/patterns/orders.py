@@ -105,7 +105,9 @@ def _pulled(session: Session, limits: Thresholds) -> Iterator[Report]:
     opens = session.closes - timedelta(minutes=limits.close_minutes)
     until = session.closes + timedelta(minutes=limits.pull_minutes)
     for order in session.reports:
-        if order.is_order and order.counted and order.time >= opens and order.withdrawn:
-            levels = [r.level for r in session.counted(order.period) if r.kind == order.kind]
+        # One that stood at the timestamp, but too briefly to count, was the same attempt.
+        stood = order.counted or order.fleeting
+        if order.is_order and stood and order.time >= opens and order.withdrawn:
+            levels = [r.level for r in (order, *session.counted(order.period)) if r.kind == order.kind]
             if order.withdrawn <= until and order.level == (max if order.kind == "bid" else min)(levels):
                 yield order

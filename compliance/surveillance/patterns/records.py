@@ -24,6 +24,7 @@ class Report:
     confirmed_by: tuple[str, ...] = ()  # the other groups that reported the same deal
     counted: bool = True  # it is part of the price's market data
     withdrawn: datetime | None = None
+    fleeting: bool = False  # an order that would have counted, had it stood for longer
     changed: str = ""  # what was done to it after publication
 
     @property

@@ -1,4 +1,4 @@
-"""The scrutiny of held deals."""
+"""The scrutiny of held deals, orders and indications."""
 
 from typing import Any
 
@@ -7,7 +7,10 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from accounts.models import STAFF, Role
+from assessments.core.screening import GROUNDS
 from assessments.models import Decision
+from assessments.services.flags import words_for
+from assessments.services.outcomes import outcomes_of
 from compliance.models import Case, CaseEvent
 from compliance.models.cases import SECONDARY_TESTS, Finding
 from compliance.services import case_decisions, cases
@@ -32,12 +35,13 @@ class DecisionSerializer(Row):
 class CaseSerializer(Row):
     source = serializers.CharField(source="submission.source")  # type: ignore[assignment]
     ref = serializers.CharField(source="submission.ref")
+    kind = serializers.CharField(source="submission.kind")
 
     class Meta:
         model = Case
         fields = (
-            *("id", "submission", "source", "ref", "methodology", "day", "region", "market", "grounds"),
-            *("state", "level", "major", "decision", "opened_at", "deadline", "closed_at"),
+            *("id", "submission", "source", "ref", "kind", "methodology", "day", "region", "market"),
+            *("grounds", "state", "level", "major", "decision", "opened_at", "deadline", "closed_at"),
         )
 
 
@@ -59,6 +63,9 @@ class RecordedTest(TestResult):
 class CaseFile(serializers.Serializer):
     case = CaseSerializer()
     seal = serializers.CharField(help_text="It stands for the deal, its doubts and its answers.")
+    findings = serializers.DictField(
+        child=serializers.CharField(), help_text="Why it fails each primary test, as the day was last run."
+    )
     decision = DecisionSerializer(allow_null=True)
     tests = RecordedTest(many=True, help_text="Those recorded with the decision.")
 
@@ -107,13 +114,13 @@ def find_case(call: Call, pk: int) -> Case:
 
 @get("cases/", STAFF, gives=CaseSerializer, filters=CaseFilters)
 def list_cases(call: Call) -> QuerySet[Case]:
-    """Cases in your markets. Each held deal opens one."""
+    """Cases in your markets. Each held deal, order or indication opens one."""
     return cases.cases_for(call.rights)
 
 
 @create("cases/", cases.HANDLERS, takes=Raising, gives=CaseSerializer)
 def raise_case(call: Call) -> Case:
-    """Hold a deal on a doubt that no test caught."""
+    """Hold a deal, order or indication on a doubt that no test caught."""
     return cases.raise_case(read_submission(call, call.body.pop("submission")), **call.body, **call.by)
 
 
@@ -123,12 +130,19 @@ def read_case(call: Call, pk: int) -> dict[str, Any]:
     with snapshot():
         case = find_case(call, pk)
         tests = getattr(getattr(case.decision, "scrutiny", None), "tests", [])
-        return {"case": case, "seal": case_decisions.seal_of(case), "decision": case.decision, "tests": tests}
+        outcome = outcomes_of([case.submission]).get(case.submission_id)
+        return {
+            "case": case,
+            "seal": case_decisions.seal_of(case),
+            "findings": {test: words for test in GROUNDS if (words := words_for(outcome, test))},
+            "decision": case.decision,
+            "tests": tests,
+        }
 
 
 @get("cases/<int:pk>/evidence/", STAFF, gives=evidence.CaseEvidence)
 def read_evidence(call: Call, pk: int) -> dict[str, Any]:
-    """What the record says on the secondary tests, and what the deal does to prices."""
+    """What the record says on the secondary tests, and what the submission does to prices."""
     return evidence.gathered(call.rights, find_case(call, pk))
 
 
@@ -151,7 +165,7 @@ def mark_major(call: Call, pk: int) -> Case:
 
 @post("cases/<int:pk>/decide/", (Role.EDITOR,), takes=Deciding, gives=DecisionSerializer)
 def decide_case(call: Call, pk: int) -> Decision:
-    """Record the secondary tests, and include or exclude the deal.
+    """Record the secondary tests, and include or exclude the submission.
 
     The decision's state is `waiting` where it needs a second approver.
     """
@@ -167,5 +181,5 @@ def review_case(call: Call, pk: int) -> Decision:
 
 @get("decisions/", STAFF, gives=DecisionSerializer, filters=DecisionFilters)
 def list_decisions(call: Call) -> QuerySet[Decision]:
-    """Decisions on held deals, whatever became of them."""
+    """Decisions on held submissions, whatever became of them."""
     return Decision.objects.filter(within_reach(call.rights, "submission__market"))

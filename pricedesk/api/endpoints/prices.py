@@ -96,7 +96,7 @@ class ProposedFigure(serializers.Serializer):
     high = Exact()
     related = serializers.CharField(source="related.code")
     related_change = Exact()
-    review = serializers.BooleanField(help_text="The related price has a held deal, so may yet move.")
+    review = serializers.BooleanField(help_text="The related price has held data, so may yet move.")
     reason = serializers.CharField()
 
 
@@ -151,7 +151,7 @@ def explain_price(call: Call, methodology: str, day: date, series: str) -> dict[
 
 @get(_PRICE + "what-if/", STAFF, query=WhichPeriod, gives=Effects)
 def what_if(call: Call, methodology: str, day: date, series: str) -> dict[str, Any]:
-    """The price with and without each held deal, and without each source."""
+    """The price with and without each held submission, and without each source."""
     found = _day_of(call, methodology, day, series)
     price, covered = (
         WhatIf(found, series, call.query.get("period")),

@@ -35,6 +35,7 @@ from pricedesk.desk.links import price_url
 from pricedesk.desk.quotes import Quote, matches, trend_of
 from pricedesk.desk.regions import item_url
 from reports.services.evidence import rationale
+from reports.services.promise import promise_for
 from reports.services.subscriptions import READERS
 
 _HISTORY = timedelta(days=90)
@@ -111,6 +112,7 @@ def _for_anyone(day: Day, price: Price, listed: list[Price], *, staff: bool) -> 
         "periods": [(p, price_url(code, day.date, series, p.period)) for p in listed] if listed[1:] else [],
         "before": before and price_url(code, before, series, _kept(schedule, day, price, before)),
         "after": after and price_url(code, after, series, _kept(schedule, day, price, after)),
+        "promise": promise_for(day.methodology, [price]),
         "specification": series_lines(series, day.methodology),
     }
 

@@ -29,9 +29,9 @@ def test_a_phoned_deal_is_typed_in_shorthand_and_shows_its_outcome_at_once(desk,
     assert "used Outright value 401.00 $/t" in words(page)
 
     page = client.post(
-        NEW, typed(client, market="barge", kind="bid", volume="1,000", another=""), follow=True
+        NEW, typed(client, market="barge", kind="bid", price="351", volume="1,000", another=""), follow=True
     )
-    assert "bid of 1,000 t at 401" in words(page)
+    assert "bid of 1,000 t at 351" in words(page)
     assert "Not stated, so not checked: Olefins." in words(page)
     again = form_with(page, "token")
     assert (again["market"], again["source"], again["price"]) == ("barge", "", "")

@@ -35,6 +35,7 @@ from ledger.recording import act
 from reports.controls.registry import CONTROLS
 from reports.controls.running import run_controls
 from reports.models import Edition
+from tests.compliance.pushes import SET_2
 from tests.desk import DAY, Desk
 from tests.reports.consultations.support import variant
 from tests.reports.controls.support import control, enter, run_well, tamper
@@ -49,7 +50,7 @@ def built(django_db_setup, django_db_blocker, tmp_path_factory):
     home = tmp_path_factory.mktemp("well-run")
     with django_db_blocker.unblock(), transaction.atomic():
         with override_settings(PRICEDESK_HOME=home):
-            desk = Desk()
+            desk = Desk(variant(SET_2))
             run_well(desk)
         yield desk, home
         transaction.set_rollback(True)
@@ -105,6 +106,11 @@ def a_fallback_leaves_no_trace(desk):
 def the_analysis_follows_sign_off(desk):
     tamper(Analysis.objects.get(), "written_at = '2019-07-02 00:00:00'")
     return price("cargo")
+
+
+@breach("influence", "moved past its limit by one group")
+def a_figure_goes_out_that_only_one_group_could_explain(desk):
+    return tamper(price("cargo"), "value = '440.00'")
 
 
 @breach("consultation", "no consultation")

@@ -114,6 +114,7 @@ def full():
             for one in assessed[:120]
         ),
         rationales=tuple(_rationale(one, rng.choice((0, 0, 1, 3))) for one in assessed),
+        promise=v.Article(heading="No one source can push a price", paragraphs=("Unless it is decided.",)),
         exclusions=tuple(
             v.Exclusion(
                 market=one.name,

@@ -57,7 +57,8 @@ def test_the_contents_and_the_outline_point_to_each_parts_page(pdf, pages):
     parts = [entry for entry in reader.outline if not isinstance(entry, list)]
     assert [part.title for part in parts] == [
         *("Commentary", "Notices", *samples.PLACES),
-        *("Prices not assessed", "Deals", "Exclusions", "Rationale", "Sign-off and checkpoint"),
+        *("Prices not assessed", "Deals", "Exclusions", "Rationale"),
+        *("No one source can push a price", "Sign-off and checkpoint"),
     ]
     for part in parts:
         index = reader.get_destination_page_number(part)
