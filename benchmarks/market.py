@@ -71,11 +71,13 @@ class BusyTrading(Trading):
     def __init__(self, schedule: Schedule, day: date, region: str) -> None:
         super().__init__(schedule, day, region)
         self._dealt: set[tuple[object, ...]] = set()
+        self._sources: dict[tuple[str, str, str], str] = {}
 
     def _parties(self, series: Series) -> tuple[str, str, str]:
-        # A buyer only ever confirms a deal, so two sides never seem to disagree.
+        # One source gives all of a pair's deals and others only confirm, so no two reports seem to disagree.
         buyer, seller = self.random.sample(TRADERS, 2)
-        return buyer, seller, self.random.choice([seller, seller, *BROKERS])
+        source = self.random.choice([seller, seller, *BROKERS])
+        return buyer, seller, self._sources.setdefault((series.code, buyer, seller), source)
 
     def _deal(self, series: Series, period: Period, at: float, *, late: bool = False) -> Row:
         for _ in range(_TRIES):

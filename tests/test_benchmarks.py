@@ -1,10 +1,13 @@
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import date
 
 import pytest
 from django.db import connection
 
+from assessments.core.sequence import assess_days
+from assessments.methodologies import builtin_catalogue
 from benchmarks import holds, market
 from benchmarks.figures import Figure, side_by_side, table
 from benchmarks.targets import NAMES
@@ -33,6 +36,15 @@ def test_made_up_trading_has_the_count_asked_for_and_is_the_same_each_time():
     rows = market.submissions(DAY, 700)
     assert len({row["ref"] for row in rows}) == 700
     assert rows == market.submissions(DAY, 700)
+
+
+def test_none_of_a_busy_days_trading_is_held():
+    catalogue, day = builtin_catalogue(), date(2026, 7, 15)
+    submissions = holds.submitted(market.submissions(day, 2000), catalogue)
+    facts = replace(holds.reference_facts(catalogue, market.CODE, [day]), submissions=submissions)
+    (assessment,) = assess_days(catalogue, market.CODE, [day], facts)
+    assert len(assessment.outcomes) == 2000
+    assert [outcome.ref for outcome in assessment.outcomes if outcome.outcome == "held"] == []
 
 
 def test_under_one_honestly_traded_price_in_fifty_gains_a_hold():
