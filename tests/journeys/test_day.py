@@ -28,6 +28,9 @@ def test_an_anomalous_deal_goes_from_entry_to_the_published_report(desk, browse,
     for label, text in typed.items():
         reporter.get_by_label(label, exact=True).fill(text)
     reporter.keyboard.press("Enter")
+    expect(reporter.get_by_text("58.00 above the day's price so far, 402.00")).to_be_visible()
+    reporter.get_by_label("I have checked it").check()
+    reporter.keyboard.press("Enter")
     expect(reporter.get_by_text("460 is over 5% from the mean of the other deals").first).to_be_visible()
     desk.run()
 
@@ -86,7 +89,7 @@ def test_an_anomalous_deal_goes_from_entry_to_the_published_report(desk, browse,
     pdf = supervisor.request.get(supervisor.get_by_role("link", name="PDF").first.get_attribute("href"))
     text = words(pdf.body())
     assert "Cargo cargo 11-21 Jul $/t 402.00 402.00 402.00" in text
-    assert "Cargo 13-15 Jul 20,000 t 460.00 $/t Far from the day's other deals" in text
+    assert "Cargo Deal 13-15 Jul 20,000 t 460.00 $/t Far from the day's other deals" in text
     assert text.index("Netback netback") < text.index("Asia Prices At 17:00") < text.index("Japan japan")
     assert "Swap Jul 19, Aug 19 No swaps were quoted." in text
     assert "Signed off: Asia" in text and "Signed off: Europe" in text
