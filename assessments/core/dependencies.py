@@ -98,11 +98,19 @@ def priced_from(methodology: Methodology) -> Mapping[str, tuple[Series, ...]]:
     return found
 
 
+def related_to(methodology: Methodology, series: Series) -> Series | None:
+    """The market whose change moves its expected price. One with the same data would only agree with it."""
+    if series.data_from and series.related == series.data_from:
+        series = methodology.series[series.data_from]
+    return methodology.series.get(series.related)
+
+
 def screening_inputs(methodology: Methodology, market: str) -> list[str]:
     """What the influence test may read in a market, beyond the inputs of the market's own price."""
     readers = [series for series in priced_from(methodology).get(market, ()) if series.limits_influence]
-    names = {name for series in readers for name in (series.related, *graph_of(methodology)[series.code])}
-    return sorted(names - {"", market} - graph_of(methodology)[market])
+    names = {name for series in readers for name in graph_of(methodology)[series.code]}
+    names.update(related.code for series in readers if (related := related_to(methodology, series)))
+    return sorted(names - {market} - graph_of(methodology)[market])
 
 
 def floating_inputs(methodology: Methodology, submissions: Iterable[Submission]) -> list[tuple[str, str]]:

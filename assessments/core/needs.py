@@ -13,6 +13,7 @@ from assessments.core.dependencies import (
     graph_of,
     own_formulas,
     priced_from,
+    related_to,
 )
 from assessments.core.facts import OutsideSeries, Submission
 from assessments.core.formulas import Call, Name, walk
@@ -76,7 +77,7 @@ def _behind_expected_prices(schedule: Schedule, day: date, markets: set[str]) ->
         for series in priced_from(schedule.methodology).get(market, ()):
             if series.limits_influence:
                 yield series.code, (previous := schedule.previous(series, day))
-                if related := schedule.methodology.series.get(series.related):
+                if related := related_to(schedule.methodology, series):
                     yield related.code, oldest_usable(related, previous) if related.is_entered else previous
 
 

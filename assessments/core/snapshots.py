@@ -1,4 +1,4 @@
-"""A run's facts and result as they are stored. tests/released/snapshot.txt pins each field and default.
+"""A run's facts and result as they are stored. tests/released/pins.txt pins each field and default.
 
 Version 1 has no mark, and its facts have no instants.
 """

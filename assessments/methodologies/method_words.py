@@ -1,6 +1,7 @@
 """How each method and each screening test works, in plain words."""
 
 from assessments.core.methodology import Series
+from assessments.core.rule_sets import RULE_SETS
 from assessments.core.screening import GROUNDS, flags_of
 from assessments.methodologies.rule_set_words import promise_words
 from assessments.methodologies.wording import Line, amount, counted, figure
@@ -91,7 +92,7 @@ def screening_lines(series: Series) -> tuple[Line, ...]:
         f"{counted(limits.volume_days, 'publication day')}; or of the day's other deals, if those days had "
         f"under {counted(limits.volume_min_deals, 'deal')}.",
     }
-    if series.rules.number > 1:
+    if series.rules != RULE_SETS[1]:
         tests |= _set_2_tests(series, tests["volume"])
     single = (
         f"A group that supplies over {figure(limits.single_source_percent)}% of the data used is recorded as "
@@ -100,6 +101,8 @@ def screening_lines(series: Series) -> tuple[Line, ...]:
     if not series.rules.idle_indications_share:
         single += " Indications count only in a price that they made."
     own = [flag for flag in flags_of(series.rules) if series.takes_submissions or flag == "influence"]
+    if not series.confirmed_by:
+        own = [flag for flag in own if flag != "unconfirmed"]
     found = [Line(GROUNDS[flag], NOT_APPLIED if flag in limits.off else tests[flag]) for flag in own]
     if series.takes_submissions and series.rules.drops_fleeting_orders:
         minutes = counted(limits.fleeting_minutes, "minute")

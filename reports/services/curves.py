@@ -21,6 +21,7 @@ MARKS = {
     "months": "m",
     "anchor": "n",
     "spot-change": "c",
+    "joined": "j",
     "given": "g",
     "judgment": "†",
 }

@@ -1,7 +1,7 @@
 """Worked examples, passed through the command line.
 
 A case gives a methodology, a date and the text of its files. It expects any of:
-  prices    CSV rows; an empty cell is not checked, and `-` means null
+  prices    CSV rows; an empty cell is not checked, `-` means null, and `!ok` anything but ok
   outcomes  ref = "outcome" or "outcome:reason"
   periods   series = "periods that must be listed, !and those that must not"; "" for none at all
 """
@@ -15,12 +15,18 @@ from pathlib import Path
 import pytest
 
 from pricedesk.cli import main
+from tests.released import FOLDER as RELEASED
 
-CASES = [
-    case
-    for path in sorted(Path(__file__).parent.glob("*.toml"))
-    for case in tomllib.loads(path.read_text("utf-8"))["case"]
-]
+
+def cases():
+    """Each under the built-in text; and, unless it is about rule set 2, under the released one too."""
+    for path in sorted(Path(__file__).parent.glob("*.toml")):
+        for case in tomllib.loads(path.read_text("utf-8"))["case"]:
+            yield pytest.param(case, id=case["name"])
+            if path.stem != "integrity":
+                texts = sorted(RELEASED.glob(f"{case['methodology']}-*.toml"))
+                text = [text for text in texts if text.stem[-7:] <= case["date"]][-1]
+                yield pytest.param(case | {"methodology": str(text)}, id=f"released: {case['name']}")
 
 
 def comparable(field, cell):
@@ -29,7 +35,7 @@ def comparable(field, cell):
     return Decimal(cell) if field in ("low", "high", "value") else cell
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", list(cases()))
 def test_the_worked_case_holds(case, tmp_path, capsys):
     for kind in case.keys() & {"submissions", "values", "parties"}:
         (tmp_path / f"{kind}.csv").write_text(case[kind].lstrip(), encoding="utf-8")
@@ -45,7 +51,9 @@ def test_the_worked_case_holds(case, tmp_path, capsys):
             for price in day["prices"]
             if price["series"] == row["series"] and row.get("period", "") in ("", price["period"])
         )
+        unwanted = {field: wanted.pop(field)[1:] for field, cell in row.items() if cell.startswith("!")}
         assert {field: comparable(field, price[field]) for field in wanted} == wanted
+        assert all(price[field] != cell for field, cell in unwanted.items())
 
     submissions = {submission["ref"]: submission for submission in day["submissions"]}
     for ref, wanted in case.get("outcomes", {}).items():

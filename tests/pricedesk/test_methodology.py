@@ -36,9 +36,15 @@ def test_check_names_the_file_the_key_and_the_fix_and_goes_on_to_the_next(run, t
 
 
 def test_check_notes_what_is_unused_and_still_passes(run, tmp_path):
-    (path := tmp_path / "own.toml").write_text(small("[templates.spare]"))
+    (path := tmp_path / "own.toml").write_text("rules = 2\n" + small("[templates.spare]"))
     status, _, err = run("check", path)
     assert (status, err) == (0, f"{path}: note: templates.spare: no series uses it.\n")
+
+
+def test_check_advises_a_file_on_rule_set_1_to_move(run, tmp_path):
+    (path := tmp_path / "own.toml").write_text(small(""))
+    status, _, err = run("check", path)
+    assert (status, "rule set 1" in err, "Add rules = 2" in err) == (0, True, True)
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,8 @@ CATALOGUE = builtin_catalogue()
 VERSIONS = [version for code in ("intl-lpg", "asia-lpg") for version in CATALOGUE.versions(code)]
 CLOSURES = closures_for(VERSIONS, date(2012, 1, 1), date(2028, 12, 31))
 MONDAY = "2019-07-01"
+# For a test of what rule set 2 changed. test_rule_set_2.py has its counterpart.
+on_set_1 = pytest.mark.usefixtures("released_texts")
 
 _NUMBERS = ("price", "volume", "premium", "percent", "fixed_share", "low", "high")
 _LISTS = {
@@ -170,8 +172,8 @@ def facts_of(*given, **fields):
     return Facts(**{"closures": CLOSURES} | lists | fields)
 
 
-def run_days(first, last, *given, code="intl-lpg", catalogue=CATALOGUE, **fields):
-    found = assess_days(catalogue, code, days(first, last), facts_of(*given, **fields))
+def run_days(first, last, *given, code="intl-lpg", catalogue=None, **fields):
+    found = assess_days(catalogue or CATALOGUE, code, days(first, last), facts_of(*given, **fields))
     return {str(assessment.day): Day(assessment) for assessment in found}
 
 
@@ -184,13 +186,14 @@ def fate(submission, *others, **options):
 
 
 @cache
-def own(series, effective="2019-01-01"):
+def own(series, effective="2019-01-01", rules=1):
     """Options for `run` that put a small methodology in force, given its series as TOML."""
     source = f"""
         code = "own"
         version = "1"
         name = "Own"
         effective = {effective}
+        rules = {rules}
         rationale = "A test."
         rounding = {{ "usd/t" = 0.01 }}
 

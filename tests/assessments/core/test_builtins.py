@@ -10,7 +10,7 @@ from fnmatch import filter as matching
 import pytest
 
 from assessments.core.assess import assess
-from assessments.core.schedule import Schedule
+from assessments.core.schedule import Schedule, days_forward
 from assessments.methodologies.impact import impact, redated
 from assessments.methodologies.loading import parse_methodology
 from assessments.methodologies.stand_ins import made_with_stand_ins
@@ -118,14 +118,18 @@ def test_every_series_gets_a_price_for_every_period(version):
                 series.code, (series.size and (series.size.min or series.size.max)) or 2000, day=day
             )
             level = {"premium" if series.differential_to else "price": 400, "at": str(series.clocks[0].time)}
+            # Otherwise a cargo would be far from its fallback.
+            level |= {"price": 0} if series.code == "spread-butane-propane-asia" else {}
             kinds = ("bid", "offer") if series.orders_only else ("deal",)
-            given += [market.make(kind, delivery=period, **level) for kind in kinds for period in periods]
+            level |= {"source": "Alder", "buyer": "Alder", "seller": "Birch"} if series.confirmed_by else {}
+            dates = [days_forward(series.delivery_days, day)] if series.delivery_days else periods
+            given += [market.make(kind, delivery=period, **level) for kind in kinds for period in dates]
     for product in ("propane", "butane"):
         last_month = days(day - timedelta(20), day - timedelta(11))
         given += [value(f"{product}-cif-ara-large", 400, day=earlier) for earlier in last_month]
 
     assessment = run(*given, day=day, code=version.code).assessment
-    assert {outcome.outcome for outcome in assessment.outcomes} == {"used"}
+    assert [outcome for outcome in assessment.outcomes if outcome.outcome != "used"] == []
     assert {price.series for price in assessment.prices} == set(version.series)
     assert [(p.series, p.period) for p in assessment.prices if p.status != "ok" or not p.explanation] == []
     for price in assessment.prices:

@@ -9,6 +9,7 @@ from tests.assessments.core.support import (
     SWAP,
     Market,
     fate,
+    on_set_1,
     run,
     value,
 )
@@ -31,6 +32,7 @@ from tests.assessments.core.support import (
         (SWAP.but(delivery="2019-09"), "09:00", "used"),
     ],
 )
+@on_set_1
 def test_the_timestamp_and_the_opening_are_themselves_in_time(market, at, expected):
     assert fate(market.deal(400, at)) == expected
 
@@ -68,6 +70,7 @@ def test_a_deal_on_a_closed_day_is_out_of_time():
     ("volume", "expected"),
     [(18449, "ineligible size"), (18450, "used"), (22550, "used"), ("22550.01", "ineligible size")],
 )
+@on_set_1
 def test_a_single_stated_size_allows_ten_percent_either_way(volume, expected):
     assert fate(CARGO.deal(400, volume=volume)) == expected
 
@@ -81,6 +84,7 @@ def test_only_a_deal_in_a_market_with_a_size_must_state_its_volume():
     ]
 
 
+@on_set_1
 def test_a_volume_is_converted_before_it_is_measured():
     # 805t is 10,010.75 barrels of propane, and 804t is 9,998.3.
     enough, short = (BELVIEU.deal(50, volume=tonnes, volume_unit="t") for tonnes in (805, 804))
@@ -111,6 +115,7 @@ def test_a_soft_size_holds_a_deal_and_lets_an_order_stand():
         (SWAP, "2019-09-H1", "ineligible dates"),
     ],
 )
+@on_set_1
 def test_delivery_must_fit_the_window_or_be_a_period_assessed_that_day(market, delivery, expected):
     assert fate(market.deal(400, delivery=delivery)) == expected
 
@@ -183,6 +188,7 @@ def test_a_suspended_source_is_known_whatever_its_case_and_spacing():
     assert fate(BARGE.deal(400, source="Elm  SHIPPING"), suspended=["elm shipping"]) == "ineligible source"
 
 
+@on_set_1
 def test_every_reason_that_applies_is_given():
     bid = CARGO.bid(
         at="17:00",

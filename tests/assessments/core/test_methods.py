@@ -9,6 +9,7 @@ from tests.assessments.core.support import (
     SWAP,
     Market,
     days,
+    on_set_1,
     own,
     run,
     run_days,
@@ -38,10 +39,12 @@ MIX, BUTANE = JAPAN.but(code="mix-japan-cfr"), JAPAN.but(code="butane-japan-cfr"
         ([BARGE.bid(401), BARGE.offer(399), BARGE.indication(400)], "None None None"),
     ],
 )
+@on_set_1
 def test_the_close_takes_deals_then_orders_then_indications(submissions, expected):
     assert run(*submissions).range(BARGE) == expected
 
 
+@on_set_1
 def test_in_asia_only_an_order_placed_after_the_deal_moves_it():
     deal = JAPAN_CP.deal(premium=20)
     found = [run(deal, JAPAN_CP.bid(at=at, premium=22)).value(JAPAN_CP) for at in ("11:59", "12:00", "12:01")]
@@ -85,6 +88,7 @@ def test_ends_are_rounded_half_away_from_zero_and_the_value_is_their_midpoint(ma
         ([CARGO.bid(390), CARGO.offer(410)], "397.00 403.00 400.00"),
     ],
 )
+@on_set_1
 def test_large_cargoes_have_a_default_spread_of_six_dollars(orders, expected):
     assert run(*orders).range(CARGO) == expected
 
@@ -96,6 +100,7 @@ def test_a_methodology_may_leave_a_wide_spread_as_it_is():
     assert run(gas.bid(390), **options).range(gas) == "390.00 396.00 393.00"
 
 
+@on_set_1
 def test_one_deal_turns_the_default_spread_off_for_the_whole_window():
     # 11-16 July take the deal, and 17-21 July are 390 to 423.
     # The means are (6 * 401 + 5 * 390) / 11 and (6 * 401 + 5 * 423) / 11.
@@ -118,6 +123,7 @@ def test_the_slope_is_nothing_without_both_months():
     assert run(CARGO.deal(400), CURVE[0]).value(CARGO) == "400.00"
 
 
+@on_set_1
 def test_a_carried_day_moves_up_to_a_bid_that_covers_it():
     day = run(CARGO.deal(400), CARGO.bid(411, delivery="2019-07-17/2019-07-21"))
     assert day.value(CARGO) == "405.00"  # (6 * 400 + 5 * 411) / 11
@@ -140,6 +146,7 @@ def test_the_2012_asian_slope_is_that_of_the_previous_days_london_swap():
     assert run(deal, *curves, day="2013-07-01").value(JAPAN) == "798.69"
 
 
+@on_set_1
 def test_full_cargoes_come_before_the_mix_and_the_mix_before_the_spread_alone():
     def prices(*given):
         day = run(*given, SPREAD)
@@ -171,6 +178,7 @@ def test_with_no_deal_a_weighted_or_ranged_price_is_the_close():
     assert (day.range(SWAP), day.range(BELVIEU)) == ("400.10 400.20 400.15", "48.000 49.000 48.500")
 
 
+@on_set_1
 def test_the_range_and_the_weighted_mean_are_made_from_the_same_deals():
     day = run(BELVIEU.deal(48), BELVIEU.deal(50, volume=30000), BELVIEU.deal(49, "15:00"), BELVIEU.bid(51))
     assert day.range(BELVIEU) == "48.000 50.000 49.000"

@@ -12,6 +12,7 @@ from tests.assessments.core.support import (
     SWAP,
     Market,
     fate,
+    on_set_1,
     run,
     value,
 )
@@ -145,6 +146,7 @@ def test_another_methodologys_value_with_no_period_is_for_its_front_period():
     assert outright(ASIA_JAPAN.deal(basis=JAPAN_CP.code), value(JAPAN_CP.code, 21), code="asia-lpg") == 21
 
 
+@on_set_1
 def test_a_basis_made_from_its_own_market_is_no_reference_unless_it_is_given():
     fixed, circular = JAPAN.deal(400), JAPAN.deal(at="13:00", basis="propane-fei", premium=5)
     day = run(fixed, circular)

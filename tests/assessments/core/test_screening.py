@@ -15,6 +15,7 @@ from tests.assessments.core.support import (
     decision,
     fate,
     on,
+    on_set_1,
     own,
     run,
 )
@@ -59,6 +60,7 @@ def test_a_confirmed_deal_counts_once_and_keeps_its_first_time():
 @pytest.mark.parametrize(
     "change", [{"price": 401}, {"volume": 900}, {"seller": "Cedar"}, {"delivery": "2019-07-05/2019-07-09"}]
 )
+@on_set_1
 def test_a_brokers_report_that_differs_in_any_term_is_another_deal(change):
     assert fates(BARGE.deal(400, **PAIR), BARGE.deal(**{"price": 400} | PAIR | change)) == ["used", "used"]
 
@@ -111,6 +113,7 @@ def test_counterparties_who_disagree_are_both_held(change):
     assert fates(*reports) == ["held mismatch"] * 2
 
 
+@on_set_1
 def test_a_report_that_has_a_match_is_no_mismatch():
     assert fates(
         BARGE.deal(400, source="Alder", **PAIR),
@@ -161,12 +164,14 @@ def test_an_earlier_deal_is_judged_by_the_version_of_its_own_day():
         (JAPAN_CP, (1, 1, "-9.01"), [2]),
     ],
 )
+@on_set_1
 def test_the_farthest_deal_is_held_while_three_remain_and_it_is_over_the_limit(market, prices, held):
     field = "premium" if market is JAPAN_CP else "price"
     expected = ["held outlier" if at in held else "used" for at in range(len(prices))]
     assert fates(*(market.deal(**{field: price}) for price in prices)) == expected
 
 
+@on_set_1
 def test_a_deal_that_another_test_holds_is_not_among_the_others():
     assert fates(BARGE.deal(400), BARGE.deal(400, terms=("contingent",)), BARGE.deal(500))[2] == "used"
 
@@ -191,6 +196,7 @@ def test_a_deal_may_be_two_percent_outside_the_days_lowest_bid_and_highest_offer
     assert fate(BARGE.deal(price), *orders) == expected
 
 
+@on_set_1
 def test_the_range_test_needs_firm_orders_on_both_sides_of_that_period():
     assert fate(BARGE.deal(300), BARGE.bid(400), BARGE.offer(405, firm=False)) == "used"
     assert fate(SWAP.deal(300, delivery="2019-09"), SWAP.bid(400), SWAP.offer(405)) == "used"
@@ -209,6 +215,7 @@ def test_the_range_test_widens_a_negative_range_too():
     ("others", "volume", "expected"),
     [((10, 20, 90), 100, "used"), ((10, 20, 21), 101, "held volume"), ((10, 20), 999, "used")],
 )
+@on_set_1
 def test_with_no_history_a_volume_is_compared_with_three_or_more_of_the_days_others(others, volume, expected):
     deals = [BELVIEU.deal(50, volume=thousands * 1000) for thousands in (volume, *others)]
     assert fate(*deals) == expected

@@ -7,7 +7,7 @@ import pytest
 
 from assessments.core.formulas import COUNTED_FUNCTIONS, LIST_FUNCTIONS
 from assessments.core.methodology import METHODS
-from assessments.core.screening import TESTS
+from assessments.core.screening import GROUNDS
 from assessments.methodologies import keys
 from assessments.methodologies.calendars import BUILTIN_CALENDARS
 from assessments.methodologies.method_words import FUNCTION_WORDS
@@ -54,7 +54,7 @@ def test_the_documented_keys_are_the_loaders(heading, known):
 
 
 def test_every_screening_test_and_built_in_calendar_is_named():
-    assert all(f"`{test}`" in under("Screening") for test in TESTS)
+    assert all(f"`{test}`" in under("Screening") for test in GROUNDS)
     assert all(f"`{code}`" in under("Calendars") for code in BUILTIN_CALENDARS)
 
 

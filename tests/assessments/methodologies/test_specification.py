@@ -40,6 +40,8 @@ OTHER = {
     "zone": "UTC",
     "calendars": ("river",),
     "weekday": 1,
+    "rules": 1,
+    "number": 1,
     "off": ("outlier",),
     "weekend": (4,),
     "steps": ((date(2024, 1, 1), Decimal(9)),),

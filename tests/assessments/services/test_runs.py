@@ -5,10 +5,10 @@ import pytest
 
 from accounts.errors import Refused
 from assessments import tasks
-from assessments.core.codec import decode
 from assessments.core.errors import InputError
 from assessments.core.facts import Facts
 from assessments.core.results import Assessment
+from assessments.core.snapshots import opened
 from assessments.models import DayState, Flag, Run
 from assessments.services.calendars import set_closure
 from assessments.services.days import latest_day
@@ -37,11 +37,15 @@ def test_a_run_stores_what_it_read_and_what_it_made(desk):
     desk.trade()
     made = desk.run()
     stored = latest_day("small", DAY)
-    stored.facts = decode(Facts, read_snapshot(stored.run.inputs))
-    assert decode(Assessment, read_snapshot(stored.run.result)) == made.assessment
+    stored.facts = opened(Facts, read_snapshot(stored.run.inputs))
+    assert opened(Assessment, read_snapshot(stored.run.result)) == made.assessment
     assert [value(stored, code) for code in ("cargo", "barge", "netback")] == [402, 352, 370]
     assert {row.ref for row in stored.facts.submissions} == {"C1", "C2", "B1", "B2", "J1"}
     assert [(row.series, row.value) for row in stored.facts.values] == [("freight", 70)]
+    assert (
+        stored.facts.instants["Europe/London 2019-07-01 16:30:00"].isoformat() == "2019-07-01T15:30:00+00:00"
+    )
+    assert read_snapshot(stored.run.inputs)["snapshot"] == 2
     assert date(2019, 8, 26) in stored.facts.closures["england"]
     assert (stored.run.version.version, stored.run.engine) == ("2019-01", "1")
 

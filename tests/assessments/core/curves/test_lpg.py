@@ -19,7 +19,7 @@ from tests.assessments.core.curves.support import (
     swaps,
     wander,
 )
-from tests.assessments.core.support import Market, judgment, run_days, value
+from tests.assessments.core.support import Market, judgment, on_set_1, run_days, value
 
 QUOTES = Market(NWE, None, "2022-12", TUESDAY)
 MONDAY = "2022-10-31"
@@ -61,6 +61,7 @@ def test_only_whole_quarters_and_years_are_listed():
     assert (strips[0], strips[-3:]) == ("2023-Q1", ["2025-Q3", "2023", "2024"])
 
 
+@on_set_1
 def test_quotes_fill_only_months_that_are_not_assessed():
     quarter, late = QUOTES.deal(1, delivery="2023-Q1"), QUOTES.deal(1, "16:31")
     day = lpg(
