@@ -24,14 +24,12 @@ def within(number: Fraction | Decimal, limits: Limits) -> bool:
     return (limits.min is None or number >= limits.min) and (limits.max is None or number <= limits.max)
 
 
-def size_fault(entry: Entry, series: Series) -> str | None:
-    if series.size is None:
+def _size_fault(entry: Entry, series: Series) -> str | None:
+    if series.size is None or (within(entry.volume, series.size) if entry.volume else entry.kind != "deal"):
         return None
     standard = describe_limits(series.size, series.volume_unit)
     if entry.volume is None:
-        return f"The deal states no volume; the size is {standard}." if entry.kind == "deal" else None
-    if within(entry.volume, series.size):
-        return None
+        return f"The deal states no volume; the size is {standard}."
     return f"{text(entry.volume)} {series.volume_unit} is outside the size, {standard}."
 
 
@@ -139,9 +137,11 @@ class Specification:
             return "The deal states no volume to weight it by."
         if weighted and least and entry.volume is not None and entry.volume < least:
             return f"{text(entry.volume)} {series.volume_unit} is under the minimum of {least:,f}."
-        if series.soft_size or (series.held_size and entry.volume and within(entry.volume, series.held_size)):
+        fault, wider = _size_fault(entry, series), series.held_size
+        if fault and (series.soft_size or (wider and entry.volume and within(entry.volume, wider))):
+            entry.odd_size = fault
             return None
-        return size_fault(entry, series)
+        return fault
 
     def _date_range(self, entry: Entry) -> str | None:
         delivery, least, most = (

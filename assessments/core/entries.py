@@ -43,6 +43,7 @@ class Entry:
     period: Period | None = None
     outright: Fraction | None = None
     review: bool = False  # valued on a price that is under review
+    odd_size: str = ""  # how its size is outside one that is only a guide
     outcome: str = "used"
     findings: list[Finding] = field(default_factory=list)
     working: list[Step] = field(default_factory=list)
@@ -67,8 +68,8 @@ class Entry:
 
     def unscreened(self) -> "Entry":
         """An eligible entry as it was before it met any other."""
-        known = self.time, self.company, self.kind, self.volume, _sides(self.submission)
-        return Entry(self.submission, *known, self.period, self.outright, self.review)
+        known = self.time, self.company, self.kind, self.volume, _sides(self.submission), self.period
+        return Entry(self.submission, *known, self.outright, self.review, self.odd_size)
 
     @property
     def level(self) -> Fraction:

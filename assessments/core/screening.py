@@ -9,7 +9,6 @@ from functools import partial
 from itertools import chain, product
 from statistics import median
 
-from assessments.core.eligibility import size_fault
 from assessments.core.entries import Entry, Groups, split
 from assessments.core.facts import Precedent, name_key
 from assessments.core.matching import in_conflict, terms_of
@@ -163,10 +162,10 @@ def _unusual(market: Market) -> Failures:
         if _marked(deal, "unusual"):
             yield deal, "It is marked as having unusual terms."
         for port in dict.fromkeys([report.submission.port for report in deal.reports]):
-            if is_odd_port(port, series):
+            if port and is_odd_port(port, series):
                 yield deal, f"{port} is not one of the series' ports."
-        if (series.soft_size or series.held_size) and (fault := size_fault(deal, series)):
-            yield deal, fault
+        if deal.odd_size:
+            yield deal, deal.odd_size
         for side in ("buyer", "seller") if seen is not None else ():
             name = next(filter(None, (getattr(report.submission, side) for report in deal.reports)), "")
             if name and name_key(name) not in (seen or ()):

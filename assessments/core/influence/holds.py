@@ -40,23 +40,32 @@ def _subjects(market: ScreenedMarket) -> dict[str, list[tuple[Subject, Trial, Li
             if (trial := market.trial(series, period)).value is None:
                 continue
             under_review = any(entry.outcome == "held" for entry in entries)
-            suspects = makers(market, series, trial)
-            if not under_review:
-                suspects |= underpinners(market, series, period, trial)
-            for group in sorted(suspects & undecided):
-                subject = Subject(market, series, period, group)
-                matters, limit = _beside_holds(subject, trial) if under_review else (True, None)
-                if matters:
-                    found.setdefault(group, []).append((subject, trial, limit))
+            entangled = set() if under_review else underpinners(market, series, period, trial)
+            for group in sorted((makers(market, series, trial) | entangled) & undecided):
+                subject, limit = Subject(market, series, period, group), None
+                if under_review or (group not in entangled and _leaves_no_trace(subject)):
+                    matters, limit = _by_the_rest(subject, trial)
+                    if not matters:
+                        continue
+                found.setdefault(group, []).append((subject, trial, limit))
     return found
 
 
-def _beside_holds(subject: Subject, trial: Trial) -> tuple[bool, Limit | None]:
-    """While a price waits for an editor, what is held stays out of the others' price.
+def _leaves_no_trace(subject: Subject) -> bool:
+    """Whether no order of the period would change its standing if the group's reports went."""
+    for entry in subject.market.periods[subject.period]:
+        if entry.doubts or (entry.see and subject.is_open(entry.see) and not subject.is_open(entry)):
+            return False
+    return True
 
-    Otherwise the honest deal that shows up an outlier would be held for keeping that outlier out. The test
-    runs again after each decision, so nothing escapes it. A group that makes the price alone gets no such
-    benefit: its reports may be why the others' are held.
+
+def _by_the_rest(subject: Subject, trial: Trial) -> tuple[bool, Limit | None]:
+    """Whether the group matters with the others' outcomes as they are; and its limit, if that is settled.
+
+    This is also the rule while a price waits for an editor. What is held then stays out of the others' price,
+    or the honest deal that shows up an outlier would be held for keeping it out. The test runs again after
+    each decision, so nothing escapes it. A group that makes the price alone gets no such benefit: its reports
+    may be why the others' are held.
     """
     own = {entry for entry in trial.used if all(map(subject.is_open, entry.reports))}
     others = subject.market.trial(subject.series, subject.period, own)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from operator import attrgetter
 
 from assessments.core.entries import Entry
 from assessments.core.methodology import Series
@@ -9,13 +10,15 @@ from assessments.core.methods.working import Working, levels, weighted_mean
 from assessments.core.numbers import text
 from assessments.core.results import Step
 
+_outright = attrgetter("outright")
+
 
 class Orders:
     """The best standing bid and offer."""
 
     def __init__(self, entries: Sequence[Entry]) -> None:
-        self.bid = max((e for e in entries if e.kind == "bid"), key=lambda e: e.level, default=None)
-        self.offer = min((e for e in entries if e.kind == "offer"), key=lambda e: e.level, default=None)
+        self.bid = max([e for e in entries if e.kind == "bid"], key=_outright, default=None)
+        self.offer = min([e for e in entries if e.kind == "offer"], key=_outright, default=None)
 
     @property
     def best(self) -> list[Entry]:

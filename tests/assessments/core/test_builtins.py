@@ -118,11 +118,11 @@ def test_every_series_gets_a_price_for_every_period(version):
                 series.code, (series.size and (series.size.min or series.size.max)) or 2000, day=day
             )
             level = {"premium" if series.differential_to else "price": 400, "at": str(series.clocks[0].time)}
-            # Otherwise a cargo would be far from its fallback.
-            level |= {"price": 0} if series.code == "spread-butane-propane-asia" else {}
             kinds = ("bid", "offer") if series.orders_only else ("deal",)
             level |= {"source": "Alder", "buyer": "Alder", "seller": "Birch"} if series.confirmed_by else {}
             dates = [days_forward(series.delivery_days, day)] if series.delivery_days else periods
+            # One source alone could not take a cargo so far from its fallback.
+            kinds *= 2 if series.fallbacks else 1
             given += [market.make(kind, delivery=period, **level) for kind in kinds for period in dates]
     for product in ("propane", "butane"):
         last_month = days(day - timedelta(20), day - timedelta(11))
