@@ -1,16 +1,12 @@
 """The record of what was done to each account, and word of it to those who should know."""
 
-from collections.abc import Callable
-
 from django.contrib.auth.models import User
 
 from accounts.models import AccountEvent, Agency, Role
+from accounts.notifications.services import notify
 from ledger.recording import current_act
 
 Kind = AccountEvent.Kind
-
-# The outbox adds itself here, since this package may not import it.
-NOTIFIERS: list[Callable[..., None]] = []
 
 
 def note(user: User, kind: Kind, detail: str = "", *, tell: bool = False) -> AccountEvent:
@@ -40,5 +36,4 @@ def _tell(addresses: list[str], event: AccountEvent) -> None:
         "If its owner did not expect this, the agency's compliance officer should look into it."
     )
     subject = f"Account {event.user}: {what.lower()}"
-    for notify in NOTIFIERS:
-        notify(addresses, key=f"account:{event.pk}", subject=subject, body=body, now=event.done_at)
+    notify(addresses, key=f"account:{event.pk}", subject=subject, body=body, now=event.done_at)

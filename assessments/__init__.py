@@ -1,1 +1,1 @@
-"""Market data, methodologies, runs and prices."""
+"""All that happens before publication."""

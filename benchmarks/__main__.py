@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.figures import CheckFailed, Figure, say, table
 from benchmarks.targets import NAMES
-from pricedesk.startup import set_up_django
+from pricedesk.operations.startup import set_up_django
 
 
 def options() -> argparse.Namespace:

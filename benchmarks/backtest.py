@@ -9,31 +9,33 @@ back-test never reads, are left out.
 
 from datetime import UTC, date, datetime, time, timedelta
 
-from pricedesk import startup
+from pricedesk.operations import startup
 
 CODE, FIRST, LAST = "intl-lpg", date(2025, 1, 1), date(2025, 12, 31)
 
 
 def fill() -> None:
+    from accounts.passwords import readable_secret
     from assessments.core.periods import Period
     from assessments.core.schedule import Schedule
     from assessments.core.values import ValueBook
     from assessments.intake.layout import Layout
     from assessments.intake.reader import read_bytes
-    from assessments.models import Price, Submission, Value
-    from assessments.services.calendars import closures_around
-    from assessments.services.imports import import_batches
-    from assessments.services.prices import record_prices
-    from assessments.services.rulebooks import desk_catalogue
-    from assessments.services.runs import run_day
+    from assessments.rulebooks.services.calendars import closures_around
+    from assessments.rulebooks.services.versions import desk_catalogue
+    from assessments.runs.models import Price
+    from assessments.runs.services.prices import record_prices
+    from assessments.runs.services.running import run_day
+    from assessments.submissions.models import Submission, Value
+    from assessments.submissions.services.imports import import_batches
     from ledger.recording import act
     from pricedesk.demo.references import entered_values, price_history
     from pricedesk.demo.trading import Trading, as_csv
-    from pricedesk.opening import new_password, open_desk, prepare_database
+    from pricedesk.operations.opening import open_desk, prepare_database
 
     prepare_database()
     now = datetime.combine(FIRST - timedelta(1), time(), UTC)
-    admin = open_desk(agency="Benchmark", admin="admin", password=new_password(), now=now, demo=True)
+    admin = open_desk(agency="Benchmark", admin="admin", password=readable_secret(), now=now, demo=True)
     catalogue, closures = desk_catalogue(), closures_around(FIRST, LAST)
     rules = catalogue.in_force(CODE, FIRST)
 

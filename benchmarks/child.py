@@ -4,7 +4,7 @@ import gc
 import pickle
 import sys
 
-from pricedesk.startup import set_up_django
+from pricedesk.operations.startup import set_up_django
 
 if __name__ == "__main__":
     gc.set_threshold(50_000, 20, 20)  # as the command line does

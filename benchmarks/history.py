@@ -7,18 +7,19 @@ from datetime import UTC, date, datetime, time, timedelta
 from django.db import connection, transaction
 from django.db.models import Max
 
+from accounts.passwords import readable_secret
 from benchmarks import staff
 from benchmarks.figures import say
 from benchmarks.office import keep_up
 from ledger.checkpoints import sign_checkpoint
-from pricedesk import schema
 from pricedesk.demo.agency import hire, send
 from pricedesk.demo.levels import MARKET
 from pricedesk.demo.office import open_office
 from pricedesk.demo.sources import vet_sources
-from pricedesk.opening import new_password, prepare_database
-from pricedesk.startup import has_desk
-from reports.models import Edition
+from pricedesk.operations import schema
+from pricedesk.operations.opening import prepare_database
+from pricedesk.operations.startup import has_desk
+from reports.editions.models import Edition
 
 is_behind = schema.is_behind
 
@@ -30,7 +31,7 @@ def open_agency(opening: date) -> None:
     prepare_database()
     if not has_desk():
         with transaction.atomic():
-            room = hire(new_password(), datetime.combine(opening - timedelta(1), time(9), UTC))
+            room = hire(readable_secret(), datetime.combine(opening - timedelta(1), time(9), UTC))
             group = MARKET["group"]
             send(
                 room, "parties.csv", ({"name": n, "group": group["name"]} for n in group["members"]), "admin"

@@ -3,8 +3,8 @@
 from datetime import date, datetime
 from time import perf_counter
 
-from assessments.services.runs import run_day
-from reports.services.publishing import publish_signed
+from assessments.runs.services.running import run_day
+from reports.editions.services.publishing import publish_signed
 
 
 def work_day(methodology: str, day: date, now: datetime) -> float:

@@ -3,12 +3,13 @@
 from datetime import date, timedelta
 
 from accounts.models import Agency
-from assessments.models import Price, Submission
-from assessments.services.rulebooks import desk_catalogue
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.runs.models import Price
+from assessments.sources.services.credibility import recompute
+from assessments.submissions.models import Submission
 from benchmarks.market import CODE
-from compliance.models import ExternalAudit, SpotCheck
-from compliance.services import annual_reviews
-from compliance.services.credibility import recompute
+from compliance.consultations.services import annual_reviews
+from compliance.registers.models import ExternalAudit, SpotCheck
 from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.office import ATTESTED, check_prices, enter, step
 

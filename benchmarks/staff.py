@@ -4,19 +4,19 @@ from datetime import UTC, date, datetime, time, timedelta
 
 from django.contrib.auth.models import User
 
-from assessments.models import Value
-from assessments.services.judgments import close_gaps
-from assessments.services.runs import run_day
+from assessments.judgments.services.rulings import close_gaps
+from assessments.runs.services.running import run_day
+from assessments.signoff.services.open_items import gaps_in
+from assessments.signoff.services.signing import sign_off
+from assessments.signoff.services.single_source import awaiting_analysis, record_analysis
+from assessments.submissions.models import Value
 from benchmarks import market
 from benchmarks.market import CODE
-from compliance.services.open_items import gaps_in
-from compliance.services.signoffs import sign_off
-from compliance.services.single_source import awaiting_analysis, record_analysis
 from pricedesk.demo.agency import send
 from pricedesk.demo.casework import settle_cases
 from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.references import entered_values, price_history
-from reports.services.publishing import publish_signed
+from reports.editions.services.publishing import publish_signed
 
 
 def closes(day: date) -> dict[str, datetime]:

@@ -18,7 +18,7 @@ ENTRIES = 1_000_000
 def pad() -> None:
     from django.db import connection
 
-    from assessments.models import Submission
+    from assessments.submissions.models import Submission
     from ledger import tree
     from ledger.database import execute, fetch, quote
     from ledger.guards import guards_down
@@ -51,9 +51,9 @@ def pad() -> None:
 def measure() -> None:
     from django.contrib.auth.models import User
 
-    from assessments.models import Submission
+    from assessments.submissions.models import Submission
+    from compliance.evidence.services.ledger_search import Search, lines_of, search
     from ledger import tree
-    from reports.services.ledger_search import Search, lines_of, search
 
     deal = Submission.objects.order_by("pk").first()
     day, people = deal.day, dict(User.objects.values_list("username", "pk"))
@@ -83,7 +83,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["PRICEDESK_HOME"] = str(shutil.copytree(sys.argv[1], Path(scratch) / "desk"))
         os.environ.pop("DATABASE_URL", None)
-        from pricedesk.startup import set_up_django
+        from pricedesk.operations.startup import set_up_django
 
         set_up_django()
         pad()

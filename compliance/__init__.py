@@ -1,1 +1,1 @@
-"""The checks between a run and its publication."""
+"""Correcting, consulting on and auditing what was published."""

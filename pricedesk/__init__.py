@@ -1,1 +1,1 @@
-"""Settings, routes, the command line and the demo."""
+"""Settings, routes, the command line, and what draws on every app."""

@@ -5,11 +5,10 @@ class PricedeskConfig(AppConfig):
     name = "pricedesk"
 
     def ready(self) -> None:
-        from pricedesk import (
-            celery,  # noqa: F401  (sets the broker before any task is sent)
-            deploy_checks,  # noqa: F401
-        )
-        from pricedesk.logs import log_threads_faults
-        from pricedesk.monitoring import heartbeats, task_log  # noqa: F401  (they connect to Celery's signals)
+        # Importing these sets the broker, registers checks, and connects to Celery's signals.
+        from assessments.common.logs import log_threads_faults
+        from pricedesk import celery  # noqa: F401
+        from pricedesk.operations import deploy_checks  # noqa: F401
+        from pricedesk.operations.monitoring import heartbeats, task_log  # noqa: F401
 
         log_threads_faults()

@@ -37,14 +37,26 @@ app = Celery("pricedesk")
 sys.path[:] = _path
 
 app.config_from_object("django.conf:settings", namespace="CELERY")
-app.autodiscover_tasks()
+app.autodiscover_tasks(
+    [
+        "accounts",
+        "assessments.runs",
+        "accounts.notifications",
+        "assessments.cases",
+        "assessments.sources",
+        "reports.editions",
+        "compliance.consultations",
+        "compliance.surveillance",
+        "compliance.audits",
+    ]
+)
 # Otherwise a task sent from another thread would go to Celery's default broker, and be lost.
 app.set_default()
 
 
 @signals.celeryd_init.connect
 def _check_worker(**_: Any) -> None:
-    from pricedesk import startup
+    from pricedesk.operations import startup
 
     with _refusing(), startup.desk_errors():
         _require_broker()

@@ -74,7 +74,7 @@ def _run(name: str, command: Command, arguments: list[str]) -> int:
     if name == "demo":
         os.environ["PRICEDESK_HOME"] = str(demo_home())
     if command.needs != "files":
-        from pricedesk import startup
+        from pricedesk.operations import startup
 
         startup.set_up_django()
     parser, run = load_command(name)
@@ -89,7 +89,7 @@ def _run(name: str, command: Command, arguments: list[str]) -> int:
 
 def load_command(name: str) -> tuple[argparse.ArgumentParser, Callable[[argparse.Namespace], int | None]]:
     module, _, prefix = COMMANDS[name].code.partition(":")
-    found = import_module(f"pricedesk.commands.{module}")
+    found = import_module(module)
     parser = argparse.ArgumentParser(prog=f"pricedesk {name}", description=COMMANDS[name].help)
     getattr(found, f"{prefix}_options" if prefix else "options")(parser)
     return parser, getattr(found, prefix or "run")

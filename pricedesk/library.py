@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
 
+from assessments.calc.services import catalogue_for, facts_in, publication_days
 from assessments.core.assess import assess
 from assessments.core.errors import InputError
 from assessments.core.facts import Decision, Facts, Judgment, Membership, Submission, Value
@@ -13,11 +14,10 @@ from assessments.core.results import ENGINE_VERSION, Assessment, Finding, Outcom
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_paths
 from assessments.methodologies.loading import load_methodology
+from compliance.evidence.packs.checking import check_pack
 from ledger.errors import NoteError
 from ledger.keyring import Keyring
 from ledger.merkle import proves_consistency, proves_inclusion
-from pricedesk.calculation import catalogue_for, facts_in, publication_days
-from reports.packs.checking import check_pack
 
 __all__ = [
     "ENGINE_VERSION",

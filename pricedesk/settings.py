@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
+from assessments.common.logs import log_settings
 from pricedesk.home import desk_home, secret_key
-from pricedesk.logs import log_settings
 from pricedesk.mail import mail_settings
 
 
@@ -64,7 +64,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "pricedesk.monitoring.request_log.RequestLogMiddleware",
+    "pricedesk.operations.monitoring.request_log.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "accounts.headers.HeadersMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -91,8 +91,17 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "pricedesk.desk.navigation.frame",
-            ]
+                "pricedesk.front.navigation.frame",
+            ],
+            "libraries": {
+                "alerts": "compliance.surveillance.templatetags",
+                "changes": "assessments.history.templatetags",
+                "charts": "assessments.common.templatetags.charts",
+                "corrections": "compliance.corrections.templatetags",
+                "figures": "assessments.common.templatetags.figures",
+                "links": "assessments.common.templatetags.links",
+                "stand_ins": "assessments.common.templatetags.stand_ins",
+            },
         },
     }
 ]

@@ -1,26 +1,39 @@
 from django.urls import include, path, register_converter
 
 from pricedesk.converters import DayConverter
-from pricedesk.monitoring import views
+from pricedesk.operations.monitoring import views
 
 register_converter(DayConverter, "day")
 
+FEATURES = (
+    "pricedesk.api",
+    "pricedesk.front",
+    "pricedesk.users",
+    "compliance.evidence",
+    "compliance.audits",
+    "compliance.surveillance",
+    "compliance.registers",
+    "compliance.methodologies",
+    "compliance.consultations",
+    "compliance.corrections",
+    "reports.feeds",
+    "reports.editions",
+    "reports.notices",
+    "assessments.board",
+    "assessments.signoff",
+    "assessments.curves",
+    "assessments.cases",
+    "assessments.judgments",
+    "assessments.history",
+    "assessments.submissions",
+    "assessments.sources",
+    "accounts",
+)
 
-handler500 = "pricedesk.failures.server_error"
+handler500 = "pricedesk.operations.failures.server_error"
 
 urlpatterns = [
     path("healthz", views.health, name="health"),
     path("metrics", views.metrics, name="metrics"),
-    *(
-        path("", include(f"{app}.urls"))
-        for app in (
-            "pricedesk.desk",
-            "pricedesk.users",
-            "pricedesk.api",
-            "reports",
-            "compliance",
-            "assessments",
-            "accounts",
-        )
-    ),
+    *(path("", include(f"{feature}.urls")) for feature in FEATURES),
 ]

@@ -1,1 +1,1 @@
-"""What subscribers receive."""
+"""Publishing, and what subscribers receive."""

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.pricedesk.api.caller import api  # noqa: F401
 from tests.stored.fixtures import stored_desk, stored_home, stored_migrated, stored_release  # noqa: F401
 
 ROOT = Path(__file__).parent.parent

@@ -8,22 +8,22 @@ from textwrap import dedent
 from django.contrib.auth.models import User
 
 from accounts.models import Role
+from accounts.notifications.services import retire
 from accounts.services import add_user, open_agency
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
+from assessments.judgments.services.rulings import close_gaps
 from assessments.methodologies.loading import load_methodology
-from assessments.models import Submission
-from assessments.services.imports import import_batches
-from assessments.services.judgments import close_gaps
-from assessments.services.parties import link_contributor
-from assessments.services.rulebooks import adopt, desk_catalogue
-from assessments.services.runs import run_day
-from compliance.services.open_items import gaps_in, open_items
-from compliance.services.outbox import retire
-from compliance.services.signoffs import sign_off
-from compliance.services.single_source import awaiting_analysis, record_analysis
-from compliance.services.supervisors import approve_nomination, nominate
-from reports.services.publishing import publish
+from assessments.rulebooks.services.versions import adopt, desk_catalogue
+from assessments.runs.services.running import run_day
+from assessments.signoff.services.open_items import gaps_in, open_items
+from assessments.signoff.services.signing import sign_off
+from assessments.signoff.services.single_source import awaiting_analysis, record_analysis
+from assessments.signoff.services.supervisors import approve_nomination, nominate
+from assessments.sources.services.parties import link_contributor
+from assessments.submissions.models import Submission
+from assessments.submissions.services.imports import import_batches
+from reports.editions.services.publishing import publish
 
 DAY = date(2019, 7, 1)
 PASSWORD = "a long test password"

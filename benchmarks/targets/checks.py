@@ -70,7 +70,7 @@ def _flat(bench: Bench, month: Desk, years: Desk) -> Iterator[Figure]:
 
 
 def replay_seconds(first: date, last: date) -> float:
-    from assessments.services.replay import replay
+    from assessments.runs.services.replay import replay
 
     began, found = time.perf_counter(), replay(first, last)
     check(found.prices and not found.faults, f"Replay found {found.faults[:3] or 'no prices'}.")
@@ -78,8 +78,8 @@ def replay_seconds(first: date, last: date) -> float:
 
 
 def audit_seconds(first: date, last: date) -> float:
-    from reports.controls.registry import CONTROLS, WHOLE_RECORD
-    from reports.controls.running import run_controls
+    from compliance.audits.controls.registry import CONTROLS, WHOLE_RECORD
+    from compliance.audits.controls.running import run_controls
 
     dated = [control for control in CONTROLS if control.id not in WHOLE_RECORD]
     began, found = time.perf_counter(), run_controls(first, last, datetime.now(UTC), dated)

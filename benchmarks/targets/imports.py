@@ -14,16 +14,16 @@ from django.db import connection, models, transaction
 from django.utils import timezone
 from simple_history.utils import bulk_create_with_history
 
+from assessments.common.changes import in_batches
 from assessments.core.facts import name_key
 from assessments.intake.batch import Batch
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_paths
-from assessments.models import Party, Submission
-from assessments.models.data import columns_of
-from assessments.services.changes import in_batches
-from assessments.services.imports import import_batches
-from assessments.services.parties import by_name
-from assessments.services.rulebooks import desk_catalogue
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.sources.models.parties import Party
+from assessments.sources.services.parties import by_name
+from assessments.submissions.models import Submission, columns_of
+from assessments.submissions.services.imports import import_batches
 from benchmarks import market
 from benchmarks.bench import Bench
 from benchmarks.figures import Figure, check, side_by_side

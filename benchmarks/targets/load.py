@@ -22,8 +22,9 @@ from django.utils import timezone
 
 from accounts.services import add_user
 from accounts.tokens import issue_token
-from assessments.models import Run, Submission
-from assessments.services.parties import link_contributor
+from assessments.runs.models import Run
+from assessments.sources.services.parties import link_contributor
+from assessments.submissions.models import Submission
 from benchmarks import market, staff
 from benchmarks.bench import Bench
 from benchmarks.figures import Figure, check, say

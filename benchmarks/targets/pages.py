@@ -17,7 +17,8 @@ from django.contrib.auth.models import User
 from django.db.models import Model
 from django.test import Client
 
-from assessments.models import Price, Submission
+from assessments.runs.models import Price
+from assessments.submissions.models import Submission
 from benchmarks import staff
 from benchmarks.bench import Bench
 from benchmarks.figures import Figure, check, side_by_side

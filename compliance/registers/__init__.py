@@ -1,1 +1,1 @@
-"""The registers. Each is declared as a `Register`, from which its service, pages and API all follow."""
+"""The registers. Each is declared as a `Register`, from which its service, pages and API follow."""

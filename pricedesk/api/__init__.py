@@ -1,1 +1,1 @@
-"""The REST API: the same rights and services as the pages."""
+"""The API's routes and schema. Each feature declares its own endpoints."""

@@ -10,7 +10,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
 from accounts.access import public, unguarded
-from pricedesk.api.errors import NOT_FOUND, error_body
+from assessments.common.api.errors import NOT_FOUND, error_body
 
 
 def generate() -> dict[str, Any]:

@@ -14,16 +14,16 @@ from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
 from assessments.methodologies import builtin_versions
 from assessments.methodologies.calendars import closures_for
-from assessments.models import Value
-from assessments.services.calendars import closures_around
-from assessments.services.imports import import_batches
-from assessments.services.parties import link_contributor
-from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import run_day
-from assessments.services.unpublished_days import is_publication_day
-from compliance.services.credibility import recompute
-from compliance.services.day_closures import close_day
-from compliance.services.supervisors import approve_nomination, nominate
+from assessments.rulebooks.services.calendars import closures_around
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.runs.services.running import run_day
+from assessments.runs.services.unpublished_days import is_publication_day
+from assessments.signoff.services.day_closures import close_day
+from assessments.signoff.services.supervisors import approve_nomination, nominate
+from assessments.sources.services.credibility import recompute
+from assessments.sources.services.parties import link_contributor
+from assessments.submissions.models import Value
+from assessments.submissions.services.imports import import_batches
 from ledger.checkpoints import sign_checkpoint
 from pricedesk.demo.alerts import StagedTrading, survey
 from pricedesk.demo.casework import start_cases
@@ -35,11 +35,12 @@ from pricedesk.demo.levels import MARKET
 from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.office import open_office, work_office
 from pricedesk.demo.references import entered_values, price_history
+from pricedesk.demo.settling import settle
 from pricedesk.demo.settling_in import settle_in
 from pricedesk.demo.sources import review_sources, vet_sources
 from pricedesk.demo.trading import PUSH, TRADERS, Row, Trading, as_csv
-from pricedesk.opening import open_desk
-from reports.services.publishing import publish_due
+from pricedesk.operations.opening import open_desk
+from reports.editions.services.publishing import publish_due
 
 # Some acts take two editors, or two directors.
 LOGINS = {role.value: role.value for role in Role} | {"supervisor": "editor", "chair": "director"}
@@ -191,7 +192,7 @@ def _trade(room: Newsroom, day: date, *, opening: bool, left: int, pushed: bool)
             continue
         waiting.setdefault(code, []).append(region)
         if left < 2 or len(waiting[code]) == sum(other == index for other, _ in closes):
-            room.settle(code, day, waiting.pop(code))
+            settle(room, code, day, waiting.pop(code))
             publish_due(now=room.now)
 
 

@@ -5,13 +5,13 @@ from collections.abc import Collection
 from datetime import date
 
 from assessments.core.methodology import Series
-from assessments.models import Run
-from assessments.services.days import latest_day
-from compliance.models import Alert
-from compliance.surveillance.alerts import add_note, close_alert
-from compliance.surveillance.index import index_day
-from compliance.surveillance.scans import request_scan, run_scan
-from compliance.surveillance.settings import set_thresholds
+from assessments.runs.models import Run
+from assessments.runs.services.days import latest_day
+from compliance.surveillance.models import Alert
+from compliance.surveillance.services.alerts import add_note, close_alert
+from compliance.surveillance.services.index import index_day
+from compliance.surveillance.services.scans import request_scan, run_scan
+from compliance.surveillance.services.settings import set_thresholds
 from pricedesk.demo.levels import half_spread, level
 from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.trading import BROKERS, TRADERS, Row, Trading

@@ -1,22 +1,20 @@
 """The demo's staff at work on held deals and orders."""
 
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from assessments.models import Contact, State
-from compliance.models import Case, Query
-from compliance.models.cases import SECONDARY_TESTS, Finding
-from compliance.services.case_decisions import decide_case, review_case
-from compliance.services.cases import mark_major
-from compliance.services.queries import answer, ask
+from assessments.cases.models import SECONDARY_TESTS, Case, Finding, Query
+from assessments.cases.services.deciding import decide_case, review_case
+from assessments.cases.services.queries import answer, ask
+from assessments.cases.services.raising import mark_major
+from assessments.common.models import State
+from assessments.sources.models.parties import Contact
 from pricedesk.demo.levels import MARKET
+from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.trading import PUSH
 
-if TYPE_CHECKING:
-    from pricedesk.demo.newsroom import Newsroom
 
-
-def settle_cases(room: "Newsroom", methodology: str, day: date, region: str) -> None:
+def settle_cases(room: Newsroom, methodology: str, day: date, region: str) -> None:
     cases = Case.objects.active().filter(methodology=methodology, day=day, region=region).with_deal()
     while case := cases.order_by("pk").first():
         script = _script(case)
@@ -29,7 +27,7 @@ def settle_cases(room: "Newsroom", methodology: str, day: date, region: str) -> 
             review_case(case, approve=True, **room.by("director" if case.major else "supervisor"))
 
 
-def start_cases(room: "Newsroom", methodology: str, day: date, region: str) -> None:
+def start_cases(room: Newsroom, methodology: str, day: date, region: str) -> None:
     """Take each as far as its script's steps, which leave every report held."""
     cases = Case.objects.active().filter(methodology=methodology, day=day, region=region).with_deal()
     for case in cases.order_by("pk"):
@@ -65,7 +63,7 @@ def _script(case: Case) -> dict[str, Any]:
     return MARKET["casework"]
 
 
-def _decide(room: "Newsroom", case: Case, script: dict[str, Any]) -> str:
+def _decide(room: Newsroom, case: Case, script: dict[str, Any]) -> str:
     tests = dict.fromkeys(SECONDARY_TESTS, (str(Finding.CLEAR), ""))
     if concern := script.get("concern"):
         tests[concern] = (Finding.CONCERN, script["answer"])

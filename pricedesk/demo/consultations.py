@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from accounts.rights import system_user
-from assessments.backtesting.running import published_span
 from assessments.core.periods import Period
 from assessments.methodologies.impact import redated
-from assessments.services.rulebooks import latest_version, methodology_of
-from compliance.models import Consultation, Stage
-from compliance.services import annual_reviews, backtests, comments, consultations
+from assessments.rulebooks.services.versions import latest_version, methodology_of
+from compliance.backtests.running import published_span
+from compliance.consultations.models.consultations import Consultation, Stage
+from compliance.consultations.services import annual_reviews, backtests, comments
+from compliance.consultations.services import drafting as consultations
+from compliance.consultations.services.announcing import advance, announce, publish_decision
 from pricedesk.demo.newsroom import Newsroom
-from reports.services.consultations import advance, announce, publish_decision
 
 _STORIES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _DAYS_OPEN = 15

@@ -6,22 +6,22 @@ from accounts.errors import Refused
 from assessments.core.dependencies import graph_of, upstream
 from assessments.core.numbers import text
 from assessments.core.results import Price
-from assessments.models import Price as PublishedPrice
-from assessments.models import Submission
-from assessments.services.days import Day
-from assessments.services.fixes import Figure, MistypedField
-from assessments.services.revisions import impact_of
-from assessments.services.rulebooks import desk_catalogue
-from compliance.models.corrections import NEW_INFORMATION
-from compliance.services.corrections import (
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.runs.models import Price as PublishedPrice
+from assessments.runs.services.days import Day
+from assessments.submissions.models import Submission
+from compliance.corrections.models import NEW_INFORMATION
+from compliance.corrections.services.publishing import publish_correction
+from compliance.corrections.services.requests import (
     approve_correction,
     impact_now,
     published_price,
     request_correction,
 )
 from pricedesk.demo.newsroom import Newsroom
-from reports.models import Edition
-from reports.services.corrections import publish_correction
+from reports.editions.models import Edition
+from reports.revisions.services.fixes import Figure, MistypedField
+from reports.revisions.services.reassessing import impact_of
 
 
 def correct_prices(room: Newsroom) -> None:

@@ -5,23 +5,23 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
 
+from assessments.common.due_days import is_published
 from assessments.core.curves.checks import CONFIRMABLE
 from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
-from assessments.models import Price
-from assessments.services.calendars import closures_around
-from assessments.services.curves import Seen, confirm_points, review_revisions, revise_points
-from assessments.services.days import Day
-from assessments.services.judgments import close_gaps
-from assessments.services.queue import is_published
-from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import run_day
-from compliance.services.open_items import gaps_in
-from compliance.services.signoffs import sign_off
+from assessments.curves.services.review import Seen, confirm_points, review_revisions, revise_points
+from assessments.judgments.services.rulings import close_gaps
+from assessments.rulebooks.services.calendars import closures_around
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.runs.models import Price
+from assessments.runs.services.days import Day
+from assessments.runs.services.running import run_day
+from assessments.signoff.services.open_items import gaps_in
+from assessments.signoff.services.signing import sign_off
 from pricedesk.demo import curve_market as market
 from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.trading import Row
-from reports.services.publishing import publish_signed
+from reports.editions.services.publishing import publish_signed
 
 Send = Callable[[Newsroom, str, Iterable[Row], str], None]
 

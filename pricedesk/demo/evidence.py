@@ -4,9 +4,10 @@ from io import BytesIO
 
 from django.db.models import Count
 
+from compliance.evidence.models import EvidencePack
+from compliance.evidence.services.packs import export_pack
 from pricedesk.demo.newsroom import Newsroom
-from reports.models import Edition, EvidencePack
-from reports.services.packs import export_pack
+from reports.editions.models import Edition
 
 
 def export_evidence(room: Newsroom) -> None:

@@ -4,14 +4,15 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from assessments.models import Price, Submission
-from assessments.services.rulebooks import desk_catalogue
-from compliance.models import AuditFinding
-from compliance.registers import entries
-from compliance.registers.catalogue import REGISTERS
-from compliance.registers.kinds import Upload
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.runs.models import Price
+from assessments.submissions.models import Submission
+from compliance.audits.models import AuditFinding
+from compliance.audits.services.requests import audit_now
+from compliance.registers.services import entries
+from compliance.registers.services.catalogue import REGISTERS
+from compliance.registers.services.kinds import Upload
 from pricedesk.demo.newsroom import Newsroom
-from reports.services.audits import audit_now
 
 _DEPUTIES = {"reporter": "editor", "editor": "supervisor", "supervisor": "editor"}
 # The chair has not attested, which leaves something on their first page.

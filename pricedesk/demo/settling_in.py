@@ -6,13 +6,13 @@ from accounts.tokens import issue_token
 from assessments.core.periods import Period
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
-from assessments.services.imports import import_batches
-from assessments.services.rulebooks import desk_catalogue
-from compliance.services.policy import current_policy, set_policy
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.sources.services.policy import current_policy, set_policy
+from assessments.submissions.services.imports import import_batches
+from compliance.consultations.services.advance_notices import GRACE, give_advance_notices
 from pricedesk.demo.levels import level, on_tick
 from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.trading import BROKERS
-from reports.services.advance_notices import GRACE, give_advance_notices
 
 
 def settle_in(room: Newsroom) -> None:

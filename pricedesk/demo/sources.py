@@ -2,10 +2,10 @@
 
 from datetime import date, timedelta
 
-from assessments.models import Contact, Party
-from assessments.services.parties import by_name
-from compliance.services import sources
-from compliance.services.suspensions import request_suspension
+from assessments.sources.models.parties import Contact, Party
+from assessments.sources.services import contacts as sources
+from assessments.sources.services.parties import by_name
+from assessments.sources.services.suspensions import request_suspension
 from ledger.recording import act
 from pricedesk.demo.levels import MARKET
 from pricedesk.demo.newsroom import Newsroom

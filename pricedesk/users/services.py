@@ -15,11 +15,12 @@ from accounts.models import AccountEvent, Grant, Role
 from accounts.rights import SYSTEM, Scope, require_keeper
 from accounts.services import add_user, set_email, set_role
 from accounts.texts import clean_text
+from assessments.access.services.visibility import source_of
 from assessments.core.errors import suggest
 from assessments.core.facts import name_key
-from assessments.models import Contact
-from assessments.services.parties import link_contributor, source_of
-from assessments.services.rulebooks import desk_versions, methodology_of, scope_of
+from assessments.rulebooks.services.versions import desk_versions, methodology_of, scope_of
+from assessments.sources.models.parties import Contact
+from assessments.sources.services.parties import link_contributor
 from ledger.recording import act
 
 # Each role, and the markets to which it is limited: none for all.

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from reports.pdf import formats, scales, style, text
+from assessments.common import scales
+from reports.pdf import formats, style, text
 from reports.pdf.layout import Strip
 from reports.pdf.marks import Group, Mark, Stroke, Text, ending_at, rule
 from reports.pdf.values import Chart, Line

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from assessments.common.statements import Article, Rationale
 from reports.pdf import formats, prose, style, tables
 from reports.pdf.layout import Strip
 from reports.pdf.prices import JUDGMENT
 from reports.pdf.tables import Column, Row
-from reports.pdf.values import Article, Deal, Exclusion, NotAssessed, Rationale
+from reports.pdf.values import Deal, Exclusion, NotAssessed
 
 # From this many periods on, a series is named once above its rows.
 _GROUPED = 3

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
+from assessments.common.statements import Article
 from reports.pdf import charts, formats, prices, prose, style, text
 from reports.pdf.layout import Strip, beside, height, stacked
 from reports.pdf.marks import Box, Mark, Text, ending_at
 from reports.pdf.style import BOTTOM, FIRST_TOP, GUTTER, TALLEST, WIDTH
-from reports.pdf.values import Article, Chart, DailyReport, PriceRow
+from reports.pdf.values import Chart, DailyReport, PriceRow
 
 T = TypeVar("T")
 

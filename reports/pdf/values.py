@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
+from assessments.common.statements import Article, Rationale
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PriceRow:
@@ -74,24 +76,6 @@ class Deal:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Rationale:
-    """`low` and `high` are the range of the deals; `summary` is a short sentence on what set the price."""
-
-    name: str
-    summary: str
-    period: str = ""
-    deals: int = 0
-    volume: Decimal | None = None
-    volume_unit: str = ""
-    low: Decimal | None = None
-    high: Decimal | None = None
-    bids: int = 0
-    offers: int = 0
-    indications: int = 0
-    judgment: str = ""
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
 class Exclusion:
     """`unit` is the price's; `basis` says what a floating price is a differential to."""
 
@@ -111,14 +95,6 @@ class NotAssessed:
     name: str
     reason: str
     period: str = ""
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Article:
-    """A piece of commentary, a notice, or the promise that no one source can push a price."""
-
-    heading: str
-    paragraphs: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -18,7 +18,7 @@ PRODUCTION = """
 import sys, django
 from django.conf import settings
 from django.core.management import call_command
-import pricedesk.wsgi, pricedesk.commands.importing, pricedesk.commands.record
+import pricedesk.wsgi, assessments.submissions.commands, compliance.evidence.commands.record
 print([name for name in ("rest_framework", "drf_spectacular", "django_filters") if name in sys.modules])
 print(settings.SECRET_KEY)
 call_command("check", deploy=True, fail_level="WARNING")

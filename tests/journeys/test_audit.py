@@ -3,7 +3,7 @@ import zipfile
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from reports.services.audits import run_waiting
+from compliance.audits.services.requests import run_waiting
 from tests.desk import DAY
 
 

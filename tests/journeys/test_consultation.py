@@ -4,8 +4,8 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from compliance.services.backtests import run_waiting
-from reports.tasks import advance_consultations
+from compliance.consultations.services.backtests import run_waiting
+from compliance.consultations.tasks import advance_consultations
 from tests.reports.pdf.reading import words
 
 

@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
-from assessments.services.replay import replay
+from assessments.runs.services.replay import replay
+from tests.compliance.corrections.support import NEXT, publish_days
 from tests.desk import DAY
-from tests.reports.corrections.support import NEXT, publish_days
 from tests.reports.pdf.reading import words
 
 

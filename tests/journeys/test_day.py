@@ -1,7 +1,7 @@
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from assessments.services.replay import replay
+from assessments.runs.services.replay import replay
 from tests.reports.pdf.reading import words
 
 # Only Cedar has traded the cargo, so the price rests on it once Alder's deal is out.

@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from accounts.tokens import issue_token
 from assessments.methodologies import builtin_catalogue
-from assessments.models import Submission
-from assessments.services.rulebooks import adopt
+from assessments.rulebooks.services.versions import adopt
+from assessments.submissions.models import Submission
 from tests.desk import DAY
 from tests.pricedesk.test_docs import blocks
 

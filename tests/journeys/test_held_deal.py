@@ -1,5 +1,5 @@
-from compliance.models import Case
-from compliance.services.cases import raise_case
+from assessments.cases.models import Case
+from assessments.cases.services.raising import raise_case
 
 
 def test_one_click_clears_the_unmarked_tests_but_not_an_explanation_that_was_never_given(desk, browse):

@@ -3,17 +3,16 @@
 from datetime import timedelta
 from decimal import Decimal
 
-from assessments.models import Party
-from assessments.services.judgments import propose_judgment, review_judgment
-from assessments.services.submissions import withdraw
-from compliance.models import Case
-from compliance.models.cases import SECONDARY_TESTS
-from compliance.services import sources
-from compliance.services.case_decisions import decide_case, review_case
-from compliance.services.commentary import write_commentary
-from compliance.services.credibility import recompute
-from compliance.services.queries import ask
-from compliance.services.suspensions import request_suspension
+from assessments.cases.models import SECONDARY_TESTS, Case
+from assessments.cases.services.deciding import decide_case, review_case
+from assessments.cases.services.queries import ask
+from assessments.judgments.services.rulings import propose_judgment, review_judgment
+from assessments.signoff.services.commentary import write_commentary
+from assessments.sources.models.parties import Party
+from assessments.sources.services import contacts as sources
+from assessments.sources.services.credibility import recompute
+from assessments.sources.services.suspensions import request_suspension
+from assessments.submissions.services.recording import withdraw
 from tests.desk import DAY
 
 _HEADER = "ref,time,source,market,kind,price,volume,start,end,buyer,seller\n"

@@ -3,23 +3,25 @@
 from datetime import date, time, timedelta
 from decimal import Decimal
 
+from accounts.notifications.services import send_due
 from accounts.rights import system_user
-from assessments.models import Party
-from assessments.services.judgments import propose_judgment, review_judgment
-from compliance.models import Case
-from compliance.models.cases import SECONDARY_TESTS
-from compliance.registers import entries
-from compliance.registers.complaints import COMPLAINTS
-from compliance.services import comments, consultations, queries, sources
-from compliance.services.case_decisions import decide_case, review_case
-from compliance.services.commentary import write_commentary
-from compliance.services.corrections import drop_correction
-from compliance.services.outbox import send_due
-from compliance.services.single_source import awaiting_analysis, record_analysis
-from compliance.services.suspensions import request_suspension
+from assessments.cases.models import SECONDARY_TESTS, Case
+from assessments.cases.services import queries
+from assessments.cases.services.deciding import decide_case, review_case
+from assessments.judgments.services.rulings import propose_judgment, review_judgment
+from assessments.signoff.services.commentary import write_commentary
+from assessments.signoff.services.single_source import awaiting_analysis, record_analysis
+from assessments.sources.models.parties import Party
+from assessments.sources.services import contacts as sources
+from assessments.sources.services.suspensions import request_suspension
+from compliance.consultations.services import comments
+from compliance.consultations.services import drafting as consultations
+from compliance.corrections.services.requests import drop_correction
+from compliance.registers.services import entries
+from compliance.registers.services.complaints import COMPLAINTS
+from tests.compliance.consultations import support as proposals
+from tests.compliance.corrections import support as corrections
 from tests.desk import DAY
-from tests.reports.consultations import support as proposals
-from tests.reports.corrections import support as corrections
 
 # Every marker begins with this, and goes on to say what it stands for.
 MARK = "zqx"

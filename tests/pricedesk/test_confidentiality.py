@@ -14,14 +14,14 @@ from django.urls import path
 from django.utils import timezone
 
 from accounts.access import allow, public
-from assessments.models import Submission
-from compliance.models import Notice
+from assessments.common.files import stream
+from assessments.common.sheets import Sheet, as_xlsx
+from assessments.submissions.models import Submission
 from ledger.models import Checkpoint, Entry
 from pricedesk import urls
+from reports.notices.models import Notice
 from reports.pdf.document import render_document
 from reports.pdf.values import Document, Paragraph
-from reports.services.sheets import Sheet, as_xlsx
-from reports.views.files import stream
 from tests.desk import DAY
 from tests.pricedesk import planted as plants
 from tests.pricedesk.crawling import Crawl, readable

@@ -7,11 +7,12 @@ import pytest
 from django.db import connection
 
 from accounts.services import add_user
-from assessments.models import Price, Submission
-from assessments.services import sweeps
-from compliance.services.credibility import recompute
+from assessments.runs.models import Price
+from assessments.runs.services import sweeps
+from assessments.sources.services.credibility import recompute
+from assessments.submissions.models import Submission
 from ledger.recording import act
-from reports.services.publishing import publish_due
+from reports.editions.services.publishing import publish_due
 from tests.desk import DAY
 
 HEADER = "ref,time,source,market,kind,price"

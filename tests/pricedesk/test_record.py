@@ -5,10 +5,11 @@ from datetime import UTC, datetime
 import pytest
 from django.db import DatabaseError, transaction
 
+from assessments.cases.models import Case, Flag
 from assessments.core.screening import GROUNDS
-from assessments.models import Flag, Price
-from assessments.services.replay import replay
-from compliance.models import Alert, Case
+from assessments.runs.models import Price
+from assessments.runs.services.replay import replay
+from compliance.surveillance.models import Alert
 from ledger.database import execute, quote
 from ledger.models import recorded_models
 from pricedesk.demo.agency import build_demo

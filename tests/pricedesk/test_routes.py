@@ -92,7 +92,7 @@ def test_each_role_gets_into_just_what_the_table_says(desk, rf, routes, monkeypa
     users = {"signed-out": AnonymousUser()} | {role: desk.users[role] for role in Role.values}
     rights = {user: Rights(user) for user in users.values()}
     # Read once for each person, rather than thousands of times.
-    monkeypatch.setattr("pricedesk.api.door.Rights", rights.get)
+    monkeypatch.setattr("assessments.common.api.authentication.Rights", rights.get)
     wrong = []
     for route, address, view in (each for each in routes if each[0] in TABLE):
         for method in METHODS:

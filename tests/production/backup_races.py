@@ -8,11 +8,11 @@ from django.contrib.auth.models import User
 from django.db import connection
 from django.utils import timezone
 
-from compliance.services.signing_keys import rotate_key
+from compliance.evidence.services.signing_keys import rotate_key
 from ledger.files import place_copy, store_file
 from ledger.recording import act
-from pricedesk.backups import taking, target
 from pricedesk.cli import main
+from pricedesk.operations.backups import taking, target
 
 
 def _change_key_and_copy(words):

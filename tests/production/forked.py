@@ -201,7 +201,7 @@ class ForkedDesk(LiveDesk):
     def sweep(self):
         """What beat has a worker do every minute."""
         self.age_drafts()
-        self.stage("checkpoint", module="reports.tasks")
+        self.stage("checkpoint", module="reports.editions.tasks")
         assert self.untidy() == []
 
 

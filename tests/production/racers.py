@@ -9,13 +9,14 @@ from pathlib import Path
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from assessments.models import Submission
-from assessments.services.submissions import amend, record_submissions
-from compliance.services import backtests, consultations
-from compliance.surveillance import scans
+from assessments.submissions.models import Submission
+from assessments.submissions.services.recording import amend, record_submissions
+from compliance.consultations.services import backtests
+from compliance.consultations.services import drafting as consultations
+from compliance.surveillance.services import scans
 from ledger.checkpoints import sign_checkpoint
 from ledger.recording import act
-from reports.models import Edition
+from reports.editions.models import Edition
 
 
 class ChangedItsMind(Exception):

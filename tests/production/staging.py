@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from accounts.tokens import issue_token
 from assessments.methodologies.loading import load_methodology
-from pricedesk.opening import prepare_database
+from pricedesk.operations.opening import prepare_database
 from tests.desk import Desk
 
 METHODOLOGY = Path(__file__).parent / "everyday.toml"

@@ -54,7 +54,7 @@ def test_a_desk_moves_between_databases_unchanged_and_goes_on_working(agency, em
 def test_postgresql_gets_the_indexes_and_constraints_of_a_new_desk_even_after_a_migrate(agency, empty):
     new, restored = empty("postgres"), empty("postgres")
     new.command("init")
-    restored.stage("migrate", module="pricedesk.schema")
+    restored.stage("migrate", module="pricedesk.operations.schema")
     restored.command("restore", agency.backup)
     for catalogue in (
         "SELECT indexdef FROM pg_indexes WHERE schemaname = 'public'",

@@ -43,7 +43,7 @@ class Assessment:
         self.rows = (f"assessments_run WHERE {today}", "assessments_flag", "compliance_case")
         self.rows += (f"assessments_daystate WHERE {today} AND due_since IS NULL",)
         desk.trade()
-        desk.stage("watch_timestamps", module="assessments.tasks")
+        desk.stage("watch_timestamps", module="assessments.runs.tasks")
         held = deal("H1", desk.day, 403) | {"terms": "contingent"}
         desk.api("reporter").post("submissions/bulk/", {"rows": [held]})
 

@@ -7,7 +7,7 @@ from itertools import groupby, permutations
 
 import pytest
 
-from compliance.models.cases import SECONDARY_TESTS
+from assessments.cases.models import SECONDARY_TESTS
 from tests.production.desk import deal
 from tests.production.forked import soon
 from tests.production.tripwire import AFTER_COMMIT, BEFORE_COMMIT, BEGUN, ENDED

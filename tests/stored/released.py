@@ -13,14 +13,16 @@ import django
 django.setup()
 
 import staff
+from assessments.services.calendars import closures_around
+from assessments.services.rulebooks import desk_catalogue
+from compliance.services.signoffs import sign_off
+from pricedesk.opening import prepare_database
+from reports.services.packs import export_pack
 
 from assessments.core.schedule import Schedule
 from assessments.core.values import ValueBook
 from assessments.models import MethodologyVersion, Price, Value
-from assessments.services.calendars import closures_around
-from assessments.services.rulebooks import desk_catalogue
 from compliance.models import SignOff
-from compliance.services.signoffs import sign_off
 from ledger.checkpoints import sign_checkpoint
 from ledger.files import read_file
 from ledger.models import recorded_models
@@ -28,9 +30,7 @@ from pricedesk.demo import curve_market
 from pricedesk.demo.agency import build_demo
 from pricedesk.demo.references import entered_values
 from pricedesk.demo.trading import Trading, as_csv
-from pricedesk.opening import prepare_database
 from reports.models import Edition, EvidencePack
-from reports.services.packs import export_pack
 
 
 def build(out, open_day, password):

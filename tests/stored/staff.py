@@ -4,22 +4,21 @@ from datetime import UTC, datetime, time, timedelta
 
 from django.contrib.auth.models import User
 
+from assessments.cases.models import SECONDARY_TESTS, Case, Finding
+from assessments.cases.services.deciding import decide_case, review_case
 from assessments.core.curves.checks import CONFIRMABLE
+from assessments.curves.services.review import Seen, confirm_points, review_revisions, revise_points
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
-from assessments.models import Price
-from assessments.services.curves import Seen, confirm_points, review_revisions, revise_points
-from assessments.services.imports import import_batches
-from assessments.services.judgments import close_gaps
-from assessments.services.rulebooks import desk_catalogue
-from assessments.services.runs import run_day
-from compliance.models import Case
-from compliance.models.cases import SECONDARY_TESTS, Finding
-from compliance.services.case_decisions import decide_case, review_case
-from compliance.services.open_items import gaps_in
-from compliance.services.signoffs import sign_off, standing_sign_offs
-from compliance.services.single_source import awaiting_analysis, record_analysis
-from reports.services.publishing import publish
+from assessments.judgments.services.rulings import close_gaps
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.runs.models import Price
+from assessments.runs.services.running import run_day
+from assessments.signoff.services.open_items import gaps_in
+from assessments.signoff.services.signing import sign_off, standing_sign_offs
+from assessments.signoff.services.single_source import awaiting_analysis, record_analysis
+from assessments.submissions.services.imports import import_batches
+from reports.editions.services.publishing import publish
 
 # The LPG curves read International LPG, so it comes before them.
 METHODOLOGIES = ("asia-lpg", "intl-lpg", "coal-curves", "lpg-curves")

@@ -8,15 +8,16 @@ from django.apps import apps
 from django.conf import global_settings
 from python_calamine import CalamineWorkbook
 
-from assessments.models import MethodologyVersion, Run
-from assessments.services.replay import replay
-from assessments.services.rulebooks import methodology_of
-from compliance.models import SignOff
-from compliance.services.signoffs import standing_sign_offs
+from assessments.rulebooks.models import MethodologyVersion
+from assessments.rulebooks.services.versions import methodology_of
+from assessments.runs.models import Run
+from assessments.runs.services.replay import replay
+from assessments.signoff.models import SignOff
+from assessments.signoff.services.signing import standing_sign_offs
 from ledger.files import read_file
 from ledger.models import recorded_models
 from ledger.verification import verify
-from reports.models import Edition
+from reports.editions.models import Edition
 from tests.conftest import run_command
 from tests.stored import EXPORT_FORMATS, NEXT_DAY, OPEN_DAY, PASSWORD, RECORDED
 from tests.stored.staff import METHODOLOGIES, prices_on, publish_all

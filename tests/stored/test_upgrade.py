@@ -7,21 +7,23 @@ import pytest
 from assessments.core.schedule import Schedule
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
-from assessments.models import MethodologyVersion, Price
-from assessments.services.calendars import closures_around
-from assessments.services.imports import import_batches
-from assessments.services.replay import replay
-from assessments.services.rulebooks import desk_catalogue
-from compliance.models import Backtest, Consultation, Stage
-from compliance.services import backtests, consultations
-from compliance.services.upgrade_offers import offers
-from compliance.services.upgrades import propose_upgrade
+from assessments.rulebooks.models import MethodologyVersion
+from assessments.rulebooks.services.calendars import closures_around
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.runs.models import Price
+from assessments.runs.services.replay import replay
+from assessments.submissions.services.imports import import_batches
+from compliance.consultations.models.consultations import Backtest, Consultation, Stage
+from compliance.consultations.services import backtests
+from compliance.consultations.services import drafting as consultations
+from compliance.consultations.services.announcing import advance
+from compliance.consultations.services.upgrade_offers import offers
+from compliance.consultations.services.upgrades import propose_upgrade
 from ledger.verification import verify
 from pricedesk.demo.references import entered_values
 from pricedesk.demo.trading import Trading, as_csv
-from reports.services.consultations import advance
+from tests.compliance.consultations import support as s
 from tests.conftest import run_command
-from tests.reports.consultations import support as s
 from tests.stored import OPEN_DAY
 from tests.stored.staff import Staff, prices_on, publish_all
 

@@ -4,18 +4,13 @@ from dataclasses import replace
 
 import pytest
 
+from assessments.calc.commands.reading import add_layout_options, describe_columns, layout_from, read_files
+from assessments.common.commands.progress import ProgressBar
 from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError
 from assessments.intake.layout import Layout
 from assessments.intake.problems import IntakeError
 from assessments.intake.reader import read_bytes
-from pricedesk.commands.reading import (
-    ProgressBar,
-    add_layout_options,
-    describe_columns,
-    layout_from,
-    read_files,
-)
 from tests.assessments.intake.desk import CATALOGUE, deal, deals, read, refusal
 
 EXPORT = "No,Date,Time,Product,Cost\nD1,2019-07-01,15:00,LPG,400\nD2,2019-07-02,15:00,Jet,600\n"

@@ -25,7 +25,7 @@ from assessments.methodologies.difference import Change, difference
 from assessments.methodologies.method_words import METHOD_WORDS
 from assessments.methodologies.roll_words import roll_words
 from assessments.methodologies.specification import specification
-from reports.specifications import specification_pdf
+from reports.pdf.specifications import specification_pdf
 from tests.assessments.methodologies.files import GRAIN, loaded, small
 from tests.reports.pdf.reading import words
 

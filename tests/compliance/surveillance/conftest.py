@@ -1,7 +1,7 @@
 import pytest
 from django.utils import timezone
 
-from compliance.models import Alert
+from compliance.surveillance.models import Alert
 from tests.compliance.surveillance.staging import TRIP, watch
 
 

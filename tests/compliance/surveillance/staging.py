@@ -1,6 +1,6 @@
 from datetime import time, timedelta
 
-from compliance.surveillance import scans
+from compliance.surveillance.services import scans
 
 HEADER = "ref,time,source,market,kind,price,volume,buyer,seller"
 TRIP = f"""{HEADER}

@@ -6,13 +6,13 @@ from django.template import Context, Template
 from django.test.utils import CaptureQueriesContext
 
 from accounts.services import add_user
-from compliance.models import Scan
+from compliance.surveillance.models import Scan
 from compliance.surveillance.patterns.thresholds import Thresholds
-from compliance.surveillance.settings import standing_row, thresholds_in
+from compliance.surveillance.services.settings import standing_row, thresholds_in
 from tests.compliance.surveillance.staging import TRIP, watch
 from tests.compliance.surveillance.test_patterns import PLANTED, signals
 from tests.desk import DAY
-from tests.pricedesk.api.conftest import Caller
+from tests.pricedesk.api.caller import Caller
 
 MAP = "/single-source/dependence/"
 LISTS = ("/alerts/", "/alerts/scans/", MAP, f"{MAP}barge/")

@@ -6,15 +6,16 @@ import pytest
 from django.db import connection
 
 from accounts.errors import Forbidden, Refused, Stale
+from accounts.notifications.models import Message
 from assessments.core.codec import decode
-from assessments.models import Price, Run
-from assessments.services.submissions import amend, withdraw
-from compliance.models import Alert, MarketDay, Message, Occurrence, Scan
-from compliance.surveillance import index, scans
-from compliance.surveillance.alerts import add_note, close_alert
+from assessments.runs.models import Price, Run
+from assessments.submissions.services.recording import amend, withdraw
+from compliance.surveillance.models import Alert, MarketDay, Occurrence, Scan
 from compliance.surveillance.patterns import PATTERNS
 from compliance.surveillance.patterns.records import Session
-from compliance.surveillance.settings import set_thresholds
+from compliance.surveillance.services import index, scans
+from compliance.surveillance.services.alerts import add_note, close_alert
+from compliance.surveillance.services.settings import set_thresholds
 from tests.compliance.surveillance.staging import HEADER, TRIP, watch
 from tests.desk import DAY
 

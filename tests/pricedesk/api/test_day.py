@@ -4,8 +4,8 @@ import hashlib
 from datetime import timedelta
 
 from accounts.services import add_user
-from compliance.models.cases import SECONDARY_TESTS
-from compliance.services.credibility import recompute
+from assessments.cases.models import SECONDARY_TESTS
+from assessments.sources.services.credibility import recompute
 from ledger.verification import verify
 
 DAY = "days/small/2019-07-01/"
@@ -218,5 +218,5 @@ def test_a_run_that_a_worker_overtakes_while_it_is_being_read_is_shown_as_due(ap
     desk.trade()
     desk.run()
     assert api("editor").get(f"days/small/{desk.day}/")["run_due"] is False
-    monkeypatch.setattr("pricedesk.api.reach.opened", lambda *_: stale)
+    monkeypatch.setattr("assessments.access.api.opened", lambda *_: stale)
     assert api("editor").get(f"days/small/{desk.day}/")["run_due"] is True

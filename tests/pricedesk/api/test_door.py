@@ -6,8 +6,8 @@ from accounts import factors
 from accounts.models import Token
 from accounts.services import set_role
 from accounts.tokens import issue_token
+from assessments.sources.api import sources
 from ledger.models import Entry
-from pricedesk.api.endpoints import sources
 
 ME = "/api/v1/me/"
 

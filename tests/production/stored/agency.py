@@ -11,20 +11,20 @@ from django_otp.oath import totp
 
 from accounts import factors
 from accounts.tokens import issue_token
-from assessments.models import Price
-from assessments.services.replay import replay
-from compliance.services.signing_keys import rotate_key
+from assessments.runs.models import Price
+from assessments.runs.services.replay import replay
+from compliance.evidence.services.packs import export_pack
+from compliance.evidence.services.signing_keys import rotate_key
 from ledger.checkpoints import sign_checkpoint
 from ledger.disk import home
 from ledger.files import read_file
 from ledger.models import Entry
 from ledger.verification import verify
-from pricedesk.opening import prepare_database
-from reports.models import Edition
-from reports.services.packs import export_pack
+from pricedesk.operations.opening import prepare_database
+from reports.editions.models import Edition
+from tests.compliance.consultations import support as consulting
+from tests.compliance.corrections import support as correcting
 from tests.desk import DAY, PASSWORD, Desk
-from tests.reports.consultations import support as consulting
-from tests.reports.corrections import support as correcting
 
 FACTOR_KEY = b"made up for the test"
 

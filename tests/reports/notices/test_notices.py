@@ -4,13 +4,13 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from compliance.models import Notice
 from ledger.errors import WriteRefusedError
 from ledger.files import read_file
 from ledger.recording import act
+from reports.editions.services.daily import draft_report, issued_report
+from reports.notices.models import Notice
+from reports.notices.services import issue_notice
 from reports.pdf.values import Heading, KeyValues, Paragraph, Table
-from reports.services.daily import draft_report, issued_report
-from reports.services.notices import issue_notice
 from tests.reports.pdf.reading import words
 
 

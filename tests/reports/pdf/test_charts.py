@@ -2,7 +2,8 @@ from decimal import Decimal
 
 import pytest
 
-from reports.pdf import charts, formats, scales
+from assessments.common import scales
+from reports.pdf import charts, formats
 from reports.pdf import values as v
 from reports.pdf.marks import Stroke, Text, flatten
 from reports.pdf.style import LINE_COLOURS

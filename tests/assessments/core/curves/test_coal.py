@@ -11,7 +11,7 @@ from assessments.core.catalogue import Catalogue
 from assessments.core.curves.statistics import signed_r2
 from assessments.core.facts import Confirmation
 from assessments.core.periods import Period
-from assessments.services.whatif import _narrowed
+from assessments.runs.services.whatif import _narrowed
 from tests.assessments.core.curves.support import daily, open_days, points, wander
 from tests.assessments.core.support import CATALOGUE, MONDAY, Market, run, run_days, shared, value
 

@@ -1,0 +1,1 @@
+"""Sending tasks, and working in several processes. Nothing here knows a model."""

@@ -1,0 +1,1 @@
+"""Who may see, or work on, which markets."""

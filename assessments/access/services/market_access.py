@@ -1,0 +1,51 @@
+"""Which markets a person covers, and which people cover a market."""
+
+from django.contrib.auth.models import User
+from django.db.models import Q
+
+from accounts.models import STAFF, Grant
+from accounts.rights import Rights, Scope
+from assessments.rulebooks.services.versions import desk_catalogue, scope_of
+
+
+def market_scopes() -> dict[str, Scope]:
+    """Every series that takes submissions, or once did."""
+    catalogue = desk_catalogue()
+    return {
+        series.code: scope_of(version, series)
+        for code in catalogue.methodologies
+        for version in catalogue.versions(code)
+        for series in version.series.values()
+        if series.takes_submissions
+    }
+
+
+def market_names() -> dict[str, str]:
+    catalogue = desk_catalogue()
+    return {
+        series.code: series.name
+        for code in catalogue.methodologies
+        for version in catalogue.versions(code)
+        for series in version.series.values()
+        if series.takes_submissions
+    }
+
+
+def within_reach(rights: Rights, field: str = "market") -> Q:
+    """A filter on a field of series codes, for the markets that this member of staff may read."""
+    if any(rights.markets.get(role) == [] for role in STAFF):
+        return Q(pk__isnull=False)
+    covered = [code for code, scope in market_scopes().items() if rights.has(*STAFF, scope=scope)]
+    return Q(**{f"{field}__in": covered})
+
+
+def holders_of(*roles: str, scope: Scope | None = None) -> list[User]:
+    grants = Grant.objects.filter(role__in=roles, active=True, user__is_active=True).select_related("user")
+    return list(dict.fromkeys(g.user for g in grants.order_by("pk") if not scope or scope.within(g.markets)))
+
+
+def market_choices(rights: Rights, *roles: str) -> list[tuple[str, str]]:
+    """The markets in which one of the roles is held, by name."""
+    names, roles = market_names(), roles or STAFF
+    held = ((code, names[code]) for code, scope in market_scopes().items() if rights.has(*roles, scope=scope))
+    return sorted(held, key=lambda pair: pair[1])

@@ -1,0 +1,1 @@
+"""The price board, a price's page and a series' history."""

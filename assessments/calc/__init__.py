@@ -1,0 +1,1 @@
+"""Prices from files alone, with no Django."""

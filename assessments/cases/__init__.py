@@ -1,0 +1,1 @@
+"""Held reports: their cases, queries and decisions."""

@@ -1,0 +1,1 @@
+"""What the features of this app, and of those above it, share."""

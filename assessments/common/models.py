@@ -1,0 +1,52 @@
+"""What the models of several features share."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from django.db import models
+
+from assessments.core.periods import Period
+from ledger.fields import ExactDecimalField
+from ledger.models import Recorded
+
+
+def number() -> ExactDecimalField:
+    return ExactDecimalField(null=True, blank=True)
+
+
+@lru_cache(maxsize=4096)
+def period_from(label: str) -> Period | None:
+    return Period.parse(label) if label else None
+
+
+class State(models.TextChoices):
+    WAITING = "waiting", "Waiting for a second person"
+    IN_FORCE = "in-force", "In force"
+    DECLINED = "declined"
+    SUPERSEDED = "superseded"
+
+
+LIVE = (State.WAITING, State.IN_FORCE)
+
+
+class AboutPrice(Recorded):
+    """A record about one series and period on one day."""
+
+    methodology = models.CharField(max_length=80)
+    day = models.DateField(db_index=True)
+    series = models.CharField(max_length=80)
+    period = models.CharField(max_length=21)
+
+    class Meta(Recorded.Meta):
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self.series} {self.period} on {self.day}"
+
+
+def supersede(rulings: Iterable[Any]) -> None:
+    """Of decisions or judgments."""
+    for ruling in rulings:
+        ruling.state = State.SUPERSEDED
+        ruling.save()

@@ -1,0 +1,1 @@
+"""The forward curves' pages, and an analyst's answers to their doubts."""

@@ -1,0 +1,177 @@
+"""Confirming or revising the points that are in doubt, and resolving conflicts."""
+
+from datetime import date
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+
+from accounts.access import DeskRequest, allow
+from accounts.errors import Refused, Stale
+from accounts.models import STAFF, Role
+from accounts.pages import attempt, page_of
+from assessments.board.services import markets
+from assessments.board.services.quotes import matches
+from assessments.common.models import State
+from assessments.core.curves.checks import CONFIRMABLE
+from assessments.core.numbers import PLACES, WHOLE_DIGITS
+from assessments.core.results import ORIGINS, Price
+from assessments.curves.models import Confirmation
+from assessments.curves.services import review as services
+from assessments.curves.services.review import ANALYSTS, SIDES, Seen
+from assessments.curves.views.curves import CurveFilters
+from assessments.curves.views.display import CurveDay
+from assessments.judgments.models import Judgment
+from assessments.methodologies.wording import counted
+from assessments.runs.models import Run
+from assessments.runs.services.days import Day
+from assessments.runs.views import run_again
+from assessments.signoff.services.open_items import in_doubt
+
+# More than any strip's worth of revisions, and few enough for one form.
+_MOST_WAITING = 500
+_FIGURE = forms.DecimalField(max_digits=WHOLE_DIGITS + PLACES, decimal_places=PLACES)
+
+
+class AnswerForm(forms.Form):
+    """`run` is the run that the page showed: an answer covers its figures and no later ones."""
+
+    run = forms.IntegerField(min_value=0, max_value=2**62)
+    reason = forms.CharField(required=False)
+
+
+def _name(point: Price) -> str:
+    return f"{point.series} {point.period}"
+
+
+def _seen(point: Price) -> Seen:
+    assert point.value is not None
+    return Seen(point.series, point.period, point.value)
+
+
+def _in_doubt(day: Day, codes: set[str], words: str, kinds: tuple[str, ...]) -> list[Price]:
+    return [
+        point
+        for point in in_doubt(day)
+        if any(check.code in kinds for check in point.checks)
+        and point.series in codes
+        and matches(words, day.series(point.series).name, point.series, point.period.spoken)
+    ]
+
+
+def _figure(typed: str) -> Decimal:
+    try:
+        return _FIGURE.clean(typed)
+    except (forms.ValidationError, InvalidOperation):
+        raise Refused(f"'{typed[:30]}' is not a price. Write it as 402.5.") from None
+
+
+def _answer(shown: CurveDay, form: AnswerForm, posted: QueryDict, words: str, by: dict[str, Any]) -> str:
+    """Do what the button that was pressed asks, and say what was done."""
+    where, reason, button = (shown.rules.code, shown.date), form.cleaned_data["reason"], posted.get("do", "")
+    run = Run.objects.filter(methodology=where[0], day=where[1], pk=form.cleaned_data["run"]).first()
+    if run is None:
+        raise Stale("This page is out of date. Look at the curves again.")
+    if button in ("agree", "decline"):
+        ids = {int(pk) for pk in posted.getlist("revision") if pk.isascii() and pk.isdigit() and len(pk) < 19}
+        count = services.review_revisions(*where, ids, agree=button == "agree", note=reason, **by)
+        return f"{'Agreed' if button == 'agree' else 'Declined'} {counted(count, 'revision')}."
+    if button in SIDES:
+        strips = _in_doubt(Day(run), shown.staff, "", ("conflict",))
+        if not (strip := next((each for each in strips if _name(each) == posted.get("strip")), None)):
+            raise Stale("This strip no longer contradicts its months.")
+        proposed = services.resolve_conflict(*where, _seen(strip), keep=button, reason=reason, **by)
+        return f"Proposed {counted(len(proposed), 'revision')}, for an editor to agree."
+    points = _in_doubt(Day(run), shown.staff, words, CONFIRMABLE)
+    if button == "revise":
+        typed = [
+            (_seen(p), _figure(new)) for p in points if (new := posted.get(f"new {_name(p)}", "").strip())
+        ]
+        if not typed:
+            raise Refused("Type a revised price beside at least one point.")
+        proposed = services.revise_points(*where, typed, reason=reason, **by)
+        return f"Proposed {counted(len(proposed), 'revision')}, for an editor to agree."
+    ticked = set(posted.getlist("point"))
+    chosen = [_seen(point) for point in points if button == "all" or _name(point) in ticked]
+    return f"Confirmed {counted(services.confirm_points(*where, chosen, reason=reason, **by), 'point')}."
+
+
+@allow(*STAFF, post=ANALYSTS)
+def review(request: DeskRequest, methodology: str, day: date) -> HttpResponse:
+    shown, filters = CurveDay(request.rights, methodology, day), CurveFilters(request.GET)
+    form = AnswerForm(request.POST if request.method == "POST" else None)
+
+    def answer(**by: Any) -> None:
+        messages.success(request, _answer(shown, form, request.POST, filters.words, by))
+
+    if form.is_bound:
+        done = attempt(request, form, answer)
+        if shown.run:
+            run_again(shown.run)
+        if done:
+            return redirect(request.get_full_path())
+        shown = CurveDay(request.rights, methodology, day)
+    context = {"filters": filters, "form": form, "posted": request.POST}
+    if shown.run:
+        context |= _work(request, shown, shown.run, filters.words)
+    return render(request, "assessments/curves/curve_review.html", shown.frame() | context)
+
+
+def _work(request: DeskRequest, shown: CurveDay, day: Day, words: str) -> dict[str, Any]:
+    posted, codes = request.POST, set() if shown.published else shown.staff
+    acts, edits = (
+        codes & markets.covered(request.rights, shown.rules, *r) for r in (ANALYSTS, [Role.EDITOR])
+    )
+    made = {(point.series, str(point.period)): point for point in day.assessment.prices}
+    about = {**day.key, "series__in": shown.staff}
+    judged = (
+        Judgment.objects.filter(**about, state=State.WAITING).select_related("proposed_by").order_by("pk")
+    )
+    waiting = {(row.series, row.period): row for row in judged if (row.series, row.period) in made}
+    page = page_of(request, _in_doubt(day, codes, words, CONFIRMABLE))
+    confirmed: dict[tuple[Any, ...], list[Confirmation]] = {}
+    for row in Confirmation.objects.filter(**about).select_related("confirmed_by").order_by("pk"):
+        confirmed.setdefault(
+            (row.confirmed_at, row.confirmed_by, row.reason, day.series(row.series).name), []
+        ).append(row)
+    return {
+        "may_act": bool(acts),
+        "page": page,
+        "points": [
+            {
+                "point": point,
+                "name": _name(point),
+                "series": day.series(point.series),
+                "origin": ORIGINS[point.origin],
+                "checks": [check for check in point.checks if check.code in CONFIRMABLE],
+                "waiting": (point.series, str(point.period)) in waiting,
+                "ticked": _name(point) in posted.getlist("point"),
+                "typed": posted.get(f"new {_name(point)}", ""),
+                "own": point.series in acts,
+            }
+            for point in page
+        ],
+        "conflicts": [
+            {
+                "point": strip,
+                "name": _name(strip),
+                "series": day.series(strip.series),
+                "mean": (ways := services.resolutions(day, strip))["months"][0][1],
+                "moved": ways["strip"],
+                "waiting": any(
+                    (p.series, str(p.period)) in waiting for p, _ in (*ways["months"], *ways["strip"])
+                ),
+                "own": strip.series in acts,
+            }
+            for strip in _in_doubt(day, codes, words, ("conflict",))
+        ],
+        "revisions": [
+            (row, day.series(row.series), made[key], row.series in edits and row.proposed_by != request.user)
+            for key, row in list(waiting.items())[:_MOST_WAITING]
+        ],
+        "may_agree": any(row.series in edits and row.proposed_by != request.user for row in waiting.values()),
+        "confirmed": confirmed.items(),
+    }

@@ -1,0 +1,1 @@
+"""Any sealed record's changes."""

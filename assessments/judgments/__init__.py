@@ -1,0 +1,1 @@
+"""Prices made by judgment, and gaps closed without a price."""

@@ -1,0 +1,1 @@
+"""The methodology versions and calendars that are in force on a desk."""

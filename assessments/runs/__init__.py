@@ -1,0 +1,1 @@
+"""Running a day, keeping the run, and reading or replaying it."""

@@ -1,0 +1,1 @@
+"""What stands between a day and its publication, and who may sign it off."""

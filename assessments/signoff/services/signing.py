@@ -1,0 +1,107 @@
+"""Signing off a region."""
+
+from datetime import date, datetime
+
+from django.contrib.auth.models import User
+from django.db.models import Q
+
+from accounts.errors import Refused, Stale
+from accounts.jobs.courier import hurry
+from accounts.models import Role
+from accounts.rights import Scope, require, require_other
+from assessments.access.services.recusals import require_unrecused_throughout
+from assessments.common.models import State
+from assessments.curves.models import Confirmation
+from assessments.judgments.models import Judgment
+from assessments.runs.models import Run
+from assessments.runs.services.days import Day
+from assessments.runs.services.prices import issued_run
+from assessments.runs.services.running import open_day
+from assessments.signoff.models import Commentary, SignOff
+from assessments.signoff.services.commentary import commentary_on
+from assessments.signoff.services.open_items import open_items
+from assessments.signoff.services.supervisors import require_supervisor
+from assessments.submissions.models import Amendment, Submission, Value
+from ledger.recording import act
+
+
+def standing_sign_offs(day: Day) -> dict[str, SignOff]:
+    """By region. Any change after a sign-off voids it, even one that is later undone.
+
+    Those on which a day was published stand through its corrections, which have approvals of their own.
+    """
+    issued = issued_run(day)
+    last = min(day.run.pk, issued or day.run.pk)
+    runs = list(Run.objects.filter(**day.key, pk__lte=last).values_list("pk", "region_digests"))
+    commentary = {region: row.pk for region, row in commentary_on(day).items()}
+    return {
+        signed.region: signed
+        for signed in SignOff.objects.filter(**day.key, run__lte=day.run.pk)
+        .select_related("signed_by")
+        .order_by("pk")
+        if all(digests.get(signed.region) == signed.digest for pk, digests in runs if pk >= signed.run_id)
+        and signed.commentary_id == commentary.get(signed.region)
+    }
+
+
+def assessors_of(day: Day, region: str) -> set[int]:
+    """The users who entered or amended the region's data that day, judged a price or wrote its commentary."""
+    codes = [code for code, series in day.methodology.series.items() if series.region == region]
+    submissions = Submission.objects.filter(**day.key, market__in=codes)
+    # A judgment that holds for its whole period makes today's price too.
+    made_today = Q(day=day.date)
+    for price in day.assessment.prices:
+        if price.judgment and day.series(price.series).judgment_holds:
+            made_today |= Q(series=price.series, period=str(price.period), day__lt=day.date)
+    judgments = Judgment.objects.filter(
+        made_today, methodology=day.run.methodology, series__in=codes, state=State.IN_FORCE
+    )
+    return {
+        *submissions.values_list("entered_by", flat=True).distinct(),
+        *Amendment.objects.filter(submission__in=submissions).values_list("amended_by", flat=True),
+        *Commentary.objects.filter(**day.key, region=region).values_list("written_by", flat=True),
+        *judgments.values_list("proposed_by", flat=True),
+        *Confirmation.objects.filter(**day.key, series__in=codes).values_list("confirmed_by", flat=True),
+        *Value.objects.filter(series__in=codes, day=day.date, is_history=False).values_list(
+            "entered_by", flat=True
+        ),
+    }
+
+
+def seal_of(day: Day, region: str) -> str:
+    """Stands for all that a sign-off of the region would cover. A page shows it and sends it back."""
+    commentary = commentary_on(day).get(region)
+    return f"{day.run.region_digests[region]}.{commentary.pk if commentary else 0}"
+
+
+def check_signer(day: Day, region: str, actor: User) -> None:
+    """Raises Forbidden, saying why, unless this person may sign the region off."""
+    require(actor, Role.EDITOR, scope=Scope(day.run.methodology, region))
+    require_supervisor(actor, day.run.methodology)
+    require_unrecused_throughout(actor, day.methodology, region)
+    require_other(actor, assessors_of(day, region), "sign off data, prices or commentary of their own")
+
+
+def sign_off(
+    methodology: str, day: date, region: str, *, seen: str | None = None, actor: User, now: datetime
+) -> SignOff:
+    """`seen` is the region's seal as the editor saw it. Signing what is already signed changes nothing."""
+    with act(actor=actor, now=now, reason=f"Signed off {methodology} {region} for {day}"):
+        require(actor, Role.EDITOR)
+        assessed = open_day(methodology, day, now=now)
+        name = assessed.region(region)
+        check_signer(assessed, region, actor)
+        if seen is not None and seen != seal_of(assessed, region):
+            raise Stale(f"{name} has changed since you looked at it. Review it again.")
+        if items := [item.text for item in open_items(assessed, now) if item.region == region]:
+            raise Refused(f"{name} cannot be signed off while these are open:", items)
+        hurry("reports.publish_due")
+        return standing_sign_offs(assessed).get(region) or SignOff.objects.create(
+            **assessed.key,
+            region=region,
+            run=assessed.run,
+            digest=assessed.run.region_digests[region],
+            commentary=commentary_on(assessed).get(region),
+            signed_by=actor,
+            signed_at=now,
+        )

@@ -1,0 +1,140 @@
+"""Who may sign off each report: nominations, the directors' approvals, and ending an appointment."""
+
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from accounts.access import DeskRequest, allow
+from accounts.errors import NOT_YOUR_REPORT
+from accounts.models import STAFF, Role
+from accounts.pages import attempt, page_of
+from accounts.rights import Scope
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.signoff.models import Supervisor
+from assessments.signoff.services import supervisors as service
+from assessments.signoff.services.supervisors import APPOINTERS
+
+_STANDINGS = {
+    "": Q(ended_at=None),
+    "nominated": Q(ended_at=None, appointed_at=None),
+    "appointed": Q(ended_at=None, appointed_at__isnull=False),
+    "ended": Q(ended_at__isnull=False),
+}
+
+
+class Filters(forms.Form):
+    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
+    standing = forms.ChoiceField(
+        required=False, choices=[(s, s.capitalize() or "Current") for s in _STANDINGS]
+    )
+
+
+class NominationForm(forms.Form):
+    def __init__(self, data: Any, reports: dict[str, str]) -> None:
+        super().__init__(data)
+        editors = Q(pk__in=service.grants_of(Role.EDITOR).values("user")) | Q(
+            is_superuser=True, is_active=True
+        )
+        self.fields["methodology"] = forms.ChoiceField(label="Report", choices=list(reports.items()))
+        self.fields["user"] = forms.ModelChoiceField(
+            User.objects.filter(editors).order_by("username"), label="Editor", empty_label="Choose"
+        )
+
+
+class EndingForm(forms.Form):
+    reason = forms.CharField(widget=forms.Textarea(attrs={"autofocus": True}))
+
+
+@allow(*STAFF, post=APPOINTERS)
+def supervisors(request: DeskRequest) -> HttpResponse:
+    catalogue, rights = desk_catalogue(), request.rights
+    latest = [catalogue.versions(code)[-1] for code in catalogue.methodologies]
+    names = {
+        m.code: m.name for m in latest if any(rights.has(*STAFF, scope=Scope(m.code, r)) for r in m.regions)
+    }
+    own = {code: name for code, name in names.items() if rights.has(*APPOINTERS, scope=Scope(code))}
+    form = NominationForm(request.POST if request.method == "POST" else None, own)
+
+    def nominate(**by: Any) -> None:
+        service.nominate(**form.cleaned_data, **by)
+
+    if form.is_bound and attempt(request, form, nominate, "Nominated. The directors' approval comes next."):
+        return redirect("supervisors")
+    filters, rows = Filters(request.GET), Supervisor.objects.filter(methodology__in=names)
+    rows = rows.filter(_STANDINGS[filters.cleaned_data["standing"]]) if filters.is_valid() else rows.none()
+    for word in filters.cleaned_data.get("q", "").split():
+        named = [code for code, name in names.items() if word.casefold() in f"{name} {code}".casefold()]
+        rows = rows.filter(Q(user__username__icontains=word) | Q(methodology__in=named))
+    rows = rows.select_related("user", "nominated_by").prefetch_related("approvals__approved_by")
+    page = page_of(request, rows.order_by("methodology", "-pk"))
+    serving = {code: set(service.supervisors_of(code).values_list("pk", flat=True)) for code in names}
+    directors = list(service.grants_of(Role.DIRECTOR))
+    context = {
+        "filters": filters,
+        "page": page,
+        "form": form if own or form.is_bound else None,
+        "reports": [(name, len(serving[code])) for code, name in names.items()],
+        "least": service.MIN_SUPERVISORS,
+        "rows": [
+            {
+                "supervisor": row,
+                "report": names[row.methodology],
+                "serving": row.pk in serving[row.methodology],
+                "needed": (needed := service.approvals_needed(row, directors)),
+                "may_approve": _may_approve(request, row, needed),
+                "may_end": row.methodology in own and not row.ended_at,
+            }
+            for row in page
+        ],
+    }
+    return render(request, "assessments/signoff/supervisors.html", context)
+
+
+def _may_approve(request: DeskRequest, row: Supervisor, needed: int) -> bool:
+    approvers = [approval.approved_by_id for approval in row.approvals.all()]
+    return (
+        not (row.appointed_at or row.ended_at)
+        and request.rights.has(Role.DIRECTOR, scope=Scope(row.methodology))
+        and request.user.pk not in (row.user_id, row.nominated_by_id)
+        and (request.user.pk not in approvers or len(approvers) >= needed)
+    )
+
+
+@allow(post=(Role.DIRECTOR,))
+@require_POST
+def approve(request: DeskRequest, pk: int) -> HttpResponse:
+    nominee = get_object_or_404(Supervisor, pk=pk)
+    if attempt(request, None, partial(service.approve_nomination, nominee)):
+        nominee.refresh_from_db()
+        outcome = "is appointed" if nominee.appointed_at else "needs another director's approval"
+        messages.success(request, f"Approved. {nominee.user} {outcome}.")
+    return redirect("supervisors")
+
+
+@allow(*APPOINTERS, post=APPOINTERS)
+def end(request: DeskRequest, pk: int) -> HttpResponse:
+    supervisor = get_object_or_404(Supervisor, pk=pk)
+    if not request.rights.has(*APPOINTERS, scope=Scope(supervisor.methodology)):
+        raise PermissionDenied(NOT_YOUR_REPORT)
+    form = EndingForm(request.POST if request.method == "POST" else None)
+
+    def end_it(**by: Any) -> None:
+        service.end_appointment(supervisor, **form.cleaned_data, **by)
+
+    if form.is_bound and attempt(request, form, end_it, f"Ended: {supervisor}."):
+        return redirect("supervisors")
+    others = service.supervisors_of(supervisor.methodology).exclude(pk=pk).count()
+    short = supervisor.appointed_at and others < service.MIN_SUPERVISORS
+    return render(
+        request,
+        "assessments/signoff/supervisor_end.html",
+        {"supervisor": supervisor, "form": form, "short": short},
+    )

@@ -1,0 +1,1 @@
+"""Companies, their groups and people, and how far each is trusted."""

@@ -1,0 +1,69 @@
+"""Suspending or removing a source, which takes a director."""
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+
+from accounts.models import STAFF, Role
+from assessments.common.api.call import Call
+from assessments.common.api.fields import DayField, Id, Reason, Review, Row, named
+from assessments.common.api.filters import Whether
+from assessments.common.api.routing import create, get, post
+from assessments.sources.api.sources import OfParty
+from assessments.sources.models.parties import Party, Suspension
+from assessments.sources.services import suspensions
+
+
+class SuspensionSerializer(Row):
+    kind = serializers.ChoiceField(("suspension", "removal"))
+    state = serializers.ChoiceField(("waiting", "approved", "declined", "lifted"))
+
+    class Meta:
+        model = Suspension
+        fields = (
+            *("id", "party", "kind", "state", "start", "end", "reason", "requested_by", "requested_at"),
+            *("approved_by", "declined_by", "reviewed_at", "review"),
+            *("lifted_from", "lifted_by", "lifted_at", "lifted_because"),
+        )
+
+
+class SuspensionFilters(OfParty):
+    reviewed = Whether("reviewed_at", lookup_expr="isnull", exclude=True)
+
+
+class Suspending(Reason):
+    party = Id()
+    start = DayField()
+    end = DayField(allow_null=True, help_text="Null for a removal.")
+
+
+class Lifting(Reason):
+    start = DayField(default=None, allow_null=True, help_text="The first day that counts again.")
+
+
+@get("suspensions/", STAFF, gives=SuspensionSerializer, filters=SuspensionFilters)
+def list_suspensions(call: Call) -> QuerySet[Suspension]:
+    """Suspensions and removals, and requests for them."""
+    return Suspension.objects.all()
+
+
+@create("suspensions/", suspensions.REQUESTERS, takes=Suspending, gives=SuspensionSerializer)
+def request_suspension(call: Call) -> Suspension:
+    """Ask for a source to be suspended or removed.
+
+    Nothing changes until a director approves.
+    """
+    party = named(Party.objects.all(), call.body, "party")
+    return suspensions.request_suspension(**call.body | {"party": party}, **call.by)
+
+
+@post("suspensions/<int:pk>/review/", (Role.DIRECTOR,), takes=Review, gives=SuspensionSerializer)
+def review_suspension(call: Call, pk: int) -> Suspension:
+    """Approve or decline someone else's request."""
+    return suspensions.review_suspension(get_object_or_404(Suspension, pk=pk), **call.body, **call.by)
+
+
+@post("suspensions/<int:pk>/lift/", (Role.DIRECTOR,), takes=Lifting, gives=SuspensionSerializer)
+def lift_suspension(call: Call, pk: int) -> Suspension:
+    """Let the source's data count again."""
+    return suspensions.lift_suspension(get_object_or_404(Suspension, pk=pk), **call.body, **call.by)

@@ -1,0 +1,138 @@
+"""Suspending or removing a source, which takes a director."""
+
+from datetime import date, datetime
+
+from django.contrib.auth.models import User
+from django.db.models import Exists, Max, OuterRef, Q
+
+from accounts.errors import Forbidden, Refused, Stale
+from accounts.models import Role
+from accounts.notifications.services import notify, retire
+from accounts.rights import Rights, require, require_other
+from accounts.texts import clean_text
+from assessments.access.services.market_access import holders_of, market_scopes
+from assessments.common.due_days import mark_open_days_due
+from assessments.runs.models import Price
+from assessments.sources.models.parties import Party, Suspension
+from assessments.submissions.models import Submission
+from ledger.recording import act
+
+REQUESTERS = (Role.REPORTER, Role.EDITOR, Role.COMPLIANCE, Role.DIRECTOR)
+
+
+def directs(rights: Rights, party: Party) -> bool:
+    """A suspension holds in every market, so its director must cover all that the source reports in."""
+    if not rights.markets.get(Role.DIRECTOR):
+        return rights.has(Role.DIRECTOR)
+    scopes, markets = market_scopes(), party.submissions.values_list("market", flat=True).distinct()
+    return all(rights.has(Role.DIRECTOR, scope=scopes.get(market)) for market in markets)
+
+
+def awaiting_director(rights: Rights) -> list[Suspension]:
+    """The requests that this person may approve, the oldest first."""
+    if not rights.has(Role.DIRECTOR):
+        return []
+    waiting = Suspension.objects.waiting().select_related("party", "requested_by").order_by("pk")
+    return [row for row in waiting if row.requested_by_id != rights.user.pk and directs(rights, row.party)]
+
+
+def request_suspension(
+    party: Party, *, start: date, end: date | None, reason: str, actor: User, now: datetime
+) -> Suspension:
+    """With no end it is a removal. Nothing changes until a director approves."""
+    reason = clean_text(reason, "a reason")
+    with act(actor=actor, now=now, reason=reason):
+        require(actor, *REQUESTERS)
+        if end and end < start:
+            raise Refused("It cannot end before it starts.")
+        _check_unpublished(party, start)
+        live = party.suspensions.filter(Q(end=None) | Q(end__gte=start), declined_by=None, lifted_from=None)
+        if (
+            clash := live.filter(approved_by=None).first()
+            or live.filter(Q(end=None) | Q(end__gte=end or date.max), start__lte=start).first()
+        ):
+            raise Refused(f"A {clash.kind} of {party} from {clash.start} is already {clash.state}.")
+        row = Suspension.objects.create(
+            party=party, start=start, end=end, reason=reason, requested_by=actor, requested_at=now
+        )
+        able = [user for user in holders_of(Role.DIRECTOR) if user != actor and directs(Rights(user), party)]
+        _tell(able, row, "asked", "needs your approval", now)
+    return row
+
+
+def review_suspension(
+    suspension: Suspension, *, approve: bool, note: str = "", actor: User, now: datetime
+) -> Suspension:
+    """Days that were published while it waited stand, so it then starts after them."""
+    note = clean_text(note, "a reason", required=not approve)
+    with act(actor=actor, now=now, reason=note or "Suspension approved"):
+        row = _for_director(suspension, actor)
+        require_other(actor, [row.requested_by_id], "review their own request")
+        if row.state != "waiting":
+            raise Stale(f"This {row.kind} is already {row.state}.")
+        if approve:
+            if (published := _last_published(row.party, row.start)) is not None:
+                if row.end and row.end <= published:
+                    raise Refused("All its days have been published meanwhile. Decline it.")
+                row.start = date.fromordinal(published.toordinal() + 1)
+            row.approved_by = actor
+            mark_open_days_due(now)
+        else:
+            row.declined_by = actor
+        row.reviewed_at, row.review = now, note
+        row.save()
+        retire(f"suspension:{row.pk}:", now)
+        _tell([row.requested_by], row, "reviewed", f"was {row.state}", now)
+    return row
+
+
+def lift_suspension(
+    suspension: Suspension, *, reason: str, start: date | None = None, actor: User, now: datetime
+) -> Suspension:
+    """The source's data counts again from `start`: by default today, or tomorrow if today is published."""
+    reason = clean_text(reason, "a reason")
+    with act(actor=actor, now=now, reason=reason):
+        row = _for_director(suspension, actor)
+        if row.state != "approved":
+            raise Stale(f"Only an approved {row.kind} can be lifted, and this one is {row.state}.")
+        if start is None:
+            published = _last_published(row.party, now.date())
+            start = date.fromordinal(published.toordinal() + 1) if published else now.date()
+        if row.end and row.end < start:
+            raise Refused(f"It ends on {row.end} in any case.")
+        _check_unpublished(row.party, start)
+        row.lifted_from, row.lifted_by, row.lifted_at, row.lifted_because = start, actor, now, reason
+        row.save()
+        mark_open_days_due(now)
+    return row
+
+
+def _for_director(suspension: Suspension, actor: User) -> Suspension:
+    require(actor, Role.DIRECTOR)
+    row = Suspension.objects.select_related("party", "requested_by").get(pk=suspension.pk)
+    if not directs(Rights(actor), row.party):
+        raise Forbidden(f"{actor} does not cover every market that this source reports in.")
+    return row
+
+
+def _last_published(party: Party, since: date) -> date | None:
+    prices = Price.objects.filter(methodology=OuterRef("methodology"), day=OuterRef("day"))
+    reports = Submission.objects.filter(Exists(prices), source=party, day__gte=since)
+    return reports.aggregate(last=Max("day"))["last"]
+
+
+def _check_unpublished(party: Party, start: date) -> None:
+    if published := _last_published(party, start):
+        raise Refused(f"Prices for {published} are published with this source's data on record. Start later.")
+
+
+def _tell(people: list[User], row: Suspension, key: str, news: str, now: datetime) -> None:
+    notify(
+        people,
+        key=f"suspension:{row.pk}:{key}",
+        subject=f"The {row.kind} of a source {news}",
+        body=f"Request {row.pk}, by {row.requested_by}, to run from {row.start}.",
+        route="source",
+        args=[row.party_id],
+        now=now,
+    )

@@ -1,0 +1,119 @@
+"""One company, and one person at it."""
+
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django.db.models import Max
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from accounts.access import DeskRequest, allow
+from accounts.models import STAFF, Role
+from assessments.access.services.market_access import market_names
+from assessments.cases.forms import ReviewForm
+from assessments.cases.services.raising import cases_for
+from assessments.cases.services.states import grounds_in_words
+from assessments.common.actions import Actions
+from assessments.core import facts
+from assessments.sources.forms import (
+    BusinessForm,
+    ContactChangeForm,
+    ContactForm,
+    GroupForm,
+    LiftForm,
+    SuspensionForm,
+    VerifyForm,
+)
+from assessments.sources.models.parties import Contact, Party, Suspension
+from assessments.sources.services import contacts as sources
+from assessments.sources.services import suspensions
+from assessments.sources.services.credibility import history_of
+from assessments.sources.services.parties import KEEPERS, record_memberships
+from assessments.sources.views.sources import note_form
+
+_LATEST = 8
+
+
+@allow(*STAFF, post=(*KEEPERS, Role.DIRECTOR))
+def source(request: DeskRequest, pk: int) -> HttpResponse:
+    rights, actions, now, names = request.rights, Actions(request), timezone.now(), market_names()
+    party = get_object_or_404(sources.companies(now), pk=pk)
+    people = ("requested_by", "approved_by", "declined_by", "lifted_by")
+    directs, history = suspensions.directs(rights, party), history_of(party)
+    context = {
+        "party": party,
+        "forms": _forms(actions, party, now.date()),
+        "suspensions": [
+            (row, _ruling(actions, row, now.date()) if directs else None)
+            for row in party.suspensions.select_related(*people).order_by("-pk")
+        ],
+        "credibility": history[-1] if history else None,
+        "lines": {"Credibility": [(row.day, row.score) for row in history]},
+        "contacts": party.contacts.annotate(verified_at=Max("verifications__verified_at"))
+        .select_related("user")
+        .order_by("-active", "-designated", "pk"),
+        "memberships": sorted(party.memberships.select_related("group"), key=lambda m: m.start or date.min),
+        "notes": [(n, names.get(n.market)) for n in sources.notes_for(rights).filter(party=party)[:_LATEST]],
+        "cases": [
+            (case, names.get(case.market), grounds_in_words(case.grounds))
+            for case in cases_for(rights).filter(submission__source=party).order_by("-pk")[:_LATEST]
+        ],
+    }
+    return actions.respond("assessments/sources/source.html", context)
+
+
+def _forms(actions: Actions, party: Party, today: date) -> dict[str, Any]:
+    rights, data = actions.request.rights, actions.data
+    forms = {"note": note_form(actions, party)}
+
+    def join(*, reason: str, group: str, start: date | None, end: date | None, **by: Any) -> None:
+        row = facts.Membership(name=party.name, group=group, start=start, end=end)
+        record_memberships([row], reason=reason, **by)
+
+    if rights.has(*KEEPERS):
+        business = BusinessForm(data("business"), initial={"business": party.business})
+        forms["business"] = actions.offer(business, partial(sources.set_business, party), "Saved.")
+        forms["group"] = actions.offer(GroupForm(data("group"), prefix="group"), join, "Group recorded.")
+        person = ContactForm(data("contact"), prefix="contact")
+        forms["contact"] = actions.offer(person, partial(sources.save_contact, party), "Contact added.")
+    if rights.has(*suspensions.REQUESTERS):
+        form = SuspensionForm(data("suspend"), prefix="suspend", initial={"start": today})
+        ask = partial(suspensions.request_suspension, party)
+        forms["suspend"] = actions.offer(form, ask, "The request waits for a director.")
+    return forms
+
+
+def _ruling(actions: Actions, row: Suspension, today: date) -> Any:
+    """A director's form for it, if there is anything to do."""
+    name = f"{row.state}-{row.pk}"
+    if row.state == "waiting" and row.requested_by_id != actions.request.user.pk:
+        review = partial(suspensions.review_suspension, row)
+        return actions.offer(ReviewForm(actions.data(name), prefix=name), review, "Your ruling is recorded.")
+    if row.state == "approved" and (row.end or today) >= today:
+        lift = partial(suspensions.lift_suspension, row)
+        return actions.offer(LiftForm(actions.data(name), prefix=name), lift, "Lifted.")
+    return None
+
+
+@allow(*STAFF, post=KEEPERS)
+def contact(request: DeskRequest, pk: int) -> HttpResponse:
+    person, actions = (
+        get_object_or_404(Contact.objects.select_related("party", "user"), pk=pk),
+        Actions(request),
+    )
+    context: dict[str, Any] = {
+        "contact": person,
+        "calls": person.verifications.select_related("verified_by").order_by("-pk"),
+    }
+    if request.rights.has(*KEEPERS):
+        initial = {name: getattr(person, name, None) for name in ContactChangeForm.base_fields}
+        form = ContactChangeForm(
+            actions.data("change"), initial=initial | {"seen": sources.version_of(person)}
+        )
+        context["change"] = actions.offer(form, partial(sources.save_contact, person.party, person), "Saved.")
+        if person.active:
+            call = VerifyForm(actions.data("verify"), prefix="verify")
+            context["verify"] = actions.offer(call, partial(sources.verify_contact, person), "Call recorded.")
+    return actions.respond("assessments/sources/contact.html", context)

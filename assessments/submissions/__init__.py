@@ -1,0 +1,1 @@
+"""What comes in: deals, orders, indications, values, and the files that bring them."""

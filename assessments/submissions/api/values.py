@@ -1,0 +1,59 @@
+"""Reference values, announced prices and imported history."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from accounts.models import STAFF
+from assessments.access.services.visibility import readable_values
+from assessments.common.api.call import Call
+from assessments.common.api.fields import Code, Row, Takes
+from assessments.common.api.filters import DAYS, Dated, Is, Search, Whether
+from assessments.common.api.routing import get, post
+from assessments.submissions.api import rows
+from assessments.submissions.models import Value
+from assessments.submissions.services import values
+
+
+class ValueSerializer(Row):
+    class Meta:
+        model = Value
+        fields = (
+            *("id", "series", "day", "period", "value", "low", "high", "is_history", "provider"),
+            *("entered_by", "received_at", "imported"),
+        )
+
+
+class ValueFilters(Dated):
+    stretches = DAYS
+
+    series = Is("series")
+    period = Is("period")
+    is_history = Whether("is_history")
+    q = Search("series", "provider")
+
+
+class Values(Takes):
+    provider = Code(help_text="Where they came from.")
+    rows = rows.many(rows.SentValue)
+    dry_run = serializers.BooleanField(default=False)
+
+
+@get("values/", STAFF, gives=ValueSerializer, filters=ValueFilters)
+def list_values(call: Call) -> QuerySet[Value]:
+    """Reference values, announced prices and imported history."""
+    return readable_values(call.rights)
+
+
+@post("values/", values.ENTERERS, takes=Values, gives=rows.Stored)
+def enter_values(call: Call) -> dict[str, Any]:
+    """Enter values, all or none.
+
+    Another value for the same series, date and period replaces the first, which stays in its history.
+    """
+    batch, dry_run = rows.read(call, call.body["rows"], "values"), call.body["dry_run"]
+    if dry_run:
+        return rows.receipt(batch, values.plan_values(batch.values, actor=call.user), dry_run)
+    changes = values.record_values(batch.values, provider=call.body["provider"], **call.by)
+    return rows.receipt(batch, changes, dry_run)

@@ -1,0 +1,105 @@
+"""Reference values and announced prices: the day's sheet, and the list."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from accounts.access import DeskRequest, allow
+from accounts.models import STAFF
+from accounts.pages import attempt, long_page_of
+from assessments.access.services.visibility import readable_values, series_within
+from assessments.common.filters import SheetDay, ValueFilters
+from assessments.core import facts
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.submissions.forms.values import SheetForm
+from assessments.submissions.models import Value
+from assessments.submissions.services.due_values import STATES, DueValue, values_due
+from assessments.submissions.services.listing import by_day, valued_series
+from assessments.submissions.services.values import ENTERERS, enter_values
+from ledger.models import Entry
+
+# A move this large is more often a slipped finger than the market.
+_JUMP = Decimal("0.25")
+_CHARTED = 400
+
+
+@allow(*STAFF, post=ENTERERS)
+def sheet(request: DeskRequest) -> HttpResponse:
+    catalogue, picker, today = desk_catalogue(), SheetDay(request.GET), timezone.now().date()
+    day = (picker.cleaned_data["day"] if picker.is_valid() else None) or today
+    seen = Entry.objects.values_list("index", flat=True).last() or 0
+    readable = set(series_within(request.rights, catalogue, *STAFF))
+    due = [line for line in values_due(catalogue, day) if line.series.code in readable]
+    form = SheetForm(request.POST if request.method == "POST" else None, due, day, catalogue, seen)
+
+    def save(*, actor: User, now: datetime) -> None:
+        changes = enter_values(form.sheet, seen=form.cleaned_data["seen"], actor=actor, now=now)
+        messages.success(request, f"Saved: {changes}.")
+        for warning in (
+            *changes.warnings,
+            *_jumps([*changes.new, *(row for _, row in changes.amended)], due),
+        ):
+            messages.warning(request, warning)
+
+    # A day that cannot be read must not fall back on today when saving.
+    if form.is_bound and picker.is_valid() and attempt(request, form, save):
+        return redirect(f"{request.path}?day={day}")
+    states, typed = (
+        Counter(line.state for line in due),
+        Value.objects.filter(imported=None, series__in=readable),
+    )
+    context = {
+        "form": form,
+        "day": day,
+        "day_errors": picker.errors.get("day"),
+        "before": day - timedelta(1),
+        "after": day + timedelta(1) if day <= today else None,
+        "states": [(state, states[state]) for state in STATES if states[state]],
+        "writable": set(series_within(request.rights, catalogue, *ENTERERS)),
+        "entered": {line.series.code: line.series.name for line in due},
+        "providers": sorted(set(typed.order_by("-pk").values_list("provider", flat=True)[:500])),
+    }
+    return render(request, "assessments/submissions/sheet.html", context)
+
+
+def _jumps(rows: Sequence[facts.Value], due: Sequence[DueValue]) -> list[str]:
+    before = {line.series.code: (line.series.name, line.latest.value) for line in due if line.latest}
+    return [
+        f"Check {name}: {row.value:,f} is far from the last value, {last:,f}."
+        for row in rows
+        for name, last in filter(None, [before.get(row.series)])
+        if abs(row.value - last) > abs(last) * _JUMP
+    ]
+
+
+@allow(*STAFF)
+def values(request: DeskRequest) -> HttpResponse:
+    catalogue, rows = desk_catalogue(), readable_values(request.rights)
+    filters = ValueFilters(request.GET, series=[(code, code) for code in valued_series(request.rights)])
+    rows = rows.filter(**filters.days(), **filters.given(series="series", imported="imported"))
+    if kind := filters.value("kind"):
+        rows = rows.filter(is_history=kind == "history")
+    for word in (filters.value("q") or "").split()[:8]:
+        today = timezone.now().date()
+        named = [
+            c for c in catalogue.series_codes if word.lower() in catalogue.describe(c, today).name.lower()
+        ]
+        rows = rows.filter(Q(series__icontains=word) | Q(series__in=named) | Q(provider__icontains=word))
+    matching = rows if filters.is_valid() else rows.none()
+    rows = by_day(matching, Q(**filters.days())).order_by("-day", "series", "period")
+    page = long_page_of(request, rows.select_related("entered_by"), matching)
+    lines = [(row, catalogue.describe(row.series, row.day)) for row in page]
+    context = {"filters": filters, "page": page, "lines": lines}
+    if filters.value("series") and lines:
+        # Of a day's several periods, the nearest comes last and so is the one drawn.
+        points = list(rows.values_list("day", "value")[:_CHARTED])[::-1]
+        context["chart"] = {lines[0][1].name: points}
+    return render(request, "assessments/submissions/values.html", context)

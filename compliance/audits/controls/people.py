@@ -1,0 +1,180 @@
+"""Controls on who did the work."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from itertools import combinations
+
+from accounts.models import STAFF, Role
+from accounts.rights import Scope
+from assessments.access.models import Recusal
+from assessments.common.models import State
+from assessments.judgments.models import Judgment
+from assessments.methodologies.impact import months_after
+from assessments.signoff.services.supervisors import MIN_SUPERVISORS
+from compliance.audits.controls.window import Checks, Issue, Window, examined
+from compliance.registers.models import Attestation, Authorisation, Gift, Interest
+from compliance.registers.services.conduct import ATTESTERS, FIRST_ATTESTATION
+from compliance.registers.services.contributions import ENTERED_VALUE, WRITING, Hand
+
+_ASSESSORS = (Role.REPORTER, Role.EDITOR)
+_WATCHERS = (Role.COMPLIANCE, Role.AUDITOR)
+
+
+def assessor_authority(window: Window) -> Checks:
+    roles, granted = window.roles, dict[int, list[Authorisation]]()
+    for row in Authorisation.objects.all():
+        granted.setdefault(row.user_id, []).append(row)
+    issued = {(row.methodology, row.day): row.published_at for row in window.editions}
+    for hand in window.hands:
+        # After release it is a correction, with approvals of its own.
+        if hand.first_at > issued.get((hand.scope.methodology, hand.day), hand.first_at):
+            continue
+        contributes = set(roles.at(hand.user, hand.first_at)) == {Role.CONTRIBUTOR}
+        # Nor is it assessing to copy in a reference value, or to approve as a director.
+        if contributes or hand.did in (ENTERED_VALUE, "reviewed a decision"):
+            continue
+        standing = [
+            row
+            for row in granted.get(hand.user, ())
+            if hand.scope.within([row.market])
+            and row.entered_by_id != hand.user
+            and row.entered_at <= hand.first_at
+            and hand.last_at <= (row.ended_at or hand.last_at)
+            and hand.day <= (row.until or hand.day)
+        ]
+        has_role = roles.held(hand.user, hand.first_at, *_ASSESSORS, Role.ADMIN, scope=hand.scope)
+        deputies = {row.deputy_id for row in standing} - {hand.user}
+        covered = any(roles.held(deputy, hand.first_at, *_ASSESSORS, scope=hand.scope) for deputy in deputies)
+        did = f"worked on {hand.scope.methodology}/{hand.scope.region} in {hand.day:%B %Y}"
+        faults = {
+            f"{did} without authorisation.": not (standing and has_role),
+            f"{did} with no deputy able to stand in.": standing and not covered,
+        }
+        yield examined(roles.users[hand.user], roles.users[hand.user], faults)
+
+
+def sign_off(issue: Issue) -> Checks:
+    edition, roles = issue.edition, issue.window.roles
+    supervisors = [row for row in issue.window.supervisors if row.methodology == edition.methodology]
+
+    def serving(moment: datetime) -> set[int]:
+        return {
+            row.user_id
+            for row in supervisors
+            if row.appointed_at
+            and row.appointed_at <= moment <= (row.ended_at or moment)
+            and roles.held(row.user_id, moment, Role.EDITOR)
+            and any(
+                each.approved_by_id not in (row.user_id, row.nominated_by_id)
+                and roles.held(each.approved_by_id, each.approved_at, Role.DIRECTOR)
+                for each in row.approvals.all()
+            )
+        }
+
+    written = [hand for hand in issue.window.hands if hand.day == edition.day and hand.did in WRITING]
+    regions = [issue.day.series(price.series).region for price in issue.prices if price.revision == 1]
+    for region in dict.fromkeys(regions):
+        name, count = f"{edition.methodology}/{region} for {edition.day}", regions.count(region)
+        if (signed := issue.sign_offs.get(region)) is None:
+            yield examined(edition, name, {"was released without a sign-off of its prices.": True}, count)
+            continue
+        scope, signer, in_office = (
+            Scope(edition.methodology, region),
+            signed.signed_by_id,
+            serving(signed.signed_at),
+        )
+        own = (
+            hand
+            for hand in written
+            if hand.user == signer and hand.touches(scope) and hand.first_at <= signed.signed_at
+        )
+        faults = {
+            "was signed off by someone who was not an approved supervisor.": signer not in in_office,
+            "was signed off by someone who wrote its data, prices or commentary.": any(map(_stood, own)),
+            f"was signed off with fewer than {MIN_SUPERVISORS} supervisors.": len(in_office)
+            < MIN_SUPERVISORS,
+        }
+        yield examined(signed, name, faults, count)
+
+
+def _stood(hand: Hand) -> bool:
+    """A judgment that was turned down or replaced made no price."""
+    return hand.model is not Judgment or (
+        Judgment.objects.filter(
+            day=hand.day, series=hand.scope.series, proposed_by=hand.user, state=State.IN_FORCE
+        ).exists()
+    )
+
+
+def declarations(window: Window) -> Checks:
+    yield from _attestations(window)
+    for model in (Gift, Interest):
+        for row in model.objects.filter(entered_at__lte=window.end).exclude(reviewed_at__lt=window.start):
+            faults = {
+                "was not reviewed in time.": window.is_late(row.due_on, row.reviewed_at),
+                "was reviewed by the person who declared it.": row.reviewed_by_id == row.entered_by_id,
+            }
+            yield examined(row, str(row).capitalize(), faults)
+
+
+def conflicts(window: Window) -> Checks:
+    bars: list[tuple[Interest | Recusal, int, datetime | None]] = [
+        *((row, row.user_id, row.lifted_at) for row in Recusal.objects.order_by("pk")),
+        *(
+            (row, row.entered_by_id, row.ended_at)
+            for row in Interest.objects.filter(cleared=False).order_by("pk")
+        ),
+    ]
+    barred = {user for _, user, _ in bars}
+    for hand in window.hands if bars else ():
+        for bar, user, end in bars if hand.user in barred else ():
+            if user != hand.user or not (market := window.markets.get(bar.market)):
+                continue
+            during = hand.last_at >= bar.entered_at and hand.first_at <= (end or hand.first_at)
+            if during and hand.touches(market.scope):
+                words = f"{hand.did} in {hand.scope} for {hand.day}, despite {bar}."
+                yield examined(hand.model(pk=hand.row), window.roles.users[user], {words: True})
+
+
+def _attestations(window: Window) -> Checks:
+    made: dict[int, list[date]] = {}
+    for user, at in Attestation.objects.values_list("entered_by", "entered_at"):
+        made.setdefault(user, []).append(at.date())
+    for user, changes in window.roles.changes.items():
+        if window.roles.held(user, window.end, *ATTESTERS):
+            joined = next((at for at, held in changes if set(held) & set(ATTESTERS)), changes[0][0]).date()
+            # Dated so that the first falls due soon after joining, and each later one in a year.
+            since, who = months_after(joined + FIRST_ATTESTATION, -12), window.roles.users[user]
+            yield from window.kept_up(
+                who, f"The attestation of {who}", made.get(user, ()), since, lambda day: months_after(day, 12)
+            )
+
+
+def separation(window: Window) -> Checks:
+    roles = window.roles
+    for user, who in roles.users.items():
+        moments = [at for at, _ in roles.changes.get(user, ()) if window.start <= at <= window.end]
+        states = [(at, roles.at(user, at)) for at in (window.start, *moments)]
+        if not any(set(held) & set(STAFF) for _, held in states):
+            continue
+        if who.is_superuser:
+            yield examined(who, who, {"is a superuser, and so holds every role.": who.is_active})
+            continue
+        words = (
+            f"was both {one} and {other}, with the roles given on {roles.since(user, at):%Y-%m-%d}."
+            for at, held in states
+            for one, other in combinations(sorted(held), 2)
+            if _clash(window, held, one, other)
+        )
+        yield examined(who, who, dict.fromkeys(words, True))
+
+
+def _clash(window: Window, held: Mapping[str, list[str]], *pair: str) -> bool:
+    both = set(pair)
+    if both == set(_ASSESSORS):
+        places = [market.scope for market in window.markets.values()]
+        reports = [{scope.methodology for scope in places if scope.within(held[role])} for role in pair]
+        return bool(reports[0] & reports[1])
+    if Role.CONTRIBUTOR in both:
+        return bool(both & set(STAFF))
+    return bool(both & set(_WATCHERS) and both & set(_ASSESSORS))

@@ -1,0 +1,69 @@
+"""An audit as a PDF."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from accounts.models import Agency
+from assessments.methodologies.wording import long_date
+from compliance.audits.controls.registry import CAVEAT, CONTROLS, REFERENCES
+from compliance.audits.models import Audit
+from compliance.audits.services.requests import controls_of
+from reports.pdf.values import Block, Document, Heading, KeyValues, Paragraph, Table
+
+STATUSES = {"pass": "Pass", "fail": "Fail", "no-data": "No data"}
+_LISTED = 200
+
+
+def audit_pdf(audit: Audit) -> bytes:
+    from reports.pdf.document import render_document  # slow to import, and most processes never need it
+
+    agency = Agency.objects.get()
+    document = Document(
+        agency=agency.name,
+        title="Audit of controls",
+        subtitle=f"{long_date(audit.first)} to {long_date(audit.last)}",
+        reference=f"Audit {audit.pk}",
+        banner="Demo: made-up companies and prices"
+        if agency.is_demo
+        else "Confidential: it may name sources",
+        issued_at=audit.finished_at,
+        blocks=tuple(_blocks(audit, controls_of(audit))),
+    )
+    return render_document(document)
+
+
+def _blocks(audit: Audit, controls: list[dict[str, Any]]) -> Iterator[Block]:
+    assert audit.result
+    yield Paragraph(f"{CAVEAT} “No data” means that the record held nothing to check. {REFERENCES}")
+    yield KeyValues(
+        (
+            ("Result", "{passed} pass, {failed} fail, {empty} with no data".format(**audit.tally)),
+            ("Asked for by", "The nightly schedule" if audit.night else str(audit.requested_by)),
+            ("SHA-256 of the result", audit.result.sha256),
+        )
+    )
+    if audit.only:
+        yield Paragraph(f"This audit ran only {len(controls)} of the {len(CONTROLS)} controls.")
+    yield Heading("Controls")
+    rows = tuple(
+        (
+            c["id"],
+            c["title"],
+            c["reference"],
+            STATUSES[c["status"]],
+            f"{c['checked']:,}",
+            f"{len(c['findings']):,}",
+        )
+        for c in controls
+    )
+    yield Table(("Control", "Holds when", "Reference", "Result", "Checked", "Findings"), rows, (4, 5))
+    if failed := [each for each in controls if each["findings"]]:
+        yield Heading("Findings")
+    for control in failed:
+        findings = control["findings"]
+        yield Heading(f"{control['id']}: {control['title']}", 2)
+        yield Table(
+            ("Finding", "Record"), tuple((each["text"], each["record"]) for each in findings[:_LISTED])
+        )
+        if len(findings) > _LISTED:
+            yield Paragraph(f"The audit's JSON lists {len(findings) - _LISTED:,} more.")

@@ -1,0 +1,146 @@
+"""The dashboard of controls, and each audit."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.db.models import Count, Q
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from accounts.access import DeskRequest, allow
+from accounts.models import Role
+from accounts.pages import attempt, page_of
+from assessments.access.models import INSPECTORS, OFFICERS
+from assessments.common.files import download
+from compliance.audits.controls.registry import CAVEAT, CONTROLS, REFERENCES
+from compliance.audits.models import Audit, AuditFinding
+from compliance.audits.services.findings import key_of
+from compliance.audits.services.parts import progress_of
+from compliance.audits.services.report import STATUSES, audit_pdf
+from compliance.audits.services.requests import controls_of, request_audit
+from compliance.registers.forms import AuditFilters, PeriodForm
+from compliance.registers.services.entries import everywhere
+from ledger.errors import RecordError
+
+_TREND = 20
+_CHARTED = 366
+_LISTED = 50
+
+
+class AuditForm(PeriodForm):
+    only = forms.ChoiceField(
+        label="Controls", required=False, choices=[("", "All"), *((each.id, each.id) for each in CONTROLS)]
+    )
+
+    def clean_only(self) -> list[str]:
+        return self.cleaned_data["only"].split()
+
+
+def _require(request: DeskRequest) -> None:
+    if not everywhere(request.rights, INSPECTORS):
+        raise PermissionDenied("An audit covers every market, and your role does not.")
+
+
+def _results(audit: Audit | None) -> dict[str, Any]:
+    context: dict[str, Any] = {"audit": audit, "caveat": CAVEAT, "references": REFERENCES}
+    try:
+        found = controls_of(audit) if audit else []
+    except RecordError as error:
+        return context | {"damaged": str(error)}
+    earlier = Audit.objects.exclude(finished_at=None).filter(pk__lte=audit.pk if audit else 0)
+    # An audit of other controls says nothing about these.
+    earlier = earlier.filter(only__in=("", audit.only if audit else ""))
+    trend = list(earlier.order_by("-pk")[:_TREND])[::-1]
+    still_open = dict(AuditFinding.objects.filter(state="open").values_list("control").annotate(Count("pk")))
+    controls = [
+        control
+        | {
+            "label": STATUSES[control["status"]],
+            "open": still_open.get(control["id"], 0),
+            "trend": [(each, each.statuses.get(control["id"], "no-data")) for each in trend],
+        }
+        for control in sorted(found, key=lambda control: control["status"] != "fail")
+    ]
+    return context | {"controls": controls}
+
+
+@allow(*INSPECTORS, post=OFFICERS)
+def controls(request: DeskRequest) -> HttpResponse:
+    _require(request)
+    form, asked = AuditForm(request.POST if request.method == "POST" else None), []
+    if attempt(request, form, lambda **by: asked.append(request_audit(**form.cleaned_data, **by))):
+        return redirect("audit", asked[0].pk)
+    recent = list(Audit.objects.filter(only="").exclude(finished_at=None).order_by("-pk")[:_CHARTED])[::-1]
+    lines = {
+        name: {audit.requested_at.date(): audit.tally[part] for audit in recent}.items()
+        for name, part in (("Pass", "passed"), ("Fail", "failed"), ("No data", "empty"))
+    }
+    overdue = Count("pk", filter=Q(due_on__lt=timezone.now().date()))
+    context = {
+        "form": form if everywhere(request.rights, OFFICERS) else None,
+        "lines": lines,
+        "findings": AuditFinding.objects.filter(state="open").aggregate(open=Count("pk"), overdue=overdue),
+        "waiting": Audit.objects.filter(finished_at=None).order_by("pk"),
+        "known": CONTROLS,
+        "packs": request.rights.has(Role.COMPLIANCE, Role.AUDITOR),
+    }
+    return render(
+        request, "compliance/audits/dashboard.html", _results(recent[-1] if recent else None) | context
+    )
+
+
+@allow(*INSPECTORS)
+def audits(request: DeskRequest) -> HttpResponse:
+    _require(request)
+    filters = AuditFilters(request.GET)
+    found = Audit.objects.filter(**filters.given(q="requested_by__username__icontains", day="first__lte"))
+    found, failed = found.filter(**filters.given(day="last__gte")), Q(statuses__icontains='"fail"')
+    waiting = Q(finished_at=None)
+    found = found.filter(
+        {"failed": failed, "clean": ~failed & ~waiting, "waiting": waiting}.get(filters.value("result"), Q())
+    )
+    page = page_of(request, found.select_related("requested_by").order_by("-pk"))
+    return render(
+        request,
+        "compliance/audits/audits.html",
+        {"filters": filters, "page": page, "packs": request.rights.has(Role.COMPLIANCE, Role.AUDITOR)},
+    )
+
+
+@allow(*INSPECTORS)
+def audit(request: DeskRequest, pk: int) -> HttpResponse:
+    _require(request)
+    row = get_object_or_404(Audit, pk=pk)
+    context = _results(row)
+    context["parts"] = None if row.finished_at else progress_of(row)
+    failed = [control for control in context.get("controls", ()) if control["findings"]]
+    keyed = [
+        (control, {key_of(control["id"], each): each for each in control["findings"][:_LISTED]})
+        for control in failed
+    ]
+    opened = AuditFinding.objects.in_bulk([key for _, listed in keyed for key in listed], field_name="key")
+    context["failed"] = [
+        (
+            control,
+            [(each, opened.get(key)) for key, each in listed.items()],
+            len(control["findings"]) - len(listed),
+        )
+        for control, listed in keyed
+    ]
+    return render(request, "compliance/audits/audit.html", context)
+
+
+@allow(*INSPECTORS)
+def audit_file(request: DeskRequest, pk: int, form: str) -> HttpResponse:
+    _require(request)
+    row = get_object_or_404(Audit.objects.exclude(finished_at=None), pk=pk)
+    if form not in ("pdf", "json"):
+        raise Http404
+    try:
+        if form == "json":
+            return JsonResponse({"controls": controls_of(row)})
+        return download(audit_pdf(row), f"audit-{pk}.pdf")
+    except RecordError:
+        return redirect("audit", pk)

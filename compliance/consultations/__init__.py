@@ -1,0 +1,1 @@
+"""Changing a methodology: proposals, comments, decisions and annual reviews."""

@@ -1,0 +1,1 @@
+"""Asking for a correction, approving it and publishing it."""

@@ -1,0 +1,1 @@
+"""Packs, receipts, the trail, and the commands that check the record."""

@@ -1,0 +1,1 @@
+"""The formats of packs, receipts and proofs, and checking them with no Django."""

@@ -1,1 +1,0 @@
-"""What the compliance pages ask for."""

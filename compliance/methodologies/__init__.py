@@ -1,0 +1,1 @@
+"""The pages and commands that show, adopt and remove methodologies."""

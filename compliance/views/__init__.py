@@ -1,1 +1,0 @@
-"""The pages on which prices are checked before they are published."""

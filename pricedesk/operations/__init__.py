@@ -1,0 +1,1 @@
+"""Setting up, serving, watching and backing up a desk."""

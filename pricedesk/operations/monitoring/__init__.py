@@ -1,0 +1,1 @@
+"""Request and task logs, health, and metrics."""

@@ -1,0 +1,1 @@
+"""Publishing a day, and its report."""

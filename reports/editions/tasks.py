@@ -1,0 +1,17 @@
+from celery import shared_task
+from django.utils import timezone
+
+from ledger.checkpoints import sign_checkpoint
+from ledger.mending import mend_folder
+from reports.editions.services import publishing
+
+
+@shared_task(name="reports.publish_due")
+def publish_due() -> None:
+    publishing.publish_due(now=timezone.now())
+
+
+@shared_task(name="reports.checkpoint")
+def checkpoint() -> None:
+    mend_folder(now=timezone.now())
+    sign_checkpoint(now=timezone.now())

@@ -1,0 +1,1 @@
+"""Published prices as files and feeds, and their averages."""

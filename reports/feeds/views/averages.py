@@ -1,0 +1,116 @@
+"""Monthly averages: every series for a month, and every month of a series."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from django import forms
+from django.http import HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+
+from accounts.access import DeskRequest, allow
+from accounts.pages import page_of
+from assessments.access.services.subscriptions import READERS, readable_series
+from assessments.common.files import send_sheet
+from assessments.common.filters import DayField, Filters, Pick
+from assessments.core.periods import Period
+from assessments.methodologies.stand_ins import made_with_stand_ins
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.runs.services.prices import History, extents, last_published
+from reports.feeds.services.averages import Average, averages_sheet, monthly_averages
+from reports.feeds.views.downloads import find_series
+
+
+class MonthField(DayField):
+    widget = forms.DateInput({"type": "month", "placeholder": "2026-01"})
+    default_error_messages = {"invalid": "Write a month as 2026-01."}
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.input_formats = ["%Y-%m"]
+
+
+class MonthFilters(Filters):
+    month = MonthField()
+    methodology = Pick(label="Report")
+
+
+class SeriesFilters(Filters):
+    q = None  # type: ignore[assignment]
+    start = MonthField(label="From")
+    end = MonthField(label="To")
+    period = Pick()
+
+
+def _with_changes(shown: list[Average], known: list[Average]) -> list[tuple[Average, Decimal | None]]:
+    """Each with its change on the month before."""
+    by_end = {(row.series.code, row.month.end): row.value for row in known}
+    before = (by_end.get((row.series.code, row.month.start - timedelta(1))) for row in shown)
+    return [(row, None if was is None else row.value - was) for row, was in zip(shown, before, strict=True)]
+
+
+@allow(*READERS)
+def averages(request: DeskRequest, form: str = "") -> HttpResponseBase:
+    catalogue, today = desk_catalogue(), timezone.now().date()
+    readable = readable_series(request.rights, catalogue, today).values()
+    names = {rules.code: rules.name for rules, _ in readable}
+    latest = max((day for code in names for day in last_published(code)), default=today)
+    query = request.GET.copy()
+    query["month"] = query.get("month") or f"{latest:%Y-%m}"
+    filters = MonthFilters(query, methodology=names.items())
+    month, words = Period.month_of(filters.value("month") or latest), (filters.value("q") or "").casefold()
+    wanted = [
+        (rules.code, series)
+        for rules, series in readable
+        if filters.value("methodology") in ("", rules.code)
+        and all(word in f"{series.name} {series.code}".casefold() for word in words.split())
+    ]
+    before, known = month.start - timedelta(1), list[Average]()
+    for code, group in groupby(wanted, lambda pair: pair[0]):
+        known += monthly_averages(catalogue, code, [series for _, series in group], before, month.end)
+    shown = [row for row in known if row.month == month]
+    if form and filters.is_valid():
+        return send_sheet(averages_sheet(shown), f"averages-{month}", form)
+    context = {
+        "filters": filters,
+        "month": month,
+        "stand_ins": {series.code for rules, series in readable if series.code in made_with_stand_ins(rules)},
+        "before": before,
+        "after": month.end + timedelta(1) if month.end < latest else None,
+        "page": page_of(request, _with_changes(shown, known)),
+    }
+    return render(request, "reports/feeds/averages.html", context, status=400 if form else 200)
+
+
+@allow(*READERS)
+def series_averages(request: DeskRequest, code: str, form: str = "") -> HttpResponseBase:
+    catalogue = desk_catalogue()
+    rules, series = find_series(request, catalogue, code)
+    first, last = extents(rules.code, [code], public=True).get(code, (date.max, date.min))
+    listed = (
+        [] if series.has_one_period else History(rules.code, [code], first, last, public=True).periods(series)
+    )
+    periods, filters = {str(period): period for period in listed}, SeriesFilters(request.GET)
+    if periods:
+        choices = [("", "Front"), *((label, period.spoken) for label, period in periods.items())]
+        filters.fields["period"] = forms.ChoiceField(required=False, choices=choices)
+    else:
+        del filters.fields["period"]
+    first, last = max(first, filters.value("start") or first), min(last, filters.value("end") or last)
+    rows = []
+    if filters.is_valid() and first.replace(day=1) <= last:
+        rows = monthly_averages(
+            catalogue, rules.code, [series], first, last, periods.get(filters.value("period"))
+        )
+    if form and filters.is_valid():
+        return send_sheet(averages_sheet(rows), f"{code}-averages", form)
+    context = {
+        "filters": filters,
+        "series": series,
+        "rules": rules,
+        "lines": {"Monthly average": [(row.month.start, row.value) for row in rows]},
+        "page": page_of(request, _with_changes(rows, rows)[::-1]),
+    }
+    return render(request, "reports/feeds/series_averages.html", context, status=400 if form else 200)

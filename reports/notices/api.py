@@ -1,0 +1,43 @@
+"""The public notices."""
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+
+from assessments.common.api.call import Call
+from assessments.common.api.fields import Row
+from assessments.common.api.filters import At, Filters, Is, OneOf, Search
+from assessments.common.api.routing import PUBLIC, get
+from reports.notices.models import Notice
+from reports.notices.views import pdf_of
+
+
+class NoticeSerializer(Row):
+    class Meta:
+        model = Notice
+        fields = ("id", "kind", "methodology", "title", "summary", "body", "issued_at")
+
+
+class NoticeFilters(Filters):
+    methodology = Is("methodology")
+    kind = OneOf("kind", Notice.Kind.values)
+    since = At("issued_at", "gte")
+    q = Search("title", "summary")
+
+
+@get("notices/", PUBLIC, gives=NoticeSerializer, filters=NoticeFilters)
+def list_notices(call: Call) -> QuerySet[Notice]:
+    """Corrections, consultations and other announcements."""
+    return Notice.objects.all()
+
+
+@get("notices/<int:pk>/", PUBLIC, gives=NoticeSerializer)
+def read_notice(call: Call, pk: int) -> Notice:
+    """One notice."""
+    return get_object_or_404(Notice, pk=pk)
+
+
+@get("notices/<int:pk>/pdf/", PUBLIC, gives="application/pdf")
+def read_notice_pdf(call: Call, pk: int) -> HttpResponse:
+    """A notice's PDF, as it was issued."""
+    return pdf_of(read_notice(call, pk))

@@ -1,0 +1,59 @@
+"""The public notices."""
+
+from django import forms
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
+
+from accounts.access import public
+from accounts.pages import page_of
+from assessments.rulebooks.services.versions import desk_versions
+from ledger.files import read_file
+from reports.notices.models import Notice
+
+
+def methodology_choices() -> list[tuple[str, str]]:
+    return [("", "Any"), *desk_versions().order_by("code").values_list("code", "code").distinct()]
+
+
+class NoticeFilters(forms.Form):
+    q = forms.CharField(label="Search", required=False, max_length=200)
+    kind = forms.ChoiceField(required=False, choices=[("", "Any"), *Notice.Kind.choices])
+    methodology = forms.ChoiceField(required=False, choices=methodology_choices)
+
+
+@public
+@require_safe
+def notices(request: HttpRequest, kind: str = "") -> HttpResponse:
+    filters, rows = NoticeFilters(request.GET), Notice.objects.defer("body").order_by("-pk")
+    if kind:
+        del filters.fields["kind"]
+    if not filters.is_valid():
+        rows = rows.none()
+    else:
+        asked = {"kind": kind} | filters.cleaned_data
+        rows = rows.filter(**{name: asked[name] for name in ("kind", "methodology") if asked[name]})
+        rows = rows.filter(Q(title__icontains=asked["q"]) | Q(summary__icontains=asked["q"]))
+    context = {"filters": filters, "page": page_of(request, rows), "noun": kind or "notice"}
+    return render(request, "reports/notices/notices.html", context)
+
+
+@public
+@require_safe
+def notice(request: HttpRequest, pk: int) -> HttpResponse:
+    return render(request, "reports/notices/notice.html", {"notice": get_object_or_404(Notice, pk=pk)})
+
+
+@public
+@require_safe
+def notice_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    return pdf_of(get_object_or_404(Notice, pk=pk))
+
+
+def pdf_of(found: Notice) -> HttpResponse:
+    disposition = content_disposition_header(as_attachment=False, filename=found.filename)
+    return HttpResponse(
+        read_file(found.pdf), content_type="application/pdf", headers={"Content-Disposition": disposition}
+    )

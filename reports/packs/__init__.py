@@ -1,1 +1,0 @@
-"""Evidence packs, receipts and consistency proofs: their formats, and checking them with no Django."""

@@ -1,0 +1,1 @@
+"""What a changed fact does to published prices. It approves nothing."""
