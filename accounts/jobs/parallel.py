@@ -33,7 +33,7 @@ class WorkerDied(Refused):
     """Part of the work was not done, so there is no result."""
 
 
-def spread(
+def parallel_map(
     work: Callable[[Part], Result],
     parts: Sequence[Part],
     workers: int | None = 1,

@@ -17,7 +17,7 @@ from django.db.models import F, QuerySet
 from django.template.loader import render_to_string
 from django.utils.encoding import punycode
 
-from accounts.jobs.courier import hurry
+from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Agency
 from accounts.notifications.models import Message
 
@@ -64,7 +64,7 @@ def notify(
         )
     if messages:
         Message.objects.bulk_create(messages, ignore_conflicts=True)
-        hurry("compliance.send_mail")
+        enqueue_on_commit("compliance.send_mail")
 
 
 def messages_for(user: User) -> QuerySet[Message]:

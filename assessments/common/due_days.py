@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
-from accounts.jobs.courier import hurry
+from accounts.jobs.queues import enqueue_on_commit
 from assessments.runs.models import DayState, Price
 
 # An older day is assessed only when someone asks, though later days may have to wait for it.
@@ -23,10 +23,10 @@ def mark_due(days: Iterable[tuple[str, date]], now: datetime) -> None:
             DayState.objects.filter(methodology=methodology, day=day, due_since=None).update(due_since=now)
         elif recent and not is_published(methodology, day):
             DayState.objects.create(methodology=methodology, day=day, due_since=now)
-    hurry("assessments.assess_due")
+    enqueue_on_commit("assessments.assess_due")
 
 
 def mark_open_days_due(now: datetime) -> None:
     """Something has changed that any unpublished day may read."""
     if DayState.objects.filter(due_since=None).update(due_since=now):
-        hurry("assessments.assess_due")
+        enqueue_on_commit("assessments.assess_due")

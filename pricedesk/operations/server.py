@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
-from accounts.jobs.courier import courier
+from accounts.jobs.queues import courier
 from assessments.core.errors import InputError
 from pricedesk.celery import app
 from pricedesk.operations import startup

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from django.db.models import F, Q
 
-from accounts.jobs.courier import hurry
+from accounts.jobs.queues import enqueue_on_commit
 from accounts.notifications.services import retire
 from assessments.cases.models import Case, CaseEvent, Decision
 from assessments.common.models import LIVE, State, supersede
@@ -83,7 +83,7 @@ def _open(case: Case, day: Day, policy: Policy, now: datetime) -> Case:
         series.closes_at(deal.day) + timedelta(minutes=policy.deadline_minutes),
         now + timedelta(minutes=policy.least_minutes),
     )
-    hurry("compliance.chase_cases")
+    enqueue_on_commit("compliance.chase_cases")
     return case
 
 

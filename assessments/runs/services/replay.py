@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from accounts.jobs.parallel import Progress, spread
+from accounts.jobs.parallel import Progress, parallel_map
 from assessments.core.assess import assess
 from assessments.core.codec import decode
 from assessments.core.errors import InputError
@@ -65,7 +65,7 @@ def replay(
     """Every revision of every price published for these days. It writes nothing."""
     days, outcome = published_days(first or date.min, last or date.max), Replay()
     spans = split_period(days[0], days[-1], days) if days else []
-    for part in spread(_replay_span, spans, workers, progress):
+    for part in parallel_map(_replay_span, spans, workers, progress):
         outcome.add(part)
     return outcome
 

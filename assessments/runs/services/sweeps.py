@@ -5,7 +5,7 @@ import time
 from datetime import date, datetime, timedelta
 
 from accounts.errors import Refused
-from accounts.jobs.courier import hurry
+from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Agency
 from assessments.common.due_days import RECENT, is_published
 from assessments.core.schedule import Schedule
@@ -45,7 +45,7 @@ def assess_due(*, now: datetime, paced: bool = False) -> list[tuple[str, date]]:
     done = []
     for state in DayState.objects.exclude(due_since=None).order_by("day", "pk"):
         if paced and _is_resting(state, now):
-            hurry("assessments.assess_due")
+            enqueue_on_commit("assessments.assess_due")
             continue
         began = time.thread_time()
         try:

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from django.contrib.auth.models import User
 
 from accounts.errors import Refused, Stale
-from accounts.jobs.courier import hurry
+from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, require
 from accounts.texts import clean_text
@@ -55,7 +55,7 @@ def close_day(
             if standing_sign_offs(assessed).keys() >= assessed.closes.keys():
                 raise Refused(f"Every region of {day} is signed off, so its report is to be published.")
         DayState.objects.filter(**key).delete()
-        hurry("reports.publish_due")  # a later day may be signed off, and waiting only for this
+        enqueue_on_commit("reports.publish_due")  # a later day may be signed off, and waiting only for this
         return DayClosure.objects.create(
             **key, reason=reason, data_version=version, closed_by=actor, closed_at=now
         )

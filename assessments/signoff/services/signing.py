@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 
 from accounts.errors import Refused, Stale
-from accounts.jobs.courier import hurry
+from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, require, require_other
 from assessments.access.services.recusals import require_unrecused_throughout
@@ -95,7 +95,7 @@ def sign_off(
             raise Stale(f"{name} has changed since you looked at it. Review it again.")
         if items := [item.text for item in open_items(assessed, now) if item.region == region]:
             raise Refused(f"{name} cannot be signed off while these are open:", items)
-        hurry("reports.publish_due")
+        enqueue_on_commit("reports.publish_due")
         return standing_sign_offs(assessed).get(region) or SignOff.objects.create(
             **assessed.key,
             region=region,

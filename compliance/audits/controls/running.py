@@ -9,7 +9,7 @@ from typing import Any
 from django.db import InterfaceError, OperationalError
 from django.db.models import Model
 
-from accounts.jobs.parallel import Progress, spread
+from accounts.jobs.parallel import Progress, parallel_map
 from compliance.audits.controls.parts import DAYS, Part, Tallies, merge, split
 from compliance.audits.controls.registry import CONTROLS, Control
 from compliance.audits.controls.window import Checked, Checks, Issue, Window, examined
@@ -68,7 +68,7 @@ def run_controls(
     progress: Progress | None = None,
 ) -> list[dict[str, Any]]:
     parts = split(first, last, controls)
-    tallies = spread(partial(run_part, now=now, controls=controls), parts, workers, progress)
+    tallies = parallel_map(partial(run_part, now=now, controls=controls), parts, workers, progress)
     return merge(first, last, controls, dict(zip(parts, tallies, strict=True)))
 
 

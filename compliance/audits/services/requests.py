@@ -9,8 +9,8 @@ from django.contrib.auth.models import User
 from django.db.models import Max, Min, Q, QuerySet
 
 from accounts.errors import Forbidden, Refused
-from accounts.jobs.courier import hurry
 from accounts.jobs.parallel import Progress
+from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Agency
 from accounts.rights import SYSTEM, Rights, system_user
 from assessments.access.models import OFFICERS
@@ -54,7 +54,7 @@ def request_audit(
         if waiting.count() >= _MOST_WAITING:
             raise Refused(f"{_MOST_WAITING} audits are already waiting. Try again when they have finished.")
         audit.save()
-        hurry("reports.audit_part")
+        enqueue_on_commit("reports.audit_part")
     return audit
 
 
@@ -124,7 +124,7 @@ def pass_the_call_on(now: datetime) -> None:
     """A call may reach the very process that made it, and one that is on a long part makes no other."""
     long = AuditPart.objects.exclude(kind=DAYS).filter(result="", claimed_at__gt=now - _MUSTER)
     if long.exists() and work_waits(now):
-        hurry("reports.audit_part")
+        enqueue_on_commit("reports.audit_part")
 
 
 def run_next_part(*, clock: Callable[[], datetime], call_others: bool = False) -> bool:
@@ -139,7 +139,7 @@ def run_next_part(*, clock: Callable[[], datetime], call_others: bool = False) -
         row = audit_parts.claim(now)
     if row:
         if call_others and work_waits(now):
-            hurry("reports.audit_part")
+            enqueue_on_commit("reports.audit_part")
         audit_parts.carry_out(row)
     for audit in audit_parts.settled(clock()):
         results = audit_parts.results_of(audit)

@@ -12,7 +12,7 @@ from django.contrib.auth.models import User
 from django.db.models import F, Q, QuerySet
 
 from accounts.errors import Refused
-from accounts.jobs.courier import hurry
+from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, require, system_user
 from assessments.core.codec import canonical, decode, encode
@@ -61,7 +61,7 @@ def request_backtest(
             draft=consultation.draft, first=span[0], last=span[1], requested_by=actor, requested_at=now
         )
         BacktestProgress.objects.create(backtest=backtest)
-        hurry("compliance.run_backtests")
+        enqueue_on_commit("compliance.run_backtests")
     return backtest
 
 

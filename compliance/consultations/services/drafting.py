@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from django.contrib.auth.models import User
 
 from accounts.errors import Refused, Stale
-from accounts.jobs.courier import hurry
+from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, require, require_other
 from accounts.texts import clean_text
@@ -207,7 +207,7 @@ def approve(consultation: Consultation, *, round: int, actor: User, now: datetim
         if given.count() >= proposal.approvals_needed:
             consultation.move_to(Stage.APPROVED if first else Stage.READY, now)
             remind(consultation, now)
-            hurry("reports.advance_consultations")
+            enqueue_on_commit("reports.advance_consultations")
     return consultation
 
 

@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.db.models import Min, Q, QuerySet
 
 from accounts.errors import Refused
-from accounts.jobs.courier import hurry
+from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, system_user
 from assessments.access.services.market_access import market_scopes
@@ -46,7 +46,7 @@ def request_scan(first: date, last: date, *, actor: User, now: datetime) -> Scan
         if not Run.objects.filter(day__range=(first, last)).exists():
             raise Refused("No day in that period has been assessed.")
         scan = Scan.objects.filter(first_day=first, last_day=last, started_at=None).first()
-        hurry("compliance.watch_markets")
+        enqueue_on_commit("compliance.watch_markets")
         return scan or Scan.objects.create(
             first_day=first, last_day=last, nightly=False, asked_by=actor, asked_at=now
         )

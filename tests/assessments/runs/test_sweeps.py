@@ -7,7 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from accounts.jobs import aside, courier
+from accounts.jobs import aside
+from accounts.jobs import queues as courier
 from assessments.runs.services import sweeps
 
 PATIENCE = 30

@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 
 from accounts.jobs import parallel as spreading
-from accounts.jobs.parallel import WorkerDied, spread
+from accounts.jobs.parallel import WorkerDied, parallel_map
 from assessments.runs.services.replay import replay
 from compliance.audits.controls.running import run_controls
 from tests.compliance.audits.support import LAST, run_badly
@@ -43,19 +43,19 @@ def test_three_processes_find_what_one_finds(desk):
 
 def test_processes_are_started_when_asked_for_or_when_there_is_work_enough(monkeypatch):
     monkeypatch.setattr(spreading, "cores", lambda: 2)
-    assert set(spread(process_of, range(7), None)) == {os.getpid()}
-    assert os.getpid() not in spread(process_of, range(8), None) + spread(process_of, range(2), 2)
+    assert set(parallel_map(process_of, range(7), None)) == {os.getpid()}
+    assert os.getpid() not in parallel_map(process_of, range(8), None) + parallel_map(process_of, range(2), 2)
 
 
 def test_where_there_is_no_fork_a_process_starts_afresh(monkeypatch):
     monkeypatch.setattr(spreading, "_START", "spawn")
-    assert spread(abs, [-1, -2, -3], 2) == [1, 2, 3]
+    assert parallel_map(abs, [-1, -2, -3], 2) == [1, 2, 3]
 
 
 @pytest.mark.parametrize(("part", "error"), [("dies", WorkerDied), ("raises", KeyError)])
 def test_a_part_that_fails_is_an_error_and_ends_the_others(part, error):
     with pytest.raises(error):
-        spread(process_of, ["endless", part, "endless", "endless"], 2)
+        parallel_map(process_of, ["endless", part, "endless", "endless"], 2)
 
 
 def test_the_commands_say_the_same_with_two_workers(demo_home):

@@ -30,7 +30,7 @@ _EXPIRES_SECONDS = 300
 _BRIEFLY = {"max_retries": 0, "socket_timeout": 5, "read_timeout": 5, "write_timeout": 5}
 
 
-def hurry(task: str) -> None:
+def enqueue_on_commit(task: str) -> None:
     """Send a task once the transaction commits. If the broker is down, the next sweep does the work."""
     transaction.on_commit(lambda: courier.take(task))
 
