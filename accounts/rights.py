@@ -46,10 +46,14 @@ class Rights:
         """With no scope, whether one of the roles is held anywhere."""
         return any(role in self.markets and (not scope or scope.within(self.markets[role])) for role in roles)
 
+    def everywhere(self, *roles: str) -> bool:
+        """Whether one of the roles is held in every market."""
+        return any(self.markets.get(role) == [] for role in roles)
+
     @property
     def keeps_users(self) -> bool:
         """An admin of some markets only may not manage users, or they could give themselves the rest."""
-        return self.markets.get(Role.ADMIN) == []
+        return self.everywhere(Role.ADMIN)
 
     def require(self, *roles: str, scope: Scope | None = None) -> None:
         if not self.has(*roles):

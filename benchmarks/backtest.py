@@ -21,8 +21,8 @@ def fill() -> None:
     from assessments.core.values import ValueBook
     from assessments.intake.layout import Layout
     from assessments.intake.reader import read_bytes
+    from assessments.rulebooks.catalogue import desk_catalogue
     from assessments.rulebooks.services.calendars import closures_around
-    from assessments.rulebooks.services.versions import desk_catalogue
     from assessments.runs.models import Price
     from assessments.runs.services.prices import record_prices
     from assessments.runs.services.running import run_day

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from accounts.models import Agency
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
 from assessments.sources.services.credibility import recompute
 from assessments.submissions.models import Submission

@@ -14,7 +14,8 @@ from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
 from assessments.judgments.services.rulings import close_gaps
 from assessments.methodologies.loading import load_methodology
-from assessments.rulebooks.services.versions import adopt, desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.rulebooks.services.versions import adopt
 from assessments.runs.services.running import run_day
 from assessments.signoff.services.open_items import gaps_in, open_items
 from assessments.signoff.services.signing import sign_off

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 from django.db import models
 
 from accounts.models import Role, person
+from assessments.access.restriction import Restricted
 from ledger.models import Recorded
 
 OFFICERS = (Role.COMPLIANCE, Role.DIRECTOR)
@@ -44,3 +45,20 @@ class Recusal(Registered):
     lifted_because = models.TextField(blank=True)
     lifted_by = person(null=True)
     lifted_at = when()
+
+
+class AboutPrice(Restricted):
+    """A record about one series and period on one day."""
+
+    market_fields = ("methodology", "series")
+
+    methodology = models.CharField(max_length=80)
+    day = models.DateField(db_index=True)
+    series = models.CharField(max_length=80)
+    period = models.CharField(max_length=21)
+
+    class Meta(Recorded.Meta):
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self.series} {self.period} on {self.day}"

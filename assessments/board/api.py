@@ -7,12 +7,13 @@ from typing import Any
 from rest_framework import serializers
 
 from accounts.models import STAFF
-from assessments.access import api as reach
+from assessments.access.restriction import covered
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Exact, PeriodField, Takes
 from assessments.common.api.routing import get
 from assessments.core import results
 from assessments.judgments.services.proposals import Proposal, propose_figure
+from assessments.runs.api import opened
 from assessments.runs.services.days import Day
 from assessments.runs.services.prices import changes_on
 from assessments.runs.services.whatif import WhatIf
@@ -119,7 +120,7 @@ def listed(day: Day, prices: Iterable[results.Price]) -> list[dict[str, Any]]:
 
 
 def _day_of(call: Call, methodology: str, day: date, series: str) -> Day:
-    found = reach.opened(call.rights, methodology, day)
+    found = opened(call.rights, methodology, day)
     call.rights.require(*STAFF, scope=found.scope(series))
     return found
 
@@ -127,14 +128,14 @@ def _day_of(call: Call, methodology: str, day: date, series: str) -> Day:
 @get(DAY + "prices/", STAFF, query=Narrowing, gives=[DayPrice])
 def list_day_prices(call: Call, methodology: str, day: date) -> list[dict[str, Any]]:
     """Every price due in your markets, as the day was last run."""
-    found = reach.opened(call.rights, methodology, day)
-    covered = reach.series_covered(call.rights, found.methodology)
+    found = opened(call.rights, methodology, day)
+    own = covered(call.rights, found.methodology, *STAFF)
 
     def wanted(price: results.Price) -> bool:
         facts = {"region": found.series(price.series).region, "series": price.series, "status": price.status}
         return call.query.items() <= (facts | {"single_source": bool(price.single_source)}).items()
 
-    return listed(found, (p for p in found.assessment.prices if p.series in covered and wanted(p)))
+    return listed(found, (p for p in found.assessment.prices if p.series in own and wanted(p)))
 
 
 @get(_PRICE, STAFF, query=WhichPeriod, gives=ExplainedPrice)
@@ -154,11 +155,11 @@ def explain_price(call: Call, methodology: str, day: date, series: str) -> dict[
 def what_if(call: Call, methodology: str, day: date, series: str) -> dict[str, Any]:
     """The price with and without each held submission, and without each source."""
     found = _day_of(call, methodology, day, series)
-    price, covered = (
+    price, own = (
         WhatIf(found, series, call.query.get("period")),
-        reach.series_covered(call.rights, found.methodology),
+        covered(call.rights, found.methodology, *STAFF),
     )
-    deals = [effect for effect in price.deal_effects() if effect.deal.market in covered]
+    deals = [effect for effect in price.deal_effects() if effect.deal.market in own]
     return {"by_method": price.by_method(), "deals": deals, "sources": price.source_effects()}
 
 

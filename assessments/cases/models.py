@@ -7,12 +7,13 @@ from django.db import models
 
 from accounts.models import person
 from accounts.rights import Scope
+from assessments.access.restriction import Restricted, RestrictedQuerySet
 from assessments.common.models import State
 from assessments.core import facts
 from assessments.runs.models import Run
 from assessments.sources.models.parties import Contact, Party
 from assessments.submissions.models import Submission
-from ledger.models import Recorded, RecordedQuerySet
+from ledger.models import Recorded
 
 # The secondary tests: each one's name, and the question that the editor answers.
 SECONDARY_TESTS = {
@@ -68,8 +69,10 @@ class Flag(Recorded):
         return f"{self.test} on submission {self.submission_id}"
 
 
-class Decision(Recorded):
+class Decision(Restricted):
     """An editor's ruling on one revision of a held deal."""
+
+    market_fields = ("submission__market",)
 
     submission = models.ForeignKey(Submission, models.PROTECT, related_name="decisions")
     revision = models.IntegerField()
@@ -94,7 +97,7 @@ class Decision(Recorded):
         )
 
 
-class CaseQuerySet(RecordedQuerySet["Case"]):
+class CaseQuerySet(RestrictedQuerySet["Case"]):
     def active(self) -> "CaseQuerySet":
         return self.filter(state__in=Case.ACTIVE)
 
@@ -104,8 +107,11 @@ class CaseQuerySet(RecordedQuerySet["Case"]):
         )
 
 
-class Case(Recorded):
+class Case(Restricted):
     """One for each submission that was ever held. It reopens if that is held again."""
+
+    # A lapsed case stays where it was, though its deal may have been amended into another market.
+    market_fields = ("market", "submission__market")
 
     class State(models.TextChoices):
         OPEN = "open"
@@ -186,8 +192,11 @@ class CaseEvent(Recorded):
         return f"case {self.case_id} {self.kind}"
 
 
-class Query(Recorded):
+class Query(Restricted):
     """A question to a deal's source or counterparty, and its answer."""
+
+    market_fields = ("case__market",)
+    company_field = "party"
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="queries")
     party = models.ForeignKey(Party, models.PROTECT, related_name="queries")

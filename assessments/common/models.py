@@ -8,7 +8,6 @@ from django.db import models
 
 from assessments.core.periods import Period
 from ledger.fields import ExactDecimalField
-from ledger.models import Recorded
 
 
 def number() -> ExactDecimalField:
@@ -28,21 +27,6 @@ class State(models.TextChoices):
 
 
 LIVE = (State.WAITING, State.IN_FORCE)
-
-
-class AboutPrice(Recorded):
-    """A record about one series and period on one day."""
-
-    methodology = models.CharField(max_length=80)
-    day = models.DateField(db_index=True)
-    series = models.CharField(max_length=80)
-    period = models.CharField(max_length=21)
-
-    class Meta(Recorded.Meta):
-        abstract = True
-
-    def __str__(self) -> str:
-        return f"{self.series} {self.period} on {self.day}"
 
 
 def supersede(rulings: Iterable[Any]) -> None:

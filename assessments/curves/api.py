@@ -8,7 +8,6 @@ from django.http import Http404
 from rest_framework import serializers
 
 from accounts.models import STAFF, Role
-from assessments.access import api as reach
 from assessments.access.services.subscriptions import READERS
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Exact, Id, PeriodField, Review, Row, Takes, Text
@@ -146,7 +145,7 @@ def monitor_curves(call: Call, methodology: str, day: date) -> list[Any]:
 @get("confirmations/", STAFF, gives=ConfirmationSerializer, filters=OfPrice)
 def list_confirmations(call: Call) -> QuerySet[Confirmation]:
     """Large moves and wide ranges that an analyst has confirmed."""
-    return Confirmation.objects.filter(reach.by_series(call.rights))
+    return Confirmation.objects.restrict(call.rights)
 
 
 @post("confirmations/", ANALYSTS, takes=Confirming, gives=PointCount)

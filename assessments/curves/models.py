@@ -3,7 +3,7 @@
 from django.db import models
 
 from accounts.models import person
-from assessments.common.models import AboutPrice
+from assessments.access.models import AboutPrice
 from assessments.core import facts
 from assessments.core.periods import Period
 from ledger.fields import ExactDecimalField

@@ -13,12 +13,12 @@ from rest_framework import serializers
 
 from accounts.errors import NOT_ALLOWED, Forbidden
 from accounts.models import STAFF
-from assessments.access.services.visibility import may_read_changes
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Row
 from assessments.common.api.filters import At, Filters, Is
 from assessments.common.api.routing import PUBLIC, get
 from assessments.core.numbers import text
+from assessments.history.services import may_read_changes
 from ledger.checkpoints import latest_checkpoint, verifier_key
 from ledger.models import Checkpoint, Entry, Recorded, recorded_models
 

@@ -3,7 +3,7 @@
 from django import template
 from django.utils.html import format_html
 
-from assessments.access.services.visibility import may_read_changes
+from assessments.history.services import may_read_changes
 from assessments.history.views import changes_url
 from ledger.models import Recorded
 

@@ -17,8 +17,8 @@ from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_ALLOWED
 from accounts.models import STAFF
 from accounts.pages import page_of
-from assessments.access.services.visibility import may_read_changes
 from assessments.common.filters import ChangeFilters
+from assessments.history.services import may_read_changes
 from ledger.models import Checkpoint, Entry, Recorded, recorded_models
 
 _SECRET = ("digest", "hash", "secret")

@@ -7,7 +7,6 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from accounts.models import STAFF, Role
-from assessments.access import api as reach
 from assessments.common.api.call import Call
 from assessments.common.api.fields import (
     Code,
@@ -102,7 +101,7 @@ class Analysing(WhichDay, WhichPrice):
 @get("judgments/", STAFF, gives=JudgmentSerializer, filters=JudgmentFilters)
 def list_judgments(call: Call) -> QuerySet[Judgment]:
     """Judgments, whatever became of them."""
-    return Judgment.objects.filter(reach.by_series(call.rights))
+    return Judgment.objects.restrict(call.rights)
 
 
 @create("judgments/", PROPOSERS, takes=Judging, gives=JudgmentSerializer)
@@ -143,7 +142,7 @@ def list_gap_closures(call: Call) -> QuerySet[GapClosure]:
 
     The gaps that are still open are among a day's open items.
     """
-    return GapClosure.objects.filter(reach.by_series(call.rights))
+    return GapClosure.objects.restrict(call.rights)
 
 
 @post("gap-closures/", (Role.EDITOR,), takes=ClosingGaps, gives=GapsClosed)
@@ -156,7 +155,7 @@ def close_gaps(call: Call) -> dict[str, Any]:
 @get("analyses/", STAFF, gives=AnalysisSerializer, filters=OfPrice)
 def list_analyses(call: Call) -> QuerySet[Analysis]:
     """Editors' analyses of prices that rest on one source."""
-    return Analysis.objects.filter(reach.by_series(call.rights))
+    return Analysis.objects.restrict(call.rights)
 
 
 @create("analyses/", (Role.EDITOR,), takes=Analysing, gives=AnalysisSerializer)

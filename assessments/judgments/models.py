@@ -3,7 +3,8 @@
 from django.db import models
 
 from accounts.models import person
-from assessments.common.models import AboutPrice, State, number
+from assessments.access.models import AboutPrice
+from assessments.common.models import State, number
 from assessments.core import facts
 from assessments.core.periods import Period
 

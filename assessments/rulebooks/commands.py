@@ -8,9 +8,9 @@ from assessments.common.commands.acting import acting, add_actor
 from assessments.common.commands.arguments import iso_date
 from assessments.common.commands.output import print_table
 from assessments.core.periods import YEARS
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.models import Closure
 from assessments.rulebooks.services.calendars import calendars_in, find_calendar, set_closure
-from assessments.rulebooks.services.versions import desk_catalogue
 
 
 def options(parser: argparse.ArgumentParser) -> None:

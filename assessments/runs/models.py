@@ -4,15 +4,18 @@ from typing import ClassVar
 
 from django.db import models
 
-from assessments.common.models import AboutPrice, number
+from assessments.access.models import AboutPrice
+from assessments.access.restriction import Restricted, RestrictedQuerySet
+from assessments.common.models import number
 from assessments.rulebooks.models import MethodologyVersion
-from ledger.models import Recorded, RecordedQuerySet, StoredFile
+from ledger.models import Recorded, StoredFile
 
 
-class Run(Recorded):
+class Run(Restricted):
     """One assessment of a day. A new one is stored only when something that it reads has changed."""
 
     immutable = True
+    market_fields = ("methodology",)
 
     methodology = models.CharField(max_length=80)
     day = models.DateField()
@@ -31,7 +34,7 @@ class Run(Recorded):
         return f"run {self.pk} of {self.methodology} {self.day}"
 
 
-class PriceQuerySet(RecordedQuerySet["Price"]):
+class PriceQuerySet(RestrictedQuerySet["Price"]):
     def current(self, record: "PriceQuerySet | None" = None) -> "PriceQuerySet":
         """Each price's latest revision, or its latest within a part of the record."""
         same = {name: models.OuterRef(name) for name in ("series", "day", "period", "methodology")}

@@ -13,7 +13,6 @@ from accounts.errors import Refused
 from accounts.models import STAFF
 from accounts.rights import Scope
 from assessments.common.due_days import is_published
-from assessments.runs.models import DayState
 from assessments.runs.services.days import Day, latest_day
 from assessments.runs.services.running import run_day
 
@@ -51,7 +50,7 @@ def region_frame(request: DeskRequest, day: Day, region: str) -> dict[str, Any]:
         "region_name": day.region(region),
         "methodology": day.methodology,
         "published": is_published(code, day.date),
-        "behind": DayState.objects.filter(**day.key, due_since__isnull=False).exists(),
+        "behind": day.is_outdated,
         "other_regions": [
             (other, day.region(other))
             for other in day.closes

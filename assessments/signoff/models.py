@@ -3,7 +3,9 @@
 from django.db import models
 
 from accounts.models import person
-from assessments.common.models import AboutPrice, number
+from assessments.access.models import AboutPrice
+from assessments.access.restriction import Restricted
+from assessments.common.models import number
 from assessments.runs.models import Run
 from ledger.models import Recorded
 
@@ -25,10 +27,11 @@ class Analysis(AboutPrice):
         verbose_name_plural = "analyses"
 
 
-class Commentary(Recorded):
+class Commentary(Restricted):
     """A region's market commentary. Each edit is a new row, and the latest is printed."""
 
     immutable = True
+    market_fields = ("methodology", "region")
 
     methodology = models.CharField(max_length=80)
     day = models.DateField(db_index=True)
@@ -45,10 +48,11 @@ class Commentary(Recorded):
         return f"commentary on {self.methodology} {self.region} for {self.day}"
 
 
-class SignOff(Recorded):
+class SignOff(Restricted):
     """It stands until a later run gives its region another digest, or its commentary is edited."""
 
     immutable = True
+    market_fields = ("methodology", "region")
 
     methodology = models.CharField(max_length=80)
     day = models.DateField(db_index=True)
@@ -67,8 +71,10 @@ class SignOff(Recorded):
         return f"sign-off of {self.methodology} {self.region} for {self.day}"
 
 
-class Supervisor(Recorded):
+class Supervisor(Restricted):
     """An editor who may sign off one methodology's report, once the directors have approved."""
+
+    market_fields = ("methodology",)
 
     methodology = models.CharField(max_length=80)
     user = person()

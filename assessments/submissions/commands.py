@@ -21,7 +21,7 @@ from assessments.intake import limits
 from assessments.intake.batch import Batch
 from assessments.intake.layout import Layout
 from assessments.intake.problems import IntakeError, Problem, printable, shortened
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.services.parties import KEEPERS
 from assessments.submissions.services.imports import import_batches, preview_together, saved_layout, sender_of
 from assessments.submissions.services.senders import read_from, senders_that_fit

@@ -6,18 +6,52 @@ from operator import attrgetter
 from typing import Any, ClassVar
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import OuterRef, Q
 
-from accounts.models import person
+from accounts.models import STAFF, Role, person
+from accounts.rights import Rights
+from assessments.access.restriction import Restricted, RestrictedQuerySet, own_company, series_within
 from assessments.common.models import number, period_from
 from assessments.core import facts
 from assessments.core.numbers import text
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.models.parties import Party
 from ledger.fields import ExactDecimalField
-from ledger.models import Recorded, RecordedQuerySet, StoredFile
+from ledger.lookups import has_any
+from ledger.models import Recorded, StoredFile
+
+READERS = (*STAFF, Role.CONTRIBUTOR)
 
 
-class Import(Recorded):
+class ImportQuerySet(RestrictedQuerySet["Import"]):
+    def originals(self, rights: Rights) -> "ImportQuerySet":
+        """An original may hold unread rows of any market, so only its senders are sure to know it."""
+        return self if rights.everywhere(*STAFF) else self.filter(_sent_by(rights))
+
+    def allowed(self, rights: Rights, roles: tuple[str, ...]) -> Q:
+        """Those whose originals they may have, and those that brought data to their markets."""
+        if not rights.has(*roles):
+            return _sent_by(rights)
+        codes, this = series_within(rights, desk_catalogue(), *roles), OuterRef("pk")
+        return (
+            _sent_by(rights)
+            | has_any(Submission.objects.filter(imported=this, market__in=codes), "imported")
+            | has_any(Amendment.objects.filter(imported=this, submission__market__in=codes), "imported")
+            | has_any(Value.objects.filter(imported=this, series__in=codes), "imported")
+        )
+
+
+def _sent_by(rights: Rights) -> Q:
+    if not (own := own_company(rights)):
+        return Q(imported_by=rights.user.pk)
+    theirs = Import.objects.filter(imported_by__contact__party=own, imported_by__contact__active=True)
+    # A colleague who has been on the staff may have imported other companies' files.
+    theirs = theirs.exclude(imported_by__grants__role__in=STAFF).exclude(imported_by__is_superuser=True)
+    foreign = Submission.objects.filter(imported=OuterRef("pk")).exclude(source=own)
+    return Q(imported_by=rights.user.pk) | Q(Q(pk__in=theirs), ~has_any(foreign, "imported"))
+
+
+class Import(Restricted):
     immutable = True
 
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
@@ -30,11 +64,13 @@ class Import(Recorded):
     imported_by = person()
     imported_at = models.DateTimeField()
 
+    objects: ClassVar = ImportQuerySet.as_manager()
+
     def __str__(self) -> str:
         return self.name
 
 
-class SubmissionQuerySet(RecordedQuerySet["Submission"]):
+class SubmissionQuerySet(RestrictedQuerySet["Submission"]):
     def with_parties(self) -> "SubmissionQuerySet":
         return self.select_related("source", "buyer", "seller")
 
@@ -50,8 +86,10 @@ class SubmissionQuerySet(RecordedQuerySet["Submission"]):
         ]
 
 
-class Submission(Recorded):
+class Submission(Restricted):
     """A deal, order or indication as it now stands. Its amendments say how it got there."""
+
+    company_field = "source"
 
     source = models.ForeignKey(Party, models.PROTECT, related_name="submissions", db_index=False)
     ref = models.TextField()
@@ -174,8 +212,10 @@ class Amendment(Recorded):
         return f"revision {self.revision} of submission {self.submission_id}"
 
 
-class Value(Recorded):
+class Value(Restricted):
     """A reference value, an announced price, or an imported price from before the desk made its own."""
+
+    market_fields = ("series",)
 
     series = models.CharField(max_length=80)
     day = models.DateField()

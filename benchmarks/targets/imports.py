@@ -19,7 +19,7 @@ from assessments.core.facts import name_key
 from assessments.intake.batch import Batch
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_paths
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.models.parties import Party
 from assessments.sources.services.parties import by_name
 from assessments.submissions.models import Submission, columns_of

@@ -16,7 +16,6 @@ from compliance.audits.controls.registry import CONTROLS
 from compliance.audits.models import Audit
 from compliance.audits.services import requests as audits
 from compliance.audits.services.report import STATUSES, audit_pdf
-from compliance.registers.services.entries import everywhere
 
 
 class AuditSerializer(Row):
@@ -79,7 +78,7 @@ class AuditPeriod(Takes):
 @get("audits/", INSPECTORS, gives=AuditSerializer, filters=AuditFilters)
 def list_audits(call: Call) -> QuerySet[Audit]:
     """Audits, for those who cover every market."""
-    return Audit.objects.all() if everywhere(call.rights, INSPECTORS) else Audit.objects.none()
+    return Audit.objects.all() if call.rights.everywhere(*INSPECTORS) else Audit.objects.none()
 
 
 @create("audits/", OFFICERS, takes=AuditPeriod, gives=AuditSerializer, statuses=(202,))

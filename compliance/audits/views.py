@@ -21,7 +21,6 @@ from compliance.audits.services.parts import progress_of
 from compliance.audits.services.report import STATUSES, audit_pdf
 from compliance.audits.services.requests import controls_of, request_audit
 from compliance.registers.forms import AuditFilters, PeriodForm
-from compliance.registers.services.entries import everywhere
 from ledger.errors import RecordError
 
 _TREND = 20
@@ -39,7 +38,7 @@ class AuditForm(PeriodForm):
 
 
 def _require(request: DeskRequest) -> None:
-    if not everywhere(request.rights, INSPECTORS):
+    if not request.rights.everywhere(*INSPECTORS):
         raise PermissionDenied("An audit covers every market, and your role does not.")
 
 
@@ -79,7 +78,7 @@ def controls(request: DeskRequest) -> HttpResponse:
     }
     overdue = Count("pk", filter=Q(due_on__lt=timezone.now().date()))
     context = {
-        "form": form if everywhere(request.rights, OFFICERS) else None,
+        "form": form if request.rights.everywhere(*OFFICERS) else None,
         "lines": lines,
         "findings": AuditFinding.objects.filter(state="open").aggregate(open=Count("pk"), overdue=overdue),
         "waiting": Audit.objects.filter(finished_at=None).order_by("pk"),

@@ -14,7 +14,7 @@ from assessments.core.errors import InputError, suggest
 from assessments.core.methodology import Methodology
 from assessments.methodologies.loading import load_methodology
 from assessments.methodologies.wording import counted
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.backtests.moves import EFFECTS, Move
 from compliance.backtests.running import Trial
 from compliance.backtests.summary import COLUMNS, Effect, Tally, cells

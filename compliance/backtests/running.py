@@ -14,7 +14,7 @@ from assessments.core.methodology import Methodology
 from assessments.core.periods import Period
 from assessments.core.results import Assessment
 from assessments.core.schedule import Schedule
-from assessments.rulebooks.services.versions import desk_catalogue, methodology_of
+from assessments.rulebooks.catalogue import desk_catalogue, methodology_of
 from assessments.runs.models import Price, Run
 from assessments.runs.services.gathering import gather
 from assessments.runs.services.replay import Reread

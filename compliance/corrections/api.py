@@ -7,8 +7,6 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from accounts.models import STAFF, Role
-from assessments.access import api as reach
-from assessments.access.services.market_access import within_reach
 from assessments.common.api.call import Call
 from assessments.common.api.fields import (
     Code,
@@ -110,7 +108,7 @@ class CorrectionImpact(serializers.Serializer):
 def _fix(call: Call, given: dict[str, Any]) -> Fix:
     low, high = given.get("low"), given.get("high")
     if given["kind"] == Kind.SUBMISSION:
-        deal = named(Submission.objects.filter(within_reach(call.rights)), given, "submission")
+        deal = named(Submission.objects.restrict(call.rights, company=False), given, "submission")
         return MistypedField(deal, given["field"], given["text"])
     if given["kind"] == Kind.VALUE:
         return MistypedValue(named(Value.objects.all(), given, "entered"), given["value"], low, high)
@@ -124,7 +122,7 @@ def _fix(call: Call, given: dict[str, Any]) -> Fix:
 @get("corrections/", STAFF, gives=CorrectionSerializer, filters=CorrectionFilters)
 def list_corrections(call: Call) -> QuerySet[Correction]:
     """Requests for corrections, whatever became of them."""
-    return Correction.objects.filter(reach.by_series(call.rights))
+    return Correction.objects.restrict(call.rights)
 
 
 @create("corrections/", REQUESTERS, takes=CorrectionAsked, gives=CorrectionSerializer)

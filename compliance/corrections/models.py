@@ -3,7 +3,8 @@
 from django.db import models
 
 from accounts.models import person
-from assessments.common.models import AboutPrice, number
+from assessments.access.models import AboutPrice
+from assessments.common.models import number
 from assessments.core.methodology import CORRECTION_GROUNDS
 from assessments.runs.models import Price, Run
 from assessments.submissions.models import Submission, Value

@@ -13,9 +13,10 @@ from assessments.common.api.filters import Dated, Filters, Is, Whether
 from assessments.common.api.routing import EVERYONE, create, get, post
 from assessments.core.methodology import METHODS, Series
 from assessments.methodologies.loading import parse_methodology
+from assessments.rulebooks.catalogue import desk_catalogue, desk_versions, methodology_of
 from assessments.rulebooks.models import Closure, MethodologyVersion
 from assessments.rulebooks.services.calendars import calendars_in, set_closure
-from assessments.rulebooks.services.versions import adopt, desk_catalogue, desk_versions, methodology_of
+from assessments.rulebooks.services.versions import adopt
 from compliance.methodologies.services import remove_methodologies
 
 

@@ -9,7 +9,7 @@ from accounts.errors import Refused
 from accounts.models import Agency, Role
 from accounts.rights import Scope, require
 from assessments.core.catalogue import Catalogue
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import DayState, Price
 from assessments.signoff.models import Supervisor
 from assessments.signoff.services.supervisors import end_appointment

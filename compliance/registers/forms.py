@@ -9,7 +9,7 @@ from django.utils.text import capfirst
 
 from accounts.texts import MAX_TEXT
 from assessments.common.filters import DayField, Filters, Pick
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.registers.services.contributions import markets_of
 from compliance.registers.services.kinds import WORKERS, Register, Step, Upload
 from compliance.registers.services.values import MAX_FILE, kind_of

@@ -4,6 +4,7 @@ from django.db import models
 
 from accounts.models import Role, person
 from accounts.rights import Scope
+from assessments.access.restriction import Restricted
 from assessments.cases.models import Channel
 from assessments.runs.models import Run
 from ledger.models import Recorded
@@ -12,7 +13,7 @@ from ledger.models import Recorded
 READERS = (Role.COMPLIANCE, Role.DIRECTOR, Role.AUDITOR)
 
 
-class Alert(Recorded):
+class Alert(Restricted):
     """Compliance's case on one episode of one pattern. It accuses no one and changes no price."""
 
     confided_to = READERS

@@ -14,8 +14,8 @@ from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
 from assessments.methodologies import builtin_versions
 from assessments.methodologies.calendars import closures_for
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.services.running import run_day
 from assessments.runs.services.unpublished_days import is_publication_day
 from assessments.signoff.services.day_closures import close_day

@@ -8,7 +8,8 @@ from typing import Any
 from accounts.rights import system_user
 from assessments.core.periods import Period
 from assessments.methodologies.impact import redated
-from assessments.rulebooks.services.versions import latest_version, methodology_of
+from assessments.rulebooks.catalogue import methodology_of
+from assessments.rulebooks.services.versions import latest_version
 from compliance.backtests.running import published_span
 from compliance.consultations.models.consultations import Consultation, Stage
 from compliance.consultations.services import annual_reviews, backtests, comments

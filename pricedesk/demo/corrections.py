@@ -6,7 +6,7 @@ from accounts.errors import Refused
 from assessments.core.dependencies import graph_of, upstream
 from assessments.core.numbers import text
 from assessments.core.results import Price
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price as PublishedPrice
 from assessments.runs.services.days import Day
 from assessments.submissions.models import Submission

@@ -11,8 +11,8 @@ from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
 from assessments.curves.services.review import Seen, confirm_points, review_revisions, revise_points
 from assessments.judgments.services.rulings import close_gaps
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.models import Price
 from assessments.runs.services.days import Day
 from assessments.runs.services.running import run_day

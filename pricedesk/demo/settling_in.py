@@ -6,7 +6,7 @@ from accounts.tokens import issue_token
 from assessments.core.periods import Period
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.services.policy import current_policy, set_policy
 from assessments.submissions.services.imports import import_batches
 from compliance.consultations.services.advance_notices import GRACE, give_advance_notices

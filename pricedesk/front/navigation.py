@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.urls import NoReverseMatch, resolve, reverse
 
 from accounts.models import STAFF, Agency, Role
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 
 # Each label, its route's name, and its key: typing g and then the key goes there.
 MAIN = (

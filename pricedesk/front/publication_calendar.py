@@ -8,11 +8,11 @@ from django.conf import settings
 from django.urls import reverse
 
 from accounts.models import Agency
-from assessments.access.services.subscriptions import current_version
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
 from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
+from assessments.rulebooks.catalogue import current_version
 from assessments.rulebooks.models import Closure
 from assessments.rulebooks.services.calendars import calendars_in, closures_around
 from compliance.consultations.models.consultations import Consultation, Stage

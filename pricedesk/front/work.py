@@ -32,6 +32,7 @@ from assessments.sources.services.suspensions import awaiting_director
 from compliance.consultations.services.waiting import waiting_for as changes_waiting_for
 from compliance.corrections.services.review import waiting_for
 from compliance.registers.services.catalogue import waiting_for as entries_waiting_for
+from compliance.surveillance.models import Alert
 from compliance.surveillance.patterns import PATTERNS
 from compliance.surveillance.services import alerts
 
@@ -225,7 +226,7 @@ def register_tasks(request: DeskRequest, now: datetime) -> Iterator[Task]:
 
 
 def alert_tasks(request: DeskRequest) -> Iterator[Task]:
-    own = alerts.alerts_for(request.rights, alerts.HANDLERS)
+    own = Alert.objects.restrict(request.rights, *alerts.HANDLERS)
     waiting = own.filter(closed_at=None).order_by("due_at", "pk")
     first = list(waiting[: _LISTED + 1])
     if len(first) > _LISTED:

@@ -15,10 +15,10 @@ from accounts.models import AccountEvent, Grant, Role
 from accounts.rights import SYSTEM, Scope, require_keeper
 from accounts.services import add_user, set_email, set_role
 from accounts.texts import clean_text
-from assessments.access.services.visibility import source_of
+from assessments.access.restriction import source_of
 from assessments.core.errors import suggest
 from assessments.core.facts import name_key
-from assessments.rulebooks.services.versions import desk_versions, methodology_of, scope_of
+from assessments.rulebooks.catalogue import desk_versions, methodology_of, scope_of
 from assessments.sources.models.parties import Contact
 from assessments.sources.services.parties import link_contributor
 from ledger.recording import act

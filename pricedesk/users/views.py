@@ -20,7 +20,7 @@ from accounts.passwords import readable_secret, reset_password
 from accounts.rights import Rights
 from accounts.services import deactivate_user, reactivate_user
 from accounts.views.account import about, try_issuing
-from assessments.access.services.visibility import source_of
+from assessments.access.restriction import source_of
 from assessments.sources.models.parties import Party
 from pricedesk.users import services
 from pricedesk.users.forms import AccessForm, EventFilters, NewUserForm, UserFilters

@@ -3,14 +3,16 @@
 from django.db import models
 
 from accounts.models import person
+from assessments.access.restriction import Restricted
 from assessments.runs.models import Run
 from ledger.models import Recorded, StoredFile
 
 
-class Edition(Recorded):
+class Edition(Restricted):
     """One day's report, with the very PDF that went out."""
 
     immutable = True
+    market_fields = ("methodology",)
 
     methodology = models.CharField(max_length=80)
     day = models.DateField()

@@ -8,14 +8,14 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from accounts.errors import Forbidden
-from assessments.access.services.subscriptions import READERS, readable_prices, readable_series
+from assessments.access.services.subscriptions import READERS, readable_series
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, DayField, Exact, Moment, PeriodField, Takes
 from assessments.common.api.routing import get
 from assessments.common.files import media_types, stream
 from assessments.core.periods import FIRST_DAY, LAST_DAY
-from assessments.rulebooks.services.versions import desk_catalogue
-from assessments.runs.models import PriceQuerySet
+from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.runs.models import Price, PriceQuerySet
 from reports.editions.api.published import PriceSerializer, read_edition
 from reports.feeds.services import selection as feeds
 from reports.feeds.services.averages import Average, monthly_averages
@@ -104,7 +104,7 @@ def _prices(call: Call) -> PriceQuerySet:
     if "series" in asked:
         catalogue.describe(asked["series"], date.max)
     wanted = {lookup: asked[name] for name, lookup in _LOOKUPS.items() if name in asked}
-    return readable_prices(call.rights, catalogue).filter(**wanted)
+    return Price.objects.restrict(call.rights, *READERS).filter(**wanted)
 
 
 @get("feed/", READERS, query=Poll, gives=Feed)

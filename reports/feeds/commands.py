@@ -9,7 +9,7 @@ from pathlib import Path
 from assessments.common.commands.arguments import add_range, check_range, iso_date
 from assessments.core.errors import InputError
 from assessments.core.periods import YEARS
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
 from reports.feeds.services.exports import FORMATS, export
 from reports.feeds.services.selection import select

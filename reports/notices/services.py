@@ -11,8 +11,8 @@ from accounts.notifications.services import notify
 from accounts.rights import Scope
 from accounts.texts import clean_text
 from assessments.common.statements import Article
+from assessments.rulebooks.catalogue import methodology_of, scope_of
 from assessments.rulebooks.models import MethodologyVersion
-from assessments.rulebooks.services.versions import methodology_of, scope_of
 from ledger.files import store_file
 from ledger.recording import current_act
 from reports.editions.models import Edition

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 
 from accounts.access import public
 from accounts.pages import page_of
-from assessments.rulebooks.services.versions import desk_versions
+from assessments.rulebooks.catalogue import desk_versions
 from ledger.files import read_file
 from reports.notices.models import Notice
 

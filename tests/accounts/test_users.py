@@ -12,7 +12,7 @@ from accounts.notifications.services import send_due
 from accounts.passwords import is_temporary
 from accounts.services import add_user, deactivate_user, set_role
 from accounts.tokens import find_token, issue_token
-from assessments.access.services.visibility import source_of
+from assessments.access.restriction import source_of
 from pricedesk.users import commands as command
 from pricedesk.users.services import assign, roles_of
 from tests.ledger.tampering import assert_tampering_is_named

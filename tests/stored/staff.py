@@ -11,7 +11,7 @@ from assessments.curves.services.review import Seen, confirm_points, review_revi
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
 from assessments.judgments.services.rulings import close_gaps
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
 from assessments.runs.services.running import run_day
 from assessments.signoff.services.open_items import gaps_in

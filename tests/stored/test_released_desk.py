@@ -8,8 +8,8 @@ from django.apps import apps
 from django.conf import global_settings
 from python_calamine import CalamineWorkbook
 
+from assessments.rulebooks.catalogue import methodology_of
 from assessments.rulebooks.models import MethodologyVersion
-from assessments.rulebooks.services.versions import methodology_of
 from assessments.runs.models import Run
 from assessments.runs.services.replay import replay
 from assessments.signoff.models import SignOff

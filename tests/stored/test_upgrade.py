@@ -7,9 +7,9 @@ import pytest
 from assessments.core.schedule import Schedule
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.models import MethodologyVersion
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.models import Price
 from assessments.runs.services.replay import replay
 from assessments.submissions.services.imports import import_batches

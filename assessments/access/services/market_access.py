@@ -1,11 +1,10 @@
 """Which markets a person covers, and which people cover a market."""
 
 from django.contrib.auth.models import User
-from django.db.models import Q
 
 from accounts.models import STAFF, Grant
 from accounts.rights import Rights, Scope
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
+from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 
 
 def market_scopes() -> dict[str, Scope]:
@@ -29,14 +28,6 @@ def market_names() -> dict[str, str]:
         for series in version.series.values()
         if series.takes_submissions
     }
-
-
-def within_reach(rights: Rights, field: str = "market") -> Q:
-    """A filter on a field of series codes, for the markets that this member of staff may read."""
-    if any(rights.markets.get(role) == [] for role in STAFF):
-        return Q(pk__isnull=False)
-    covered = [code for code, scope in market_scopes().items() if rights.has(*STAFF, scope=scope)]
-    return Q(**{f"{field}__in": covered})
 
 
 def holders_of(*roles: str, scope: Scope | None = None) -> list[User]:

@@ -8,7 +8,7 @@ from accounts.errors import Forbidden
 from accounts.rights import Scope
 from assessments.access.models import Recusal
 from assessments.core.methodology import Methodology
-from assessments.rulebooks.services.versions import scope_of
+from assessments.rulebooks.catalogue import scope_of
 
 
 def recusal_check(actor: User) -> Callable[[Iterable[Scope]], None]:

@@ -7,11 +7,12 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404
 
 from accounts.rights import Rights
+from assessments.access.restriction import covered
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
 from assessments.core.schedule import Schedule
+from assessments.rulebooks.catalogue import current_version, desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
 from assessments.runs.models import DayState, Run
 from assessments.runs.services.unpublished_days import standing_closure
 from assessments.signoff.models import DayClosure
@@ -19,21 +20,10 @@ from assessments.submissions.models import Submission
 from assessments.submissions.services.listing import markets_with_data
 
 
-def covered(rights: Rights, methodology: Methodology, *roles: str) -> set[str]:
-    """The series for which the person holds one of the roles."""
-    held = [role for role in roles if rights.has(role)]
-    return {
-        code
-        for code, series in methodology.series.items()
-        if held and rights.has(*held, scope=scope_of(methodology, series))
-    }
-
-
 def rules_for(catalogue: Catalogue, code: str, day: date) -> Methodology:
-    """The version in force, or the first if the day is earlier than any."""
     if code not in catalogue.methodologies:
         raise Http404
-    return catalogue.version_on(code, day) or catalogue.versions(code)[0]
+    return current_version(catalogue, code, day)
 
 
 def methodologies_for(rights: Rights, catalogue: Catalogue, day: date, *roles: str) -> list[Methodology]:

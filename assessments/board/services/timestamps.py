@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from accounts.rights import Rights
-from assessments.board.services.markets import covered
+from assessments.access.restriction import covered
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Clock, Methodology
 from assessments.core.schedule import Schedule

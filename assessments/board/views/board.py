@@ -16,18 +16,18 @@ from accounts.errors import NOT_YOUR_METHODOLOGY
 from accounts.models import STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
+from assessments.access.restriction import covered
 from assessments.access.services.subscriptions import READERS
 from assessments.board.filters import BoardFilters, DayPicker
 from assessments.board.services import markets
-from assessments.board.services.markets import covered
 from assessments.board.services.quotes import SHOWN, STAFF_ONLY, Quote, by_section, matches, quotes_of
 from assessments.board.services.regions import WORK, Region, item_url, regions_of
 from assessments.core.results import Price
 from assessments.core.schedule import Schedule
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
-from assessments.runs.models import DayState, Run
-from assessments.runs.services.days import Day, latest_day
+from assessments.runs.models import Run
+from assessments.runs.services.days import Day, latest_day, outdated_since
 from assessments.runs.services.prices import as_published
 from assessments.runs.services.running import RUNNERS, request_run
 from assessments.runs.services.unpublished_days import standing_closure
@@ -94,7 +94,9 @@ def board_day(request: DeskRequest, methodology: str, day: date) -> HttpResponse
         and day < now.date()
         and rights.has(Role.EDITOR, scope=Scope(methodology)),
         "reads_closure": rights.has(*STAFF, scope=Scope(methodology)),
-        "waiting": staff and not edition and DayState.objects.filter(**key).exclude(due_since=None).first(),
+        "waiting": staff
+        and not edition
+        and outdated_since(methodology, day, assessed.run if assessed else None),
     }
     if assessed and assessed.closes:
         context |= _prices(request, assessed, staff, readable if edition else staff, published=bool(edition))

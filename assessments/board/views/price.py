@@ -13,6 +13,7 @@ from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_YOUR_SERIES
 from accounts.models import STAFF, Role
 from accounts.pages import page_of
+from assessments.access.restriction import covered
 from assessments.access.services.subscriptions import READERS
 from assessments.board.filters import DataFilters
 from assessments.board.services import markets
@@ -28,8 +29,7 @@ from assessments.core.schedule import Schedule
 from assessments.judgments.forms import Judging
 from assessments.judgments.services.rulings import PROPOSERS
 from assessments.methodologies.series_words import series_lines
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
-from assessments.runs.models import DayState
+from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 from assessments.runs.services.days import Day, latest_day
 from assessments.runs.services.prices import History, as_published, changes_on, corrected
 from assessments.runs.services.running import run_day
@@ -124,7 +124,7 @@ def _kept(schedule: Schedule, day: Day, price: Price, other: date) -> Period | N
 
 def _for_staff(request: DeskRequest, day: Day, price: Price, *, published: bool) -> dict[str, Any]:
     rights, series, now = request.rights, day.series(price.series), timezone.now()
-    readable = markets.covered(rights, day.methodology, *STAFF)
+    readable = covered(rights, day.methodology, *STAFF)
     evidence = Evidence(day, price, rights, readable)
     outcomes = sorted({datum.outcome.outcome for datum in evidence.data})
     filters = DataFilters(request.GET, outcome=[("", "All"), *((o, o.capitalize()) for o in outcomes)])
@@ -145,7 +145,7 @@ def _for_staff(request: DeskRequest, day: Day, price: Price, *, published: bool)
         "origin": ORIGINS.get(price.origin, ""),
         "closes": series.closes_at(day.date).astimezone(series.zone),
         "closed": series.closes_at(day.date) <= now,
-        "waiting": not published and DayState.objects.filter(**day.key).exclude(due_since=None).exists(),
+        "waiting": not published and day.is_outdated,
         "items": [
             (KINDS[item.kind], item, item_url(rights, day, item))
             for item in items

@@ -26,7 +26,7 @@ from assessments.common.links import price_url
 from assessments.core.methodology import Methodology, Series
 from assessments.core.numbers import mean, places_of, round_to
 from assessments.methodologies.series_words import series_lines
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
+from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 from assessments.runs.services.prices import PREVIOUS_WITHIN, History, Point, extents
 
 _SPANS = {"Month": 31, "Quarter": 92, "Year": 366, "Five years": 1827}

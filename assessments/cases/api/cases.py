@@ -7,7 +7,6 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from accounts.models import STAFF, Role
-from assessments.access.services.market_access import within_reach
 from assessments.cases.api import evidence
 from assessments.cases.models import SECONDARY_TESTS, Case, CaseEvent, Decision, Finding
 from assessments.cases.services import deciding as case_decisions
@@ -182,4 +181,4 @@ def review_case(call: Call, pk: int) -> Decision:
 @get("decisions/", STAFF, gives=DecisionSerializer, filters=DecisionFilters)
 def list_decisions(call: Call) -> QuerySet[Decision]:
     """Decisions on held submissions, whatever became of them."""
-    return Decision.objects.filter(within_reach(call.rights, "submission__market"))
+    return Decision.objects.restrict(call.rights)

@@ -7,11 +7,11 @@ from rest_framework import serializers
 
 from accounts.models import STAFF
 from accounts.rights import Rights
-from assessments.access.services.visibility import series_within
+from assessments.access.restriction import series_within
 from assessments.cases.models import Case
 from assessments.cases.services.evidence import Evidence
 from assessments.common.api.fields import Exact
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.days import latest_day
 from assessments.sources.services.policy import current_policy
 

@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from accounts.models import STAFF, Role
-from assessments.access.services.market_access import within_reach
-from assessments.access.services.visibility import own_company
 from assessments.cases.api.cases import find_case
 from assessments.cases.models import Channel, Query
 from assessments.cases.services import queries
@@ -68,10 +66,7 @@ class Answering(Takes):
 @get("queries/", _READERS, gives=QuerySerializer, filters=QueryFilters)
 def list_queries(call: Call) -> QuerySet[Query]:
     """Queries in your markets, or those put to your own company."""
-    readable = within_reach(call.rights, "case__market")
-    if own := own_company(call.rights):
-        readable |= Q(party=own)
-    return Query.objects.filter(readable).select_related("party", "case__submission")
+    return Query.objects.restrict(call.rights).select_related("party", "case__submission")
 
 
 @get("queries/<int:pk>/", _READERS, gives=QuerySerializer)

@@ -11,7 +11,7 @@ from accounts.models import Role
 from accounts.notifications.services import notify
 from accounts.rights import Rights, require
 from accounts.texts import clean_text
-from assessments.access.services.market_access import holders_of, market_names, within_reach
+from assessments.access.services.market_access import holders_of, market_names
 from assessments.cases.models import Case, CaseQuerySet
 from assessments.cases.services.decisions import raise_flag
 from assessments.cases.services.states import Kind, log, occasion
@@ -29,8 +29,7 @@ HANDLERS = (Role.REPORTER, Role.EDITOR)
 
 def cases_for(rights: Rights) -> CaseQuerySet:
     """Those in the markets that this member of staff may read."""
-    # A lapsed case stays where it was, though its deal may have been amended into another market.
-    return Case.objects.filter(within_reach(rights), within_reach(rights, "submission__market")).with_deal()
+    return Case.objects.restrict(rights).with_deal()
 
 
 def current(case: Case, now: datetime) -> Case:

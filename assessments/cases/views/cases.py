@@ -11,18 +11,13 @@ from django.utils import timezone
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import attempt, page_of
-from assessments.access.services.market_access import (
-    market_choices,
-    market_names,
-    market_scopes,
-    within_reach,
-)
+from assessments.access.services.market_access import market_choices, market_names, market_scopes
 from assessments.cases.forms import CaseFilters, PolicyForm, RaiseForm
 from assessments.cases.models import Case
 from assessments.cases.services.raising import HANDLERS, cases_for, grounds_for, raise_case, work_for
 from assessments.cases.services.states import grounds_in_words
 from assessments.common.due_days import is_published
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.outcomes import outcomes_of
 from assessments.sources.models.policy import PARAMETERS
 from assessments.sources.services.policy import SETTERS, current_policy, may_set_policy, set_policy
@@ -56,7 +51,7 @@ def cases(request: DeskRequest) -> HttpResponse:
 
 @allow(*STAFF, post=HANDLERS)
 def case_for(request: DeskRequest, pk: int) -> HttpResponse:
-    deal = get_object_or_404(Submission.objects.with_parties().filter(within_reach(request.rights)), pk=pk)
+    deal = get_object_or_404(Submission.objects.with_parties().restrict(request.rights, company=False), pk=pk)
     series = desk_catalogue().describe(deal.market, deal.day)
     grounds = grounds_for(series, deal, outcomes_of([deal]).get(deal.pk))
     form = RaiseForm(request.POST if request.method == "POST" else None, grounds)

@@ -15,7 +15,7 @@ from assessments.access.services.market_access import market_names
 from assessments.cases.forms import AnswerForm, MessageFilters, QueryFilters
 from assessments.cases.services.queries import answer, queries_to
 from assessments.common.actions import Actions
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 
 _NOTIFIED = (*STAFF, Role.CONTRIBUTOR)
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
+from assessments.access.restriction import covered
 from assessments.access.services.subscriptions import READERS
 from assessments.board.services import markets
 from assessments.board.services.quotes import matches
@@ -18,7 +19,7 @@ from assessments.common.sheets import Sheet
 from assessments.core.results import ORIGINS
 from assessments.curves.services.monitoring import monitor
 from assessments.curves.views.display import CurveDay, chart
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.prices import changes_on, corrected
 
 
@@ -42,7 +43,7 @@ def curves(request: DeskRequest) -> HttpResponse:
     readable = markets.methodologies_for(request.rights, desk_catalogue(), now.date(), *READERS)
     sets = [rules for rules in readable if rules.has_curves]
     for rules in sets:
-        staff = bool(markets.covered(request.rights, rules, *STAFF))
+        staff = bool(covered(request.rights, rules, *STAFF))
         if day := markets.latest_shown(rules.code, now, staff=staff):
             return redirect("curves-day", rules.code, day)
     return (

@@ -13,6 +13,7 @@ from django.http import Http404
 from accounts.errors import NOT_YOUR_METHODOLOGY
 from accounts.models import STAFF
 from accounts.rights import Rights
+from assessments.access.restriction import covered
 from assessments.access.services.subscriptions import READERS
 from assessments.board.services import markets
 from assessments.common.plotting import Frame, day_labels
@@ -21,7 +22,7 @@ from assessments.core.periods import Period
 from assessments.core.results import ORIGINS, Price
 from assessments.core.zones import load_zone
 from assessments.curves.services.origins import mix, model_words
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.days import Day, latest_day
 from assessments.runs.services.prices import PREVIOUS_WITHIN, History, as_published
 from assessments.signoff.services.open_items import awaited, in_doubt
@@ -93,8 +94,8 @@ class CurveDay:
         self.rules = markets.rules_for(self.catalogue, methodology, day)
         if not self.rules.has_curves:
             raise Http404
-        self.staff = markets.covered(rights, self.rules, *STAFF)
-        readable = markets.covered(rights, self.rules, *READERS)
+        self.staff = covered(rights, self.rules, *STAFF)
+        readable = covered(rights, self.rules, *READERS)
         if not readable:
             raise PermissionDenied(NOT_YOUR_METHODOLOGY)
         assessed = latest_day(methodology, day)

@@ -13,7 +13,7 @@ from accounts.access import DeskRequest, allow
 from accounts.errors import Refused, Stale
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
-from assessments.board.services import markets
+from assessments.access.restriction import covered
 from assessments.board.services.quotes import matches
 from assessments.common.models import State
 from assessments.core.curves.checks import CONFIRMABLE
@@ -122,9 +122,7 @@ def review(request: DeskRequest, methodology: str, day: date) -> HttpResponse:
 
 def _work(request: DeskRequest, shown: CurveDay, day: Day, words: str) -> dict[str, Any]:
     posted, codes = request.POST, set() if shown.published else shown.staff
-    acts, edits = (
-        codes & markets.covered(request.rights, shown.rules, *r) for r in (ANALYSTS, [Role.EDITOR])
-    )
+    acts, edits = (codes & covered(request.rights, shown.rules, *r) for r in (ANALYSTS, [Role.EDITOR]))
     made = {(point.series, str(point.period)): point for point in day.assessment.prices}
     about = {**day.key, "series__in": shown.staff}
     judged = (

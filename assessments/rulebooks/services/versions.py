@@ -1,60 +1,27 @@
-"""The methodologies in force on this desk."""
+"""Putting a methodology's version into force."""
 
 from datetime import date, datetime
-from functools import lru_cache
 from itertools import chain, count
 
 from django.contrib.auth.models import User
-from django.db.models import Max, QuerySet
+from django.db.models import Max
 
 from accounts.errors import Refused
 from accounts.models import Agency, Role
 from accounts.rights import Scope, require
 from assessments.common.due_days import mark_open_days_due
-from assessments.core.catalogue import Catalogue
-from assessments.core.methodology import Methodology, Series
+from assessments.core.methodology import Methodology
 from assessments.methodologies.curves import unmet_inputs
-from assessments.methodologies.loading import parse_methodology, parse_sealed
+from assessments.rulebooks.catalogue import (
+    desk_catalogue,
+    desk_versions,
+    methodology_of,
+    removed_methodologies,
+)
 from assessments.rulebooks.models import MethodologyVersion
 from assessments.rulebooks.services.calendars import seed_closures
 from assessments.runs.models import Price
-from ledger.marks import latest_mark
 from ledger.recording import act, current_act
-
-
-@lru_cache(maxsize=32)
-def parsed(source: str, name: str) -> Methodology:
-    return parse_methodology(source, name)
-
-
-@lru_cache(maxsize=32)
-def sealed(source: str, name: str) -> Methodology:
-    return parse_sealed(source, name)
-
-
-def methodology_of(version: MethodologyVersion) -> Methodology:
-    return sealed(version.source, str(version))
-
-
-def desk_catalogue() -> Catalogue:
-    return _catalogue(latest_mark(MethodologyVersion, Agency))
-
-
-@lru_cache(maxsize=2)
-def _catalogue(mark: bytes) -> Catalogue:
-    return Catalogue(map(methodology_of, desk_versions().order_by("pk")))
-
-
-def removed_methodologies() -> list[str]:
-    return Agency.objects.values_list("removed_methodologies", flat=True).first() or []
-
-
-def desk_versions() -> QuerySet[MethodologyVersion]:
-    return MethodologyVersion.objects.exclude(code__in=removed_methodologies())
-
-
-def scope_of(methodology: Methodology, series: Series) -> Scope:
-    return Scope(methodology.code, series.region, series.code)
 
 
 def adopt(methodology: Methodology, *, actor: User, now: datetime) -> MethodologyVersion:

@@ -6,6 +6,9 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
+from django.db.models import Subquery
+from django.db.models.functions import Coalesce
+
 from accounts.rights import Scope
 from assessments.core.errors import InputError, suggest
 from assessments.core.facts import Facts
@@ -13,8 +16,8 @@ from assessments.core.methodology import Methodology, Series
 from assessments.core.periods import Period
 from assessments.core.results import Assessment, Outcome, Price
 from assessments.core.snapshots import as_run
-from assessments.rulebooks.services.versions import methodology_of, scope_of
-from assessments.runs.models import Run
+from assessments.rulebooks.catalogue import methodology_of, scope_of
+from assessments.runs.models import DayState, Run
 from assessments.runs.services.snapshots import assessment_of, facts_of
 
 
@@ -62,6 +65,10 @@ class Day:
         """For filtering the records about this day."""
         return {"methodology": self.run.methodology, "day": self.date}
 
+    @property
+    def is_outdated(self) -> bool:
+        return outdated_since(self.run.methodology, self.date, self.run) is not None
+
     def series(self, code: str) -> Series:
         if code not in self.methodology.series:
             raise InputError(
@@ -99,3 +106,12 @@ def latest_day(methodology: str, day: date) -> Day | None:
     runs = Run.objects.filter(methodology=methodology, day=day).select_related("version", "inputs", "result")
     run = runs.order_by("pk").last()
     return Day(run) if run else None
+
+
+def outdated_since(methodology: str, day: date, run: Run | None) -> datetime | None:
+    """Since when the run has been behind the record, if it is. A published day never is."""
+    key = {"methodology": methodology, "day": day}
+    # A worker may have run the day, and cleared its mark, since this run was read.
+    later = Run.objects.filter(**key, pk__gt=run.pk if run else 0).order_by("pk").values("made_at")[:1]
+    states = DayState.objects.filter(**key).annotate(since=Coalesce("due_since", Subquery(later)))
+    return states.values_list("since", flat=True).first()

@@ -21,7 +21,7 @@ from assessments.core.outright import value_outright
 from assessments.core.screening import outlier_limit
 from assessments.core.units import symbol
 from assessments.core.values import ValueBook
-from assessments.rulebooks.services.versions import scope_of
+from assessments.rulebooks.catalogue import scope_of
 from assessments.runs.services.gathering import gather
 from assessments.runs.services.prices import PREVIOUS_WITHIN, History
 from assessments.runs.services.whatif import needed_for

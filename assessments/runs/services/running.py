@@ -19,8 +19,8 @@ from assessments.core.methodology import Methodology
 from assessments.core.results import ENGINE_VERSION, Assessment
 from assessments.core.snapshots import instants_of
 from assessments.judgments.services.notices import tell_of_reopened_judgments
+from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 from assessments.rulebooks.models import MethodologyVersion
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
 from assessments.runs.models import DayState, Run
 from assessments.runs.services.days import Day, latest_day
 from assessments.runs.services.flags import update_flags

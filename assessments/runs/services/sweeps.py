@@ -9,8 +9,8 @@ from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Agency
 from assessments.common.due_days import RECENT, is_published
 from assessments.core.schedule import Schedule
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.models import DayState
 from assessments.runs.services.running import run_day
 from assessments.runs.services.unpublished_days import standing_closure

@@ -6,8 +6,8 @@ from django.db.models import Count, Sum
 
 from assessments.common.due_days import is_published
 from assessments.core.schedule import Schedule
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.models import DayState, Price
 from assessments.runs.services.averaged_days import averaged_days
 from assessments.runs.services.days import Day

@@ -9,14 +9,15 @@ from rest_framework import serializers
 
 from accounts.models import STAFF, Role
 from accounts.rights import Scope
-from assessments.access import api as reach
+from assessments.access.restriction import covered
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Reason, Row
 from assessments.common.api.filters import OfDay
 from assessments.common.api.routing import get, post
 from assessments.common.due_days import is_published
-from assessments.rulebooks.services.versions import desk_catalogue
-from assessments.runs.models import DayState, Run
+from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.runs.api import opened
+from assessments.runs.models import Run
 from assessments.runs.services.days import Day
 from assessments.runs.services.running import RUNNERS, request_run
 from assessments.runs.services.unpublished_days import data_version, standing_closure
@@ -82,41 +83,34 @@ def still_open(day: Day) -> list[OpenItem]:
     return [] if is_published(**day.key) else open_items(day, timezone.now())
 
 
-def _is_outdated(day: Day) -> bool:
-    if DayState.objects.filter(**day.key, due_since__isnull=False).exists():
-        return True
-    # A worker may have run the day, and cleared its mark, since this run was read.
-    return Run.objects.filter(**day.key, pk__gt=day.run.pk).exists() and not is_published(**day.key)
-
-
 def _state(call: Call, day: Day) -> dict[str, Any]:
-    covered, signed = reach.series_covered(call.rights, day.methodology), standing_sign_offs(day)
-    regions = {day.series(code).region for code in covered}
+    own, signed = covered(call.rights, day.methodology, *STAFF), standing_sign_offs(day)
+    regions = {day.series(code).region for code in own}
     whole = {code for code in regions if call.rights.has(*STAFF, scope=Scope(day.run.methodology, code))}
     return {
         "run": day.run,
         "published": is_published(**day.key),
-        "run_due": _is_outdated(day),
+        "run_due": day.is_outdated,
         "regions": [
             {"code": code, "name": day.region(code), "closes_at": closes, "signed_off": code in signed}
             for code, closes in day.closes.items()
             if code in regions
         ],
-        "open_items": [item for item in still_open(day) if item.series in covered or item.region in whole],
+        "open_items": [item for item in still_open(day) if item.series in own or item.region in whole],
     }
 
 
 @get("runs/", STAFF, gives=RunSerializer, filters=OfDay)
 def list_runs(call: Call) -> QuerySet[Run]:
     """Every stored run."""
-    runs = Run.objects.filter(reach.by_methodology(call.rights))
+    runs = Run.objects.restrict(call.rights)
     return runs.select_related("version").defer("version__source")
 
 
 @get(DAY, STAFF, gives=DaySerializer)
 def read_day(call: Call, methodology: str, day: date) -> dict[str, Any]:
     """A day as it was last run, and what stands between it and its sign-off."""
-    return _state(call, reach.opened(call.rights, methodology, day))
+    return _state(call, opened(call.rights, methodology, day))
 
 
 @post(DAY + "run/", RUNNERS, gives=DaySerializer)

@@ -8,12 +8,12 @@ from rest_framework import serializers
 
 from accounts.models import STAFF, Role
 from accounts.rights import Scope
-from assessments.access import api as reach
 from assessments.board.api import DayPrice, listed
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Id, Row, Takes, Text
 from assessments.common.api.filters import Is, OfDay
 from assessments.common.api.routing import get, post
+from assessments.runs.api import opened
 from assessments.runs.services.prices import publishable_prices
 from assessments.signoff.api.days import DAY, OpenItemSerializer, RunSerializer, still_open
 from assessments.signoff.models import Commentary, SignOff
@@ -66,7 +66,7 @@ def read_region(call: Call, methodology: str, day: date, region: str) -> dict[st
     call.rights.require(*STAFF, scope=Scope(methodology, region))
     # The seal must be that of the very commentary which is shown beside it.
     with snapshot():
-        found = reach.opened(call.rights, methodology, day)
+        found = opened(call.rights, methodology, day)
         prices = publishable_prices(found.methodology, found.assessment)
         return {
             "name": found.region(region),
@@ -97,10 +97,10 @@ def sign_off(call: Call, methodology: str, day: date, region: str) -> SignOff:
 @get("commentary/", STAFF, gives=CommentarySerializer, filters=OfRegion)
 def list_commentary(call: Call) -> QuerySet[Commentary]:
     """Every draft of the commentary. A region's latest is printed."""
-    return Commentary.objects.filter(reach.by_region(call.rights))
+    return Commentary.objects.restrict(call.rights)
 
 
 @get("sign-offs/", STAFF, gives=SignOffSerializer, filters=OfRegion)
 def list_sign_offs(call: Call) -> QuerySet[SignOff]:
     """Every sign-off, including those that a later change voided."""
-    return SignOff.objects.filter(reach.by_region(call.rights))
+    return SignOff.objects.restrict(call.rights)

@@ -7,7 +7,6 @@ from rest_framework import serializers
 
 from accounts.errors import Refused
 from accounts.models import STAFF, Role
-from assessments.access import api as reach
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Reason, Row, Takes
 from assessments.common.api.filters import Filters, Is, Whether
@@ -47,7 +46,7 @@ class Nominating(Takes):
 def list_supervisors(call: Call) -> QuerySet[Supervisor]:
     """Supervisors and nominees, past and present."""
     approvals = Prefetch("approvals", SupervisorApproval.objects.select_related("approved_by").order_by("pk"))
-    return Supervisor.objects.filter(reach.by_methodology(call.rights)).prefetch_related(approvals)
+    return Supervisor.objects.restrict(call.rights).prefetch_related(approvals)
 
 
 @create("supervisors/", APPOINTERS, takes=Nominating, gives=SupervisorSerializer)

@@ -12,8 +12,8 @@ from accounts.texts import clean_text
 from assessments.access.services.recusals import require_unrecused_throughout
 from assessments.common.due_days import is_published
 from assessments.core.schedule import Schedule
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.models import DayState
 from assessments.runs.services.running import run_day
 from assessments.runs.services.unpublished_days import data_version, standing_closure

@@ -14,8 +14,8 @@ from assessments.core.periods import Period
 from assessments.core.results import Price
 from assessments.core.schedule import Schedule
 from assessments.judgments.services.later_deals import judgments_with_changes, reopened_gaps
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.services.days import Day
 from assessments.runs.services.unpublished_days import days_awaited
 from assessments.signoff.services.single_source import awaiting_analysis

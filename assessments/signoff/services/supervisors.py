@@ -10,7 +10,7 @@ from accounts.errors import Forbidden, Refused
 from accounts.models import Grant, Role
 from accounts.rights import Scope, require, require_other
 from accounts.texts import clean_text
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.signoff.models import Supervisor, SupervisorApproval
 from ledger.recording import act
 

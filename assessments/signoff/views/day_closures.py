@@ -17,7 +17,7 @@ from accounts.pages import attempt
 from accounts.rights import Scope
 from accounts.texts import MAX_TEXT
 from assessments.access.services.market_access import market_names
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.unpublished_days import data_version, standing_closure
 from assessments.signoff.models import DayClosure
 from assessments.signoff.services import day_closures

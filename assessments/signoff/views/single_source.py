@@ -22,7 +22,7 @@ from assessments.core.errors import InputError
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.results import Price, Share
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
+from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 from assessments.runs.models import DayState
 from assessments.runs.services.days import Day, latest_day
 from assessments.runs.services.whatif import SourceEffect, WhatIf

@@ -17,7 +17,7 @@ from accounts.errors import NOT_YOUR_REPORT
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.rights import Scope
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.signoff.models import Supervisor
 from assessments.signoff.services import supervisors as service
 from assessments.signoff.services.supervisors import APPOINTERS

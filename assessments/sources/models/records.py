@@ -3,6 +3,7 @@
 from django.db import models
 
 from accounts.models import person
+from assessments.access.restriction import Restricted
 from assessments.cases.models import Channel
 from assessments.sources.models.parties import Contact, Party
 from ledger.models import Recorded
@@ -26,7 +27,7 @@ class Verification(Recorded):
         return f"verification of contact {self.contact_id}"
 
 
-class ContactNote(Recorded):
+class ContactNote(Restricted):
     """What was said in a call or message. It is for staff, and is never published."""
 
     immutable = True

@@ -9,7 +9,7 @@ from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Rights, require, require_other
 from accounts.texts import clean_email, clean_text
-from assessments.access.services.market_access import market_scopes, within_reach
+from assessments.access.services.market_access import market_scopes
 from assessments.cases.models import Channel
 from assessments.core.facts import name_key
 from assessments.sources.models.parties import Contact, Party, Suspension
@@ -40,7 +40,7 @@ def unverified_for(rights: Rights, now: datetime) -> QuerySet[Party]:
     """Sources in this person's markets with no verified contact, if it is theirs to make the call."""
     if not rights.has(*KEEPERS):
         return Party.objects.none()
-    reports = Submission.objects.filter(within_reach(rights), source=OuterRef("pk"))
+    reports = Submission.objects.restrict(rights, company=False).filter(source=OuterRef("pk"))
     return companies(now).filter(has_any(reports, "source", "market"), Q(verified=False, suspended=False))
 
 
@@ -132,7 +132,7 @@ def verify_contact(contact: Contact, *, number: str, note: str, actor: User, now
 
 def notes_for(rights: Rights) -> QuerySet[ContactNote]:
     """The newest first. A note on a market is only for that market's staff."""
-    notes = ContactNote.objects.filter(within_reach(rights) | Q(market=""))
+    notes = ContactNote.objects.restrict(rights) | ContactNote.objects.filter(market="")
     return notes.select_related("party", "contact", "written_by").order_by("-pk")
 
 

@@ -13,7 +13,7 @@ from django.db.models import Count, F, Max
 from accounts.models import Agency
 from accounts.rights import system_user
 from assessments.cases.models import Case, Query
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.models.parties import Contact, Party
 from assessments.sources.models.policy import Policy
 from assessments.sources.models.records import Credibility

@@ -10,7 +10,7 @@ from accounts.errors import Refused
 from accounts.models import Role
 from accounts.rights import require
 from accounts.texts import clean_text
-from assessments.access.services.visibility import source_of
+from assessments.access.restriction import source_of
 from assessments.common.changes import Changes, differences, in_batches
 from assessments.common.due_days import mark_open_days_due
 from assessments.core import facts

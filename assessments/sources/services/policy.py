@@ -23,7 +23,7 @@ def current_policy() -> Policy:
 
 def may_set_policy(rights: Rights) -> bool:
     """It binds every market, so a role that is limited to some is not enough."""
-    return any(rights.markets.get(role) == [] for role in SETTERS)
+    return rights.everywhere(*SETTERS)
 
 
 def require_setter(actor: User) -> None:

@@ -11,7 +11,7 @@ from django.utils import timezone
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import page_of
-from assessments.access.services.market_access import market_choices, market_names, within_reach
+from assessments.access.services.market_access import market_choices, market_names
 from assessments.common.actions import Actions
 from assessments.sources.forms import CompanyForm, NoteFilters, NoteForm, SourceFilters, SuspensionFilters
 from assessments.sources.models.parties import Contact, Membership, Party, Suspension
@@ -45,7 +45,7 @@ def sources(request: DeskRequest) -> HttpResponse:
         actions.offer(form, lambda **typed: added.append(add_company(**typed)), "Company added.")
     if added:
         return redirect("source", added[0].pk)
-    reports = Submission.objects.filter(within_reach(request.rights), source=OuterRef("pk"))
+    reports = Submission.objects.restrict(request.rights, company=False).filter(source=OuterRef("pk"))
     found = companies(now).annotate(reported=has_any(reports, "source", "market"))
     found = found.filter(_SHOWN.get(filters.value("show"), Q()), **filters.given(business="business"))
     if words := filters.value("q"):

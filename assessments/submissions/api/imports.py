@@ -8,7 +8,6 @@ from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 from rest_framework import serializers
 
-from assessments.access.services.visibility import READERS, downloadable_imports, readable_imports
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Note, Row, Takes
 from assessments.common.api.filters import At, Filters, Is, OneOf, Search
@@ -18,10 +17,10 @@ from assessments.core.errors import InputError
 from assessments.intake.layout import Layout
 from assessments.intake.problems import printable
 from assessments.intake.reader import read_bytes
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.services.parties import KEEPERS
 from assessments.submissions.api import rows
-from assessments.submissions.models import Import
+from assessments.submissions.models import READERS, Import
 from assessments.submissions.services import imports
 from assessments.submissions.services.recording import SENDERS
 from assessments.submissions.services.senders import read_from
@@ -85,7 +84,7 @@ class ImportReceipt(rows.Stored):
 @get("imports/", READERS, gives=ImportSerializer, filters=ImportFilters)
 def list_imports(call: Call) -> QuerySet[Import]:
     """Files that changed the record."""
-    return readable_imports(call.rights).select_related("file")
+    return Import.objects.restrict(call.rights).select_related("file")
 
 
 @post("imports/", tuple(dict.fromkeys((*SENDERS, *KEEPERS))), takes=Upload, gives=ImportReceipt, upload=True)
@@ -123,12 +122,12 @@ def import_file(call: Call) -> dict[str, Any]:
 @get("imports/<int:pk>/", READERS, gives=ImportSerializer)
 def read_import(call: Call, pk: int) -> Import:
     """One import."""
-    return get_object_or_404(readable_imports(call.rights), pk=pk)
+    return get_object_or_404(Import.objects.restrict(call.rights), pk=pk)
 
 
 @get("imports/<int:pk>/file/", READERS, gives="application/octet-stream")
 def download_import(call: Call, pk: int) -> HttpResponse:
     """The file as it was sent."""
-    found = get_object_or_404(downloadable_imports(call.rights), pk=pk)
+    found = get_object_or_404(Import.objects.originals(call.rights), pk=pk)
     headers = {"Content-Disposition": content_disposition_header(True, printable(found.name))}
     return HttpResponse(read_file(found.file), content_type="application/octet-stream", headers=headers)

@@ -14,7 +14,7 @@ from assessments.core.facts import KINDS, TERMS
 from assessments.intake.batch import Batch, Kind
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_rows
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.submissions.models import Submission
 from assessments.submissions.services.imports import sender_of
 from assessments.submissions.services.senders import read_from

@@ -10,16 +10,16 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from accounts.models import STAFF
-from assessments.access.services.visibility import READERS, own_company, readable_submissions, scopes_of
+from assessments.access.restriction import own_company, series_within
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Exact, Id, Moment, Reason, Row, Takes
 from assessments.common.api.filters import DAYS, At, Company, Filters, IdIs, Is, OfDay, OneOf, Search
 from assessments.common.api.routing import create, get, post
 from assessments.core.facts import KINDS
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.outcomes import OUTCOMES, for_its_source, outcomes_of
 from assessments.submissions.api import rows
-from assessments.submissions.models import Amendment, Submission
+from assessments.submissions.models import READERS, Amendment, Submission
 from assessments.submissions.services import recording as submissions
 from assessments.submissions.services.recording import SENDERS
 from assessments.submissions.services.sending import CHALLENGED, record_sent, with_challenge
@@ -59,7 +59,7 @@ class SubmissionSerializer(Row):
 
     @classmethod
     def context_for(cls, call: Call, found: Sequence[Submission]) -> dict[str, Any]:
-        covered = _covered(call, {row.market for row in found})
+        covered = set(series_within(call.rights, desk_catalogue(), *STAFF))
         # No run has seen one that was stored a moment ago, and reading a run takes longer than storing it.
         outcomes = {} if call.status == 201 else outcomes_of(found)
         # The market is the row's, which an amendment may have moved since the run.
@@ -130,14 +130,7 @@ class AmendmentSerializer(Row):
 
 
 def _covers(call: Call, row: Submission) -> bool:
-    return row.market in _covered(call, [row.market])
-
-
-def _covered(call: Call, markets: Iterable[str]) -> set[str]:
-    if not call.rights.has(*STAFF):
-        return set()
-    catalogue, has = desk_catalogue(), call.rights.has
-    return {code for code in markets if any(has(*STAFF, scope=scope) for scope in scopes_of(catalogue, code))}
+    return row.market in series_within(call.rights, desk_catalogue(), *STAFF)
 
 
 def _colleagues(call: Call) -> set[int | None]:
@@ -153,7 +146,7 @@ def _unchallenged(terms: Iterable[str]) -> list[str]:
 
 
 def _readable(call: Call) -> QuerySet[Submission]:
-    return readable_submissions(call.rights).with_parties()
+    return Submission.objects.restrict(call.rights).with_parties()
 
 
 @get("submissions/", READERS, gives=SubmissionSerializer, filters=SubmissionFilters)

@@ -6,7 +6,6 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from accounts.models import STAFF
-from assessments.access.services.visibility import readable_values
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Row, Takes
 from assessments.common.api.filters import DAYS, Dated, Is, Search, Whether
@@ -43,7 +42,7 @@ class Values(Takes):
 @get("values/", STAFF, gives=ValueSerializer, filters=ValueFilters)
 def list_values(call: Call) -> QuerySet[Value]:
     """Reference values, announced prices and imported history."""
-    return readable_values(call.rights)
+    return Value.objects.restrict(call.rights)
 
 
 @post("values/", values.ENTERERS, takes=Values, gives=rows.Stored)

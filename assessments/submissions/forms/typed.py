@@ -16,7 +16,7 @@ from assessments.intake.dates import parse_stamp
 from assessments.intake.layout import Layout
 from assessments.intake.problems import IntakeError
 from assessments.intake.reader import read_rows
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
+from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 
 # The reader names the option that settles a file. A person at a form can simply write it another way.
 _ADVICE = (

@@ -7,8 +7,8 @@ from django.db.models import OuterRef, Q, QuerySet
 
 from accounts.models import STAFF
 from accounts.rights import Rights
-from assessments.access.services.visibility import own_company, reads_everything, series_within
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.access.restriction import own_company, series_within
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.models.parties import Party
 from assessments.submissions.models import Submission, Value
 from ledger.lookups import Row, first_for_each, has_any, sortable
@@ -46,7 +46,7 @@ def markets_read(rights: Rights) -> list[str]:
 def sources_read(rights: Rights) -> QuerySet[Party]:
     """Those that have a submission that this member of staff may read."""
     reports = Submission.objects.filter(source=OuterRef("pk"))
-    if not reads_everything(rights):
+    if not rights.everywhere(*STAFF):
         reports = reports.filter(market__in=series_within(rights, desk_catalogue(), *STAFF))
     own = own_company(rights)
     return Party.objects.filter(has_any(reports, "source", "market") | Q(pk=own and own.pk)).order_by("key")

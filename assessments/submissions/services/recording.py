@@ -14,8 +14,8 @@ from accounts.errors import Forbidden, Refused, Stale
 from accounts.models import Role
 from accounts.rights import Rights, Scope
 from accounts.texts import clean_text
+from assessments.access.restriction import source_of
 from assessments.access.services.recusals import recusal_check
-from assessments.access.services.visibility import source_of
 from assessments.common.changes import Changes, differences, in_batches
 from assessments.common.due_days import is_published, mark_due
 from assessments.core import facts
@@ -23,7 +23,7 @@ from assessments.core.catalogue import Catalogue
 from assessments.core.facts import COMPANIES, name_key
 from assessments.core.methodology import Series
 from assessments.intake.problems import counted, shortened
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
+from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 from assessments.sources.models.parties import Party
 from assessments.sources.services.parties import MAX_NAME, by_name
 from assessments.submissions.models import Amendment, Import, Submission, columns_of

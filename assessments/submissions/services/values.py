@@ -10,8 +10,8 @@ from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Rights
 from accounts.texts import clean_text
+from assessments.access.restriction import scopes_of
 from assessments.access.services.recusals import recusal_check
-from assessments.access.services.visibility import scopes_of
 from assessments.common.changes import Changes
 from assessments.common.due_days import mark_open_days_due
 from assessments.core import facts
@@ -19,8 +19,8 @@ from assessments.core.catalogue import Catalogue
 from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
 from assessments.intake.problems import counted
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.models import Price
 from assessments.submissions.models import Import, Value
 from ledger.recording import act

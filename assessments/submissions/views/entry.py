@@ -15,12 +15,12 @@ from django.utils import timezone
 from accounts.access import DeskRequest, allow
 from accounts.pages import attempt
 from accounts.rights import Rights
-from assessments.access.services.visibility import own_company, readable_submissions
+from assessments.access.restriction import own_company
 from assessments.core.schedule import Schedule
 from assessments.core.values import ValueBook
 from assessments.methodologies.series_words import series_lines
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.services.outcomes import assess_at_once
 from assessments.sources.models.parties import Party
 from assessments.submissions.forms.submissions import CHANNELS, AmendForm, EntryForm, SubmissionForm
@@ -132,7 +132,7 @@ def new(request: DeskRequest) -> HttpResponse:
         kept = {"market": row.market, "channel": row.channel[:200], "after": row.pk}
         return redirect(f"{reverse('submission-new')}?{urlencode(kept)}")
     after = request.GET.get("after", "")
-    rows = readable_submissions(request.rights).with_parties()
+    rows = Submission.objects.restrict(request.rights).with_parties()
     last = rows.filter(pk=after).first() if after.isascii() and after.isdigit() and len(after) < 18 else None
     focus = "market" if not initial["market"] else "kind" if options["own"] else "source"
     previous = last and standing(request.rights, last, form.markets.catalogue)

@@ -11,10 +11,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import long_page_of
-from assessments.access.services.visibility import READERS, downloadable_imports, readable_imports
 from assessments.common.filters import ImportFilters
 from assessments.intake.layout import Layout
 from assessments.intake.problems import printable
+from assessments.submissions.models import READERS, Import
 from assessments.submissions.views.uploads import UPLOADERS
 from ledger.errors import DamagedRecordError
 from ledger.files import read_file
@@ -26,7 +26,7 @@ _COUNTED = 200
 @allow(*READERS)
 def imports(request: DeskRequest) -> HttpResponse:
     filters = ImportFilters(request.GET)
-    rows = readable_imports(request.rights).filter(
+    rows = Import.objects.restrict(request.rights).filter(
         **filters.days("imported_at__date"), **filters.given(kind="kind")
     )
     if words := filters.value("q"):
@@ -36,7 +36,7 @@ def imports(request: DeskRequest) -> HttpResponse:
     rows = rows if filters.is_valid() else rows.none()
     rows = rows.order_by("-pk")
     page = long_page_of(request, rows.select_related("file", "imported_by"), rows, _COUNTED)
-    originals = downloadable_imports(request.rights).filter(pk__in=[row.pk for row in page])
+    originals = Import.objects.originals(request.rights).filter(pk__in=[row.pk for row in page])
     context = {
         "filters": filters,
         "page": page,
@@ -50,7 +50,7 @@ def imports(request: DeskRequest) -> HttpResponse:
 
 @allow(*READERS)
 def original(request: DeskRequest, pk: int) -> HttpResponseBase:
-    imported = get_object_or_404(downloadable_imports(request.rights), pk=pk)
+    imported = get_object_or_404(Import.objects.originals(request.rights), pk=pk)
     try:
         content = read_file(imported.file)
     except DamagedRecordError as error:

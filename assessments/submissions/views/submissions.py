@@ -13,25 +13,20 @@ from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
 from accounts.pages import long_page_of, page_of
 from accounts.rights import Rights, Scope
-from assessments.access.services.visibility import (
-    READERS,
-    own_company,
-    readable_imports,
-    readable_submissions,
-)
+from assessments.access.restriction import own_company
 from assessments.common.due_days import is_published
 from assessments.common.filters import SubmissionFilters
 from assessments.core.catalogue import Catalogue
 from assessments.core.facts import name_key
 from assessments.core.results import Outcome
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import DayState
 from assessments.runs.services import outcomes
 from assessments.runs.services.days import latest_day
 from assessments.runs.services.flags import shown_flags
 from assessments.sources.models.parties import Party
 from assessments.submissions.forms.submissions import STAFF_TERM
-from assessments.submissions.models import Amendment, Submission, SubmissionQuerySet
+from assessments.submissions.models import READERS, Amendment, Import, Submission, SubmissionQuerySet
 from assessments.submissions.services.listing import markets_read, newest_first, sources_read
 from assessments.submissions.services.recording import ENTERERS, SENDERS
 from assessments.submissions.views.wording import clock, described, difference_lines
@@ -49,7 +44,7 @@ def scope_of(row: Submission, catalogue: Catalogue) -> Scope:
 
 def readable(request: DeskRequest, pk: int) -> Submission:
     """One that may not be read is not found, so its number tells nothing."""
-    return get_object_or_404(readable_submissions(request.rights).with_parties(), pk=pk)
+    return get_object_or_404(Submission.objects.restrict(request.rights).with_parties(), pk=pk)
 
 
 def may_change(rights: Rights, row: Submission, scope: Scope) -> bool:
@@ -69,7 +64,7 @@ def _as_seen(
 @allow(*READERS)
 def submissions(request: DeskRequest) -> HttpResponse:
     rights, catalogue = request.rights, desk_catalogue()
-    rows, staff = readable_submissions(rights), rights.has(*STAFF)
+    rows, staff = Submission.objects.restrict(rights), rights.has(*STAFF)
     markets = [(code, code) for code in markets_read(rights)]
     sources = sources_read(rights).values_list("pk", "name") if staff else []
     named = outcomes.OUTCOMES if staff else outcomes.OUTCOMES_FOR_A_SOURCE
@@ -166,7 +161,7 @@ def standing(rights: Rights, row: Submission, catalogue: Catalogue) -> dict[str,
         if outcome.see:
             source, ref = outcome.see
             context["see"] = (
-                readable_submissions(rights).filter(source__key=name_key(source), ref=ref).first()
+                Submission.objects.restrict(rights).filter(source__key=name_key(source), ref=ref).first()
             )
     return context
 
@@ -182,7 +177,9 @@ def submission(request: DeskRequest, pk: int) -> HttpResponse:
         "withdrawn": clock(row.withdrawn, context["series"]),
         "terms": [term for term in row.terms.split() if staff or term != STAFF_TERM],
         "typist": row.entered_by if staff or row.entered_by_id in colleagues else "the desk",
-        "imported": readable_imports(rights).filter(pk=row.imported_id).first() if row.imported_id else None,
+        "imported": Import.objects.restrict(rights).filter(pk=row.imported_id).first()
+        if row.imported_id
+        else None,
         "flags": shown_flags(row, context["outcome"]) if staff else (),
         "decisions": row.decisions.select_related("decided_by").order_by("-pk") if staff else (),
         "amendments": [

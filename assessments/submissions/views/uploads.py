@@ -23,7 +23,7 @@ from assessments.intake.batch import Batch
 from assessments.intake.layout import Layout
 from assessments.intake.problems import LISTED, IntakeError, listing, shortened
 from assessments.intake.reader import read_bytes
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.far_prices import far_prices
 from assessments.sources.models.parties import Party
 from assessments.sources.services.parties import KEEPERS, by_name

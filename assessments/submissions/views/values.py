@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -15,10 +15,10 @@ from django.utils import timezone
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import attempt, long_page_of
-from assessments.access.services.visibility import readable_values, series_within
+from assessments.access.restriction import series_within
 from assessments.common.filters import SheetDay, ValueFilters
 from assessments.core import facts
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.submissions.forms.values import SheetForm
 from assessments.submissions.models import Value
 from assessments.submissions.services.due_values import STATES, DueValue, values_due
@@ -82,7 +82,8 @@ def _jumps(rows: Sequence[facts.Value], due: Sequence[DueValue]) -> list[str]:
 
 @allow(*STAFF)
 def values(request: DeskRequest) -> HttpResponse:
-    catalogue, rows = desk_catalogue(), readable_values(request.rights)
+    catalogue = desk_catalogue()
+    rows: QuerySet[Value] = Value.objects.restrict(request.rights)
     filters = ValueFilters(request.GET, series=[(code, code) for code in valued_series(request.rights)])
     rows = rows.filter(**filters.days(), **filters.given(series="series", imported="imported"))
     if kind := filters.value("kind"):

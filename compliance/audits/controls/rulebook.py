@@ -8,9 +8,9 @@ from django.db.models import Q
 from accounts.models import Role
 from assessments.core.schedule import Schedule
 from assessments.methodologies.impact import months_after
+from assessments.rulebooks.catalogue import methodology_of
 from assessments.rulebooks.models import MethodologyVersion
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import methodology_of
 from assessments.runs.models import Price
 from compliance.audits.controls.window import Checks, Window, examined
 from compliance.consultations.models.consultations import Consultation

@@ -14,7 +14,7 @@ from assessments.cases.models import Decision
 from assessments.common.models import State
 from assessments.core.methodology import Series
 from assessments.core.results import Price as Made
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
 from assessments.runs.services.replay import Reread
 from assessments.signoff.models import SignOff, Supervisor

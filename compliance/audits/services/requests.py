@@ -21,7 +21,6 @@ from compliance.audits.controls.running import run_controls
 from compliance.audits.models import Audit, AuditPart
 from compliance.audits.services import parts as audit_parts
 from compliance.audits.services.findings import open_findings
-from compliance.registers.services.entries import everywhere
 from ledger.files import read_file, store_file
 from ledger.recording import act
 
@@ -80,7 +79,7 @@ def audit_now(
 
 
 def _new(first: date | None, last: date | None, only: Collection[str], actor: User, now: datetime) -> Audit:
-    if actor.username != SYSTEM and not everywhere(Rights(actor), OFFICERS):
+    if actor.username != SYSTEM and not Rights(actor).everywhere(*OFFICERS):
         raise Forbidden("An audit needs a compliance officer or director who covers every market.")
     # The markets furthest east are a day ahead of UTC.
     runs = Run.objects.aggregate(first=Min("day"), last=Max("day"))

@@ -15,7 +15,7 @@ from assessments.core.inputs import applies_from
 from assessments.core.methodology import Methodology, Series
 from assessments.core.periods import Period
 from assessments.methodologies.wording import amount, figure, long_date
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.submissions.models import Value
 from compliance.consultations.models.reviews import AdvanceNotice
 from ledger.recording import act

@@ -13,8 +13,8 @@ from accounts.texts import clean_text
 from assessments.core.catalogue import Catalogue
 from assessments.core.periods import Period
 from assessments.methodologies.impact import months_after
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.models import MethodologyVersion
-from assessments.rulebooks.services.versions import desk_catalogue
 from compliance.consultations.models.reviews import AnnualReview
 from compliance.consultations.services.review_figures import review_figures
 from compliance.consultations.services.rules import DRAFTERS

@@ -12,15 +12,9 @@ from accounts.texts import clean_text
 from assessments.core.methodology import Methodology
 from assessments.methodologies.impact import impact, redated
 from assessments.methodologies.loading import MAX_BYTES
+from assessments.rulebooks.catalogue import methodology_of, parsed, sealed
 from assessments.rulebooks.models import MethodologyVersion
-from assessments.rulebooks.services.versions import (
-    check_version,
-    latest_version,
-    methodology_of,
-    parsed,
-    sealed,
-    unused_version_name,
-)
+from assessments.rulebooks.services.versions import check_version, latest_version, unused_version_name
 from compliance.consultations.models.consultations import Consultation, ConsultationApproval, Draft, Stage
 from compliance.consultations.services.rules import DRAFTERS, Proposal, fresh
 from compliance.consultations.services.waiting import remind

@@ -11,13 +11,8 @@ from assessments.methodologies.difference import Difference, difference
 from assessments.methodologies.impact import Impact, impact, months_after, same_substance
 from assessments.methodologies.loading import MethodologyError
 from assessments.methodologies.wording import counted, long_date
-from assessments.rulebooks.services.versions import (
-    check_version,
-    latest_version,
-    methodology_of,
-    parsed,
-    sealed,
-)
+from assessments.rulebooks.catalogue import methodology_of, parsed, sealed
+from assessments.rulebooks.services.versions import check_version, latest_version
 from compliance.backtests.running import published_span
 from compliance.consultations.models.consultations import Backtest, Consultation, Draft, Stage
 from compliance.consultations.services.upgrade_texts import names_its_rules

@@ -20,15 +20,9 @@ from assessments.methodologies import builtin_catalogue
 from assessments.methodologies.difference import difference
 from assessments.methodologies.impact import redated
 from assessments.methodologies.loading import parse_methodology
+from assessments.rulebooks.catalogue import desk_catalogue, methodology_of, sealed
 from assessments.rulebooks.models import MethodologyVersion
-from assessments.rulebooks.services.versions import (
-    adopt,
-    desk_catalogue,
-    has_published,
-    methodology_of,
-    sealed,
-    unused_version_name,
-)
+from assessments.rulebooks.services.versions import adopt, has_published, unused_version_name
 from ledger.recording import act
 
 # The SHA-256 of each built-in file as it was released on rule set 1.

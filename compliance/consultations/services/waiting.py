@@ -10,7 +10,7 @@ from accounts.notifications.services import notify, retire
 from accounts.rights import Rights, Scope
 from assessments.access.services.market_access import holders_of
 from assessments.core.rule_sets import LATEST_RULES
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.consultations.models.consultations import UNDECIDED, Consultation, Stage
 from compliance.consultations.models.reviews import AnnualReview
 from compliance.consultations.services.rules import DRAFTERS

@@ -14,7 +14,7 @@ from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.rights import Scope
 from assessments.common.actions import Actions
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.consultations.forms import FindingsForm, ReviewApprovalForm, ShowFilters
 from compliance.consultations.models.reviews import AnnualReview
 from compliance.consultations.services import annual_reviews as service

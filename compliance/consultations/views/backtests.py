@@ -12,7 +12,7 @@ from accounts.pages import page_of
 from accounts.rights import Scope
 from assessments.common.actions import Actions
 from assessments.common.files import download
-from assessments.rulebooks.services.versions import methodology_of
+from assessments.rulebooks.catalogue import methodology_of
 from compliance.backtests.running import published_span
 from compliance.backtests.summary import Effect, Summary
 from compliance.consultations.forms import BacktestForm, ShowFilters

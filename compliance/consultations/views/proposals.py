@@ -22,7 +22,8 @@ from assessments.common.files import download
 from assessments.methodologies.difference import difference
 from assessments.methodologies.impact import impact
 from assessments.methodologies.unused import unused
-from assessments.rulebooks.services.versions import desk_catalogue, latest_version, methodology_of
+from assessments.rulebooks.catalogue import desk_catalogue, methodology_of
+from assessments.rulebooks.services.versions import latest_version
 from compliance.consultations import forms as form
 from compliance.consultations.models.consultations import UNDECIDED, Consultation, Stage
 from compliance.consultations.services import announcing as publishing

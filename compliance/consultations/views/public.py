@@ -14,7 +14,7 @@ from accounts.models import STAFF
 from accounts.pages import attempt, page_of
 from accounts.rights import Scope, system_user
 from assessments.common.files import download
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.consultations.forms import CommentForm, StageFilters
 from compliance.consultations.models.consultations import TAKES_COMMENTS
 from compliance.consultations.services.annual_reviews import last_reviews

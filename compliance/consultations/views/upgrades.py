@@ -16,7 +16,7 @@ from accounts.pages import attempt
 from accounts.rights import Scope
 from assessments.core.rule_sets import LATEST_RULES
 from assessments.methodologies.difference import difference
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.consultations.services.rules import DRAFTERS
 from compliance.consultations.services.upgrade_offers import offers
 from compliance.consultations.services.upgrade_texts import adopt_upgrade

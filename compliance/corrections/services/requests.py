@@ -16,7 +16,7 @@ from assessments.access.services.recusals import require_unrecused
 from assessments.core.codec import encode
 from assessments.core.numbers import PLACES, WHOLE_DIGITS, within_limits
 from assessments.core.periods import Period
-from assessments.rulebooks.services.versions import methodology_of, scope_of
+from assessments.rulebooks.catalogue import methodology_of, scope_of
 from assessments.runs.models import Price
 from compliance.corrections.models import GROUNDS, Correction
 from compliance.corrections.services.rules import check_names_no_source, refusal_elsewhere, refusal_of

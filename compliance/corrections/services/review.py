@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from django.db.models import Q, QuerySet
-
 from accounts.errors import Refused
 from accounts.models import STAFF, Role
 from accounts.rights import Rights
@@ -12,7 +10,6 @@ from assessments.core.errors import InputError
 from assessments.core.periods import Period
 from assessments.core.results import Outcome
 from assessments.methodologies.wording import long_date
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
 from assessments.runs.models import Price
 from assessments.runs.services.days import Day
 from compliance.corrections.models import Correction
@@ -25,15 +22,6 @@ from compliance.corrections.services.requests import (
 from reports.revisions.services.late_publication import REQUESTERS
 from reports.revisions.services.reassessing import Impact, Revision
 from reports.revisions.services.whole_strips import is_levelled
-
-
-def readable_corrections(rights: Rights) -> QuerySet[Correction]:
-    """Those whose price is in one of the person's markets."""
-    catalogue, wanted = desk_catalogue(), Q(pk__in=[])
-    for code in catalogue.methodologies:
-        scopes = (scope_of(rules, s) for rules in catalogue.versions(code) for s in rules.series.values())
-        wanted |= Q(methodology=code, series__in={s.series for s in scopes if rights.has(*STAFF, scope=s)})
-    return Correction.objects.filter(wanted)
 
 
 class Review:

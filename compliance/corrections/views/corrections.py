@@ -14,7 +14,7 @@ from accounts.errors import NOT_YOUR_SERIES
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.texts import MAX_TEXT
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.corrections.models import Correction
 from compliance.corrections.services.publishing import publish_correction
 from compliance.corrections.services.requests import (
@@ -23,7 +23,7 @@ from compliance.corrections.services.requests import (
     drop_correction,
     scope_of_price,
 )
-from compliance.corrections.services.review import Review, readable_corrections
+from compliance.corrections.services.review import Review
 from reports.notices.models import Notice
 from reports.notices.views import methodology_choices
 from reports.revisions.services.late_publication import REQUESTERS
@@ -45,7 +45,7 @@ class DropForm(forms.Form):
 
 @allow(*STAFF)
 def corrections(request: DeskRequest) -> HttpResponse:
-    filters, rows = CorrectionFilters(request.GET), readable_corrections(request.rights)
+    filters, rows = CorrectionFilters(request.GET), Correction.objects.restrict(request.rights)
     if not filters.is_valid():
         rows = rows.none()
     else:

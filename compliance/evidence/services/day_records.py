@@ -6,9 +6,10 @@ from typing import Any
 
 from django.db.models import Q
 
+from assessments.access.models import AboutPrice
 from assessments.cases.models import Case, CaseEvent, Decision, Flag, Query, Scrutiny
 from assessments.common.changes import in_batches
-from assessments.common.models import AboutPrice, State
+from assessments.common.models import State
 from assessments.core import facts
 from assessments.judgments.models import Judgment
 from assessments.runs.models import Price, Run

@@ -10,7 +10,7 @@ from accounts.errors import Refused
 from accounts.models import Role
 from accounts.rights import SYSTEM, Rights, Scope
 from accounts.texts import clean_text
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.evidence.models import EvidencePack
 from compliance.evidence.packs import layout
 from compliance.evidence.packs.archive import PackWriter
@@ -54,7 +54,7 @@ def export_pack(
     key, start, writer = verifier_key(), sign_checkpoint(now=now), PackWriter(out)
     with writer.zip:
         # An original may hold rows of any market.
-        everywhere = actor.username == SYSTEM or any(rights.markets.get(role) == [] for role in EXPORTERS)
+        everywhere = actor.username == SYSTEM or rights.everywhere(*EXPORTERS)
         contents = Contents(writer, start, originals=everywhere)
         contents.write(editions)
         included = sorted({edition.methodology for edition in editions})

@@ -17,7 +17,7 @@ from accounts.pages import attempt, page_of
 from accounts.rights import Rights
 from assessments.access.services.subscriptions import READERS
 from assessments.common.files import download
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
 from compliance.evidence.forms import ConsistencyForm, ExportFilters, ExportForm
 from compliance.evidence.models import EvidencePack

@@ -14,12 +14,12 @@ from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_YOUR_SERIES
 from accounts.models import STAFF
 from accounts.pages import PAGE_SIZE, page_of
-from assessments.access.services.visibility import series_within
+from assessments.access.restriction import series_within
 from assessments.cases.models import Decision
 from assessments.core.results import ORIGINS
 from assessments.judgments.models import GapClosure, Judgment
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.models import MethodologyVersion
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.models import Price
 from assessments.runs.services.days import Day
 from assessments.signoff.models import Analysis, SignOff
@@ -36,8 +36,7 @@ from reports.editions.models import Edition
 @allow(*EXPORTERS)
 def trail(request: DeskRequest) -> HttpResponse:
     rights, catalogue, known = request.rights, desk_catalogue(), kinds()
-    everywhere = any(rights.markets.get(role) == [] for role in EXPORTERS)
-    codes = list(catalogue.series_codes) if everywhere else series_within(rights, catalogue, *EXPORTERS)
+    everywhere, codes = rights.everywhere(*EXPORTERS), series_within(rights, catalogue, *EXPORTERS)
     people = dict(User.objects.order_by("username").values_list("username", "pk"))
     names = [(label, str(capfirst(model._meta.verbose_name))) for label, model in known.items()]
     filters = TrailFilters(

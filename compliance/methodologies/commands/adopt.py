@@ -12,7 +12,8 @@ from assessments.common.commands.acting import acting, add_actor
 from assessments.core.methodology import Methodology
 from assessments.methodologies import builtin_catalogue, builtin_versions
 from assessments.methodologies.loading import load_methodology
-from assessments.rulebooks.services.versions import adopt, desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.rulebooks.services.versions import adopt
 from compliance.consultations.services.upgrade_offers import offers
 from compliance.consultations.services.upgrade_texts import adopt_builtin
 from compliance.methodologies.services import remove_methodologies

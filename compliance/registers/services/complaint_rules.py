@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 from assessments.core.schedule import Schedule
 from assessments.methodologies.impact import months_after
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from compliance.registers.models import Complaint
 from compliance.registers.services.contributions import hands, markets_of
 

@@ -20,7 +20,7 @@ from compliance.registers.services.complaint_rules import (
     business_days_after,
     involved_in,
 )
-from compliance.registers.services.entries import enter, everywhere, officers
+from compliance.registers.services.entries import enter, officers
 from compliance.registers.services.kinds import WORKERS, Register, Step, anyone, not_future
 
 SENT = ("name", "email", "text")
@@ -38,7 +38,7 @@ def by_receipt(receipt: str) -> Any:
 
 def _no_officer(row: Any, rights: Rights) -> bool:
     """With a receipt, one can act as the sender."""
-    return not everywhere(rights, OFFICERS)
+    return not rights.everywhere(*OFFICERS)
 
 
 def _receive(row: Any, actor: User, now: datetime) -> None:

@@ -10,7 +10,7 @@ from accounts.models import STAFF, Role
 from accounts.notifications.services import notify
 from accounts.rights import Rights, require_other
 from assessments.access.models import OFFICERS, Recusal
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.services.policy import current_policy
 from compliance.registers.models import Attestation, Authorisation, Gift, Interest, Pressure
 from compliance.registers.services.contributions import markets_of

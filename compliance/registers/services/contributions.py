@@ -11,12 +11,12 @@ from django.db.models import Max, Min
 
 from accounts.models import Grant, Role
 from accounts.rights import Scope
-from assessments.access.services.visibility import scopes_of
+from assessments.access.restriction import scopes_of
 from assessments.cases.models import Decision
 from assessments.core.catalogue import Catalogue
 from assessments.curves.models import Confirmation
 from assessments.judgments.models import GapClosure, Judgment
-from assessments.rulebooks.services.versions import scope_of
+from assessments.rulebooks.catalogue import scope_of
 from assessments.signoff.models import Analysis, Commentary, DayClosure, SignOff
 from assessments.submissions.models import Amendment, Submission, Value
 

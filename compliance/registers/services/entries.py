@@ -10,15 +10,11 @@ from django.db.models import CharField, Q, QuerySet, TextField
 from accounts.errors import Forbidden, Refused, Stale
 from accounts.models import STAFF, Grant
 from accounts.rights import SYSTEM, Rights
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.registers.services.contributions import markets_of
 from compliance.registers.services.kinds import Register, Step
 from compliance.registers.services.values import fill
 from ledger.recording import act
-
-
-def everywhere(rights: Rights, roles: tuple[str, ...]) -> bool:
-    return any(rights.markets.get(role) == [] for role in roles)
 
 
 def officers(*roles: str) -> list[User]:
@@ -38,7 +34,7 @@ def readable(register: Register, rights: Rights) -> QuerySet[Any]:
     """An entry that names no market is for those who cover them all."""
     people = [field.name for field in register.shown if field.related_model is User]
     rows = register.model.objects.select_related(*people)
-    if everywhere(rights, register.readers):
+    if rights.everywhere(*register.readers):
         return rows
     allowed = Q(pk__in=[])
     for name in register.own if rights.has(*STAFF) else ():
@@ -53,7 +49,7 @@ def _require(step: Step, row: Any, rights: Rights, actor: User) -> None:
         rights.require(*step.roles)
         market = getattr(row, "market", "")
         if not (
-            step.personal or everywhere(rights, step.roles) or market in markets_within(rights, step.roles)
+            step.personal or rights.everywhere(*step.roles) or market in markets_within(rights, step.roles)
         ):
             raise Forbidden(f"{actor} is not authorised for {market or 'every market'}.")
     if step.who:

@@ -19,7 +19,6 @@ from assessments.runs.models import Price
 from assessments.signoff.models import SignOff
 from compliance.audits.models import AuditFinding
 from compliance.registers.models import ExternalAudit, SpotCheck
-from compliance.registers.services.entries import everywhere
 from compliance.registers.services.kinds import Register, Step, Table, anyone, not_future
 from compliance.registers.services.sampling import draw
 
@@ -68,7 +67,7 @@ def _dated(row: ExternalAudit, actor: User, now: datetime) -> None:
 
 
 def _owner_fits(row: AuditFinding, actor: User, now: datetime) -> None:
-    if not row.owner or not everywhere(Rights(row.owner), OFFICERS):
+    if not row.owner or not Rights(row.owner).everywhere(*OFFICERS):
         raise Refused("Its owner must be a compliance officer or director who covers every market.")
 
 

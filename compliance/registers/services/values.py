@@ -11,7 +11,7 @@ from accounts.errors import Refused
 from accounts.texts import MAX_TEXT, clean_text
 from assessments.core.errors import suggest
 from assessments.core.numbers import PLACES, WHOLE_DIGITS, within_limits
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.registers.services.contributions import markets_of
 from compliance.registers.services.kinds import Upload
 from ledger.fields import ExactDecimalField

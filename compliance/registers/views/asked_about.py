@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from accounts.rights import Scope
 from assessments.common.due_days import is_published
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.registers.services.contributions import markets_of
 
 

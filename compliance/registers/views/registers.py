@@ -18,9 +18,9 @@ from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_ALLOWED
 from accounts.models import STAFF
 from accounts.pages import attempt, page_of
-from assessments.access.services.visibility import may_read_changes
 from assessments.common.actions import Actions
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.history.services import may_read_changes
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.registers.forms import EntryFilters, StepForm
 from compliance.registers.services import entries
 from compliance.registers.services.catalogue import REGISTERS, is_open_to

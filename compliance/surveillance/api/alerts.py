@@ -100,13 +100,13 @@ class SettingThresholds(Reason):
 
 
 def _alert(call: Call, pk: int) -> Alert:
-    return get_object_or_404(alerts.alerts_for(call.rights), pk=pk)
+    return get_object_or_404(Alert.objects.restrict(call.rights, *READERS), pk=pk)
 
 
 @get("alerts/", READERS, gives=AlertSerializer, filters=AlertFilters)
 def list_alerts(call: Call) -> QuerySet[Alert]:
     """Patterns found in the markets' data. An alert accuses no one and changes no price."""
-    return alerts.alerts_for(call.rights)
+    return Alert.objects.restrict(call.rights, *READERS)
 
 
 @get("alerts/<int:pk>/", READERS, gives=AlertSerializer)

@@ -5,17 +5,16 @@ from datetime import datetime, timedelta
 from itertools import chain
 
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
 
 from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.notifications.services import notify, retire
-from accounts.rights import Rights, Scope, require, system_user
+from accounts.rights import Scope, require, system_user
 from accounts.texts import clean_text
-from assessments.access.services.market_access import holders_of, market_scopes
+from assessments.access.services.market_access import holders_of
 from assessments.cases.models import Channel
 from assessments.core.codec import encode
-from compliance.surveillance.models import READERS, Alert, AlertNote, Occurrence
+from compliance.surveillance.models import Alert, AlertNote, Occurrence
 from compliance.surveillance.patterns.episodes import Episode, Sighting, place
 from compliance.surveillance.patterns.records import Signal
 from compliance.surveillance.patterns.thresholds import Thresholds
@@ -23,15 +22,6 @@ from compliance.surveillance.services.settings import figures_of
 from ledger.recording import act
 
 HANDLERS = (Role.COMPLIANCE,)
-
-
-def alerts_for(rights: Rights, roles: tuple[str, ...] = READERS) -> QuerySet[Alert]:
-    if any(rights.markets.get(role) == [] for role in roles):
-        return Alert.objects.all()
-    if not rights.has(*roles):
-        return Alert.objects.none()
-    covered = [code for code, scope in market_scopes().items() if rights.has(*roles, scope=scope)]
-    return Alert.objects.filter(market__in=covered)
 
 
 def record_signals(

@@ -9,7 +9,7 @@ from decimal import Decimal
 from accounts.models import STAFF
 from accounts.rights import Rights
 from assessments.core.methodology import Series
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
+from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 from compliance.surveillance.models import MarketDay
 
 # In the order in which the index holds them.

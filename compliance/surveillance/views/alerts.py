@@ -14,7 +14,7 @@ from accounts.pages import page_of
 from assessments.access.services.market_access import market_choices, market_names
 from assessments.common.actions import Actions
 from assessments.core.codec import decode
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.services.policy import SETTERS, may_set_policy
 from assessments.submissions.models import Submission
 from compliance.surveillance.forms import (
@@ -25,12 +25,12 @@ from compliance.surveillance.forms import (
     ScanForm,
     ThresholdsForm,
 )
-from compliance.surveillance.models import READERS, Scan
+from compliance.surveillance.models import READERS, Alert, Scan
 from compliance.surveillance.patterns import PATTERNS
 from compliance.surveillance.patterns.measures import OTHERS
 from compliance.surveillance.patterns.records import Evidence
 from compliance.surveillance.patterns.thresholds import PARAMETERS
-from compliance.surveillance.services.alerts import HANDLERS, add_note, alerts_for, close_alert
+from compliance.surveillance.services.alerts import HANDLERS, add_note, close_alert
 from compliance.surveillance.services.scans import ASKERS, request_scan
 from compliance.surveillance.services.settings import set_thresholds, standing_row, thresholds_in
 
@@ -43,7 +43,7 @@ _RELATED = 8
 def alerts(request: DeskRequest) -> HttpResponse:
     filters, now = AlertFilters(request.GET, market_choices(request.rights, *READERS)), timezone.now()
     given = filters.given(pattern="pattern", market="market", first="last_day__gte", last="first_day__lte")
-    found, names = alerts_for(request.rights).filter(**given), market_names()
+    found, names = Alert.objects.restrict(request.rights, *READERS).filter(**given), market_names()
     if state := filters.value("state"):
         found = found.filter(closed_at__isnull=state != "closed")
         found = found.filter(due_at__lte=now) if state == "overdue" else found
@@ -65,7 +65,10 @@ def alerts(request: DeskRequest) -> HttpResponse:
 
 @allow(*READERS, post=HANDLERS)
 def alert(request: DeskRequest, pk: int) -> HttpResponse:
-    found, actions = get_object_or_404(alerts_for(request.rights), pk=pk), Actions(request)
+    found, actions = (
+        get_object_or_404(Alert.objects.restrict(request.rights, *READERS), pk=pk),
+        Actions(request),
+    )
     occurrences = Paginator(found.occurrences.order_by("-last_day", "-pk"), _OCCURRENCES)
     page, note_form, closing_form = occurrences.get_page(request.GET.get("page")), None, None
     if request.rights.has(*HANDLERS, scope=found.scope):
@@ -76,7 +79,12 @@ def alert(request: DeskRequest, pk: int) -> HttpResponse:
     shown = [(row, decode(Evidence, row.evidence)) for row in page]
     ids = {exhibit.report.id for _, evidence in shown for exhibit in evidence.exhibits}
     refs = dict(Submission.objects.filter(pk__in=ids).values_list("pk", "ref"))
-    related = alerts_for(request.rights).filter(subject=found.subject).exclude(pk=pk).order_by("-pk")
+    related = (
+        Alert.objects.restrict(request.rights, *READERS)
+        .filter(subject=found.subject)
+        .exclude(pk=pk)
+        .order_by("-pk")
+    )
     context = {
         "alert": found,
         "pattern": PATTERNS[found.pattern],

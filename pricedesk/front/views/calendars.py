@@ -13,9 +13,9 @@ from accounts.access import DeskRequest, public
 from accounts.models import Role
 from accounts.pages import attempt, page_of
 from assessments.core.periods import WITHIN_YEARS, YEARS
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.models import Closure
 from assessments.rulebooks.services.calendars import calendars_in, set_closure
-from assessments.rulebooks.services.versions import desk_catalogue
 from pricedesk.front.publication_calendar import next_closes
 
 

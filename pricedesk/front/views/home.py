@@ -13,10 +13,9 @@ from accounts.access import DeskRequest, public
 from accounts.models import STAFF, Role
 from accounts.notifications.services import unread_for
 from accounts.rights import Rights
+from assessments.access.restriction import covered, source_of
 from assessments.access.services.subscriptions import READERS
-from assessments.access.services.visibility import source_of
 from assessments.board.services import markets
-from assessments.board.services.markets import covered
 from assessments.board.services.quotes import Quote, quotes_of
 from assessments.board.services.regions import Region, regions_of
 from assessments.board.services.timestamps import next_timestamps
@@ -24,7 +23,7 @@ from assessments.cases.services.raising import HANDLERS
 from assessments.common.links import allowed_url
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.days import Day, latest_day
 from assessments.runs.services.prices import as_published
 from assessments.submissions.models import Submission, Value

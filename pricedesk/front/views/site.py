@@ -6,10 +6,9 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from accounts.access import public
-from assessments.access.services.subscriptions import current_version
 from assessments.common.files import download
+from assessments.rulebooks.catalogue import current_version, desk_catalogue
 from assessments.rulebooks.services.calendars import calendars_in
-from assessments.rulebooks.services.versions import desk_catalogue
 from compliance.consultations.models.consultations import Consultation, Stage
 from ledger.checkpoints import latest_checkpoint, verifier_key
 from pricedesk.front.publication_calendar import as_icalendar, next_closes

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from accounts.models import Agency
 from assessments.common.commands.acting import add_password, password_from
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.methodologies.commands.adopt import print_offers, versions_named
 from ledger.checkpoints import verifier_key
 from pricedesk.operations.opening import open_desk, prepare_database

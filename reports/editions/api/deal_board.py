@@ -7,12 +7,12 @@ from decimal import Decimal
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from assessments.access.services.visibility import series_within
+from assessments.access.restriction import series_within
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Exact, Takes
 from assessments.common.api.routing import PUBLIC, get
 from assessments.core.numbers import text
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from reports.editions.models import Edition
 from reports.editions.views.deals import SEE_TODAY, Line, lines_of, open_days
 

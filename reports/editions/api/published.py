@@ -11,7 +11,6 @@ from rest_framework import serializers
 
 from accounts.models import STAFF
 from accounts.rights import Scope
-from assessments.access import api as reach
 from assessments.access.services.subscriptions import READERS
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Row
@@ -88,13 +87,13 @@ def list_prices(call: Call) -> QuerySet[Price]:
 
     A correction is a new revision with a new id. To follow changes, poll `feed/`.
     """
-    return Price.objects.filter(reach.by_series(call.rights, READERS))
+    return Price.objects.restrict(call.rights, *READERS)
 
 
 @get("editions/", READERS, gives=EditionSerializer, filters=OfDay)
 def list_editions(call: Call) -> QuerySet[Edition]:
     """Daily reports."""
-    return Edition.objects.filter(reach.by_methodology(call.rights, READERS)).select_related("pdf")
+    return Edition.objects.restrict(call.rights, *READERS).select_related("pdf")
 
 
 @get(_EDITION, READERS, gives=EditionSerializer)

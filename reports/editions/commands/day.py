@@ -16,7 +16,7 @@ from assessments.common.commands.acting import acting, add_actor
 from assessments.common.commands.arguments import add_day, add_format, iso_date
 from assessments.common.commands.output import print_assessments, print_table
 from assessments.common.due_days import is_published
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.days import Day
 from assessments.runs.services.running import open_day, run_day
 from assessments.runs.services.unpublished_days import is_publication_day

@@ -8,7 +8,7 @@ from django.conf import settings
 
 from accounts.errors import Refused
 from assessments.common.commands.arguments import iso_date
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from ledger.files import read_file, restore_copies
 from reports.editions.models import Edition
 

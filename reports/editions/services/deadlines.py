@@ -3,8 +3,8 @@
 from datetime import date, datetime, timedelta
 
 from assessments.core.schedule import Schedule
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from reports.editions.models import Edition
 
 # After its last timestamp, where a methodology states no deadline.

@@ -13,10 +13,10 @@ from accounts.access import DeskRequest, public
 from accounts.models import STAFF, Role
 from accounts.pages import page_of
 from accounts.rights import Rights
-from assessments.access.services.visibility import series_within
+from assessments.access.restriction import series_within
 from assessments.common.filters import DayField, Filters, Pick
 from assessments.core.units import symbol
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import DayState, Run
 from assessments.runs.services.days import Day
 from assessments.runs.services.outcomes import latest_runs

@@ -14,10 +14,10 @@ from accounts.errors import NOT_YOUR_REPORT
 from accounts.models import STAFF
 from accounts.pages import page_of
 from accounts.rights import Scope
+from assessments.access.restriction import covered
 from assessments.access.services.subscriptions import READERS
 from assessments.common.files import download
-from assessments.core.methodology import Methodology
-from assessments.rulebooks.services.versions import desk_catalogue, methodology_of, scope_of
+from assessments.rulebooks.catalogue import desk_catalogue, methodology_of
 from assessments.runs.models import DayState, Price
 from assessments.runs.services.days import latest_day
 from assessments.signoff.services.signing import standing_sign_offs
@@ -40,19 +40,15 @@ class Filters(forms.Form):
         self.fields["methodology"] = forms.ChoiceField(label="Report", required=False, choices=choices)
 
 
-def _readable(request: DeskRequest, methodology: Methodology) -> list[str]:
-    return [
-        code
-        for code, series in methodology.series.items()
-        if request.rights.has(*READERS, scope=scope_of(methodology, series))
-    ]
-
-
 @allow(*READERS)
 def editions(request: DeskRequest) -> HttpResponse:
     catalogue = desk_catalogue()
     versions = (version for code in catalogue.methodologies for version in catalogue.versions(code))
-    titles = {version.code: version.report.title for version in versions if _readable(request, version)}
+    titles = {
+        version.code: version.report.title
+        for version in versions
+        if covered(request.rights, version, *READERS)
+    }
     filters, rows = Filters(request.GET, titles), Edition.objects.filter(methodology__in=titles)
     if not filters.is_valid():
         rows = rows.none()
@@ -91,12 +87,12 @@ def _unpublished(request: DeskRequest, titles: dict[str, str]) -> list[dict[str,
     return found
 
 
-def _edition(request: DeskRequest, methodology: str, day: date) -> tuple[Edition, list[str]]:
+def _edition(request: DeskRequest, methodology: str, day: date) -> tuple[Edition, set[str]]:
     """With the codes of the series that this person may read."""
     found = get_object_or_404(
         Edition.objects.select_related("run__version", "pdf"), methodology=methodology, day=day
     )
-    if not (codes := _readable(request, methodology_of(found.run.version))):
+    if not (codes := covered(request.rights, methodology_of(found.run.version), *READERS)):
         raise PermissionDenied(NOT_YOUR_REPORT)
     return found, codes
 

@@ -17,7 +17,7 @@ from assessments.common.sheets import Cell, Sheet
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.methodologies.wording import MONTHS
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price, Run
 from assessments.runs.services.days import Day
 

@@ -17,7 +17,7 @@ from assessments.common.files import send_sheet
 from assessments.common.filters import DayField, Filters, Pick
 from assessments.core.periods import Period
 from assessments.methodologies.stand_ins import made_with_stand_ins
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.prices import History, extents, last_published
 from reports.feeds.services.averages import Average, averages_sheet, monthly_averages
 from reports.feeds.views.downloads import find_series

@@ -12,13 +12,14 @@ from django.utils import timezone
 from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_YOUR_SERIES, Forbidden
 from accounts.models import STAFF
-from assessments.access.services.subscriptions import READERS, readable_prices, readable_series
+from assessments.access.services.subscriptions import READERS, readable_series
 from assessments.common.files import send_sheet, stream
 from assessments.common.filters import DayField, Filters, Pick
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology, Series
 from assessments.core.periods import WITHIN_YEARS, YEARS
-from assessments.rulebooks.services.versions import desk_catalogue, scope_of
+from assessments.rulebooks.catalogue import desk_catalogue, scope_of
+from assessments.runs.models import Price
 from assessments.runs.services.prices import History
 from reports.editions.models import Edition
 from reports.feeds.services.exports import FORMATS, export, history_sheet
@@ -78,7 +79,7 @@ def downloads(request: DeskRequest) -> HttpResponseBase:
     if kind := form.value("format"):
         wanted = form.given(methodology="methodology", series="series", start="day__gte", end="day__lte")
         prices, _ = select(
-            readable_prices(request.rights, catalogue).filter(**wanted),
+            Price.objects.restrict(request.rights, *READERS).filter(**wanted),
             **form.given(since="since", known_at="known_at", all_revisions="all_revisions"),
         )
         if prices.exists():

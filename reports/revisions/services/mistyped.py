@@ -14,8 +14,8 @@ from assessments.core.facts import KINDS, Facts, Submission
 from assessments.core.needs import outside_series
 from assessments.core.numbers import PLACES, WHOLE_DIGITS
 from assessments.core.periods import Period
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.services.days import Day
 from assessments.sources.services.parties import MAX_NAME
 

@@ -26,7 +26,7 @@ from assessments.core.numbers import text
 from assessments.core.periods import Period
 from assessments.core.results import Assessment, Outcome
 from assessments.core.schedule import Schedule
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
 from assessments.runs.services.days import Day, latest_day
 from assessments.runs.services.gathering import unread_points

@@ -8,8 +8,8 @@ from assessments.core.catalogue import Catalogue
 from assessments.core.precedents import DealHistory
 from assessments.core.schedule import Schedule
 from assessments.methodologies.loading import parse_methodology
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around, set_closure
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs.models import DealSummary
 from assessments.runs.services.gathering import gather
 from assessments.submissions.models import Submission

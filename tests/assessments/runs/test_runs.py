@@ -9,8 +9,8 @@ from assessments.core.errors import InputError
 from assessments.core.facts import Facts
 from assessments.core.results import Assessment
 from assessments.core.snapshots import opened
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import set_closure
-from assessments.rulebooks.services.versions import desk_catalogue
 from assessments.runs import tasks
 from assessments.runs.models import DayState, Run
 from assessments.runs.services.days import latest_day

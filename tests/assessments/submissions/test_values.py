@@ -3,7 +3,8 @@ from datetime import date
 from assessments.core.catalogue import Catalogue
 from assessments.methodologies import builtin_catalogue
 from assessments.methodologies.loading import parse_methodology
-from assessments.rulebooks.services.versions import adopt, desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.rulebooks.services.versions import adopt
 from assessments.submissions.models import Value
 from assessments.submissions.services.due_values import values_due
 from tests.assessments.submissions.pages import NASTY, form_with, limit, words

@@ -6,7 +6,7 @@ import pytest
 
 from accounts.errors import Forbidden, Stale
 from accounts.notifications.models import Message
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.consultations.models.reviews import AnnualReview
 from compliance.consultations.services import annual_reviews
 from compliance.consultations.services.announcing import advance

@@ -16,7 +16,8 @@ from assessments.core.errors import InputError
 from assessments.methodologies import builtin_catalogue, builtin_versions
 from assessments.methodologies.impact import redated, same_substance
 from assessments.methodologies.loading import load_methodology, parse_methodology, parse_sealed
-from assessments.rulebooks.services.versions import adopt, desk_catalogue, latest_version
+from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.rulebooks.services.versions import adopt, latest_version
 from compliance.consultations.models.consultations import Backtest, Consultation, Stage
 from compliance.consultations.services import backtests
 from compliance.consultations.services import drafting as consultations

@@ -7,7 +7,8 @@ from django.urls import reverse
 from accounts.errors import Forbidden, Refused
 from assessments.core.errors import InputError
 from assessments.methodologies.loading import load_methodology, parse_methodology
-from assessments.rulebooks.services.versions import adopt, desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.rulebooks.services.versions import adopt
 from assessments.runs.models import DayState
 from assessments.runs.services.sweeps import assess_due, mark_timestamps
 from assessments.signoff.models import Supervisor

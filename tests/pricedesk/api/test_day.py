@@ -218,5 +218,5 @@ def test_a_run_that_a_worker_overtakes_while_it_is_being_read_is_shown_as_due(ap
     desk.trade()
     desk.run()
     assert api("editor").get(f"days/small/{desk.day}/")["run_due"] is False
-    monkeypatch.setattr("assessments.access.api.opened", lambda *_: stale)
+    monkeypatch.setattr("assessments.signoff.api.days.opened", lambda *_: stale)
     assert api("editor").get(f"days/small/{desk.day}/")["run_due"] is True

@@ -7,7 +7,7 @@ from assessments.board.services.timestamps import next_timestamps
 from assessments.cases.models import Case
 from assessments.cases.services.decisions import decide
 from assessments.cases.services.queries import ask
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.signoff.services.supervisors import approve_nomination, nominate
 from assessments.sources.services.suspensions import request_suspension
 from tests.assessments.board.pages import HELD, judge, limited, publish_and_move_on, text

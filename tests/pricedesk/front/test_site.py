@@ -4,9 +4,9 @@ from datetime import UTC, date, datetime
 from django.utils import timezone
 from icalendar import Calendar
 
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.models import Closure
 from assessments.rulebooks.services.calendars import set_closure
-from assessments.rulebooks.services.versions import desk_catalogue
 from ledger.checkpoints import latest_checkpoint
 from ledger.notes import Verifier, open_checkpoint
 from pricedesk.front.publication_calendar import next_closes

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from assessments.core.periods import Period
-from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
 from reports.feeds.services.averages import monthly_averages
 from tests.compliance.corrections.support import NEXT, correct, field, figure, publish_days
