@@ -1,15 +1,14 @@
 """Where a desk's tables are: in its folder, or in a database that is named after its folder."""
 
-import os
 import sqlite3
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import psycopg
 
 from benchmarks.figures import CheckFailed
+from tests.production.databases import Postgres
 
 
 class SQLite:
@@ -35,13 +34,13 @@ class PostgreSQL:
     name, title = "postgresql", "PostgreSQL"
 
     def __init__(self) -> None:
-        self._url = os.environ.get("POSTGRES_URL") or "postgres://127.0.0.1/postgres"
+        self._server = Postgres()
 
     def version(self) -> str:
         return f"PostgreSQL {self._ask('SHOW server_version')[0][0].split()[0]}"
 
     def settings(self, home: Path) -> dict[str, str]:
-        return {"DATABASE_URL": urlsplit(self._url)._replace(path=f"/{_name(home)}").geturl()}
+        return {"DATABASE_URL": self._server.url_of(_name(home))}
 
     def exists(self, home: Path) -> bool:
         return bool(self._ask(f"SELECT 1 FROM pg_database WHERE datname = '{_name(home)}'"))
@@ -57,9 +56,7 @@ class PostgreSQL:
 
     def _ask(self, sql: str) -> list[Any]:
         try:
-            with psycopg.connect(self._url, autocommit=True) as connection:
-                cursor = connection.execute(sql)
-                return cursor.fetchall() if cursor.description else []
+            return self._server.execute(sql)
         except psycopg.Error as error:
             cause = str(error).strip().splitlines()[0]
             raise CheckFailed(f"POSTGRES_URL could not be used ({cause}). Try --database sqlite.") from None

@@ -11,7 +11,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from pathlib import Path
 from random import Random
 
 from assessments.core.catalogue import Catalogue
@@ -27,20 +26,14 @@ from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
 from assessments.methodologies import builtin_catalogue
 from assessments.methodologies.calendars import closures_for
-from assessments.methodologies.loading import parse_sealed
 from pricedesk.demo.levels import MARKET
 from pricedesk.demo.references import entered_values, price_history
 from pricedesk.demo.trading import Row, Trading, as_csv
+from tests.released import released_catalogue
 
 CODES = ("intl-lpg", "asia-lpg")
-RELEASED = Path(__file__).parents[1] / "tests" / "released"
 
 PriceKey = tuple[str, Period | None]
-
-
-def released_catalogue() -> Catalogue:
-    versions = [parse_sealed(path.read_text("utf-8"), path.name) for path in RELEASED.glob("*.toml")]
-    return Catalogue(sorted(versions, key=lambda each: (each.has_curves, each.effective, each.code)))
 
 
 class BrokeredTrading(Trading):

@@ -1,86 +1,48 @@
-"""A desk's long-running processes, on loopback. Each is stopped as its block ends."""
+"""A desk's long-running processes, started as the production tests start them."""
 
-import os
-import shutil
-import signal
-import socket
-import subprocess
-import sys
-import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from unittest import SkipTest
+from urllib.parse import urlsplit
 
 from benchmarks.desks import Desk
-from benchmarks.figures import check
-from benchmarks.processes import PRICEDESK
-
-_PATIENCE = 180  # seconds
-_CELERY = (sys.executable, "-m", "celery", "-A", "pricedesk")
-
-
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+from benchmarks.figures import CheckFailed, check
+from tests.production.brokers import Redis
+from tests.production.processes import Servers
 
 
 @contextmanager
-def running(
-    command: Sequence[object], environment: Mapping[str, str], log: Path, ready: str
-) -> Iterator[None]:
-    """The block begins once the process has printed `ready`."""
-    with log.open("w") as output:
-        process = subprocess.Popen(
-            list(map(str, command)),
-            env=environment,
-            cwd=log.parent,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=subprocess.STDOUT,
-            start_new_session=True,
-        )
-    try:
-        deadline = time.monotonic() + _PATIENCE
-        while ready not in (said := log.read_text(errors="replace")):
-            starting = process.poll() is None and time.monotonic() < deadline
-            check(starting, f"{log.stem} did not start:\n{said[-2000:]}")
-            time.sleep(0.1)
-        yield
-        check(process.poll() is None, f"{log.stem} ended early:\n{log.read_text(errors='replace')[-2000:]}")
-    finally:
-        # With its children. The desk is built to lose nothing by it.
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+def running(desk: Desk, logs: Path, *, redis: bool) -> Iterator[Servers]:
+    """Whatever is started in the block must last until its end, and is then killed."""
+    servers = Servers(logs, desk.environment, cwd=logs)
+    with ExitStack() as stack:
+        try:
+            if redis:
+                broker = Redis(logs)
+                stack.callback(broker.remove)
+                broker.start()
+                servers.environment["CELERY_BROKER_URL"] = broker.url
+            stack.callback(servers.kill_all)
+            yield servers
+        except (AssertionError, SkipTest) as failure:  # a server did not start, or is not installed
+            raise CheckFailed(str(failure)) from failure
+        for process in servers.processes + ([broker.process] if redis else []):
+            check(process.running, f"{process.log.stem} ended early:\n{process.output[-2000:]}")
+
+
+def add_worker(servers: Servers, concurrency: int) -> None:
+    worker = servers.worker(concurrency, CELERY_WORKER_LOGLEVEL="info")
+    worker.wait_for(lambda: " ready." in worker.output, "it was ready")
 
 
 @contextmanager
 def serving(desk: Desk, logs: Path) -> Iterator[list[int]]:
     """Gives the ports. SQLite has one process; PostgreSQL two, with a worker, beat and a Redis of its own."""
-    environment, ports = desk.environment | {"PYTHONUNBUFFERED": "1"}, []
-    with ExitStack() as stack:
-
-        def start(name: str, ready: str, *command: object) -> None:
-            stack.enter_context(running(command, environment, logs / f"{name}.log", ready))
-
-        if separate := desk.database.name == "postgresql":
-            check(shutil.which("redis-server"), "redis-server is not installed.")
-            port = free_port()
-            start(
-                "redis",
-                "Ready to accept",
-                "redis-server",
-                "--bind",
-                "127.0.0.1",
-                "--port",
-                port,
-                "--save",
-                "",
-            )
-            environment["CELERY_BROKER_URL"] = f"redis://127.0.0.1:{port}/0"
-            start("worker", " ready.", *_CELERY, "worker", "--concurrency", 2, "--loglevel", "info")
-            start("beat", "beat: Starting", *_CELERY, "beat", "--loglevel", "info")
-        for number in range(2 if separate else 1):
-            ports.append(free_port())
-            start(f"web-{number}", "Serving on", *PRICEDESK, "serve", "--port", ports[-1])
-        yield ports
+    separate = desk.database.name == "postgresql"
+    with running(desk, logs, redis=separate) as servers:
+        if separate:
+            add_worker(servers, 2)
+            beat = servers.beat(CELERY_BEAT_LOGLEVEL="info")
+            beat.wait_for(lambda: "beat: Starting" in beat.output, "it started")
+        yield [urlsplit(servers.serve().url).port for _ in range(2 if separate else 1)]

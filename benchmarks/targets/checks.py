@@ -6,10 +6,8 @@ in the audits of a whole desk.
 
 import json
 import subprocess
-import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
 from datetime import UTC, date, datetime
 from functools import partial
 from pathlib import Path
@@ -19,7 +17,7 @@ from benchmarks.bench import Bench
 from benchmarks.desks import Desk
 from benchmarks.figures import Figure, check, side_by_side
 from benchmarks.processes import PRICEDESK
-from benchmarks.servers import free_port, running
+from benchmarks.servers import add_worker, running
 
 # Two workers are set against one on the last four months of the five years, once, start-up included.
 _SPREAD_DAYS = 84
@@ -89,30 +87,10 @@ def audit_seconds(first: date, last: date) -> float:
 
 def _queued(desk: Desk, days: Sequence[date], logs: Path) -> Iterator[Done]:
     """With one worker of one process, and then with another beside it."""
-    port = free_port()
-    environment = desk.environment | {
-        "CELERY_BROKER_URL": f"redis://127.0.0.1:{port}/0",
-        "PYTHONUNBUFFERED": "1",
-    }
-    redis = "redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""
-    worker = (
-        sys.executable,
-        "-m",
-        "celery",
-        "-A",
-        "pricedesk",
-        "worker",
-        "--concurrency",
-        1,
-        "--loglevel",
-        "info",
-    )
-    audit = partial(_audit, environment, *_DATED, "--queue", "--to", days[-1], "--from")
-    with ExitStack() as stack:
-        stack.enter_context(running(redis, environment, logs / "redis.log", "Ready to accept"))
-        for name in ("first", "second"):
-            command = *worker, "--hostname", f"{name}@localhost"
-            stack.enter_context(running(command, environment, logs / f"{name}.log", " ready."))
+    with running(desk, logs, redis=True) as servers:
+        audit = partial(_audit, servers.environment, *_DATED, "--queue", "--to", days[-1], "--from")
+        for _ in range(2):
+            add_worker(servers, 1)
             audit(days[-4:][0])  # so that it has read the methodology, as a worker in use has
             yield audit(days[0])
 

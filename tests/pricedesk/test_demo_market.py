@@ -10,12 +10,13 @@ from assessments.core.schedule import Schedule
 from assessments.core.sequence import assess_days
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_bytes
-from benchmarks.holds import reference_facts, released_catalogue
+from benchmarks.holds import reference_facts
 from pricedesk.demo.curve_market import jump
 from pricedesk.demo.levels import MARKET
 from pricedesk.demo.trading import PUSH, Trading, as_csv
 from tests.assessments.core.curves.support import TUESDAY, daily, lpg, months, swaps, wander
 from tests.assessments.core.support import CATALOGUE, CLOSURES, Day, decision, on, run, value
+from tests.released import released_catalogue
 
 
 def schedule(code, day):

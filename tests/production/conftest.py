@@ -8,7 +8,6 @@ Whatever was started is stopped afterwards, and a failure shows each process's l
 """
 
 import json
-import os
 import shutil
 from contextlib import ExitStack
 from pathlib import Path
@@ -19,7 +18,7 @@ from tests.production.backups import agency, empty  # noqa: F401
 from tests.production.brokers import RabbitMQ, Redis
 from tests.production.databases import Cluster, Postgres
 from tests.production.desk import LiveDesk
-from tests.production.forked import forked, nurseries  # noqa: F401
+from tests.production.forked import fork_servers, forked  # noqa: F401
 from tests.production.processes import missing
 
 
@@ -41,7 +40,7 @@ def pytest_runtest_makereport(item, call):
 
 @pytest.fixture(scope="session")
 def postgres():
-    server = Postgres(os.environ.get("POSTGRES_URL") or "postgres://127.0.0.1/postgres")
+    server = Postgres()
     return server if server.answers() else missing("No PostgreSQL server answers at POSTGRES_URL.")
 
 

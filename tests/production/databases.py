@@ -15,8 +15,8 @@ from tests.production.processes import Process, free_port, program
 
 
 class Postgres:
-    def __init__(self, url):
-        self.url = url
+    def __init__(self, url=None):
+        self.url = url or os.environ.get("POSTGRES_URL") or "postgres://127.0.0.1/postgres"
 
     def answers(self):
         try:
@@ -27,14 +27,18 @@ class Postgres:
 
     def execute(self, statement):
         with psycopg.connect(self.url, autocommit=True) as connection:
-            connection.execute(statement)
+            cursor = connection.execute(statement)
+            return cursor.fetchall() if cursor.description else []
+
+    def url_of(self, name):
+        parts = urlsplit(self.url)
+        return f"{parts.scheme}://{parts.netloc}/{name}" + (f"?{parts.query}" if parts.query else "")
 
     def create(self, like=None):
         """The URL of a new database: an empty one, or a copy of the one at `like`."""
         name = f"pricedesk_test_{secrets.token_hex(6)}"
         self.execute(f"CREATE DATABASE {name}" + (f" TEMPLATE {_name(like)}" if like else ""))
-        parts = urlsplit(self.url)
-        return f"{parts.scheme}://{parts.netloc}/{name}" + (f"?{parts.query}" if parts.query else "")
+        return self.url_of(name)
 
     def drop(self, url):
         self.execute(f"DROP DATABASE IF EXISTS {_name(url)} WITH (FORCE)")

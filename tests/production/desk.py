@@ -1,21 +1,17 @@
 """A desk in a folder of its own, and the processes that run it."""
 
-import re
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 
 import psycopg
 from celery import current_app
 
 from tests.conftest import ROOT, environment
 from tests.production.client import Client
-from tests.production.processes import PATIENCE, Process, wait_for
-
-BIN = Path(sys.executable).parent
+from tests.production.processes import BIN, PATIENCE, Servers, wait_for
 
 
 def deal(ref, day, price=400, market="cargo", source="Alder", buyer="Alder", seller="Birch", at="08:00"):
@@ -24,26 +20,24 @@ def deal(ref, day, price=400, market="cargo", source="Alder", buyer="Alder", sel
     return row | parties | {"volume": "20000"}
 
 
-class LiveDesk:
+class LiveDesk(Servers):
     """Its methodology is everyday.toml. `days` are the last three, which are closed and can be published."""
 
     def __init__(self, folder, database_url=None, broker=None, tokens=None):
-        self.folder, self.home = folder, folder / "desk"
+        self.home, self.acknowledged = folder / "desk", set()
         self.database_url, self.broker, self.tokens = database_url, broker, tokens
-        self.processes, self.web, self.acknowledged = [], None, set()
         self.days = [datetime.now(UTC).date() - timedelta(back) for back in (3, 2, 1)]
         self.day = self.days[-1]
-        self.environment = environment(self.home) | {
+        variables = environment(self.home) | {
             "DJANGO_SETTINGS_MODULE": "tests.production.settings",
             "PYTHONPATH": str(ROOT),
-            "PYTHONUNBUFFERED": "1",
             "DATABASE_URL": database_url or "",
             "CELERY_BROKER_URL": broker.url if broker else "",
             "EMAIL_URL": "",
             "TEST_DAYS_AHEAD_FILE": str(folder / "days-ahead"),
         }
         # Nothing may depend on the working directory, or write to it.
-        self.cwd = folder / "elsewhere"
+        super().__init__(folder, variables, cwd=folder / "elsewhere")
         self.cwd.mkdir(parents=True)
         (folder / "days-ahead").write_text("0")
 
@@ -52,28 +46,6 @@ class LiveDesk:
         (self.folder / "draft").write_text(str((day - datetime.now(UTC).date()).days))
         (self.folder / "draft").replace(self.folder / "days-ahead")
 
-    # Processes. Keyword arguments are environment variables.
-
-    def start(self, name, command, **variables):
-        log = self.folder / f"{len(self.processes)}-{name}.log"
-        self.processes.append(Process(command, log, env=self.environment | variables, cwd=self.cwd))
-        return self.processes[-1]
-
-    def serve(self, **variables):
-        """Clients call the one started last. With no broker, it is the worker and beat too."""
-        web = self.start("web", [BIN / "pricedesk", "serve", "--port", "0"], **variables)
-        web.url = web.wait_for(lambda: re.search(r"http://127\.0\.0\.1:\d+", web.output), "it listened")[0]
-        self.web = web
-        return web
-
-    def worker(self, concurrency=2, **variables):
-        """Returns at once: messages wait for it."""
-        options = ["--concurrency", concurrency, "--hostname", f"worker{len(self.processes)}@localhost"]
-        return self.start("worker", [BIN / "celery", "-A", "pricedesk", "worker", *options], **variables)
-
-    def beat(self, **variables):
-        return self.start("beat", [BIN / "celery", "-A", "pricedesk", "beat"], **variables)
-
     def start_all(self):
         """The web process, and a worker and beat if there is a broker."""
         if self.broker:
@@ -81,10 +53,6 @@ class LiveDesk:
             self.beat()
         self.serve()
         return self
-
-    def kill_all(self):
-        for process in self.processes:
-            process.kill()
 
     def run(self, command, status=0, **variables):
         options = {"env": self.environment | variables, "cwd": self.cwd, "timeout": PATIENCE}

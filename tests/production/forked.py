@@ -1,4 +1,4 @@
-"""A live desk whose processes are forked from a nursery, and can be killed or held at a step of an act."""
+"""A live desk whose processes come from a fork server, and can be killed or held at a step."""
 
 import json
 import os
@@ -7,7 +7,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from itertools import count
@@ -15,8 +14,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.production.desk import BIN, LiveDesk
-from tests.production.processes import PATIENCE, Process
+from tests.production.desk import LiveDesk
+from tests.production.processes import BIN, PATIENCE, Process, wait_for
 
 SEED, EXTRA = os.environ.get("KILL_SEED", "0"), int(os.environ.get("KILL_EXTRA", 2))
 
@@ -31,18 +30,14 @@ def points(steps, seed, extra=EXTRA):
 
 def soon(check, what):
     """As `wait_for`, for a check that is cheap enough to make often."""
-    deadline = time.monotonic() + PATIENCE
-    while not (found := check()):
-        assert time.monotonic() < deadline, f"Waited {PATIENCE:g} s for {what}."
-        time.sleep(0.01)
-    return found
+    return wait_for(check, what, longest_pause=0.01)
 
 
-class Nursery:
+class ForkServer:
     def __init__(self, folder, environment):
         self.folder, self._cleaner, self._chores = folder, ThreadPoolExecutor(1), []
         self.popen = subprocess.Popen(
-            [sys.executable, "-m", "tests.production.nursery", folder],
+            [sys.executable, "-m", "tests.production.fork_server", folder],
             env=environment | {"TEST_SWEEP_SECONDS": "0.1", "TEST_DAYS_AHEAD_FILE": ""},
             cwd=folder,
             stdin=subprocess.PIPE,
@@ -66,10 +61,10 @@ class Nursery:
 
 
 class Child(Process):
-    def __init__(self, nursery, command, log, environment):
+    def __init__(self, fork_server, command, log, environment):
         self.log, self._ended, self._status = log, False, None
-        self.pid = nursery.fork(command=list(map(str, command)), environment=environment, log=str(log))
-        self._note = nursery.folder / str(self.pid)
+        self.pid = fork_server.fork(command=list(map(str, command)), environment=environment, log=str(log))
+        self._note = fork_server.folder / str(self.pid)
 
     @property
     def running(self):
@@ -118,11 +113,11 @@ class ForkedDesk(LiveDesk):
     `NO_WORKER`, which leaves an embedded server to its requests.
     """
 
-    def __init__(self, folder, like, nursery, server):
+    def __init__(self, folder, like, fork_server, server):
         """A copy of the desk `like`, on which nothing may be running."""
         super().__init__(folder, server and server.create(like=like.database_url), like.broker, like.tokens)
         shutil.copytree(like.home, self.home)
-        self.nursery, self.server, self._numbers = nursery, server, count()
+        self.fork_server, self.server, self._numbers = fork_server, server, count()
         self.days, self.day, self.acknowledged = like.days, like.day, set(like.acknowledged)
         if self.broker:
             self.broker.empty()
@@ -131,7 +126,7 @@ class ForkedDesk(LiveDesk):
     def copy(self):
         """On a failure its folder stays, beside this one's."""
         folder = self.folder.with_name(f"{self.folder.name}-{next(self._numbers)}")
-        desk = ForkedDesk(folder, self, self.nursery, self.server)
+        desk = ForkedDesk(folder, self, self.fork_server, self.server)
         try:
             yield desk
         finally:
@@ -141,15 +136,13 @@ class ForkedDesk(LiveDesk):
     def close(self):
         self.kill_all()
         if self.server:
-            self.nursery.later(self.server.drop, self.database_url)
+            self.fork_server.later(self.server.drop, self.database_url)
 
     def wire(self, act, kill=None, hold=None):
         return Wire(self.folder / f"{next(self._numbers)}.trace", act, kill, hold)
 
-    def start(self, name, command, **variables):
-        log = self.folder / f"{len(self.processes)}-{name}.log"
-        self.processes.append(Child(self.nursery, command, log, self.environment | variables))
-        return self.processes[-1]
+    def _spawn(self, command, log, environment):
+        return Child(self.fork_server, command, log, environment)
 
     def launch(self, *arguments, **variables):
         """A command, without waiting for it."""
@@ -206,24 +199,26 @@ class ForkedDesk(LiveDesk):
 
 
 @pytest.fixture(scope="session")
-def nurseries():
+def fork_servers():
     started = {}
     yield started
-    for nursery in started.values():
-        nursery.close()
+    for fork_server in started.values():
+        fork_server.close()
 
 
 @pytest.fixture
-def forked(request, live, nurseries, tmp_path_factory):
+def forked(request, live, fork_servers, tmp_path_factory):
     """As `live`, on "sqlite" or "postgres"."""
 
     def make(database="sqlite", broker=None):
         like = live(database, broker)
-        if (database, broker) not in nurseries:
-            nurseries[database, broker] = Nursery(tmp_path_factory.mktemp("nursery"), like.environment)
+        if (database, broker) not in fork_servers:
+            fork_servers[database, broker] = ForkServer(
+                tmp_path_factory.mktemp("fork_server"), like.environment
+            )
         server = None if database == "sqlite" else request.getfixturevalue(database)
         folder = like.folder.with_name(f"{like.folder.name}-forked")
-        desk = ForkedDesk(folder, like, nurseries[database, broker], server)
+        desk = ForkedDesk(folder, like, fork_servers[database, broker], server)
         cleanup.callback(desk.close)
         return desk
 

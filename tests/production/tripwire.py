@@ -50,7 +50,7 @@ class Tripwire:
         step = f"{kind} #{self.seen[kind]}"
         os.write(self.trace, f"{step}\n".encode())
         if step == self.kill:
-            os.killpg(0, signal.SIGKILL)  # the nursery gave it a group of its own
+            os.killpg(0, signal.SIGKILL)  # the fork server gave it a group of its own
         while step == self.hold and not Path(self.release).exists():
             time.sleep(0.005)
 
