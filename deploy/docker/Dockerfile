@@ -2,7 +2,7 @@
 FROM python:3.11-slim AS build
 RUN python -m venv /opt/pricedesk
 COPY requirements.lock /source/
-RUN /opt/pricedesk/bin/pip install --no-cache-dir -r /source/requirements.lock
+RUN /opt/pricedesk/bin/pip install --no-cache-dir --require-hashes -r /source/requirements.lock
 COPY . /source
 RUN /opt/pricedesk/bin/pip install --no-cache-dir --no-deps /source
 
