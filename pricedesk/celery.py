@@ -2,19 +2,27 @@
 
 import logging
 import os
+import shutil
+import signal
 import sys
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from celery import Celery, signals
+from celery.worker import state
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from kombu.transport.virtual import base as virtual_transport
 
+from accounts.jobs.slots import SlotTask, make_slots
 from assessments.core.errors import InputError
 
 logger = logging.getLogger(__name__)
+
+# How long a stopping worker waits for slow tasks: enough for an email that is on its way.
+_GRACE_SECONDS = 10
 
 
 @contextmanager
@@ -33,7 +41,7 @@ with _refusing():
 
 # Celery puts the working directory first on the path, where a user's files would pass for modules.
 _path = list(sys.path)
-app = Celery("pricedesk")
+app = Celery("pricedesk", task_cls=SlotTask)
 sys.path[:] = _path
 
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -73,6 +81,32 @@ def _send_nothing_to_other_workers(sender: Any, **_: Any) -> None:
     listens to those heartbeats, raises AttributeError as it reconnects. The desk has its own heartbeats.
     """
     sender.options.update(without_heartbeat=True, without_mingle=True, without_gossip=True)
+
+
+@signals.worker_init.connect
+def _size_the_pool(sender: Any, **_: Any) -> None:
+    asked = sender.concurrency if isinstance(sender.concurrency, int) else os.cpu_count()  # or "auto"
+    sender.concurrency = make_slots(app, asked or 1)
+
+
+@signals.worker_shutdown.connect
+def remove_slots(**_: Any) -> None:
+    shutil.rmtree(app.conf["slots_folder"], ignore_errors=True)
+
+
+@signals.worker_shutting_down.connect
+def _limit_the_wait_for_slow_tasks(**_: Any) -> None:
+    """Celery would wait for a whole audit. What is left undone falls due again when its lease ends."""
+
+    def end_them() -> None:
+        for request in list(state.active_requests):
+            if request.name in settings.SLOW_TASKS and request.worker_pid:
+                with suppress(ProcessLookupError):
+                    os.kill(request.worker_pid, signal.SIGKILL)
+
+    timer = threading.Timer(_GRACE_SECONDS, end_them)
+    timer.daemon = True
+    timer.start()
 
 
 @signals.worker_shutting_down.connect

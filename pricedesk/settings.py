@@ -224,8 +224,22 @@ elif not CELERY_BROKER_URL.startswith(("memory://", "amqp://", "amqps://")):
 # Workers and beat outwait an outage of any length.
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = CELERY_BROKER_CHANNEL_ERROR_RETRY = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-# A message is acknowledged as its task starts, and long work goes on aside. So none is held for long, and
-# neither Redis's visibility timeout nor RabbitMQ's consumer timeout comes into play.
+# What goes on the slow queue, with the kind of slot that it takes in a worker.
+SLOW_TASKS = {
+    "compliance.send_mail": "mail",
+    "compliance.score_sources": "scores",
+    "compliance.run_backtests": "backtest",
+    "compliance.watch_markets": "scan",
+    "reports.run_audits": "audit",
+    "reports.audit_part": "audit",
+}
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("celery", "slow")}
+CELERY_TASK_ROUTES = {task: {"queue": "slow"} for task in SLOW_TASKS}
+# Hard limits only: a soft limit's exception would be recorded as the failure of a control or a back-test.
+CELERY_TASK_TIME_LIMIT = 15 * 60
+CELERY_TASK_ANNOTATIONS = {task: {"time_limit": 6 * 3600} for task in SLOW_TASKS}
+# A message is acknowledged as its task starts. So none is held for long, and neither Redis's visibility
+# timeout nor RabbitMQ's consumer timeout comes into play.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # This cancels only tasks that acknowledge late, so none. Unset, each lost connection logs a long warning.
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True

@@ -44,6 +44,15 @@ def desk(db, settings, tmp_path, desk_snapshots):
 
 
 @pytest.fixture
+def server_log(caplog, monkeypatch):
+    """`caplog`, whose text is written as the server writes it."""
+    from assessments.common.logs import TextFormatter
+
+    monkeypatch.setattr(caplog.handler, "formatter", TextFormatter())
+    return caplog
+
+
+@pytest.fixture
 def visit(desk, client):
     """`visit("editor")` is a client signed in as that user of the desk."""
 

@@ -13,10 +13,11 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.core import mail
 from django.core.mail.backends.base import BaseEmailBackend
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.utils.encoding import punycode
 
+from accounts.jobs.leases import claim_next
 from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Agency
 from accounts.notifications.models import Message
@@ -27,7 +28,7 @@ logger = logging.getLogger(__name__)
 RETRY_MINUTES = (1, 2, 5, 15, 30, 60, 120, 240, 480, 960)
 # How long a message is left to the worker that took it. It far outlasts a batch.
 CLAIM = timedelta(minutes=5)
-# The rest wait for the next sweep, so that a slow server holds up no other work.
+# A batch is short, since its claims all date from its start.
 _BATCH, _BATCH_SECONDS = 200, 20
 _TOO_LARGE = 552
 
@@ -95,30 +96,29 @@ def send_due(*, now: datetime) -> int:
     Message-ID, but cannot lose it.
     """
     waiting = Message.objects.filter(send_at__lte=now)
-    due = list(waiting.select_related("user").order_by("pk")[:_BATCH])
-    if not due:
+    if not waiting.exists():
         return 0
     sent, began, agency, connection = 0, time.monotonic(), Agency.objects.get(), mail.get_connection()
     try:
-        for message in due:
+        for pk, due_at in waiting.order_by("pk").values_list("pk", "send_at")[:_BATCH]:
             connection.open()
-            # Of two workers only one wins. If it dies, the claim lapses and another sends.
-            if waiting.filter(pk=message.pk, attempts=message.attempts).update(
-                send_at=now + CLAIM, attempts=F("attempts") + 1
-            ):
-                sent += _send(message, agency, connection, now)
+            due = waiting.filter(pk=pk)
+            if message := claim_next(due, lambda row: {"send_at": now + CLAIM, "attempts": row.attempts + 1}):
+                sent += _send(message, agency, connection, due_at, now)
             if time.monotonic() - began > _BATCH_SECONDS:
                 break
     except OSError as error:
         # An outage of any length uses up no message's attempts.
-        logger.warning("Could not use the mail server (%s); trying again later.", type(error).__name__)
+        logger.warning("Could not use the mail server; trying again later.", exc_info=True)
         waiting.update(error=type(error).__name__)
     finally:
         _hang_up(connection)
     return sent
 
 
-def _send(message: Message, agency: Agency, connection: BaseEmailBackend, now: datetime) -> bool:
+def _send(
+    message: Message, agency: Agency, connection: BaseEmailBackend, due_at: datetime | None, now: datetime
+) -> bool:
     row = Message.objects.filter(pk=message.pk)
     # Unless it has been retired meanwhile.
     claimed = row.filter(send_at=now + CLAIM)
@@ -130,14 +130,16 @@ def _send(message: Message, agency: Agency, connection: BaseEmailBackend, now: d
     except Exception as error:
         if isinstance(error, SMTPSenderRefused) and error.smtp_code != _TOO_LARGE:
             # The server wants a password, or another sender. It would refuse any message.
-            claimed.update(send_at=message.send_at, attempts=message.attempts)
+            claimed.update(send_at=due_at, attempts=message.attempts - 1)
             raise
-        # Only the type: a server's reply could quote the address, which names a source.
-        cause, waits = type(error).__name__, RETRY_MINUTES[message.attempts :]
+        # Only the type is stored: a server's reply could quote the address, which names a source.
+        cause, waits = type(error).__name__, RETRY_MINUTES[message.attempts - 1 :]
         if waits:
-            logger.warning("Could not send message %s (%s); trying again later.", message.pk, cause)
+            logger.warning(
+                "Could not send message %s (%s); trying again later.", message.pk, cause, exc_info=True
+            )
         else:
-            logger.error("Could not send message %s (%s); giving up.", message.pk, cause)
+            logger.exception("Could not send message %s (%s); giving up.", message.pk, cause)
         claimed.update(error=cause, send_at=now + timedelta(minutes=waits[0]) if waits else None)
         # It may be broken, and would then fail every message after this one.
         _hang_up(connection)

@@ -2,22 +2,20 @@ from celery import shared_task
 from django.conf import settings
 from django.utils import timezone
 
-from accounts.jobs.aside import aside
 from compliance.audits.services import requests as audits
+
+
+def _pass_the_call_on() -> None:
+    if not settings.EMBEDDED_WORKER:
+        audits.pass_the_call_on(timezone.now())
 
 
 @shared_task(name="reports.run_audits")
 def run_audits() -> None:
     audits.queue_nightly(now=timezone.now())
-    aside(_do_parts, "audit")
+    audit_part.run()
 
 
-@shared_task(name="reports.audit_part")
+@shared_task(name="reports.audit_part", when_dropped=staticmethod(_pass_the_call_on))
 def audit_part() -> None:
-    aside(_do_parts, "audit")
-    if not settings.EMBEDDED_WORKER:
-        audits.pass_the_call_on(timezone.now())
-
-
-def _do_parts() -> None:
     audits.run_waiting(clock=timezone.now, call_others=not settings.EMBEDDED_WORKER)

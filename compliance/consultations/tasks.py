@@ -1,14 +1,13 @@
 from celery import shared_task
 from django.utils import timezone
 
-from accounts.jobs.aside import aside
 from compliance.consultations.services import announcing as consultations
 from compliance.consultations.services import backtests
 
 
 @shared_task(name="compliance.run_backtests")
 def run_backtests() -> None:
-    aside(lambda: backtests.run_waiting(clock=timezone.now))
+    backtests.run_waiting(clock=timezone.now)
 
 
 @shared_task(name="reports.advance_consultations")

@@ -1,5 +1,6 @@
 """The web server and, where there is no broker, the worker and beat beside it."""
 
+import os
 import signal
 import sys
 import threading
@@ -9,9 +10,8 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
-from accounts.jobs.queues import courier
 from assessments.core.errors import InputError
-from pricedesk.celery import app
+from pricedesk.celery import app, remove_slots
 from pricedesk.operations import startup
 
 # A file at the limit, and room for the form around it.
@@ -45,12 +45,15 @@ def serve(host: str, port: int) -> None:
     print(f"Serving on http://{f'[{host}]' if ':' in host else host}:{port}/ (Ctrl+C stops it)", flush=True)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     server.run()
+    if settings.EMBEDDED_WORKER:
+        remove_slots()
+        os._exit(0)  # Python would wait for the pool's threads, and so for a whole audit
 
 
 def _start_embedded() -> None:
     app.loader.import_default_modules()
-    courier.has_worker = True
-    worker = app.WorkController(pool="solo", concurrency=1)
+    # With a limit on prefetching, it would idle for up to two seconds before each acknowledgement.
+    worker = app.WorkController(pool="threads", concurrency=1, prefetch_multiplier=0)
     # A schedule in memory is enough: the sweeps find whatever fell due while the desk was down.
     beat = Service(app, scheduler_cls=Scheduler, max_interval=5)
     for name, work in (("worker", worker.start), ("beat", beat.start)):

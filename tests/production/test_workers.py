@@ -1,9 +1,13 @@
 """Starting a worker, and what it does first."""
 
+import socket
+from contextlib import ExitStack
+
 import psycopg
+import pytest
 
 from tests.production.desk import BIN, deal
-from tests.production.processes import wait_for
+from tests.production.processes import PATIENCE, wait_for
 from tests.production.workflows import publish_a_day
 
 CELERY = [BIN / "celery", "-A", "pricedesk"]
@@ -59,3 +63,55 @@ def test_the_day_goes_out_while_the_only_worker_process_has_long_work_of_every_k
         publish_a_day(desk)
     wait_for(lambda: desk.count("compliance_audit WHERE finished_at IS NOT NULL"), "the night's audit")
     desk.assert_sound(published=[desk.day])
+
+
+@pytest.mark.parametrize("broker", ["redis", "rabbitmq", None])
+def test_no_amount_of_slow_work_or_a_silent_mail_server_holds_up_the_day_or_a_stop(live, broker):
+    """Beat keeps asking for more of each kind. With no broker, the worker is the one inside `serve`."""
+    desk = live("postgres", broker)
+    held_up = "pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'"
+    with ExitStack() as stack:
+        mail_server = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
+        mail_server.settimeout(PATIENCE)
+        desk.environment["EMAIL_URL"] = f"smtp://127.0.0.1:{mail_server.getsockname()[1]}"
+        desk.stage("queue_mail", module=__name__)
+        holder = stack.enter_context(psycopg.connect(desk.database_url))
+        holder.execute(f"LOCK TABLE {', '.join(LONG_WORK.values())}")
+        worker = desk.start("worker", [BIN / "pricedesk", "worker"]) if broker else desk.serve()
+        if broker:
+            desk.beat()
+            desk.serve()
+        stack.enter_context(mail_server.accept()[0])
+        # An audit has a slot for each of the worker's two; the embedded worker has one.
+        slots = len(LONG_WORK) + bool(broker)
+        wait_for(lambda: desk.count(held_up) == slots, "every slot to be taken")
+        for task in LONG_WORK:
+            worker.wait_for(lambda task=task: f"{task}: ignored" in worker.output, f"a spare {task}")
+        publish_a_day(desk)
+        assert desk.count(held_up) == slots
+        assert not [task for task in LONG_WORK if f"{task}: success" in worker.output]
+        assert worker.stop() == 0
+    desk.assert_sound(published=[desk.day])
+
+
+def queue_mail():
+    from django.utils import timezone
+
+    from accounts.notifications.services import notify
+
+    notify(["a@test.example"], key="k", subject="Hello", body="Hello", now=timezone.now())
+
+
+def test_a_task_that_overruns_is_ended_and_frees_its_slot(live):
+    desk = live("postgres", "redis")
+    worker = desk.worker(concurrency=1)
+    with psycopg.connect(desk.database_url) as holder:
+        holder.execute("LOCK TABLE compliance_backtestprogress")
+        desk.send("compliance.run_backtests", time_limit=1)
+        worker.wait_for(lambda: "Hard time limit" in worker.output, "it was ended")
+
+    def runs_again():
+        desk.send("compliance.run_backtests", headers={"pricedesk_request_id": "the-next-task"})
+        return "compliance.run_backtests: success" in worker.output
+
+    worker.wait_for(runs_again, "the next one ran")

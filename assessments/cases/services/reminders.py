@@ -44,9 +44,8 @@ def chase(*, now: datetime) -> None:
     for case in [case for case in active if case.level < level_due(case, policy, now)][:_PER_SWEEP]:
         try:
             _escalate(case, policy, now)
-        except Exception as error:
-            # Only the type: a message could quote a source's data.
-            logger.error("Could not escalate case %s (%s).", case.pk, type(error).__name__)
+        except Exception:
+            logger.exception("Could not escalate case %s.", case.pk)
     late = Query.objects.filter(
         answered_at=None, escalations=None, due_at__lte=now, case__state=Case.State.OPEN
     )

@@ -30,6 +30,26 @@ from ledger.models import Entry
 from ledger.recording import act
 
 RUNNERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
+# A new ledger entry for any of these makes a day run again. It must list all that `gather` reads.
+WATCHED = (
+    "assessments.amendment",
+    "assessments.closure",
+    "assessments.confirmation",
+    "assessments.dayclosure",
+    "assessments.decision",
+    "assessments.flag",
+    "assessments.gapclosure",
+    "assessments.group",
+    "assessments.judgment",
+    "assessments.membership",
+    "assessments.methodologyversion",
+    "assessments.party",
+    "assessments.price",
+    "assessments.recusal",
+    "assessments.submission",
+    "assessments.suspension",
+    "assessments.value",
+)
 
 
 def run_day(methodology: str, day: date, *, now: datetime) -> Day:
@@ -65,11 +85,9 @@ def request_run(methodology: str, day: date, *, actor: User, now: datetime) -> D
 
 
 def _nothing_new(state: DayState) -> bool:
-    """Whatever a run reads is a model of this app, so the ledger shows whether any of it has changed."""
     if state.checked_entry is None:
         return False
-    since = Entry.objects.filter(index__gt=state.checked_entry, model__startswith="assessments.")
-    return not since.exclude(model="assessments.run").exists()
+    return not Entry.objects.filter(index__gt=state.checked_entry, model__in=WATCHED).exists()
 
 
 def _run_again(catalogue: Catalogue, rules: Methodology, day: date, latest: Day | None, now: datetime) -> Day:

@@ -52,11 +52,8 @@ def assess_due(*, now: datetime, paced: bool = False) -> list[tuple[str, date]]:
             run_day(state.methodology, state.day, now=now)
         except Refused:
             state.delete()  # its calendar has since been closed
-        except Exception as error:
-            # Only the type: a message could quote a source's data.
-            logger.error(
-                "Could not assess %s (%s). Run `pricedesk assess` to see why.", state, type(error).__name__
-            )
+        except Exception:
+            logger.exception("Could not assess %s. Run `pricedesk assess` to see why.", state)
         else:
             done.append((state.methodology, state.day))
             _rests[done[-1]] = min(timedelta(seconds=_REST * (time.thread_time() - began)), _LONGEST_REST)

@@ -45,7 +45,7 @@ class _Tally:
             raise
         except Exception as error:
             # A damaged record can break a control in any way, and must fail it without hiding the others.
-            logger.error("The control %s could not be computed (%s).", self.control.id, type(error).__name__)
+            logger.exception("The control %s could not be computed.", self.control.id)
             edition = subject.edition if isinstance(subject, Issue) else None
             words = f"could not be checked ({type(error).__name__}). Run `pricedesk verify`."
             self._add(examined(edition, edition or "The record", {words: True}, 0))

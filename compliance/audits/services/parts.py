@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from django.core.signing import BadSignature, Signer
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
+from accounts.jobs.leases import claim_next
 from compliance.audits.controls.parts import DAYS, Part, Tallies, split
 from compliance.audits.controls.registry import chosen
 from compliance.audits.controls.running import run_part
@@ -30,13 +31,13 @@ def claimable(now: datetime) -> QuerySet[AuditPart]:
 
 
 def claim(now: datetime) -> AuditPart | None:
-    """The oldest audit's next part. Of two workers that reach for one, only one changes its row."""
-    while row := claimable(now).select_related("audit").first():
-        lease = (_SPAN_LEASE if row.kind == DAYS else _LONG_LEASE) * 2**row.attempts
-        unchanged = AuditPart.objects.filter(pk=row.pk, attempts=row.attempts)
-        if unchanged.update(attempts=row.attempts + 1, claimed_at=now, due_at=now + lease):
-            return row
-    return None
+    """The oldest audit's next part."""
+
+    def lease(row: AuditPart) -> dict[str, object]:
+        length = (_SPAN_LEASE if row.kind == DAYS else _LONG_LEASE) * 2**row.attempts
+        return {"attempts": row.attempts + 1, "claimed_at": now, "due_at": now + length}
+
+    return claim_next(claimable(now).select_related("audit"), lease)
 
 
 def carry_out(row: AuditPart) -> None:

@@ -127,8 +127,8 @@ def advance(*, now: datetime) -> None:
         try:
             with suppress(Refused):  # another worker, or a person, got there first
                 step(now=now)
-        except Exception as error:
-            logger.error("A consultation's step failed (%s), and will be tried again.", type(error).__name__)
+        except Exception:
+            logger.exception("A consultation's step failed, and will be tried again.")
 
 
 def _open(consultation: Consultation, *, now: datetime) -> None:

@@ -9,9 +9,10 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 from django.contrib.auth.models import User
-from django.db.models import F, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from accounts.errors import Refused
+from accounts.jobs.leases import claim_next
 from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, require, system_user
@@ -70,10 +71,10 @@ def unclaimed(now: datetime) -> QuerySet[BacktestProgress]:
 
 
 def run_waiting(*, clock: Clock) -> None:
-    """Each in turn. Of two workers only one takes each."""
-    for pk in unclaimed(clock()).order_by("pk").values_list("backtest", flat=True):
-        if unclaimed(clock()).filter(backtest=pk).update(alive_at=clock(), attempts=F("attempts") + 1):
-            _attempt(Backtest.objects.select_related("draft", "progress").get(pk=pk), clock)
+    while row := claim_next(
+        unclaimed(clock()), lambda row: {"alive_at": clock(), "attempts": row.attempts + 1}
+    ):
+        _attempt(Backtest.objects.select_related("draft", "progress").get(pk=row.backtest_id), clock)
 
 
 def _attempt(backtest: Backtest, clock: Clock) -> None:
@@ -83,8 +84,7 @@ def _attempt(backtest: Backtest, clock: Clock) -> None:
     except InputError as error:
         failure = str(error)
     except Exception as error:
-        # Only the type: a message could quote a source's data.
-        logger.error("Could not run %s (%s).", backtest, type(error).__name__)
+        logger.exception("Could not run %s.", backtest)
         failure = f"It failed ({type(error).__name__}). `pricedesk backtest` on the draft's file shows why."
     with act(actor=system_user(), now=(now := clock()), reason="Back-test finished"):
         backtest = Backtest.objects.get(pk=backtest.pk)

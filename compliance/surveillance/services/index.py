@@ -46,9 +46,8 @@ def catch_up(first: date = date.min, last: date = date.max) -> list[str]:
         run = Run.objects.select_related("version", "inputs", "result").get(pk=pk)
         try:
             index_day(Day(run))
-        except Exception as error:
-            # Only the type: a message could quote a source's data.
-            logger.error("Could not index %s (%s).", run, type(error).__name__)
+        except Exception:
+            logger.exception("Could not index %s.", run)
             failed.append(f"{run.methodology} {run.day}")
     return failed
 

@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 from django.db.models import Min, Q, QuerySet
 
 from accounts.errors import Refused
+from accounts.jobs.leases import claim_next
 from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, system_user
@@ -56,7 +57,7 @@ def watch(*, clock: Clock) -> None:
     """Bring the index up to date, and do every scan that is due."""
     unread = index.catch_up()
     _mark_night(clock())
-    for scan in _unclaimed(clock()).order_by("pk"):
+    while scan := _unclaimed(clock()).order_by("pk").first():
         run_scan(scan, unread, clock=clock)
     chase_overdue(now=clock())
 
@@ -84,10 +85,9 @@ def run_scan(scan: Scan, unread: list[str], *, clock: Clock) -> None:
     """Over the index as it stands, which lacks the `unread` days. No lock is held while it computes."""
     now = clock()
     with act(actor=system_user(), now=now, reason="Began a scan"):
-        if not _unclaimed(now).filter(pk=scan.pk).exists():
+        if not claim_next(_unclaimed(now).filter(pk=scan.pk), lambda _: {"started_at": now}):
             return
-        scan.started_at = now
-        scan.save()
+    scan.started_at = now
     limits, scopes = thresholds_in(standing_row()), market_scopes()
     days = MarketDay.objects.filter(day__range=(scan.first_day, scan.last_day), market__in=scopes)
     scan.failed = list(unread)
@@ -95,9 +95,8 @@ def run_scan(scan: Scan, unread: list[str], *, clock: Clock) -> None:
         try:
             scan.raised += sum(_scan_market(scopes[market], first, scan.last_day, limits, clock))
             scan.markets += 1
-        except Exception as error:
-            # Only the type: a message could quote a source's data.
-            logger.error("Could not scan %s (%s).", market, type(error).__name__)
+        except Exception:
+            logger.exception("Could not scan %s.", market)
             scan.failed.append(market)
     now = clock()
     with act(actor=system_user(), now=now, reason="Finished a scan"):

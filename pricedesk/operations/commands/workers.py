@@ -6,7 +6,7 @@ from celery.bin.celery import celery
 
 
 def worker_options(parser: argparse.ArgumentParser) -> None:
-    words = "how many processes (2 unless given); an audit is spread over all of them"
+    words = "how many quick tasks, and how many parts of an audit, run at once (2 unless given)"
     parser.add_argument("--concurrency", type=_count, default=2, metavar="N", help=words)
     parser.add_argument("--name", default="worker", help="each worker on one machine needs its own")
 

@@ -6,15 +6,13 @@ It hangs on Celery's signals, so it holds for every task, in a worker or inside 
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from logging.handlers import WatchedFileHandler
 from typing import Any
 
 from celery import signals
 from django.db import connection
 
-from accounts.jobs import aside
 from assessments.common.logs import request_id
 from ledger import tree
 from pricedesk.operations.monitoring.request_log import id_from
@@ -29,7 +27,7 @@ _running = threading.local()
 class _Watch:
     """Sweeps run every few seconds and mostly find nothing. One did work if it changed the database."""
 
-    def __init__(self, task: str, *, asked_for: bool = False) -> None:
+    def __init__(self, task: str, *, asked_for: bool) -> None:
         self.task, self.began, self.worth_a_line = task, time.perf_counter(), asked_for
         self.entries: int | None = None
         connection.execute_wrappers.append(self)
@@ -89,16 +87,3 @@ def _end(task_id: str, state: str | None = None, **_: Any) -> None:
         watch.end((state or "failure").lower())
     finally:
         request_id.reset(before)
-
-
-@contextmanager
-def _watch_aside(task: str) -> Iterator[None]:
-    watch, outcome = _Watch(task), "failure"
-    try:
-        yield
-        outcome = "success"
-    finally:
-        watch.end(outcome)
-
-
-aside.AROUND.append(_watch_aside)

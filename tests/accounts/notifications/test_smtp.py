@@ -139,7 +139,7 @@ def test_a_message_that_is_always_refused_is_given_up_without_naming_anyone(desk
     messages = queue(desk, "full", "b")
     assert sum(send_due(now=desk.now + timedelta(days)) for days in range(15)) == 1
     assert (messages[0].attempts, messages[0].send_at) == (len(RETRY_MINUTES) + 1, None)
-    ours = [record.getMessage() for record in caplog.records if record.name.startswith("compliance")]
+    ours = [record.getMessage() for record in caplog.records if record.name.startswith("accounts")]
     assert "giving up" in ours[-1] and "full@" not in str(ours)
 
 

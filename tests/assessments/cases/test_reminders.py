@@ -86,6 +86,7 @@ class Picky(EmailBackend):
         return super().send_messages(messages)
 
 
+@pytest.mark.usefixtures("server_log")
 def test_mail_that_fails_is_tried_again_and_holds_up_no_other(desk, settings, caplog):
     notify(["a@alder.example", "b@birch.example"], key="k", subject="One\nline", body="Hello", now=desk.now)
     sent = []

@@ -1,68 +1,36 @@
-"""How due work gets to a worker, and how it shares one."""
+"""When a day is run again."""
 
-import threading
+import re
 from datetime import timedelta
-from queue import Queue
 from types import SimpleNamespace
 
-import pytest
+from django.apps import apps
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
-from accounts.jobs import aside
-from accounts.jobs import queues as courier
-from assessments.runs.services import sweeps
+from assessments.rulebooks.services.versions import desk_catalogue
+from assessments.runs.services import gathering, running, sweeps
 
-PATIENCE = 30
-
-
-@pytest.fixture
-def post(monkeypatch):
-    """A courier whose broker takes each message only when the test gives it an answer."""
-    offered, answers = Queue(), Queue()
-
-    def send(task, broker):
-        offered.put(task)
-        if error := answers.get(timeout=PATIENCE):
-            raise error
-
-    monkeypatch.setattr(courier, "_send", send)
-    monkeypatch.setattr(courier, "_PAUSE_SECONDS", 0)
-    monkeypatch.setattr(courier, "_RETREAT_SECONDS", 0)
-    one = courier.Courier()
-    one.has_worker = True
-    return one, offered, answers
+# A published day's run, its files and its summary come with its prices. The ledger only dates the caches.
+FOLLOW_FROM_THE_WATCHED = {"assessments.run", "assessments.dealsummary", "ledger.storedfile", "ledger.entry"}
 
 
-@pytest.mark.parametrize("outcome", [None, ConnectionRefusedError()])
-def test_no_one_waits_for_a_broker_and_a_flood_of_messages_goes_as_one_of_each(post, outcome):
-    one, offered, answers = post
-    one.take("first")
-    assert offered.get(timeout=PATIENCE) == "first"
-    for task in ("assess", "publish") * 500:
-        one.take(task)
-    for answer in (outcome, None, None):
-        answers.put(answer)
-    assert [offered.get(timeout=PATIENCE) for _ in range(2)] == ["assess", "publish"]
-    one.finish()
-    assert offered.empty()
-
-
-def test_work_aside_outlives_a_failure_and_goes_round_once_more_however_often_it_is_asked(monkeypatch):
-    request = SimpleNamespace(called_directly=False, is_eager=False)
-    monkeypatch.setattr(aside, "current_task", SimpleNamespace(name="long", request=request))
-    monkeypatch.setattr(aside, "AROUND", [])
-    monkeypatch.setattr(aside.sys, "setswitchinterval", lambda _: None)
-    rounds, asked = [], threading.Event()
-
-    def work():
-        rounds.append(asked.wait(PATIENCE))
-        raise OSError("No room")
-
-    for _ in range(5):
-        aside.aside(work)
-    [thread] = [thread for thread in threading.enumerate() if thread.name == "long"]
-    asked.set()
-    thread.join(PATIENCE)
-    assert rounds == [True, True]
+def test_every_model_that_a_run_reads_is_watched(desk):
+    desk.trade()
+    gathering._submissions.cache_clear()
+    with CaptureQueriesContext(connection) as queries:
+        catalogue = desk_catalogue()
+        gathering.gather(catalogue, catalogue.in_force("small", desk.day), desk.day)
+    labels = {model._meta.db_table: model._meta.label_lower for model in apps.get_models()}
+    read = {
+        labels[table] for query in queries for table in re.findall(r'(?:FROM|JOIN) "(\w+)"', query["sql"])
+    }
+    # Some are read only for a methodology that needs them, such as one with curves.
+    named = {
+        model._meta.label_lower for model in apps.get_models() if vars(gathering).get(model.__name__) is model
+    }
+    assert "assessments.submission" in read & named
+    assert (read | named) - FOLLOW_FROM_THE_WATCHED <= set(running.WATCHED) <= set(labels.values())
 
 
 def test_a_day_that_is_flooded_rests_between_runs_for_five_times_a_runs_cost(desk, monkeypatch):

@@ -133,7 +133,7 @@ def test_a_part_altered_in_the_database_is_never_a_pass(desk, started, change):
 
 def test_other_workers_are_called_only_while_there_is_a_part_for_them(desk, started, monkeypatch):
     sent = []
-    monkeypatch.setattr(audits, "hurry", sent.append)
+    monkeypatch.setattr(audits, "enqueue_on_commit", sent.append)
     later = ask(desk, "retention", "separation")
     audits.run_next_part(clock=lambda: desk.now, call_others=True)
     audits.pass_the_call_on(desk.now)

@@ -122,6 +122,7 @@ def test_the_index_knows_groups_confirmations_and_pricing_days(desk):
     assert rows[0].shares == {"Wood": [0.5, 500], "Birch": [0.5, 500]}
 
 
+@pytest.mark.usefixtures("server_log")
 def test_a_scan_holds_no_lock_while_it_computes_and_outlives_a_lost_worker_and_a_fault(
     desk, monkeypatch, caplog
 ):
@@ -134,12 +135,14 @@ def test_a_scan_holds_no_lock_while_it_computes_and_outlives_a_lost_worker_and_a
     )
     assert scans.request_scan(DAY, DAY, **desk.by("director")) == scan
 
+    source = "Alder"  # a traceback quotes the line that raised
+
     def find(sessions, *_):
         depths.append(len(connection.atomic_blocks))
         if len(depths) == 1:
             raise SystemExit
         if not sessions[0].reports:
-            raise ValueError("Alder")
+            raise ValueError(source)
         return ()
 
     monkeypatch.setitem(PATTERNS, "concentration", PATTERNS["concentration"]._replace(find=find))
@@ -151,6 +154,7 @@ def test_a_scan_holds_no_lock_while_it_computes_and_outlives_a_lost_worker_and_a
     scan.refresh_from_db()
     assert (scan.raised, scan.failed) == (1, ["cargo", "japan", "swap"])
     assert set(depths) == {depth} and "Alder" not in caplog.text
+    assert "in find" in caplog.text and "ValueError (its message is withheld)" in caplog.text
 
 
 def test_bad_thresholds_and_periods_are_refused(desk):
