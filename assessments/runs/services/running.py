@@ -32,6 +32,7 @@ from ledger.recording import act
 RUNNERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
 # A new ledger entry for any of these makes a day run again. It must list all that `gather` reads.
 WATCHED = (
+    "accounts.agency",
     "assessments.amendment",
     "assessments.closure",
     "assessments.confirmation",

@@ -21,7 +21,8 @@ def test_every_model_that_a_run_reads_is_watched(desk):
     with CaptureQueriesContext(connection) as queries:
         catalogue = desk_catalogue()
         gathering.gather(catalogue, catalogue.in_force("small", desk.day), desk.day)
-    labels = {model._meta.db_table: model._meta.label_lower for model in apps.get_models()}
+    # A history table stands for its model.
+    labels = {m._meta.db_table: getattr(m, "instance_type", m)._meta.label_lower for m in apps.get_models()}
     read = {
         labels[table] for query in queries for table in re.findall(r'(?:FROM|JOIN) "(\w+)"', query["sql"])
     }
