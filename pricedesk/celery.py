@@ -16,7 +16,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from kombu.transport.virtual import base as virtual_transport
 
-from accounts.jobs.slots import SlotTask, make_slots
+from accounts.jobs.slots import make_slots
 from assessments.core.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -41,7 +41,7 @@ with _refusing():
 
 # Celery puts the working directory first on the path, where a user's files would pass for modules.
 _path = list(sys.path)
-app = Celery("pricedesk", task_cls=SlotTask)
+app: Celery = Celery("pricedesk", task_cls="accounts.jobs.slots:SlotTask")
 sys.path[:] = _path
 
 app.config_from_object("django.conf:settings", namespace="CELERY")

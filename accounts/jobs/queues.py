@@ -17,7 +17,7 @@ _OPTIONS = {"max_retries": 0} | dict.fromkeys(
 )
 # The least time between two starts of one task that this process asks for.
 _SPACING_SECONDS = 0.5
-# After a failure nothing is sent for this long, so a request with several tasks waits only once.
+# After a timeout nothing is sent for this long, so a request with several tasks waits only once.
 _BACKOFF_SECONDS = 5
 # By then a sweep has done the work.
 _EXPIRES_SECONDS = 300
@@ -42,10 +42,17 @@ def _send(task: str) -> None:
     # Not from Celery's pool, whose connections have a worker's long timeouts.
     broker = current_app.connection_for_write(connect_timeout=_TIMEOUT_SECONDS, transport_options=_OPTIONS)
     try:
-        options = {"countdown": start - now, "expires": _EXPIRES_SECONDS, "ignore_result": True}
-        current_app.send_task(task, connection=broker, retry=False, **options)
+        current_app.send_task(
+            task,
+            connection=broker,
+            countdown=start - now,
+            expires=_EXPIRES_SECONDS,
+            retry=False,
+            ignore_result=True,
+        )
         broker.release()
     except Exception as error:
-        _retry_at = time.monotonic() + _BACKOFF_SECONDS
+        if time.monotonic() - now > _TIMEOUT_SECONDS / 2:  # a refusal costs no time
+            _retry_at = time.monotonic() + _BACKOFF_SECONDS
         logger.warning("Could not send %s (%s); a sweep will do it.", task, error)
         broker.collect()  # `release` would wait for the broker again

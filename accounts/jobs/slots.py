@@ -27,7 +27,7 @@ def make_slots(app: Celery, concurrency: int) -> int:
     return sum(counts.values())
 
 
-class SlotTask(Task):  # type: ignore[type-arg]
+class SlotTask(Task):
     """With no slot free, a quick task waits. A slow one is dropped: the one running takes what is due."""
 
     when_dropped: Callable[[], None] | None = None

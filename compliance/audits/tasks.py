@@ -2,6 +2,7 @@ from celery import shared_task
 from django.conf import settings
 from django.utils import timezone
 
+from accounts.jobs.slots import SlotTask
 from compliance.audits.services import requests as audits
 
 
@@ -16,6 +17,6 @@ def run_audits() -> None:
     audit_part.run()
 
 
-@shared_task(name="reports.audit_part", when_dropped=staticmethod(_pass_the_call_on))
+@shared_task(name="reports.audit_part", base=SlotTask, when_dropped=staticmethod(_pass_the_call_on))
 def audit_part() -> None:
     audits.run_waiting(clock=timezone.now, call_others=not settings.EMBEDDED_WORKER)
