@@ -5,9 +5,7 @@ from typing import Any
 from django import forms
 
 from accounts.texts import MAX_TEXT
-from assessments.cases.models import SECONDARY_TESTS, Case, Channel, Finding, Query
-from assessments.common.filters import DayFilters, Filters, Pick
-from assessments.core.screening import GROUNDS
+from assessments.cases.models import SECONDARY_TESTS, Channel, Finding, Query
 from assessments.sources.models.parties import Contact, Party
 from assessments.sources.models.policy import PARAMETERS, Policy
 
@@ -26,25 +24,6 @@ def either(label: str, yes: str, no: str) -> forms.TypedChoiceField:
     return forms.TypedChoiceField(
         label=label, choices=choices, coerce=lambda word: word == yes.lower(), widget=forms.RadioSelect
     )
-
-
-class CaseFilters(DayFilters):
-    state = Pick()
-    market = Pick()
-    ground = Pick()
-    major = forms.BooleanField(label="Major only", required=False)
-
-    def __init__(self, data: Any, markets: list[tuple[str, str]]) -> None:
-        states = [("active", "Open or waiting"), *Case.State.choices]
-        super().__init__(data, state=states, market=markets, ground=GROUNDS.items())
-
-
-class QueryFilters(Filters):
-    state = Pick(("unanswered", "answered"))
-
-
-class MessageFilters(Filters):
-    state = Pick(("unread", "read"))
 
 
 class RaiseForm(forms.Form):

@@ -11,8 +11,8 @@ from accounts.models import STAFF, Role
 from assessments.access.services.subscriptions import READERS
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Exact, Id, PeriodField, Review, Row, Takes, Text
-from assessments.common.api.filters import OfPrice
 from assessments.common.api.routing import create, get, post
+from assessments.common.filters import OfPrice
 from assessments.curves.models import Confirmation
 from assessments.curves.services import review as curves
 from assessments.curves.services.monitoring import monitor

@@ -15,8 +15,8 @@ from accounts.errors import NOT_ALLOWED, Forbidden
 from accounts.models import STAFF
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Row
-from assessments.common.api.filters import At, Filters, Is
 from assessments.common.api.routing import PUBLIC, get
+from assessments.common.filters import At, Filters, Is
 from assessments.core.numbers import text
 from assessments.history.services import may_read_changes
 from ledger.checkpoints import latest_checkpoint, verifier_key

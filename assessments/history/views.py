@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Field, Model, Q
+from django.db.models import Field, Model
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -17,7 +17,7 @@ from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_ALLOWED
 from accounts.models import STAFF
 from accounts.pages import page_of
-from assessments.common.filters import ChangeFilters
+from assessments.history.filters import ChangeFilters
 from assessments.history.services import may_read_changes
 from ledger.models import Checkpoint, Entry, Recorded, recorded_models
 
@@ -46,15 +46,9 @@ def changes(request: DeskRequest, label: str, pk: int) -> HttpResponse:
         raise Http404
     if not may_read_changes(request.rights, record):
         raise PermissionDenied(NOT_ALLOWED)
-    history = found = type(record).history.filter(id=pk)
-    filters = ChangeFilters(request.GET)
-    if words := filters.value("q"):
-        found = found.filter(
-            Q(history_change_reason__icontains=words) | Q(history_user__username__icontains=words)
-        )
-    if day := filters.value("day"):
-        found = found.filter(history_date__date=day)
-    page = page_of(request, found.select_related("history_user") if filters.is_valid() else found.none())
+    history = type(record).history.filter(id=pk)
+    filters = ChangeFilters(request.GET, history)
+    page = page_of(request, filters.qs.select_related("history_user"))
     context = {
         "record": record,
         "kind": record._meta.verbose_name,

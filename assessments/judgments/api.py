@@ -20,9 +20,10 @@ from assessments.common.api.fields import (
     Takes,
     Text,
 )
-from assessments.common.api.filters import OfPrice, OneOf
 from assessments.common.api.routing import create, get, post
+from assessments.common.filters import OfPrice, OneOf
 from assessments.common.models import State
+from assessments.judgments.filters import AnalysisFilters
 from assessments.judgments.models import GapClosure, Judgment
 from assessments.judgments.services import rulings as judgments
 from assessments.judgments.services.rulings import PROPOSERS
@@ -152,7 +153,7 @@ def close_gaps(call: Call) -> dict[str, Any]:
     return {"closed": judgments.close_gaps(gaps=gaps, **call.body, **call.by)}
 
 
-@get("analyses/", STAFF, gives=AnalysisSerializer, filters=OfPrice)
+@get("analyses/", STAFF, gives=AnalysisSerializer, filters=AnalysisFilters)
 def list_analyses(call: Call) -> QuerySet[Analysis]:
     """Editors' analyses of prices that rest on one source."""
     return Analysis.objects.restrict(call.rights)

@@ -16,36 +16,13 @@ from accounts.models import STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
 from assessments.core.results import Price
+from assessments.judgments.filters import GapFilters
 from assessments.judgments.models import GapClosure
 from assessments.judgments.services.gaps import close_seen_gaps
 from assessments.runs.models import Run
 from assessments.runs.services.days import Day
 from assessments.runs.views import region_day, region_frame, run_again
 from assessments.signoff.services.open_items import gaps_in
-
-
-class GapFilters(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
-    section = forms.ChoiceField(required=False)
-
-    def __init__(self, data: Any, day: Day, region: str) -> None:
-        super().__init__(data)
-        used = {series.section for series in day.methodology.series.values() if series.region == region}
-        sections = [(code, title) for code, title in day.methodology.sections.items() if code in used]
-        self.fields["section"] = forms.ChoiceField(required=False, choices=[("", "All"), *sections])
-        self.region = region
-
-    def keep(self, day: Day, prices: list[Price]) -> list[Price]:
-        if not self.is_valid():
-            return []
-        words, section = self.cleaned_data["q"].casefold().split(), self.cleaned_data["section"]
-        return [
-            price
-            for price in prices
-            if (series := day.series(price.series)).region == self.region
-            and section in ("", series.section)
-            and all(word in f"{series.name} {series.code}".casefold() for word in words)
-        ]
 
 
 class ClosingForm(forms.Form):

@@ -5,35 +5,11 @@ from typing import Any
 from django import forms
 
 from assessments.cases.forms import HEARD_BY, prose
-from assessments.common.filters import DayField, DayFilters, Filters, Pick
+from assessments.common.forms import DayField
 from assessments.sources.models.parties import Contact, Party
 from assessments.sources.services.parties import MAX_NAME
 
 _BUSINESSES = [("", "Not stated"), *Party.Business.choices]
-
-
-class SourceFilters(Filters):
-    show = Pick()
-    business = Pick()
-    order = forms.ChoiceField(required=False, choices=[("", "By name"), ("score", "Lowest score first")])
-
-    def __init__(self, data: Any) -> None:
-        shown = [
-            ("sources", "Has reported"),
-            ("unverified", "Has reported, unverified"),
-            ("suspended", "Suspended or removed"),
-            ("counterparties", "Has never reported"),
-        ]
-        super().__init__(data, show=shown, business=Party.Business.choices)
-
-
-class NoteFilters(DayFilters):
-    source = Pick()
-    market = Pick()
-
-
-class SuspensionFilters(Filters):
-    state = Pick(("waiting", "approved", "declined", "lifted"))
 
 
 class BusinessForm(forms.Form):

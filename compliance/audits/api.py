@@ -9,10 +9,10 @@ from accounts.errors import Refused
 from assessments.access.models import INSPECTORS, OFFICERS
 from assessments.common.api.call import Call
 from assessments.common.api.fields import DayField, Row, Takes
-from assessments.common.api.filters import Filters, Whether
 from assessments.common.api.routing import create, get
 from assessments.common.files import download
 from compliance.audits.controls.registry import CONTROLS
+from compliance.audits.filters import AuditFilters
 from compliance.audits.models import Audit
 from compliance.audits.services import requests as audits
 from compliance.audits.services.report import STATUSES, audit_pdf
@@ -59,10 +59,6 @@ class AuditInFull(AuditSerializer):
     class Meta:
         model = Audit
         fields = (*AuditSerializer.Meta.fields, "controls")
-
-
-class AuditFilters(Filters):
-    finished = Whether("finished_at", lookup_expr="isnull", exclude=True)
 
 
 class AuditPeriod(Takes):

@@ -15,12 +15,13 @@ from accounts.pages import attempt, page_of
 from assessments.access.models import INSPECTORS, OFFICERS
 from assessments.common.files import download
 from compliance.audits.controls.registry import CAVEAT, CONTROLS, REFERENCES
+from compliance.audits.filters import AuditFilters
 from compliance.audits.models import Audit, AuditFinding
 from compliance.audits.services.findings import key_of
 from compliance.audits.services.parts import progress_of
 from compliance.audits.services.report import STATUSES, audit_pdf
 from compliance.audits.services.requests import controls_of, request_audit
-from compliance.registers.forms import AuditFilters, PeriodForm
+from compliance.registers.forms import PeriodForm
 from ledger.errors import RecordError
 
 _TREND = 20
@@ -93,14 +94,8 @@ def controls(request: DeskRequest) -> HttpResponse:
 @allow(*INSPECTORS)
 def audits(request: DeskRequest) -> HttpResponse:
     _require(request)
-    filters = AuditFilters(request.GET)
-    found = Audit.objects.filter(**filters.given(q="requested_by__username__icontains", day="first__lte"))
-    found, failed = found.filter(**filters.given(day="last__gte")), Q(statuses__icontains='"fail"')
-    waiting = Q(finished_at=None)
-    found = found.filter(
-        {"failed": failed, "clean": ~failed & ~waiting, "waiting": waiting}.get(filters.value("result"), Q())
-    )
-    page = page_of(request, found.select_related("requested_by").order_by("-pk"))
+    filters = AuditFilters(request.GET, Audit.objects.all())
+    page = page_of(request, filters.qs.select_related("requested_by").order_by("-pk"))
     return render(
         request,
         "compliance/audits/audits.html",

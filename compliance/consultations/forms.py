@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from accounts.texts import MAX_TEXT
-from assessments.common.filters import DayField, Filters, Pick
+from assessments.common.forms import DayField
 from assessments.methodologies.loading import MAX_BYTES, read_methodology
 
 
@@ -19,15 +19,6 @@ class Prose(forms.CharField):
     """The service counts its length, since a browser would cut a long paste short without a word."""
 
     widget = forms.Textarea
-
-
-class StageFilters(Filters):
-    methodology = Pick()
-    stage = Pick()
-
-
-class ShowFilters(Filters):
-    show = Pick()
 
 
 class StartForm(forms.Form):

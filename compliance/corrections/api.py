@@ -20,9 +20,9 @@ from assessments.common.api.fields import (
     Text,
     named,
 )
-from assessments.common.api.filters import OfPrice, OneOf
 from assessments.common.api.routing import create, get, post
 from assessments.submissions.models import Submission, Value
+from compliance.corrections.filters import CorrectionFilters
 from compliance.corrections.models import GROUNDS, Correction
 from compliance.corrections.services import publishing
 from compliance.corrections.services import requests as corrections
@@ -52,10 +52,6 @@ class CorrectionSerializer(Row):
             *("field", "entered", "low", "high", "value", "text", "was", "state", "refusal", "requested_by"),
             *("requested_at", "approved_by", "approved_at", "closed_by", "closed_at", "closing", "notice"),
         )
-
-
-class CorrectionFilters(OfPrice):
-    state = OneOf("state", Correction.State.values)
 
 
 class CorrectionFix(Takes):

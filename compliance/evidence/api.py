@@ -8,9 +8,9 @@ from rest_framework import serializers
 from assessments.access.services.subscriptions import READERS
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, DayField, Note, Row, Takes
-from assessments.common.api.filters import At, Filters, Is
 from assessments.common.api.routing import PUBLIC, get, post
 from assessments.runs.models import Price
+from compliance.evidence.filters import EvidencePackFilters
 from compliance.evidence.models import EvidencePack
 from compliance.evidence.services.packs import EXPORTERS, export_pack
 from compliance.evidence.views.packs import readable_packs, send_consistency, send_pack, send_receipt
@@ -23,11 +23,6 @@ class EvidencePackSerializer(Row):
             *("id", "first_day", "last_day", "methodologies", "purpose", "channel"),
             *("editions", "prices", "entries", "exported_by", "exported_at"),
         )
-
-
-class EvidencePackFilters(Filters):
-    exported_by = Is("exported_by__username")
-    since = At("exported_at", "gte")
 
 
 class PackWanted(Takes):

@@ -9,14 +9,15 @@ from rest_framework.exceptions import NotFound
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, DayField, Exact, Reason, Row, Takes
-from assessments.common.api.filters import Dated, Filters, Is, Whether
 from assessments.common.api.routing import EVERYONE, create, get, post
+from assessments.common.filters import Filters, Is
 from assessments.core.methodology import METHODS, Series
 from assessments.methodologies.loading import parse_methodology
 from assessments.rulebooks.catalogue import desk_catalogue, desk_versions, methodology_of
 from assessments.rulebooks.models import Closure, MethodologyVersion
 from assessments.rulebooks.services.calendars import calendars_in, set_closure
 from assessments.rulebooks.services.versions import adopt
+from compliance.methodologies.filters import ClosureFilters
 from compliance.methodologies.services import remove_methodologies
 
 
@@ -82,11 +83,6 @@ class ClosureSerializer(Row):
     class Meta:
         model = Closure
         fields = ("id", "calendar", "day", "name", "closed")
-
-
-class ClosureFilters(Dated):
-    calendar = Is("calendar")
-    closed = Whether("closed")
 
 
 class Closing(Reason):

@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.utils.text import capfirst
 
 from accounts.texts import MAX_TEXT
-from assessments.common.filters import DayField, Filters, Pick
+from assessments.common.forms import DayField
 from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.registers.services.contributions import markets_of
 from compliance.registers.services.kinds import WORKERS, Register, Step, Upload
@@ -72,24 +72,6 @@ def _choice(choices: Iterable[Any]) -> forms.ChoiceField:
     )
 
 
-class EntryFilters(Filters):
-    state = Pick()
-    first = DayField(label="Entered from")
-    last = DayField(label="To")
-
-    def __init__(self, data: Any, register: Register) -> None:
-        super().__init__(data, state=[(state, state.capitalize()) for state in register.states])
-        for name in register.filters:
-            number = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
-            linked = register.model._meta.get_field(name).is_relation
-            self.fields[name] = number if linked else forms.CharField(required=False, max_length=200)
-
-
 class PeriodForm(forms.Form):
     first = DayField(label="From")
     last = DayField(label="To")
-
-
-class AuditFilters(Filters):
-    result = Pick(("failed", "clean", "waiting"))
-    day = DayField(label="Covers the day")

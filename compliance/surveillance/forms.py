@@ -4,27 +4,13 @@ from datetime import date, timedelta
 from typing import Any
 
 from django import forms
-from django.http import QueryDict
 
 from assessments.cases.forms import HEARD_BY, prose
-from assessments.common.filters import DayField, Filters, Pick
+from assessments.common.forms import DayField
 from compliance.surveillance.models import Alert, AlertNote
-from compliance.surveillance.patterns import PATTERNS
 from compliance.surveillance.patterns.thresholds import PARAMETERS
-from compliance.surveillance.services.dependence import MEASURES
 
 USUAL_DAYS = 90
-
-
-class AlertFilters(Filters):
-    state = Pick(("open", "overdue", "closed"))
-    pattern = Pick()
-    market = Pick()
-    first = DayField(label="From")
-    last = DayField(label="To")
-
-    def __init__(self, data: QueryDict, markets: list[tuple[str, str]]) -> None:
-        super().__init__(data, pattern=[(code, each.name) for code, each in PATTERNS.items()], market=markets)
 
 
 class NoteForm(forms.Form):
@@ -54,11 +40,6 @@ class ScanForm(forms.Form):
             each.required = True
 
 
-class ScanFilters(Filters):
-    kind = Pick(("nightly", "requested"))
-    day = DayField(label="Covering")
-
-
 class ThresholdsForm(forms.Form):
     seen = forms.IntegerField(widget=forms.HiddenInput)
     reason = prose("Reason for the change")
@@ -74,32 +55,3 @@ class ThresholdsForm(forms.Form):
     def arguments(self) -> dict[str, Any]:
         typed = dict(self.cleaned_data)
         return {"reason": typed.pop("reason"), "seen": typed.pop("seen"), "changes": typed}
-
-
-class DependenceFilters(Filters):
-    first = DayField(label="From")
-    last = DayField(label="To")
-    by = forms.ChoiceField(label="Share by", required=False, choices=[(m, m.capitalize()) for m in MEASURES])
-    group = forms.CharField(required=False, max_length=200)
-
-    def clean(self) -> None:
-        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
-        if first and last and first > last:
-            self.add_error("last", "The period ends before it begins.")
-
-    def period(self, today: date) -> tuple[date, date]:
-        last = self.value("last") or max(today, self.value("first") or today)
-        return self.value("first") or last - timedelta(USUAL_DAYS - 1), last
-
-    @property
-    def measure(self) -> str:
-        return self.value("by") or MEASURES[0]
-
-
-class MapFilters(DependenceFilters):
-    methodology = Pick()
-
-
-class SeriesFilters(DependenceFilters):
-    q = None  # type: ignore[assignment]
-    single = forms.BooleanField(label="Single-source days only", required=False)

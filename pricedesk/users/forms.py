@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from accounts.models import AccountEvent, Role
+from accounts.models import Role
 
 _DUTIES = {
     Role.CONTRIBUTOR: "Submits for one company, and sees only its data",
@@ -52,24 +52,3 @@ class NewUserForm(AccessForm):
         widget=forms.TextInput({"autofocus": True, "autocomplete": "off"}),
         help_text="It can never be changed.",
     )
-
-
-class UserFilters(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200)
-    role = forms.ChoiceField(choices=[("", "Any"), *Role.choices], required=False)
-    state = forms.ChoiceField(
-        choices=[
-            ("", "Any"),
-            ("active", "Active"),
-            ("deactivated", "Deactivated"),
-            ("locked", "Locked out"),
-            ("no-factor", "No second factor"),
-        ],
-        required=False,
-    )
-
-
-class EventFilters(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200)
-    kind = forms.ChoiceField(label="What", choices=[("", "Any"), *AccountEvent.Kind.choices], required=False)
-    notable = forms.BooleanField(label="Only those to check", required=False)

@@ -5,7 +5,6 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -23,7 +22,8 @@ from accounts.views.account import about, try_issuing
 from assessments.access.restriction import source_of
 from assessments.sources.models.parties import Party
 from pricedesk.users import services
-from pricedesk.users.forms import AccessForm, EventFilters, NewUserForm, UserFilters
+from pricedesk.users.filters import EventFilters, UserFilters
+from pricedesk.users.forms import AccessForm, NewUserForm
 
 overseen = allow(*OVERSEERS, post=(Role.ADMIN,))
 
@@ -35,45 +35,17 @@ def users(request: DeskRequest) -> HttpResponse:
             service = partial(factors.set_required, wish == "required")
             attempt(request, None, service, f"A second factor is now {wish}.")
         return redirect("users")
-    filters, locked = UserFilters(request.GET), lockout.locked_names(timezone.now())
-    rows = (
-        services.people().order_by("-is_active", "username")
-        if filters.is_valid()
-        else services.people().order_by("pk").none()
-    )
-    asked = filters.cleaned_data
-    if q := asked.get("q"):
-        rows = rows.filter(
-            Q(username__icontains=q) | Q(email__icontains=q) | Q(contact__party__name__icontains=q)
-        )
-    if asked.get("role"):
-        rows = rows.filter(grants__role=asked["role"], grants__active=True)
-    states = {
-        "active": Q(is_active=True),
-        "deactivated": Q(is_active=False),
-        "locked": Q(username__in=locked),
-        "no-factor": Q(is_active=True, has_factor=False),
-    }
-    page = page_of(request, rows.filter(states.get(asked.get("state", ""), Q())))
+    filters = UserFilters(request.GET, services.people().order_by("-is_active", "username"))
+    page, locked = page_of(request, filters.qs), lockout.locked_names(timezone.now())
     context = {"filters": filters, "page": page, "locked": locked, "keeper": request.rights.keeps_users}
     return render(request, "accounts/users.html", context)
 
 
 @allow(*OVERSEERS)
 def record(request: DeskRequest) -> HttpResponse:
-    filters = EventFilters(request.GET)
     rows = AccountEvent.objects.select_related("user", "done_by").order_by("-pk")
-    rows = rows if filters.is_valid() else rows.none()
-    asked = filters.cleaned_data
-    if q := asked.get("q"):
-        rows = rows.filter(
-            Q(user__username__icontains=q) | Q(done_by__username__icontains=q) | Q(detail__icontains=q)
-        )
-    if asked.get("kind"):
-        rows = rows.filter(kind=asked["kind"])
-    if asked.get("notable"):
-        rows = rows.filter(AccountEvent.NOTABLE)
-    return render(request, "accounts/record.html", {"filters": filters, "page": page_of(request, rows)})
+    filters = EventFilters(request.GET, rows)
+    return render(request, "accounts/record.html", {"filters": filters, "page": page_of(request, filters.qs)})
 
 
 @allow(Role.ADMIN, post=(Role.ADMIN,))

@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404
 
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Row
-from assessments.common.api.filters import At, Filters, Is, OneOf, Search
 from assessments.common.api.routing import PUBLIC, get
+from reports.notices.filters import NoticeFilters
 from reports.notices.models import Notice
 from reports.notices.views import pdf_of
 
@@ -16,13 +16,6 @@ class NoticeSerializer(Row):
     class Meta:
         model = Notice
         fields = ("id", "kind", "methodology", "title", "summary", "body", "issued_at")
-
-
-class NoticeFilters(Filters):
-    methodology = Is("methodology")
-    kind = OneOf("kind", Notice.Kind.values)
-    since = At("issued_at", "gte")
-    q = Search("title", "summary")
 
 
 @get("notices/", PUBLIC, gives=NoticeSerializer, filters=NoticeFilters)

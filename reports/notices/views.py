@@ -1,7 +1,5 @@
 """The public notices."""
 
-from django import forms
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.http import content_disposition_header
@@ -11,32 +9,24 @@ from accounts.access import public
 from accounts.pages import page_of
 from assessments.rulebooks.catalogue import desk_versions
 from ledger.files import read_file
+from reports.notices.filters import NoticeFilters
 from reports.notices.models import Notice
 
 
 def methodology_choices() -> list[tuple[str, str]]:
-    return [("", "Any"), *desk_versions().order_by("code").values_list("code", "code").distinct()]
-
-
-class NoticeFilters(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200)
-    kind = forms.ChoiceField(required=False, choices=[("", "Any"), *Notice.Kind.choices])
-    methodology = forms.ChoiceField(required=False, choices=methodology_choices)
+    return list(desk_versions().order_by("code").values_list("code", "code").distinct())
 
 
 @public
 @require_safe
 def notices(request: HttpRequest, kind: str = "") -> HttpResponse:
-    filters, rows = NoticeFilters(request.GET), Notice.objects.defer("body").order_by("-pk")
+    rows = Notice.objects.defer("body").order_by("-pk")
+    filters = NoticeFilters(
+        request.GET, rows.filter(kind=kind) if kind else rows, methodology=methodology_choices()
+    )
     if kind:
-        del filters.fields["kind"]
-    if not filters.is_valid():
-        rows = rows.none()
-    else:
-        asked = {"kind": kind} | filters.cleaned_data
-        rows = rows.filter(**{name: asked[name] for name in ("kind", "methodology") if asked[name]})
-        rows = rows.filter(Q(title__icontains=asked["q"]) | Q(summary__icontains=asked["q"]))
-    context = {"filters": filters, "page": page_of(request, rows), "noun": kind or "notice"}
+        del filters.filters["kind"]
+    context = {"filters": filters, "page": page_of(request, filters.qs), "noun": kind or "notice"}
     return render(request, "reports/notices/notices.html", context)
 
 

@@ -55,12 +55,6 @@ SHOWN: dict[str, tuple[str, Callable[[Quote], object]]] = {
 STAFF_ONLY = ("open", "review", "single")
 
 
-def matches(words: str, *texts: str) -> bool:
-    """Whether every word is somewhere in the texts."""
-    together = " ".join(texts).casefold()
-    return all(word in together for word in words.casefold().split())
-
-
 def trend_of(points: Iterable[Point]) -> list[tuple[object, Decimal | None]]:
     return [(point.day, point.value) for point in points]
 

@@ -18,10 +18,11 @@ from accounts.pages import attempt
 from accounts.rights import Scope
 from assessments.access.restriction import covered
 from assessments.access.services.subscriptions import READERS
-from assessments.board.filters import BoardFilters, DayPicker
+from assessments.board.filters import BoardFilters
 from assessments.board.services import markets
-from assessments.board.services.quotes import SHOWN, STAFF_ONLY, Quote, by_section, matches, quotes_of
+from assessments.board.services.quotes import SHOWN, STAFF_ONLY, Quote, by_section, quotes_of
 from assessments.board.services.regions import WORK, Region, item_url, regions_of
+from assessments.common.filters import OfDay
 from assessments.core.results import Price
 from assessments.core.schedule import Schedule
 from assessments.rulebooks.catalogue import desk_catalogue
@@ -40,7 +41,7 @@ _MOST_POINTS = 5
 @allow(*READERS)
 def board(request: DeskRequest) -> HttpResponse:
     """Goes to the day asked for, else the oldest whose market data is unpublished, else the latest."""
-    catalogue, now, asked = desk_catalogue(), timezone.now(), DayPicker(request.GET)
+    catalogue, now, asked = desk_catalogue(), timezone.now(), OfDay(request.GET)
     readable = markets.methodologies_for(request.rights, catalogue, now.date(), *READERS)
     if not readable:
         return render(request, "assessments/board/board.html")
@@ -117,14 +118,13 @@ def _prices(
         region=[("", "All"), *((region.code, region.name) for region in regions)],
         show=[("", "All prices"), *((k, v[0]) for k, v in SHOWN.items() if staff or k not in STAFF_ONLY)],
     )
-    words, only, show = (filters.value(name) for name in ("q", "region", "show"))
+    only, show = filters.value("region"), filters.value("show")
     shown = [
         quote
         for quote in quotes
         if only in ("", quote.series.region)
         and (not show or SHOWN[show][1](quote))
-        and matches(
-            words,
+        and filters.finds(
             quote.series.name,
             quote.series.code,
             quote.period,

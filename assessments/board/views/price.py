@@ -19,7 +19,7 @@ from assessments.board.filters import DataFilters
 from assessments.board.services import markets
 from assessments.board.services.evidence import Evidence
 from assessments.board.services.promise import promise_for
-from assessments.board.services.quotes import Quote, matches, trend_of
+from assessments.board.services.quotes import Quote, trend_of
 from assessments.board.services.rationale import rationale
 from assessments.board.services.regions import item_url
 from assessments.common.links import price_url
@@ -133,9 +133,7 @@ def _for_staff(request: DeskRequest, day: Day, price: Price, *, published: bool)
         for datum in evidence.data
         if filters.value("kind") in ("", datum.outcome.counts_as)
         and filters.value("outcome") in ("", datum.outcome.outcome)
-        and matches(
-            filters.value("q"), datum.fact.ref, datum.fact.source, datum.fact.buyer, datum.fact.seller
-        )
+        and filters.finds(datum.fact.ref, datum.fact.source, datum.fact.buyer, datum.fact.seller)
     ]
     what_if = WhatIf(day, price.series, price.period)
     ids = {datum.outcome.key: datum.pk for datum in evidence.data}

@@ -21,7 +21,7 @@ from accounts.rights import Rights
 from assessments.access.services.subscriptions import READERS, readable_series
 from assessments.board.filters import RangeFilters, SeriesFilters
 from assessments.board.services.markets import rules_for
-from assessments.board.services.quotes import matches, trend_of
+from assessments.board.services.quotes import trend_of
 from assessments.common.links import price_url
 from assessments.core.methodology import Methodology, Series
 from assessments.core.numbers import mean, places_of, round_to
@@ -76,7 +76,7 @@ def series_list(request: DeskRequest) -> HttpResponse:
         listing
         for listing in listings
         if filters.value("methodology") in ("", listing.rules.code)
-        and matches(filters.value("q"), listing.series.name, listing.series.code)
+        and filters.finds(listing.series.name, listing.series.code)
     ]
     for (code, public), group in _by_source(listings).items():
         known = extents(code, [listing.series.code for listing in group], public=public)

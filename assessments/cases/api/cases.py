@@ -8,13 +8,14 @@ from rest_framework import serializers
 
 from accounts.models import STAFF, Role
 from assessments.cases.api import evidence
+from assessments.cases.filters import CaseFilters
 from assessments.cases.models import SECONDARY_TESTS, Case, CaseEvent, Decision, Finding
 from assessments.cases.services import deciding as case_decisions
 from assessments.cases.services import raising as cases
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Id, Note, Reason, Review, Row, Takes, Text
-from assessments.common.api.filters import Company, Filters, IdIs, Is, OfDay, OneOf, Search
 from assessments.common.api.routing import create, get, post
+from assessments.common.filters import Filters, IdIs, Is
 from assessments.core.screening import GROUNDS
 from assessments.runs.services.flags import words_for
 from assessments.runs.services.outcomes import outcomes_of
@@ -67,15 +68,6 @@ class CaseFile(serializers.Serializer):
     )
     decision = DecisionSerializer(allow_null=True)
     tests = RecordedTest(many=True, help_text="Those recorded with the decision.")
-
-
-class CaseFilters(OfDay):
-    state = OneOf("state", Case.State.values)
-    region = Is("region")
-    market = Is("market")
-    submission = IdIs("submission")
-    source = Company("submission__source")
-    q = Search("submission__ref", "submission__source__name", "market")
 
 
 class DecisionFilters(Filters):

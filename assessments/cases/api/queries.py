@@ -9,12 +9,12 @@ from rest_framework import serializers
 
 from accounts.models import STAFF, Role
 from assessments.cases.api.cases import find_case
+from assessments.cases.filters import QueryFilters
 from assessments.cases.models import Channel, Query
 from assessments.cases.services import queries
 from assessments.cases.services.raising import HANDLERS
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Id, Moment, Row, Takes, Text, named
-from assessments.common.api.filters import Company, Filters, Whether
 from assessments.common.api.routing import create, get, post
 from assessments.sources.models.parties import Contact, Party
 
@@ -43,11 +43,6 @@ class QuerySerializer(Row):
     def get_submission(self, row: Query) -> int | None:
         deal = row.case.submission
         return deal.pk if row.pk in self.context["covered"] or deal.source_id == row.party_id else None
-
-
-class QueryFilters(Filters):
-    company = Company("party")
-    answered = Whether("answered_at", lookup_expr="isnull", exclude=True)
 
 
 class Asking(Takes):

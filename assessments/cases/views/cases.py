@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from django.db.models import Count, F, Q
+from django.db.models import Count, F
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -12,7 +12,8 @@ from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import attempt, page_of
 from assessments.access.services.market_access import market_choices, market_names, market_scopes
-from assessments.cases.forms import CaseFilters, PolicyForm, RaiseForm
+from assessments.cases.filters import CaseFilters
+from assessments.cases.forms import PolicyForm, RaiseForm
 from assessments.cases.models import Case
 from assessments.cases.services.raising import HANDLERS, cases_for, grounds_for, raise_case, work_for
 from assessments.cases.services.states import grounds_in_words
@@ -26,20 +27,11 @@ from assessments.submissions.models import Submission
 
 @allow(*STAFF)
 def cases(request: DeskRequest) -> HttpResponse:
-    filters, now = CaseFilters(request.GET, market_choices(request.rights)), timezone.now()
-    found = cases_for(request.rights).filter(**filters.days(), **filters.given(market="market"))
-    if state := filters.value("state"):
-        found = found.active() if state == "active" else found.filter(state=state)
-    if ground := filters.value("ground"):
-        found = found.filter(grounds__icontains=f'"{ground}"')
-    if filters.value("major"):
-        found = found.exclude(major="")
-    if words := filters.value("q"):
-        match = Q(submission__ref__icontains=words) | Q(market__icontains=words)
-        for side in ("source", "buyer", "seller"):
-            match |= Q(**{f"submission__{side}__name__icontains": words})
-        found = found.filter(match | Q(pk=int(words)) if words.isdecimal() else match)
-    counted = found.annotate(asked=Count("queries"), answered=Count("queries__answered_at"))
+    states, now = [("active", "Open or waiting"), *Case.State.choices], timezone.now()
+    filters = CaseFilters(
+        request.GET, cases_for(request.rights), state=states, market=market_choices(request.rights)
+    )
+    counted = filters.qs.annotate(asked=Count("queries"), answered=Count("queries__answered_at"))
     page = page_of(request, counted.order_by(F("closed_at").desc(nulls_first=True), "deadline", "pk"))
     tasks, names = {work.case.pk: work.task for work in work_for(request.rights, now)}, market_names()
     rows = [

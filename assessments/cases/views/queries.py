@@ -3,7 +3,6 @@
 from functools import partial
 
 from django import forms
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -12,7 +11,8 @@ from accounts.models import STAFF, Role
 from accounts.notifications import services as outbox
 from accounts.pages import attempt, page_of
 from assessments.access.services.market_access import market_names
-from assessments.cases.forms import AnswerForm, MessageFilters, QueryFilters
+from assessments.cases.filters import MessageFilters, QueryFilters
+from assessments.cases.forms import AnswerForm
 from assessments.cases.services.queries import answer, queries_to
 from assessments.common.actions import Actions
 from assessments.rulebooks.catalogue import desk_catalogue
@@ -22,12 +22,8 @@ _NOTIFIED = (*STAFF, Role.CONTRIBUTOR)
 
 @allow(Role.CONTRIBUTOR)
 def queries(request: DeskRequest) -> HttpResponse:
-    filters, found = QueryFilters(request.GET), queries_to(request.user)
-    if state := filters.value("state"):
-        found = found.filter(answered_at__isnull=state == "unanswered")
-    if words := filters.value("q"):
-        found = found.filter(Q(question__icontains=words) | Q(answer__icontains=words))
-    page, names = page_of(request, found), market_names()
+    filters = QueryFilters(request.GET, queries_to(request.user))
+    page, names = page_of(request, filters.qs), market_names()
     rows = [(query, names.get(query.case.market)) for query in page]
     return render(request, "assessments/cases/queries.html", {"filters": filters, "page": page, "rows": rows})
 
@@ -58,14 +54,10 @@ def notifications(request: DeskRequest) -> HttpResponse:
         form = _ReadForm(request.POST)
         attempt(request, form, lambda **by: outbox.mark_read(**form.cleaned_data, **by))
         return redirect("notifications")
-    filters, found = MessageFilters(request.GET), outbox.messages_for(request.user)
-    if state := filters.value("state"):
-        found = found.filter(read_at__isnull=state == "unread")
-    if words := filters.value("q"):
-        found = found.filter(Q(subject__icontains=words) | Q(body__icontains=words))
+    filters = MessageFilters(request.GET, outbox.messages_for(request.user))
     context = {
         "filters": filters,
-        "page": page_of(request, found),
+        "page": page_of(request, filters.qs),
         "newest_unread": outbox.unread_for(request.user).first(),
     }
     return render(request, "assessments/cases/notifications.html", context)

@@ -22,7 +22,8 @@ from assessments.common.api.authentication import Door
 from assessments.common.api.call import Call
 from assessments.common.api.errors import Error
 from assessments.common.api.fields import Row, Takes
-from assessments.common.api.filters import Filters, Pages
+from assessments.common.api.paging import Pages, narrowed
+from assessments.common.filters import Filters
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 Roles = tuple[str, ...] | None
@@ -45,7 +46,7 @@ class Operation:
     def answer(self, view: Door, request: Request, **parts: Any) -> HttpResponseBase:
         call = Call(request, view.rights, self.statuses[0])
         if self.filters:
-            rows = self.filters.narrow(self.run(call, **parts), request)
+            rows = narrowed(self.filters(request.query_params, self.run(call, **parts)), request)
             if people := self.gives.people():
                 rows = rows.select_related(*people)
             pages = Pages()

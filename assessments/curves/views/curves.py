@@ -13,22 +13,14 @@ from accounts.models import STAFF
 from assessments.access.restriction import covered
 from assessments.access.services.subscriptions import READERS
 from assessments.board.services import markets
-from assessments.board.services.quotes import matches
 from assessments.common.files import send_sheet
+from assessments.common.filters import Searched
 from assessments.common.sheets import Sheet
 from assessments.core.results import ORIGINS
 from assessments.curves.services.monitoring import monitor
 from assessments.curves.views.display import CurveDay, chart
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.prices import changes_on, corrected
-
-
-class CurveFilters(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
-
-    @property
-    def words(self) -> str:
-        return self.cleaned_data["q"] if self.is_valid() else ""
 
 
 class TrialOptions(forms.Form):
@@ -55,8 +47,8 @@ def curves(request: DeskRequest) -> HttpResponse:
 
 @allow(*READERS)
 def curves_day(request: DeskRequest, methodology: str, day: date) -> HttpResponse:
-    shown, filters = CurveDay(request.rights, methodology, day), CurveFilters(request.GET)
-    chosen = [c for c in shown.curves.values() if matches(filters.words, c.series.name, c.series.code)]
+    shown, filters = CurveDay(request.rights, methodology, day), Searched(request.GET)
+    chosen = [c for c in shown.curves.values() if filters.finds(c.series.name, c.series.code)]
     changes = changes_on(shown.run, prices=[curve.points[0] for curve in chosen]) if shown.run else {}
     sections: dict[str, list[Any]] = {}
     for curve in chosen:

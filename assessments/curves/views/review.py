@@ -14,7 +14,7 @@ from accounts.errors import Refused, Stale
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from assessments.access.restriction import covered
-from assessments.board.services.quotes import matches
+from assessments.common.filters import Searched
 from assessments.common.models import State
 from assessments.core.curves.checks import CONFIRMABLE
 from assessments.core.numbers import PLACES, WHOLE_DIGITS
@@ -22,7 +22,6 @@ from assessments.core.results import ORIGINS, Price
 from assessments.curves.models import Confirmation
 from assessments.curves.services import review as services
 from assessments.curves.services.review import ANALYSTS, SIDES, Seen
-from assessments.curves.views.curves import CurveFilters
 from assessments.curves.views.display import CurveDay
 from assessments.judgments.models import Judgment
 from assessments.methodologies.wording import counted
@@ -52,13 +51,13 @@ def _seen(point: Price) -> Seen:
     return Seen(point.series, point.period, point.value)
 
 
-def _in_doubt(day: Day, codes: set[str], words: str, kinds: tuple[str, ...]) -> list[Price]:
+def _in_doubt(day: Day, codes: set[str], filters: Searched, kinds: tuple[str, ...]) -> list[Price]:
     return [
         point
         for point in in_doubt(day)
         if any(check.code in kinds for check in point.checks)
         and point.series in codes
-        and matches(words, day.series(point.series).name, point.series, point.period.spoken)
+        and filters.finds(day.series(point.series).name, point.series, point.period.spoken)
     ]
 
 
@@ -69,7 +68,9 @@ def _figure(typed: str) -> Decimal:
         raise Refused(f"'{typed[:30]}' is not a price. Write it as 402.5.") from None
 
 
-def _answer(shown: CurveDay, form: AnswerForm, posted: QueryDict, words: str, by: dict[str, Any]) -> str:
+def _answer(
+    shown: CurveDay, form: AnswerForm, posted: QueryDict, filters: Searched, by: dict[str, Any]
+) -> str:
     """Do what the button that was pressed asks, and say what was done."""
     where, reason, button = (shown.rules.code, shown.date), form.cleaned_data["reason"], posted.get("do", "")
     run = Run.objects.filter(methodology=where[0], day=where[1], pk=form.cleaned_data["run"]).first()
@@ -80,12 +81,12 @@ def _answer(shown: CurveDay, form: AnswerForm, posted: QueryDict, words: str, by
         count = services.review_revisions(*where, ids, agree=button == "agree", note=reason, **by)
         return f"{'Agreed' if button == 'agree' else 'Declined'} {counted(count, 'revision')}."
     if button in SIDES:
-        strips = _in_doubt(Day(run), shown.staff, "", ("conflict",))
+        strips = _in_doubt(Day(run), shown.staff, Searched({}), ("conflict",))
         if not (strip := next((each for each in strips if _name(each) == posted.get("strip")), None)):
             raise Stale("This strip no longer contradicts its months.")
         proposed = services.resolve_conflict(*where, _seen(strip), keep=button, reason=reason, **by)
         return f"Proposed {counted(len(proposed), 'revision')}, for an editor to agree."
-    points = _in_doubt(Day(run), shown.staff, words, CONFIRMABLE)
+    points = _in_doubt(Day(run), shown.staff, filters, CONFIRMABLE)
     if button == "revise":
         typed = [
             (_seen(p), _figure(new)) for p in points if (new := posted.get(f"new {_name(p)}", "").strip())
@@ -101,11 +102,11 @@ def _answer(shown: CurveDay, form: AnswerForm, posted: QueryDict, words: str, by
 
 @allow(*STAFF, post=ANALYSTS)
 def review(request: DeskRequest, methodology: str, day: date) -> HttpResponse:
-    shown, filters = CurveDay(request.rights, methodology, day), CurveFilters(request.GET)
+    shown, filters = CurveDay(request.rights, methodology, day), Searched(request.GET)
     form = AnswerForm(request.POST if request.method == "POST" else None)
 
     def answer(**by: Any) -> None:
-        messages.success(request, _answer(shown, form, request.POST, filters.words, by))
+        messages.success(request, _answer(shown, form, request.POST, filters, by))
 
     if form.is_bound:
         done = attempt(request, form, answer)
@@ -116,11 +117,11 @@ def review(request: DeskRequest, methodology: str, day: date) -> HttpResponse:
         shown = CurveDay(request.rights, methodology, day)
     context = {"filters": filters, "form": form, "posted": request.POST}
     if shown.run:
-        context |= _work(request, shown, shown.run, filters.words)
+        context |= _work(request, shown, shown.run, filters)
     return render(request, "assessments/curves/curve_review.html", shown.frame() | context)
 
 
-def _work(request: DeskRequest, shown: CurveDay, day: Day, words: str) -> dict[str, Any]:
+def _work(request: DeskRequest, shown: CurveDay, day: Day, filters: Searched) -> dict[str, Any]:
     posted, codes = request.POST, set() if shown.published else shown.staff
     acts, edits = (codes & covered(request.rights, shown.rules, *r) for r in (ANALYSTS, [Role.EDITOR]))
     made = {(point.series, str(point.period)): point for point in day.assessment.prices}
@@ -129,7 +130,7 @@ def _work(request: DeskRequest, shown: CurveDay, day: Day, words: str) -> dict[s
         Judgment.objects.filter(**about, state=State.WAITING).select_related("proposed_by").order_by("pk")
     )
     waiting = {(row.series, row.period): row for row in judged if (row.series, row.period) in made}
-    page = page_of(request, _in_doubt(day, codes, words, CONFIRMABLE))
+    page = page_of(request, _in_doubt(day, codes, filters, CONFIRMABLE))
     confirmed: dict[tuple[Any, ...], list[Confirmation]] = {}
     for row in Confirmation.objects.filter(**about).select_related("confirmed_by").order_by("pk"):
         confirmed.setdefault(
@@ -164,7 +165,7 @@ def _work(request: DeskRequest, shown: CurveDay, day: Day, words: str) -> dict[s
                 ),
                 "own": strip.series in acts,
             }
-            for strip in _in_doubt(day, codes, words, ("conflict",))
+            for strip in _in_doubt(day, codes, filters, ("conflict",))
         ],
         "revisions": [
             (row, day.series(row.series), made[key], row.series in edits and row.proposed_by != request.user)

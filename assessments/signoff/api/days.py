@@ -12,9 +12,9 @@ from accounts.rights import Scope
 from assessments.access.restriction import covered
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Reason, Row
-from assessments.common.api.filters import OfDay
 from assessments.common.api.routing import get, post
 from assessments.common.due_days import is_published
+from assessments.common.filters import OfDay
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.api import opened
 from assessments.runs.models import Run

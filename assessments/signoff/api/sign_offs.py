@@ -11,8 +11,8 @@ from accounts.rights import Scope
 from assessments.board.api import DayPrice, listed
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Id, Row, Takes, Text
-from assessments.common.api.filters import Is, OfDay
 from assessments.common.api.routing import get, post
+from assessments.common.filters import Is, OfDay
 from assessments.runs.api import opened
 from assessments.runs.services.prices import publishable_prices
 from assessments.signoff.api.days import DAY, OpenItemSerializer, RunSerializer, still_open

@@ -9,8 +9,8 @@ from accounts.errors import Refused
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Reason, Row, Takes
-from assessments.common.api.filters import Filters, Is, Whether
 from assessments.common.api.routing import create, get, post
+from assessments.signoff.filters import SupervisorFilters
 from assessments.signoff.models import Supervisor, SupervisorApproval
 from assessments.signoff.services import supervisors
 from assessments.signoff.services.supervisors import APPOINTERS
@@ -28,13 +28,6 @@ class SupervisorSerializer(Row):
 
     def get_approved_by(self, row: Supervisor) -> list[str]:
         return [approval.approved_by.username for approval in row.approvals.all()]
-
-
-class SupervisorFilters(Filters):
-    methodology = Is("methodology")
-    user = Is("user__username")
-    appointed = Whether("appointed_at", lookup_expr="isnull", exclude=True)
-    ended = Whether("ended_at", lookup_expr="isnull", exclude=True)
 
 
 class Nominating(Takes):

@@ -10,7 +10,6 @@ from typing import Any
 from django import forms
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
-from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -18,10 +17,12 @@ from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from assessments.common.due_days import is_published
+from assessments.common.filters import OnDay
 from assessments.core.errors import InputError
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.results import Price, Share
+from assessments.judgments.filters import AnalysisFilters
 from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 from assessments.runs.models import DayState
 from assessments.runs.services.days import Day, latest_day
@@ -34,15 +35,6 @@ _STANDINGS = {"waiting": "Needs analysis", "analysed": "Analysed", "optional": "
 # Each row of the queue is assessed again without its source.
 _QUEUE_PAGE = 20
 _EARLIER = 10
-
-
-class Filters(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
-    day = forms.DateField(required=False, widget=forms.DateInput(attrs={"type": "date"}))
-
-
-class QueueFilters(Filters):
-    standing = forms.ChoiceField(required=False, choices=[("", "All"), *_STANDINGS.items()])
 
 
 class AnalysisForm(forms.Form):
@@ -109,18 +101,13 @@ def _reliances(request: DeskRequest, on: date | None) -> Iterator[Reliance]:
 
 @allow(*STAFF)
 def queue(request: DeskRequest) -> HttpResponse:
-    filters, rows = QueueFilters(request.GET), []
-    if filters.is_valid():
-        words = filters.cleaned_data["q"].casefold().split()
-        rows = [
-            row
-            for row in _reliances(request, filters.cleaned_data["day"])
-            if filters.cleaned_data["standing"] in ("", row.standing)
-            and all(
-                w in f"{row.series.name} {row.series.code} {row.price.single_source}".casefold()
-                for w in words
-            )
-        ]
+    filters = OnDay(request.GET, standing=[("", "All"), *_STANDINGS.items()])
+    rows = [
+        row
+        for row in (_reliances(request, filters.value("day")) if filters.is_valid() else [])
+        if filters.value("standing") in ("", row.standing)
+        and filters.finds(row.series.name, row.series.code, str(row.price.single_source))
+    ]
     rows.sort(key=lambda row: list(_STANDINGS).index(row.standing))
     page = Paginator(rows, _QUEUE_PAGE).get_page(request.GET.get("page"))
     waiting = sum(row.standing == "waiting" for row in rows)
@@ -133,7 +120,7 @@ def queue(request: DeskRequest) -> HttpResponse:
 
 @allow(*STAFF)
 def record(request: DeskRequest) -> HttpResponse:
-    catalogue, filters = desk_catalogue(), Filters(request.GET)
+    catalogue = desk_catalogue()
     names = {
         series.code: series.name
         for code in catalogue.methodologies
@@ -142,15 +129,8 @@ def record(request: DeskRequest) -> HttpResponse:
         if series.is_assessed and request.rights.has(*STAFF, scope=scope_of(version, series))
     }
     rows = Analysis.objects.filter(series__in=names).select_related("written_by").order_by("-day", "-pk")
-    if not filters.is_valid():
-        rows = rows.none()
-    elif filters.cleaned_data["day"]:
-        rows = rows.filter(day=filters.cleaned_data["day"])
-    for word in filters.cleaned_data.get("q", "").split():
-        named = [code for code, name in names.items() if word.casefold() in f"{name} {code}".casefold()]
-        written = Q(group__icontains=word) | Q(text__icontains=word) | Q(written_by__username__icontains=word)
-        rows = rows.filter(written | Q(series__in=named))
-    page = page_of(request, rows)
+    filters = AnalysisFilters(request.GET, rows)
+    page = page_of(request, filters.qs)
     context = {"filters": filters, "page": page, "rows": [(row, names[row.series]) for row in page]}
     return render(request, "assessments/signoff/single_source_record.html", context)
 

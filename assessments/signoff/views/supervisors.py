@@ -18,23 +18,10 @@ from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.rights import Scope
 from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.signoff.filters import SupervisorFilters
 from assessments.signoff.models import Supervisor
 from assessments.signoff.services import supervisors as service
 from assessments.signoff.services.supervisors import APPOINTERS
-
-_STANDINGS = {
-    "": Q(ended_at=None),
-    "nominated": Q(ended_at=None, appointed_at=None),
-    "appointed": Q(ended_at=None, appointed_at__isnull=False),
-    "ended": Q(ended_at__isnull=False),
-}
-
-
-class Filters(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
-    standing = forms.ChoiceField(
-        required=False, choices=[(s, s.capitalize() or "Current") for s in _STANDINGS]
-    )
 
 
 class NominationForm(forms.Form):
@@ -68,11 +55,9 @@ def supervisors(request: DeskRequest) -> HttpResponse:
 
     if form.is_bound and attempt(request, form, nominate, "Nominated. The directors' approval comes next."):
         return redirect("supervisors")
-    filters, rows = Filters(request.GET), Supervisor.objects.filter(methodology__in=names)
-    rows = rows.filter(_STANDINGS[filters.cleaned_data["standing"]]) if filters.is_valid() else rows.none()
-    for word in filters.cleaned_data.get("q", "").split():
-        named = [code for code, name in names.items() if word.casefold() in f"{name} {code}".casefold()]
-        rows = rows.filter(Q(user__username__icontains=word) | Q(methodology__in=named))
+    filters = SupervisorFilters(request.GET, Supervisor.objects.filter(methodology__in=names))
+    asked = filters.value("standing") or filters.value("ended")
+    rows = filters.qs if asked else filters.qs.filter(ended_at=None)
     rows = rows.select_related("user", "nominated_by").prefetch_related("approvals__approved_by")
     page = page_of(request, rows.order_by("methodology", "-pk"))
     serving = {code: set(service.supervisors_of(code).values_list("pk", flat=True)) for code in names}

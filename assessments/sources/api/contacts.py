@@ -11,9 +11,9 @@ from accounts.models import STAFF
 from assessments.cases.models import Channel
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Id, Row, Takes, Text, named
-from assessments.common.api.filters import Filters, IdIs, Is, Search, Whether
 from assessments.common.api.routing import create, get, post
-from assessments.sources.api.sources import OfParty
+from assessments.common.filters import Filters, IdIs, Search, Whether
+from assessments.sources.filters import NoteFilters, OfParty
 from assessments.sources.models.parties import Contact, Party
 from assessments.sources.models.records import ContactNote, Verification
 from assessments.sources.services import contacts as sources
@@ -59,11 +59,6 @@ class ContactFilters(OfParty):
 class VerificationFilters(Filters):
     contact = IdIs("contact")
     party = IdIs("contact__party")
-
-
-class NoteFilters(OfParty):
-    market = Is("market")
-    q = Search("text")
 
 
 class _Details(Takes):

@@ -10,8 +10,9 @@ from rest_framework import serializers
 from accounts.models import STAFF
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, DayField, Exact, Id, Reason, Row, Takes
-from assessments.common.api.filters import Dated, Filters, IdIs, OneOf, Search, Whether
 from assessments.common.api.routing import create, get, post
+from assessments.common.filters import Dated
+from assessments.sources.filters import OfParty, SourceFilters
 from assessments.sources.models.parties import Membership, Party
 from assessments.sources.models.policy import PARAMETERS, Policy
 from assessments.sources.models.records import Credibility
@@ -71,17 +72,6 @@ class PoolSerializer(serializers.Serializer):
     whole = Balance()
     regions = Balance(many=True)
     businesses = Balance(many=True)
-
-
-class SourceFilters(Filters):
-    business = OneOf("business", Party.Business.values)
-    verified = Whether("verified")
-    suspended = Whether("suspended")
-    q = Search("name")
-
-
-class OfParty(Filters):
-    party = IdIs("party")
 
 
 class CredibilityFilters(OfParty, Dated):

@@ -7,9 +7,8 @@ from rest_framework import serializers
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
 from assessments.common.api.fields import DayField, Id, Reason, Review, Row, named
-from assessments.common.api.filters import Whether
 from assessments.common.api.routing import create, get, post
-from assessments.sources.api.sources import OfParty
+from assessments.sources.filters import SuspensionFilters
 from assessments.sources.models.parties import Party, Suspension
 from assessments.sources.services import suspensions
 
@@ -25,10 +24,6 @@ class SuspensionSerializer(Row):
             *("approved_by", "declined_by", "reviewed_at", "review"),
             *("lifted_from", "lifted_by", "lifted_at", "lifted_because"),
         )
-
-
-class SuspensionFilters(OfParty):
-    reviewed = Whether("reviewed_at", lookup_expr="isnull", exclude=True)
 
 
 class Suspending(Reason):

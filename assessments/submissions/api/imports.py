@@ -10,7 +10,6 @@ from rest_framework import serializers
 
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Note, Row, Takes
-from assessments.common.api.filters import At, Filters, Is, OneOf, Search
 from assessments.common.api.parsing import parse_text
 from assessments.common.api.routing import get, post
 from assessments.core.errors import InputError
@@ -20,6 +19,7 @@ from assessments.intake.reader import read_bytes
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.services.parties import KEEPERS
 from assessments.submissions.api import rows
+from assessments.submissions.filters import ImportFilters
 from assessments.submissions.models import READERS, Import
 from assessments.submissions.services import imports
 from assessments.submissions.services.recording import SENDERS
@@ -38,13 +38,6 @@ class ImportSerializer(Row):
             *("id", "name", "kind", "sha256", "layout", "new", "amended", "unchanged"),
             *("imported_by", "imported_at"),
         )
-
-
-class ImportFilters(Filters):
-    kind = OneOf("kind", _KINDS)
-    sha256 = Is("file__sha256")
-    since = At("imported_at", "gte")
-    q = Search("name")
 
 
 class Upload(Takes):

@@ -13,12 +13,12 @@ from accounts.models import STAFF
 from assessments.access.restriction import own_company, series_within
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Exact, Id, Moment, Reason, Row, Takes
-from assessments.common.api.filters import DAYS, At, Company, Filters, IdIs, Is, OfDay, OneOf, Search
 from assessments.common.api.routing import create, get, post
-from assessments.core.facts import KINDS
+from assessments.common.filters import Filters
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.outcomes import OUTCOMES, for_its_source, outcomes_of
 from assessments.submissions.api import rows
+from assessments.submissions.filters import SubmissionFilters
 from assessments.submissions.models import READERS, Amendment, Submission
 from assessments.submissions.services import recording as submissions
 from assessments.submissions.services.recording import SENDERS
@@ -78,18 +78,6 @@ class SubmissionSerializer(Row):
     def get_outcome(self, row: Submission) -> Any:
         outcome = self.context["outcomes"].get(row.pk)
         return outcome and Outcome(outcome).data
-
-
-class SubmissionFilters(OfDay):
-    stretches = (*DAYS, "imported", "received_since")
-
-    source = Company("source")
-    market = Is("market")
-    kind = OneOf("kind", KINDS)
-    ref = Is("ref", method=lambda rows, _, ref: rows.with_ref(ref))
-    imported = IdIs("imported")
-    received_since = At("received_at", "gte")
-    q = Search("ref", "source__name", "buyer__name", "seller__name", "comment")
 
 
 class Bulk(Takes):

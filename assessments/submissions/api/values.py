@@ -8,9 +8,9 @@ from rest_framework import serializers
 from accounts.models import STAFF
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Row, Takes
-from assessments.common.api.filters import DAYS, Dated, Is, Search, Whether
 from assessments.common.api.routing import get, post
 from assessments.submissions.api import rows
+from assessments.submissions.filters import ValueFilters
 from assessments.submissions.models import Value
 from assessments.submissions.services import values
 
@@ -22,15 +22,6 @@ class ValueSerializer(Row):
             *("id", "series", "day", "period", "value", "low", "high", "is_history", "provider"),
             *("entered_by", "received_at", "imported"),
         )
-
-
-class ValueFilters(Dated):
-    stretches = DAYS
-
-    series = Is("series")
-    period = Is("period")
-    is_history = Whether("is_history")
-    q = Search("series", "provider")
 
 
 class Values(Takes):

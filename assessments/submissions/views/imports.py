@@ -3,7 +3,6 @@
 from io import BytesIO
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import FileResponse, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,9 +10,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import long_page_of
-from assessments.common.filters import ImportFilters
 from assessments.intake.layout import Layout
 from assessments.intake.problems import printable
+from assessments.submissions.filters import ImportFilters
 from assessments.submissions.models import READERS, Import
 from assessments.submissions.views.uploads import UPLOADERS
 from ledger.errors import DamagedRecordError
@@ -25,16 +24,8 @@ _COUNTED = 200
 
 @allow(*READERS)
 def imports(request: DeskRequest) -> HttpResponse:
-    filters = ImportFilters(request.GET)
-    rows = Import.objects.restrict(request.rights).filter(
-        **filters.days("imported_at__date"), **filters.given(kind="kind")
-    )
-    if words := filters.value("q"):
-        rows = rows.filter(
-            Q(name__icontains=words) | Q(imported_by__username__icontains=words) | Q(file__sha256=words)
-        )
-    rows = rows if filters.is_valid() else rows.none()
-    rows = rows.order_by("-pk")
+    filters = ImportFilters(request.GET, Import.objects.restrict(request.rights))
+    rows = filters.qs.order_by("-pk")
     page = long_page_of(request, rows.select_related("file", "imported_by"), rows, _COUNTED)
     originals = Import.objects.originals(request.rights).filter(pk__in=[row.pk for row in page])
     context = {

@@ -1,13 +1,11 @@
 """The list of submissions, and each one's page."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
@@ -15,7 +13,6 @@ from accounts.pages import long_page_of, page_of
 from accounts.rights import Rights, Scope
 from assessments.access.restriction import own_company
 from assessments.common.due_days import is_published
-from assessments.common.filters import SubmissionFilters
 from assessments.core.catalogue import Catalogue
 from assessments.core.facts import name_key
 from assessments.core.results import Outcome
@@ -24,18 +21,15 @@ from assessments.runs.models import DayState
 from assessments.runs.services import outcomes
 from assessments.runs.services.days import latest_day
 from assessments.runs.services.flags import shown_flags
-from assessments.sources.models.parties import Party
+from assessments.submissions.filters import SubmissionPageFilters
 from assessments.submissions.forms.submissions import STAFF_TERM
-from assessments.submissions.models import READERS, Amendment, Import, Submission, SubmissionQuerySet
+from assessments.submissions.models import READERS, Import, Submission
 from assessments.submissions.services.listing import markets_read, newest_first, sources_read
 from assessments.submissions.services.recording import ENTERERS, SENDERS
 from assessments.submissions.views.wording import clock, described, difference_lines
-from ledger.lookups import sortable
 
 # Outcomes are in each day's run and not in a table, so a filter on them must open every day that it spans.
 _OUTCOME_DAYS = 31
-# No index finds part of a text, so a search reads every row of the days that it covers.
-_SEARCHED = timedelta(days=92)
 
 
 def scope_of(row: Submission, catalogue: Catalogue) -> Scope:
@@ -68,19 +62,16 @@ def submissions(request: DeskRequest) -> HttpResponse:
     markets = [(code, code) for code in markets_read(rights)]
     sources = sources_read(rights).values_list("pk", "name") if staff else []
     named = outcomes.OUTCOMES if staff else outcomes.OUTCOMES_FOR_A_SOURCE
-    filters = SubmissionFilters(
-        request.GET, market=markets, source=sources, outcome=[(name, name.capitalize()) for name in named]
-    )
+    worded = [(name, name.capitalize()) for name in named]
+    filters = SubmissionPageFilters(request.GET, rows, market=markets, source=sources, outcome=worded)
     if not staff:
-        del filters.fields["source"]
-    searched_from = _searched_from(rows, filters)
-    matching = _filtered(rows, filters, searched_from)
-    found, is_cut = newest_first(matching, Q(**filters.days())), False
+        del filters.filters["source"]
+    found, is_cut = newest_first(filters.qs, filters.days()), False
     if wanted := filters.value("outcome"):
         ids, is_cut = _with_outcome(found, wanted, rights, catalogue)
         page = page_of(request, ids)
     else:
-        page = long_page_of(request, found.values_list("pk", flat=True), matching)
+        page = long_page_of(request, found.values_list("pk", flat=True), filters.qs)
     by_id = Submission.objects.with_parties().in_bulk(list(page))
     known = outcomes.outcomes_of(list(by_id.values()))
     lines = [
@@ -93,41 +84,10 @@ def submissions(request: DeskRequest) -> HttpResponse:
         "page": page,
         "lines": lines,
         "staff": staff,
-        "searched_from": searched_from,
+        "searched_from": filters.searched_from,
     }
     context |= {"cut_at": is_cut and _OUTCOME_DAYS, "may_enter": rights.has(*SENDERS)}
     return render(request, "assessments/submissions/submissions.html", context)
-
-
-def _searched_from(rows: SubmissionQuerySet, filters: SubmissionFilters) -> date | None:
-    """The day at which a search with no days stops, if there are earlier ones."""
-    if not filters.value("q") or filters.days() or filters.value("imported"):
-        return None
-    days = (
-        sortable(rows).filter(day__lte=timezone.now().date()).order_by("-day").values_list("day", flat=True)
-    )
-    start = latest - _SEARCHED if (latest := days.first()) else None
-    return start if start and days.filter(day__lt=start).first() else None
-
-
-def _filtered(rows: SubmissionQuerySet, filters: SubmissionFilters, since: date | None) -> SubmissionQuerySet:
-    if not filters.is_valid():
-        return rows.none()
-    rows = rows.filter(**filters.days(), **filters.given(market="market", source="source", kind="kind"))
-    if imported := filters.value("imported"):
-        amended = Amendment.objects.filter(imported=imported).values("submission")
-        rows = rows.filter(pk__in=Submission.objects.filter(imported=imported).values("pk").union(amended))
-    if since:
-        recent = Submission.objects.filter(day__range=(since, date.max)).values("pk")
-        searched = recent.union(Submission.objects.with_ref(filters.value("q")).values("pk"))
-        # Each of these is tested in turn, or the database would go through all that the person may read.
-        rows = Submission.objects.filter(Exists(rows.filter(pk=OuterRef("pk"))), pk__in=searched)
-    for word in filters.value("q").split()[:8]:
-        parties = Party.objects.filter(key__contains=name_key(word))
-        texts = Q(ref__icontains=word) | Q(market__icontains=word) | Q(port__icontains=word)
-        companies = Q(source__in=parties) | Q(buyer__in=parties) | Q(seller__in=parties)
-        rows = rows.filter(texts | companies | Q(comment__icontains=word))
-    return rows
 
 
 def _with_outcome(

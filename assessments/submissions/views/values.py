@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -16,9 +16,10 @@ from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import attempt, long_page_of
 from assessments.access.restriction import series_within
-from assessments.common.filters import SheetDay, ValueFilters
+from assessments.common.filters import Days
 from assessments.core import facts
 from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.submissions.filters import ValueFilters
 from assessments.submissions.forms.values import SheetForm
 from assessments.submissions.models import Value
 from assessments.submissions.services.due_values import STATES, DueValue, values_due
@@ -33,8 +34,8 @@ _CHARTED = 400
 
 @allow(*STAFF, post=ENTERERS)
 def sheet(request: DeskRequest) -> HttpResponse:
-    catalogue, picker, today = desk_catalogue(), SheetDay(request.GET), timezone.now().date()
-    day = (picker.cleaned_data["day"] if picker.is_valid() else None) or today
+    catalogue, picker, today = desk_catalogue(), Days(request.GET), timezone.now().date()
+    day = picker.value("day") or today
     seen = Entry.objects.values_list("index", flat=True).last() or 0
     readable = set(series_within(request.rights, catalogue, *STAFF))
     due = [line for line in values_due(catalogue, day) if line.series.code in readable]
@@ -84,19 +85,9 @@ def _jumps(rows: Sequence[facts.Value], due: Sequence[DueValue]) -> list[str]:
 def values(request: DeskRequest) -> HttpResponse:
     catalogue = desk_catalogue()
     rows: QuerySet[Value] = Value.objects.restrict(request.rights)
-    filters = ValueFilters(request.GET, series=[(code, code) for code in valued_series(request.rights)])
-    rows = rows.filter(**filters.days(), **filters.given(series="series", imported="imported"))
-    if kind := filters.value("kind"):
-        rows = rows.filter(is_history=kind == "history")
-    for word in (filters.value("q") or "").split()[:8]:
-        today = timezone.now().date()
-        named = [
-            c for c in catalogue.series_codes if word.lower() in catalogue.describe(c, today).name.lower()
-        ]
-        rows = rows.filter(Q(series__icontains=word) | Q(series__in=named) | Q(provider__icontains=word))
-    matching = rows if filters.is_valid() else rows.none()
-    rows = by_day(matching, Q(**filters.days())).order_by("-day", "series", "period")
-    page = long_page_of(request, rows.select_related("entered_by"), matching)
+    filters = ValueFilters(request.GET, rows, series=[(code, code) for code in valued_series(request.rights)])
+    rows = by_day(filters.qs, filters.days()).order_by("-day", "series", "period")
+    page = long_page_of(request, rows.select_related("entered_by"), filters.qs)
     lines = [(row, catalogue.describe(row.series, row.day)) for row in page]
     context = {"filters": filters, "page": page, "lines": lines}
     if filters.value("series") and lines:

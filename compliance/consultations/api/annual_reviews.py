@@ -7,8 +7,8 @@ from rest_framework import serializers
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Moment, Row, Takes, Text
-from assessments.common.api.filters import Filters, Is
 from assessments.common.api.routing import create, get, post
+from compliance.consultations.filters import AnnualReviewFilters
 from compliance.consultations.models.reviews import AnnualReview
 from compliance.consultations.services import annual_reviews
 from compliance.consultations.services.rules import DRAFTERS
@@ -22,10 +22,6 @@ class AnnualReviewSerializer(Row):
             *("id", "methodology", "due_on", "opened_at", "first", "last", "figures", "findings"),
             *("changes_needed", "reviewed_by", "reviewed_at", "approved_by", "approved_at"),
         )
-
-
-class AnnualReviewFilters(Filters):
-    methodology = Is("methodology")
 
 
 class AnnualReviewBegun(Takes):

@@ -8,9 +8,9 @@ from rest_framework import serializers
 from accounts.models import STAFF
 from assessments.common.api.call import Call
 from assessments.common.api.fields import DayField, Row, Takes
-from assessments.common.api.filters import Filters, IdIs
 from assessments.common.api.routing import create, get
 from assessments.common.files import download
+from assessments.common.filters import Filters, IdIs
 from compliance.consultations.api.proposals import list_proposals, read_proposal
 from compliance.consultations.models.consultations import Backtest
 from compliance.consultations.services import backtests

@@ -6,10 +6,10 @@ from django.shortcuts import get_object_or_404
 from accounts.models import STAFF
 from assessments.common.api.call import Call
 from assessments.common.api.fields import DayField, Reason, Row, Takes, Text
-from assessments.common.api.filters import Filters, IdIs, Whether
 from assessments.common.api.routing import create, get, post
 from compliance.consultations.api.consultations import CommentSent
 from compliance.consultations.api.proposals import list_proposals, read_proposal
+from compliance.consultations.filters import CommentFilters
 from compliance.consultations.models.consultations import Comment
 from compliance.consultations.services import comments
 
@@ -21,12 +21,6 @@ class CommentSerializer(Row):
             *("id", "consultation", "receipt", "name", "organisation", "email", "text", "confidential"),
             *("withheld_because", "received_on", "late", "entered_by", "response", "responded_by"),
         )
-
-
-class CommentFilters(Filters):
-    proposal = IdIs("consultation")
-    confidential = Whether("confidential")
-    late = Whether("late")
 
 
 class CommentEntered(CommentSent):

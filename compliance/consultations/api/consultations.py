@@ -10,8 +10,8 @@ from accounts.limits import client_address, seconds_to_wait
 from accounts.rights import system_user
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Row, Takes, Text
-from assessments.common.api.filters import Filters, Is, Search
 from assessments.common.api.routing import PUBLIC, create, get
+from compliance.consultations.filters import ConsultationFilters
 from compliance.consultations.models.consultations import Comment, Consultation
 from compliance.consultations.services.comments import add_comment, public_comments
 from compliance.consultations.services.wording import announced, standing
@@ -35,11 +35,6 @@ class ConsultationSerializer(Row):
 
     def get_standing(self, row: Consultation) -> str:
         return standing(row, timezone.now())
-
-
-class ConsultationFilters(Filters):
-    methodology = Is("methodology")
-    q = Search("title", "change")
 
 
 class PublishedCommentSerializer(Row):

@@ -10,10 +10,10 @@ from rest_framework import serializers
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, DayField, Id, Note, Reason, Row, Takes, Text
-from assessments.common.api.filters import Filters, Is, OneOf
 from assessments.common.api.routing import create, get, post
 from assessments.methodologies.plain_text import difference_text
-from compliance.consultations.models.consultations import UNDECIDED, Consultation, Stage
+from compliance.consultations.filters import ProposalFilters
+from compliance.consultations.models.consultations import UNDECIDED, Consultation
 from compliance.consultations.services import announcing as publishing
 from compliance.consultations.services import drafting as consultations
 from compliance.consultations.services.extensions import extend
@@ -30,11 +30,6 @@ class ProposalSerializer(Row):
             *("started_at", "announced_at", "announcement", "adopt", "decision", "ended_at", "outcome"),
             "extension",
         )
-
-
-class ProposalFilters(Filters):
-    methodology = Is("methodology")
-    stage = OneOf("stage", Stage.values)
 
 
 class ProposalDraft(serializers.Serializer):

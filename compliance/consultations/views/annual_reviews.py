@@ -14,8 +14,10 @@ from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.rights import Scope
 from assessments.common.actions import Actions
+from assessments.common.filters import Searched
 from assessments.rulebooks.catalogue import desk_catalogue
-from compliance.consultations.forms import FindingsForm, ReviewApprovalForm, ShowFilters
+from compliance.consultations.filters import AnnualReviewFilters
+from compliance.consultations.forms import FindingsForm, ReviewApprovalForm
 from compliance.consultations.models.reviews import AnnualReview
 from compliance.consultations.services import annual_reviews as service
 from compliance.consultations.services.review_figures import concerns
@@ -33,11 +35,9 @@ def reviews(request: DeskRequest) -> HttpResponse:
     due, last = service.due_dates(desk_catalogue()), service.last_reviews()
     begun = dict(AnnualReview.objects.filter(approved_at=None).values_list("methodology", "pk"))
     own = dict(methodologies_of(request.rights, *DRAFTERS))
-    filters = ShowFilters(request.GET, show=readable.items())
-    rows = AnnualReview.objects.filter(
-        methodology__in=readable if filters.is_valid() else [], findings__icontains=filters.value("q") or ""
-    ).filter(**filters.given(show="methodology"))
-    rows = rows.select_related("reviewed_by", "approved_by").defer("figures").order_by("-pk")
+    rows = AnnualReview.objects.filter(methodology__in=readable)
+    filters = AnnualReviewFilters(request.GET, rows, show=readable.items())
+    rows = filters.qs.select_related("reviewed_by", "approved_by").defer("figures").order_by("-pk")
     context = {
         "today": timezone.now().date(),
         "schedule": [(c, name, last.get(c), due[c], begun.get(c), c in own) for c, name in readable.items()],
@@ -68,14 +68,12 @@ def review(request: DeskRequest, pk: int) -> HttpResponse:
         context["approve"] = actions.offer(
             seen, partial(service.approve_review, row), "The review is complete."
         )
-    filters = ShowFilters(request.GET, show=[("concerns", "Those to look at")])
-    words, series = (filters.value("q") or "").casefold(), [(each, concerns(each)) for each in row.figures]
+    filters = Searched(request.GET, show=[("concerns", "Those to look at")])
+    series = [(each, concerns(each)) for each in row.figures]
     listed = [
         (each, found)
         for each, found in series
-        if filters.is_valid()
-        and words in f"{each['name']} {each['code']}".casefold()
-        and (found or not filters.value("show"))
+        if filters.finds(each["name"], each["code"]) and (found or not filters.value("show"))
     ]
     context |= {"filters": filters, "page": page_of(request, listed)}
     context["doubtful"] = sum(bool(found) for _, found in series)

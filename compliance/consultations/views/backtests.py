@@ -12,10 +12,11 @@ from accounts.pages import page_of
 from accounts.rights import Scope
 from assessments.common.actions import Actions
 from assessments.common.files import download
+from assessments.common.filters import Searched
 from assessments.rulebooks.catalogue import methodology_of
 from compliance.backtests.running import published_span
 from compliance.backtests.summary import Effect, Summary
-from compliance.consultations.forms import BacktestForm, ShowFilters
+from compliance.consultations.forms import BacktestForm
 from compliance.consultations.models.consultations import UNDECIDED, Backtest
 from compliance.consultations.services import backtests
 from compliance.consultations.services.wording import earlier_versions_words
@@ -52,14 +53,12 @@ def backtest(request: DeskRequest, pk: int) -> HttpResponse:
 
 
 def _results(request: DeskRequest, summary: Summary) -> dict[str, Any]:
-    filters = ShowFilters(request.GET, show=_SHOWN.items())
-    words, show = (filters.value("q") or "").casefold(), filters.value("show")
+    filters = Searched(request.GET, show=_SHOWN.items())
+    show = filters.value("show")
     effects = [
         effect
         for effect in summary.effects
-        if filters.is_valid()
-        and words in f"{effect.name} {effect.code}".casefold()
-        and (not show or getattr(effect, show))
+        if filters.finds(effect.name, effect.code) and (not show or getattr(effect, show))
     ]
     asked = [effect for effect in summary.effects if effect.code == request.GET.get("series")]
     chosen: Effect | None = next(iter(asked or effects), None)

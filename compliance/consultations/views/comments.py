@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -12,18 +11,11 @@ from accounts.models import STAFF
 from accounts.pages import page_of
 from accounts.rights import Scope
 from assessments.common.actions import Actions
-from compliance.consultations.forms import MailedCommentForm, ReasonForm, ResponseForm, ShowFilters
+from compliance.consultations.filters import CommentFilters
+from compliance.consultations.forms import MailedCommentForm, ReasonForm, ResponseForm
 from compliance.consultations.models.consultations import TAKES_COMMENTS
 from compliance.consultations.services import comments as service
 from compliance.consultations.views.proposals import opened
-
-_SHOWN = {
-    "unanswered": Q(response=""),
-    "confidential": Q(confidential=True),
-    "public": Q(confidential=False),
-    "late": Q(late=True),
-}
-_SEARCHED = ("name", "organisation", "text", "response", "receipt")
 
 
 @allow(*STAFF, post=tuple(dict.fromkeys((*service.CLERKS, *service.RESPONDERS))))
@@ -37,11 +29,9 @@ def comments(request: DeskRequest, pk: int) -> HttpResponse:
     if may(*service.CLERKS):
         mailed = MailedCommentForm(actions.data("enter"), initial={"received_on": timezone.now().date()})
         context["form"] = actions.offer(mailed, partial(service.add_comment, row), "The comment is recorded.")
-    filters = ShowFilters(request.GET, show=[(name, name.capitalize()) for name in _SHOWN])
-    searched = Q(*((f"{name}__icontains", filters.value("q") or "") for name in _SEARCHED), _connector=Q.OR)
-    rows = row.comments.filter(searched, _SHOWN.get(filters.value("show"), Q()))
-    rows = rows.select_related("entered_by", "responded_by").order_by("received_on", "pk")
-    page, cards = page_of(request, rows if filters.is_valid() else rows.none()), []
+    filters = CommentFilters(request.GET, row.comments.all())
+    rows = filters.qs.select_related("entered_by", "responded_by").order_by("received_on", "pk")
+    page, cards = page_of(request, rows), []
     for comment in page:
         answer = withhold = None
         if may(*service.RESPONDERS):

@@ -25,6 +25,7 @@ from assessments.methodologies.unused import unused
 from assessments.rulebooks.catalogue import desk_catalogue, methodology_of
 from assessments.rulebooks.services.versions import latest_version
 from compliance.consultations import forms as form
+from compliance.consultations.filters import ProposalFilters
 from compliance.consultations.models.consultations import UNDECIDED, Consultation, Stage
 from compliance.consultations.services import announcing as publishing
 from compliance.consultations.services import drafting
@@ -68,19 +69,15 @@ def opened(request: DeskRequest, pk: int) -> tuple[Proposal, dict[str, Any]]:
 @allow(*STAFF, post=DRAFTERS)
 def proposals(request: DeskRequest) -> HttpResponse:
     readable = methodologies_of(request.rights, *STAFF)
-    filters = form.StageFilters(request.GET, methodology=readable, stage=Stage.choices)
+    rows = Consultation.objects.filter(methodology__in=dict(readable))
+    filters = ProposalFilters(request.GET, rows, methodology=readable)
     context: dict[str, Any] = {"filters": filters, "offers": offers_for(request.rights)}
     if own := methodologies_of(request.rights, *DRAFTERS):
         start = context["form"] = form.StartForm(request.POST or None, own)
         made: list[Consultation] = []
         if attempt(request, start, lambda **by: made.append(drafting.start(**start.cleaned_data, **by))):
             return redirect("proposal-draft", made[0].pk)
-    asked = filters.value("q") or ""
-    rows = Consultation.objects.filter(
-        Q(title__icontains=asked) | Q(change__icontains=asked),
-        methodology__in=dict(readable) if filters.is_valid() else [],
-    ).filter(**filters.given(methodology="methodology", stage="stage"))
-    rows = rows.select_related("draft").defer("draft__source").annotate(comment_count=Count("comments"))
+    rows = filters.qs.select_related("draft").defer("draft__source").annotate(comment_count=Count("comments"))
     context["page"] = page_of(request, rows.order_by("-pk"))
     return render(request, "compliance/consultations/proposals.html", context)
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -15,7 +14,8 @@ from accounts.pages import attempt, page_of
 from accounts.rights import Scope, system_user
 from assessments.common.files import download
 from assessments.rulebooks.catalogue import desk_catalogue
-from compliance.consultations.forms import CommentForm, StageFilters
+from compliance.consultations.filters import ConsultationFilters
+from compliance.consultations.forms import CommentForm
 from compliance.consultations.models.consultations import TAKES_COMMENTS
 from compliance.consultations.services.annual_reviews import last_reviews
 from compliance.consultations.services.backtests import summary_of
@@ -30,14 +30,10 @@ _CHARTED = 4
 def consultations(request: DeskRequest) -> HttpResponse:
     catalogue, now, reviewed = desk_catalogue(), timezone.now(), last_reviews()
     names = {code: catalogue.versions(code)[-1].name for code in catalogue.methodologies}
-    filters = StageFilters(request.GET, methodology=names.items(), stage=STANDINGS.items())
-    asked = filters.value("q") or ""
-    rows = announced().filter(Q(title__icontains=asked) | Q(change__icontains=asked))
-    rows = rows.filter(**filters.given(methodology="methodology")).order_by("-announced_at", "-pk")
+    filters = ConsultationFilters(request.GET, announced(), methodology=names.items())
     listed = [
         (row, names[row.methodology], standing(row, now), STANDINGS[standing(row, now)])
-        for row in rows
-        if filters.is_valid() and filters.value("stage") in ("", standing(row, now))
+        for row in filters.qs.order_by("-announced_at", "-pk")
     ]
     listed.sort(key=lambda item: item[2] != "open")
     context = {"filters": filters, "page": page_of(request, listed)}

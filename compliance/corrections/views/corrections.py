@@ -15,6 +15,7 @@ from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.texts import MAX_TEXT
 from assessments.rulebooks.catalogue import desk_catalogue
+from compliance.corrections.filters import CorrectionFilters
 from compliance.corrections.models import Correction
 from compliance.corrections.services.publishing import publish_correction
 from compliance.corrections.services.requests import (
@@ -31,29 +32,16 @@ from reports.revisions.services.mistyped import FIELDS
 from reports.revisions.services.reassessing import figures, target_of
 
 
-class CorrectionFilters(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200)
-    state = forms.ChoiceField(
-        required=False, choices=[("", "Any"), ("open", "Open"), *Correction.State.choices]
-    )
-    methodology = forms.ChoiceField(required=False, choices=methodology_choices)
-
-
 class DropForm(forms.Form):
     reason = forms.CharField(max_length=MAX_TEXT, widget=forms.Textarea)
 
 
 @allow(*STAFF)
 def corrections(request: DeskRequest) -> HttpResponse:
-    filters, rows = CorrectionFilters(request.GET), Correction.objects.restrict(request.rights)
-    if not filters.is_valid():
-        rows = rows.none()
-    else:
-        words, state, methodology = (filters.cleaned_data[name] for name in ("q", "state", "methodology"))
-        rows = rows.filter(Q(series__icontains=words) | Q(reason__icontains=words))
-        rows = rows.filter(state__in=Correction.OPEN if state == "open" else [state]) if state else rows
-        rows = rows.filter(methodology=methodology) if methodology else rows
-    page, catalogue = page_of(request, rows.select_related("requested_by").order_by("-pk")), desk_catalogue()
+    rows, states = Correction.objects.restrict(request.rights), [("open", "Open"), *Correction.State.choices]
+    filters = CorrectionFilters(request.GET, rows, state=states, methodology=methodology_choices())
+    page = page_of(request, filters.qs.select_related("requested_by").order_by("-pk"))
+    catalogue = desk_catalogue()
     named = [(row, catalogue.in_force(row.methodology, row.day).series[row.series]) for row in page]
     return render(
         request, "compliance/corrections/corrections.html", {"filters": filters, "page": page, "rows": named}

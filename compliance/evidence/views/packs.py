@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
@@ -19,7 +19,8 @@ from assessments.access.services.subscriptions import READERS
 from assessments.common.files import download
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
-from compliance.evidence.forms import ConsistencyForm, ExportFilters, ExportForm
+from compliance.evidence.filters import EvidencePackFilters
+from compliance.evidence.forms import ConsistencyForm, ExportForm
 from compliance.evidence.models import EvidencePack
 from compliance.evidence.services.packs import EXPORTERS, MOST_DAYS_ONLINE, export_pack, exportable
 from compliance.evidence.services.proofs import checkpoint_at, consistency_between, receipt_for
@@ -68,18 +69,13 @@ def packs(request: DeskRequest) -> HttpResponseBase:
         return sent[0]
     found = readable_packs(request.rights)
     people = User.objects.filter(pk__in=found.values("exported_by")).order_by("username")
-    filters = ExportFilters(request.GET, person=people.values_list("username", "username"))
-    found = found.filter(**filters.given(person="exported_by__username"))
-    if day := filters.value("day"):
-        found = found.filter(first_day__lte=day, last_day__gte=day)
-    if words := filters.value("q"):
-        found = found.filter(Q(purpose__icontains=words) | Q(methodologies__icontains=words))
+    filters = EvidencePackFilters(request.GET, found, person=people.values_list("username", "username"))
     context = {
         "form": form,
         "latest": latest,
         "most_days": MOST_DAYS_ONLINE,
         "filters": filters,
-        "page": page_of(request, found.select_related("exported_by") if filters.is_valid() else found.none()),
+        "page": page_of(request, filters.qs.select_related("exported_by")),
     }
     return render(request, "compliance/evidence/packs.html", context)
 

@@ -24,7 +24,8 @@ from assessments.runs.models import Price
 from assessments.runs.services.days import Day
 from assessments.signoff.models import Analysis, SignOff
 from compliance.corrections.models import Correction
-from compliance.evidence.forms import MomentForm, TrailFilters
+from compliance.evidence.filters import TrailFilters
+from compliance.evidence.forms import MomentForm
 from compliance.evidence.services.ledger_search import Search, kinds, lines_of, search
 from compliance.evidence.services.lineage import Lineage
 from compliance.evidence.services.packs import EXPORTERS, exportable

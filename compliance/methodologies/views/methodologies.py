@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -13,6 +12,7 @@ from accounts.access import DeskRequest, public
 from accounts.models import Agency, Role
 from accounts.pages import page_of
 from assessments.common.files import download
+from assessments.common.filters import Searched
 from assessments.core.methodology import Methodology
 from assessments.methodologies.difference import difference
 from assessments.methodologies.specification import Line, specification
@@ -23,19 +23,7 @@ from compliance.consultations.services.upgrade_offers import offers_for
 _specification = lru_cache(maxsize=16)(specification)
 _difference = lru_cache(maxsize=16)(difference)
 
-_STANDINGS = ("In force", "Announced", "Superseded")
-
-
-class Search(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
-
-    def finds(self, *texts: str) -> bool:
-        within = " ".join(texts).casefold()
-        return self.is_valid() and all(word in within for word in self.cleaned_data["q"].casefold().split())
-
-
-class VersionFilters(Search):
-    standing = forms.ChoiceField(required=False, choices=[("", "All"), *((s, s) for s in _STANDINGS)])
+_STANDINGS = [("", "All"), *((each, each) for each in ("In force", "Announced", "Superseded"))]
 
 
 def _standing(version: Methodology, versions: Sequence[Methodology]) -> str:
@@ -47,13 +35,13 @@ def _standing(version: Methodology, versions: Sequence[Methodology]) -> str:
 
 @public
 def methodologies(request: DeskRequest) -> HttpResponse:
-    catalogue, filters = rulebooks.desk_catalogue(), VersionFilters(request.GET)
+    catalogue, filters = rulebooks.desk_catalogue(), Searched(request.GET, standing=_STANDINGS)
     rows = [
         (version, _standing(version, versions), version is not versions[0])
         for versions in map(catalogue.versions, catalogue.methodologies)
         for version in reversed(versions)
         if filters.finds(version.name, version.code, version.version)
-        and filters.cleaned_data["standing"] in ("", _standing(version, versions))
+        and filters.value("standing") in ("", _standing(version, versions))
     ]
     context = {
         "filters": filters,
@@ -83,16 +71,15 @@ def _words(lines: Sequence[Line]) -> str:
 
 @public
 def methodology(request: DeskRequest, code: str, version: str) -> HttpResponse:
-    frame, filters = _frame(code, version), Search(request.GET)
+    frame = _frame(code, version)
     found = _specification(frame["rules"])
-    sections = [("", "All"), *((section.code, section.title) for section in found.sections)]
-    filters.fields["section"] = forms.ChoiceField(required=False, choices=sections)
+    filters = Searched(request.GET, section=[("", "All"), *((s.code, s.title) for s in found.sections)])
     rows = [
         {"section": section.title, "series": series}
         for section in found.sections
         for series in section.series
         if filters.finds(series.name, series.code, series.description, _words(series.lines))
-        and filters.cleaned_data["section"] in ("", section.code)
+        and filters.value("section") in ("", section.code)
     ]
     page = page_of(request, rows)
     topics = [t for t in found.overview if filters.finds(t.title, *t.paragraphs, _words(t.lines))]

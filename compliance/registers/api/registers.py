@@ -12,8 +12,8 @@ from rest_framework import serializers
 from accounts.models import STAFF
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, DayField, Exact, Id, Row, Takes, Text
-from assessments.common.api.filters import At, Filters, IdIs, Is, OneOf, Search
 from assessments.common.api.routing import create, get, post
+from compliance.registers.filters import filters_of
 from compliance.registers.services import entries
 from compliance.registers.services.catalogue import REGISTERS
 from compliance.registers.services.kinds import Register, Step, Upload
@@ -125,16 +125,7 @@ def _declare(register: Register) -> None:
     def download(call: Call, pk: int) -> HttpResponse:
         return attachment(find(call, pk))
 
-    narrowing = {
-        "q": Search(*entries.searched(register)),
-        "state": OneOf("state", register.states),
-        "since": At("entered_at", "gte"),
-        **{
-            each: (IdIs if register.model._meta.get_field(each).is_relation else Is)(each)
-            for each in register.filters
-        },
-    }
-    get(base, readers, gives=listed, filters=type(f"{name}Filters", (Filters,), narrowing))(
+    get(base, readers, gives=listed, filters=filters_of(register))(
         named(
             lambda call: entries.readable(register, call.rights),
             "list",

@@ -1,13 +1,12 @@
 """The pages of every register: the index, a list, a new entry, and one entry with its next steps."""
 
 from collections.abc import Iterator
-from functools import partial, reduce
-from operator import or_
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import Count, Q
+from django.db.models import Count
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -21,7 +20,8 @@ from accounts.pages import attempt, page_of
 from assessments.common.actions import Actions
 from assessments.history.services import may_read_changes
 from assessments.rulebooks.catalogue import desk_catalogue
-from compliance.registers.forms import EntryFilters, StepForm
+from compliance.registers.filters import filters_of
+from compliance.registers.forms import StepForm
 from compliance.registers.services import entries
 from compliance.registers.services.catalogue import REGISTERS, is_open_to
 from compliance.registers.services.complaints import COMPLAINTS, PRICE_QUERIES
@@ -96,16 +96,8 @@ def index(request: DeskRequest) -> HttpResponse:
 @allow(*STAFF)
 def listing(request: DeskRequest, code: str) -> HttpResponse:
     register = _register(request, code)
-    filters, markets = EntryFilters(request.GET, register), markets_of(desk_catalogue())
-    lookups = {"state": "state", "first": "entered_at__date__gte", "last": "entered_at__date__lte"}
-    found = entries.readable(register, request.rights).filter(
-        **filters.given(**lookups, **{name: name for name in register.filters})
-    )
-    if words := filters.value("q"):
-        found = found.filter(
-            reduce(or_, (Q(**{f"{name}__icontains": words}) for name in entries.searched(register)))
-        )
-    page = page_of(request, found.order_by("-pk") if filters.is_valid() else found.none().order_by("pk"))
+    filters = filters_of(register)(request.GET, entries.readable(register, request.rights))
+    page, markets = page_of(request, filters.qs.order_by("-pk")), markets_of(desk_catalogue())
     fields = [register.model._meta.get_field(name) for name in register.columns]
     context = {
         "register": register,

@@ -9,11 +9,11 @@ from rest_framework import serializers
 from assessments.cases.models import Channel
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, DayField, Exact, Id, Reason, Row, Takes, Text
-from assessments.common.api.filters import Filters, Is, On, OneOf, Search, Whether
 from assessments.common.api.routing import create, get, post
+from assessments.common.filters import Filters
 from assessments.sources.services.policy import SETTERS
+from compliance.surveillance.filters import AlertFilters, ScanFilters
 from compliance.surveillance.models import READERS, Alert, AlertNote, AlertThresholds, Occurrence, Scan
-from compliance.surveillance.patterns import PATTERNS
 from compliance.surveillance.patterns.thresholds import PARAMETERS
 from compliance.surveillance.services import alerts, scans, settings
 from compliance.surveillance.services.alerts import HANDLERS
@@ -47,21 +47,6 @@ class ScanSerializer(Row):
             *("id", "first_day", "last_day", "nightly", "asked_by", "asked_at", "started_at", "finished_at"),
             *("markets", "raised", "failed"),
         )
-
-
-class AlertFilters(Filters):
-    pattern = OneOf("pattern", PATTERNS)
-    methodology = Is("methodology")
-    market = Is("market")
-    closed = Whether("closed_at", lookup_expr="isnull", exclude=True)
-    from_day = On("last_day", "gte")
-    to_day = On("first_day", "lte")
-    search = Search("subject", "reasons")
-
-
-class ScanFilters(Filters):
-    nightly = Whether("nightly")
-    finished = Whether("finished_at", lookup_expr="isnull", exclude=True)
 
 
 class NotingAlert(Takes):

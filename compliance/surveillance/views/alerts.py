@@ -4,7 +4,7 @@ from dataclasses import asdict
 from functools import partial
 
 from django.core.paginator import Paginator
-from django.db.models import Count, F, Q
+from django.db.models import Count, F
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -17,14 +17,8 @@ from assessments.core.codec import decode
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.services.policy import SETTERS, may_set_policy
 from assessments.submissions.models import Submission
-from compliance.surveillance.forms import (
-    AlertFilters,
-    ClosingForm,
-    NoteForm,
-    ScanFilters,
-    ScanForm,
-    ThresholdsForm,
-)
+from compliance.surveillance.filters import AlertFilters, ScanFilters
+from compliance.surveillance.forms import ClosingForm, NoteForm, ScanForm, ThresholdsForm
 from compliance.surveillance.models import READERS, Alert, Scan
 from compliance.surveillance.patterns import PATTERNS
 from compliance.surveillance.patterns.measures import OTHERS
@@ -41,17 +35,9 @@ _RELATED = 8
 
 @allow(*READERS)
 def alerts(request: DeskRequest) -> HttpResponse:
-    filters, now = AlertFilters(request.GET, market_choices(request.rights, *READERS)), timezone.now()
-    given = filters.given(pattern="pattern", market="market", first="last_day__gte", last="first_day__lte")
-    found, names = Alert.objects.restrict(request.rights, *READERS).filter(**given), market_names()
-    if state := filters.value("state"):
-        found = found.filter(closed_at__isnull=state != "closed")
-        found = found.filter(due_at__lte=now) if state == "overdue" else found
-    if words := filters.value("q"):
-        named = [code for code, name in names.items() if words.casefold() in f"{name} {code}".casefold()]
-        match = Q(subject__icontains=words) | Q(reasons__icontains=words) | Q(market__in=named)
-        found = found.filter(match | Q(pk=int(words)) if words.isdecimal() else match)
-    counted = found.annotate(times=Count("occurrences"))
+    rows, names, now = Alert.objects.restrict(request.rights, *READERS), market_names(), timezone.now()
+    filters = AlertFilters(request.GET, rows, market=market_choices(request.rights, *READERS))
+    counted = filters.qs.annotate(times=Count("occurrences"))
     page = page_of(request, counted.order_by(F("closed_at").desc(nulls_first=True), "due_at", "pk"))
     context = {
         "filters": filters,
@@ -113,16 +99,12 @@ def alert(request: DeskRequest, pk: int) -> HttpResponse:
 
 @allow(*READERS, post=ASKERS)
 def scans(request: DeskRequest) -> HttpResponse:
-    actions, filters, form = Actions(request), ScanFilters(request.GET), None
+    actions, form = Actions(request), None
+    filters = ScanFilters(request.GET, Scan.objects.select_related("asked_by"))
     if may_set_policy(request.rights):
         asked = ScanForm(actions.data("scan"), timezone.now().date())
         form = actions.offer(asked, request_scan, "The scan will begin shortly.")
-    found = Scan.objects.filter(**filters.given(q="asked_by__username__icontains")).select_related("asked_by")
-    if kind := filters.value("kind"):
-        found = found.filter(nightly=kind == "nightly")
-    if day := filters.value("day"):
-        found = found.filter(first_day__lte=day, last_day__gte=day)
-    context = {"filters": filters, "form": form, "page": page_of(request, found.order_by("-pk"))}
+    context = {"filters": filters, "form": form, "page": page_of(request, filters.qs.order_by("-pk"))}
     return actions.respond("compliance/surveillance/alerts/scans.html", context)
 
 

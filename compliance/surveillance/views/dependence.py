@@ -15,7 +15,7 @@ from accounts.models import STAFF
 from accounts.pages import page_of
 from assessments.core.facts import name_key
 from assessments.signoff.models import Analysis
-from compliance.surveillance.forms import DependenceFilters, MapFilters, SeriesFilters
+from compliance.surveillance.filters import DependenceFilters, MapFilters, SeriesFilters
 from compliance.surveillance.models import MarketDay
 from compliance.surveillance.services.dependence import (
     Tally,
@@ -72,12 +72,11 @@ def _frame(filters: DependenceFilters) -> dict[str, Any]:
 def dependence(request: DeskRequest) -> HttpResponse:
     known = assessed_series(request.rights)
     filters = MapFilters(request.GET, methodology=sorted({(code, code) for code, _ in known.values()}))
-    context, words = _frame(filters), (filters.value("q") or "").casefold().split()
+    context = _frame(filters)
     codes = [
         code
         for code, (methodology, series) in known.items()
-        if filters.value("methodology") in ("", methodology)
-        and all(word in f"{series.name} {code}".casefold() for word in words)
+        if filters.value("methodology") in ("", methodology) and filters.finds(series.name, code)
     ]
     found = tallies(codes, context["first"], context["last"])
     shares = {code: tally.percents(filters.measure) for code, tally in found.items()}

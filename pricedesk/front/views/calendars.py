@@ -16,12 +16,8 @@ from assessments.core.periods import WITHIN_YEARS, YEARS
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.models import Closure
 from assessments.rulebooks.services.calendars import calendars_in, set_closure
+from compliance.methodologies.filters import ClosureFilters
 from pricedesk.front.publication_calendar import next_closes
-
-
-class Filters(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
-    year = forms.IntegerField(required=False, min_value=YEARS[0], max_value=YEARS[-1])
 
 
 class ClosureForm(forms.Form):
@@ -61,15 +57,10 @@ def calendars(request: DeskRequest) -> HttpResponse:
     if form.is_bound and attempt(request, form, change, "The calendar is changed."):
         shown = {"calendar": form.cleaned_data["calendar"], "year": form.cleaned_data["day"].year}
         return redirect(f"{request.path}?{urlencode(shown)}")
-    filters = Filters({"year": today.year} | request.GET.dict())
-    filters.fields["calendar"] = forms.ChoiceField(required=False, choices=[("", "All"), *names.items()])
-    rows = Closure.objects.filter(calendar__in=names) if filters.is_valid() else Closure.objects.none()
-    year = filters.cleaned_data.get("year") or today.year
-    if calendar := filters.cleaned_data.get("calendar"):
-        rows = rows.filter(calendar=calendar)
-    for word in filters.cleaned_data.get("q", "").split():
-        rows = rows.filter(name__icontains=word)
-    page = page_of(request, rows.filter(day__year=year).order_by("day", "calendar"))
+    query = request.GET.dict() | {"year": request.GET.get("year") or today.year}
+    filters = ClosureFilters(query, Closure.objects.filter(calendar__in=names), calendar=names.items())
+    year, calendar = filters.value("year") or today.year, filters.value("calendar")
+    page = page_of(request, filters.qs.order_by("day", "calendar"))
     latest = [catalogue.versions(code)[-1] for code in catalogue.methodologies]
     context = {
         "filters": filters,

@@ -15,8 +15,8 @@ from accounts.limits import last_uses
 from accounts.models import OVERSEERS, Role, Token
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Id, Row, Takes, named
-from assessments.common.api.filters import Filters, Is, Whether
 from assessments.common.api.routing import EVERYONE, create, get, post
+from assessments.common.filters import Filters, Happened, Is
 from pricedesk.users.services import people
 
 
@@ -49,7 +49,7 @@ class IssuedToken(serializers.Serializer):
 
 class TokenFilters(Filters):
     user = Is("user__username")
-    revoked = Whether("revoked_at", lookup_expr="isnull", exclude=True)
+    revoked = Happened("revoked_at")
 
 
 class NewToken(Takes):

@@ -12,8 +12,8 @@ from accounts.models import OVERSEERS, AccountEvent, Role
 from accounts.rights import require_other
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Id, Row, Takes
-from assessments.common.api.filters import At, Filters, Is, OneOf, Search, Whether
 from assessments.common.api.routing import EVERYONE, create, get, post
+from pricedesk.users.filters import EventFilters, UserFilters
 from pricedesk.users.services import change_access, people, take_on
 
 _ADMIN = (Role.ADMIN,)
@@ -59,24 +59,6 @@ class AccountEventSerializer(Row):
     class Meta:
         model = AccountEvent
         fields = ("id", "user", "kind", "detail", "done_by", "done_at", "concern")
-
-
-class UserFilters(Filters):
-    username = Is("username")
-    is_active = Whether("is_active")
-    role = OneOf(
-        "grants__role",
-        Role.values,
-        method=lambda rows, _, role: rows.filter(grants__role=role, grants__active=True),
-    )
-    q = Search("username", "email")
-
-
-class EventFilters(Filters):
-    user = Is("user__username")
-    done_by = Is("done_by__username")
-    kind = OneOf("kind", AccountEvent.Kind.values)
-    since = At("done_at", "gte")
 
 
 class Access(Takes):

@@ -14,12 +14,13 @@ from accounts.rights import Scope
 from assessments.access.services.subscriptions import READERS
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Row
-from assessments.common.api.filters import DAYS, At, OfDay, OfPrice, OneOf
 from assessments.common.api.routing import get, post
 from assessments.common.files import download
+from assessments.common.filters import DAYS, At, OfPrice, OneOf
 from assessments.runs.models import Price, PriceQuerySet
 from assessments.signoff.api.days import DAY
 from ledger.files import read_file
+from reports.editions.filters import EditionFilters
 from reports.editions.models import Edition
 from reports.editions.services import publishing
 from reports.editions.services.publishing import PUBLISHERS
@@ -90,7 +91,7 @@ def list_prices(call: Call) -> QuerySet[Price]:
     return Price.objects.restrict(call.rights, *READERS)
 
 
-@get("editions/", READERS, gives=EditionSerializer, filters=OfDay)
+@get("editions/", READERS, gives=EditionSerializer, filters=EditionFilters)
 def list_editions(call: Call) -> QuerySet[Edition]:
     """Daily reports."""
     return Edition.objects.restrict(call.rights, *READERS).select_related("pdf")

@@ -14,7 +14,7 @@ from accounts.models import STAFF, Role
 from accounts.pages import page_of
 from accounts.rights import Rights
 from assessments.access.restriction import series_within
-from assessments.common.filters import DayField, Filters, Pick
+from assessments.common.filters import OnDay
 from assessments.core.units import symbol
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import DayState, Run
@@ -25,12 +25,6 @@ from reports.editions.models import Edition
 from reports.editions.services import evidence
 
 SEE_TODAY = (*STAFF, Role.SUBSCRIBER)
-
-
-class DealFilters(Filters):
-    day = DayField()
-    report = Pick()
-    market = Pick()
 
 
 class Line(NamedTuple):
@@ -82,9 +76,7 @@ def deal_board(request: DeskRequest) -> HttpResponse:
     catalogue, rights = desk_catalogue(), request.rights
     versions = [version for code in catalogue.methodologies for version in catalogue.versions(code)]
     markets = {s.code: s.name for version in versions for s in version.series.values() if s.takes_submissions}
-    filters = DealFilters(
-        request.GET, report={v.code: v.name for v in versions}.items(), market=markets.items()
-    )
+    filters = OnDay(request.GET, report={v.code: v.name for v in versions}.items(), market=markets.items())
     live_markets = set(series_within(rights, catalogue, *SEE_TODAY))
     reports = {
         version.code
@@ -102,14 +94,11 @@ def deal_board(request: DeskRequest) -> HttpResponse:
         issued = editions.filter(day=day).select_related("run__version", "run__inputs", "run__result")
         lines += [line for edition in issued.order_by("pk") for line in lines_of(edition.run, None)]
         lines += [line for run in live if run.day == day for line in lines_of(run, live_markets)]
-    words = (filters.value("q") or "").casefold().split()
     found = [
         line
         for line in lines
         if filters.value("market") in ("", line.code)
-        and all(
-            word in f"{line.market} {line.delivery} {line.buyer} {line.seller}".casefold() for word in words
-        )
+        and filters.finds(f"{line.market} {line.delivery} {line.buyer} {line.seller}")
     ]
     context = {
         "filters": filters,

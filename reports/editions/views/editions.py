@@ -3,9 +3,7 @@
 from datetime import date
 from typing import Any
 
-from django import forms
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -23,21 +21,10 @@ from assessments.runs.services.days import latest_day
 from assessments.signoff.services.signing import standing_sign_offs
 from ledger.errors import DamagedRecordError
 from ledger.files import read_file
+from reports.editions.filters import EditionFilters
 from reports.editions.models import Edition
 from reports.editions.services.daily import issued_report
 from reports.feeds.services.exports import FORMATS, export
-
-
-class Filters(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
-    methodology = forms.ChoiceField()
-    first = forms.DateField(label="From", required=False, widget=forms.DateInput(attrs={"type": "date"}))
-    last = forms.DateField(label="To", required=False, widget=forms.DateInput(attrs={"type": "date"}))
-
-    def __init__(self, data: Any, titles: dict[str, str]) -> None:
-        super().__init__(data)
-        choices = [("", "All"), *titles.items()]
-        self.fields["methodology"] = forms.ChoiceField(label="Report", required=False, choices=choices)
 
 
 @allow(*READERS)
@@ -49,16 +36,9 @@ def editions(request: DeskRequest) -> HttpResponse:
         for version in versions
         if covered(request.rights, version, *READERS)
     }
-    filters, rows = Filters(request.GET, titles), Edition.objects.filter(methodology__in=titles)
-    if not filters.is_valid():
-        rows = rows.none()
-    for field, lookup in (("methodology", "methodology"), ("first", "day__gte"), ("last", "day__lte")):
-        if wanted := filters.cleaned_data.get(field):
-            rows = rows.filter(**{lookup: wanted})
-    for word in filters.cleaned_data.get("q", "").split():
-        named = [code for code, title in titles.items() if word.casefold() in f"{title} {code}".casefold()]
-        rows = rows.filter(Q(methodology__in=named) | Q(day__contains=word))
-    rows = rows.select_related("run__version").defer("run__version__source")
+    rows = Edition.objects.filter(methodology__in=titles)
+    filters = EditionFilters(request.GET, rows, methodology=titles.items())
+    rows = filters.qs.select_related("run__version").defer("run__version__source")
     page = page_of(request, rows.order_by("-day", "methodology"))
     context = {
         "filters": filters,

@@ -3,9 +3,7 @@
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import groupby
-from typing import Any
 
-from django import forms
 from django.http import HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
@@ -14,34 +12,13 @@ from accounts.access import DeskRequest, allow
 from accounts.pages import page_of
 from assessments.access.services.subscriptions import READERS, readable_series
 from assessments.common.files import send_sheet
-from assessments.common.filters import DayField, Filters, Pick
 from assessments.core.periods import Period
 from assessments.methodologies.stand_ins import made_with_stand_ins
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.prices import History, extents, last_published
+from reports.feeds.filters import MonthFilters, SeriesFilters
 from reports.feeds.services.averages import Average, averages_sheet, monthly_averages
 from reports.feeds.views.downloads import find_series
-
-
-class MonthField(DayField):
-    widget = forms.DateInput({"type": "month", "placeholder": "2026-01"})
-    default_error_messages = {"invalid": "Write a month as 2026-01."}
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
-        self.input_formats = ["%Y-%m"]
-
-
-class MonthFilters(Filters):
-    month = MonthField()
-    methodology = Pick(label="Report")
-
-
-class SeriesFilters(Filters):
-    q = None  # type: ignore[assignment]
-    start = MonthField(label="From")
-    end = MonthField(label="To")
-    period = Pick()
 
 
 def _with_changes(shown: list[Average], known: list[Average]) -> list[tuple[Average, Decimal | None]]:
@@ -60,12 +37,11 @@ def averages(request: DeskRequest, form: str = "") -> HttpResponseBase:
     query = request.GET.copy()
     query["month"] = query.get("month") or f"{latest:%Y-%m}"
     filters = MonthFilters(query, methodology=names.items())
-    month, words = Period.month_of(filters.value("month") or latest), (filters.value("q") or "").casefold()
+    month = Period.month_of(filters.value("month") or latest)
     wanted = [
         (rules.code, series)
         for rules, series in readable
-        if filters.value("methodology") in ("", rules.code)
-        and all(word in f"{series.name} {series.code}".casefold() for word in words.split())
+        if filters.value("methodology") in ("", rules.code) and filters.finds(series.name, series.code)
     ]
     before, known = month.start - timedelta(1), list[Average]()
     for code, group in groupby(wanted, lambda pair: pair[0]):
@@ -92,12 +68,10 @@ def series_averages(request: DeskRequest, code: str, form: str = "") -> HttpResp
     listed = (
         [] if series.has_one_period else History(rules.code, [code], first, last, public=True).periods(series)
     )
-    periods, filters = {str(period): period for period in listed}, SeriesFilters(request.GET)
-    if periods:
-        choices = [("", "Front"), *((label, period.spoken) for label, period in periods.items())]
-        filters.fields["period"] = forms.ChoiceField(required=False, choices=choices)
-    else:
-        del filters.fields["period"]
+    periods = {str(period): period for period in listed}
+    filters = SeriesFilters(request.GET, period=[(label, period.spoken) for label, period in periods.items()])
+    if not periods:
+        del filters.filters["period"]
     first, last = max(first, filters.value("start") or first), min(last, filters.value("end") or last)
     rows = []
     if filters.is_valid() and first.replace(day=1) <= last:

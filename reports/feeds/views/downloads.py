@@ -1,9 +1,7 @@
 """Prices, a series' history and a day's pro-rating, for subscribers to take away."""
 
 from datetime import date
-from typing import Any
 
-from django import forms
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -14,49 +12,17 @@ from accounts.errors import NOT_YOUR_SERIES, Forbidden
 from accounts.models import STAFF
 from assessments.access.services.subscriptions import READERS, readable_series
 from assessments.common.files import send_sheet, stream
-from assessments.common.filters import DayField, Filters, Pick
+from assessments.common.filters import DayRange
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology, Series
-from assessments.core.periods import WITHIN_YEARS, YEARS
 from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 from assessments.runs.models import Price
 from assessments.runs.services.prices import History
 from reports.editions.models import Edition
+from reports.feeds.filters import DownloadFilters
 from reports.feeds.services.exports import FORMATS, export, history_sheet
 from reports.feeds.services.prorating import Strip, prorating_sheet, strips_of
 from reports.feeds.services.selection import select
-
-_FORMAT_NAMES = {"csv": "CSV", "xlsx": "XLSX", "json": "JSON", "loader": "Loader layout"}
-
-
-class MomentField(forms.DateTimeField):
-    widget = forms.DateTimeInput({"type": "datetime-local"})
-
-    def validate(self, value: Any) -> None:
-        if value and value.year not in YEARS:
-            raise forms.ValidationError(f"Give a time {WITHIN_YEARS}.")
-
-
-class Range(Filters):
-    q = None  # type: ignore[assignment]
-    start = DayField(label="From")
-    end = DayField(label="To")
-
-    def clean(self) -> None:
-        start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
-        if start and end and end < start:
-            self.add_error("end", "This is before the first day.")
-
-
-class DownloadForm(Range):
-    methodology = Pick(label="Report")
-    series = Pick()
-    since = MomentField(label="Changed since (UTC)", required=False)
-    known_at = MomentField(label="As known at (UTC)", required=False)
-    all_revisions = forms.BooleanField(label="Also the revisions that were corrected", required=False)
-    format = forms.ChoiceField(required=False, choices=_FORMAT_NAMES.items())
-
-    field_order = ("methodology", "series", "start", "end")
 
 
 def find_series(request: DeskRequest, catalogue: Catalogue, code: str) -> tuple[Methodology, Series]:
@@ -71,29 +37,27 @@ def find_series(request: DeskRequest, catalogue: Catalogue, code: str) -> tuple[
 def downloads(request: DeskRequest) -> HttpResponseBase:
     catalogue = desk_catalogue()
     readable = readable_series(request.rights, catalogue, timezone.now().date()).values()
-    form = DownloadForm(
+    filters = DownloadFilters(
         request.GET,
+        Price.objects.restrict(request.rights, *READERS),
         methodology={rules.code: rules.name for rules, _ in readable}.items(),
         series=sorted(((series.code, series.name) for _, series in readable), key=lambda pair: pair[1]),
     )
-    if kind := form.value("format"):
-        wanted = form.given(methodology="methodology", series="series", start="day__gte", end="day__lte")
-        prices, _ = select(
-            Price.objects.restrict(request.rights, *READERS).filter(**wanted),
-            **form.given(since="since", known_at="known_at", all_revisions="all_revisions"),
-        )
+    if kind := filters.value("format"):
+        asked = {name: filters.value(name) for name in ("since", "known_at", "all_revisions")}
+        prices, _ = select(filters.qs, **asked)
         if prices.exists():
-            name = form.value("series") or form.value("methodology") or "all"
+            name = filters.value("series") or filters.value("methodology") or "all"
             return stream(export(prices, kind), f"{name}-prices.{FORMATS[kind]}")
-        form.add_error(None, "No published price matches.")
-    return render(request, "reports/feeds/downloads.html", {"form": form})
+        filters.form.add_error(None, "No published price matches.")
+    return render(request, "reports/feeds/downloads.html", {"form": filters.form})
 
 
 @allow(*READERS)
 def history_file(request: DeskRequest, code: str, form: str) -> HttpResponseBase:
     """The line that the series' page draws."""
     rules, series = find_series(request, desk_catalogue(), code)
-    dates, public = Range(request.GET), not request.rights.has(*STAFF, scope=scope_of(rules, series))
+    dates, public = DayRange(request.GET), not request.rights.has(*STAFF, scope=scope_of(rules, series))
     if not dates.is_valid():
         return HttpResponse("Give start and end as dates, in order.", "text/plain", status=400)
     first, last = dates.value("start") or date.min, dates.value("end") or date.max
