@@ -63,7 +63,8 @@ def test_every_link_leads_to_a_file_and_the_readme_lists_every_page():
 
 
 def test_the_table_of_settings_has_every_variable_that_the_desk_reads_and_no_other():
-    code = "".join(path.read_text("utf-8") for path in (ROOT / "pricedesk").rglob("*.py"))
+    paths = [*(ROOT / "pricedesk").rglob("*.py"), ROOT / "assessments/common/commands/acting.py"]
+    code = "".join(path.read_text("utf-8") for path in paths)
     read = set(re.findall(r'(?:environ\.get|_whole_number)\(\s*"(\w+)"', code))
     read |= {f"PRICEDESK_RATE_{name.upper().replace('-', '_')}" for name in RATE_LIMITS}
     table = (ROOT / "docs" / "deployment.md").read_text("utf-8").partition("\n## Settings")[2]

@@ -4,8 +4,8 @@ import argparse
 import sys
 
 _MOST = 64
-# A check of fewer parts is over before a bar would be read.
-_LONG = 10
+# A read of fewer rows, or a check of fewer parts, is over before a bar would be read.
+_MANY_ROWS, _MANY_PARTS = 50_000, 10
 _BAR = 30
 
 
@@ -21,14 +21,14 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
 
 
 def progress_bar(label: str) -> "ProgressBar":
-    return ProgressBar(label, _LONG)
+    return ProgressBar(label, _MANY_PARTS)
 
 
 class ProgressBar:
     """Redrawn in place on a terminal, and a line for each quarter in a log. Short reads show nothing."""
 
-    def __init__(self, label: str = "Reading", least: int = 50_000) -> None:
-        self.label, self.least, self.shown = label, least, 0
+    def __init__(self, label: str = "Reading", least: int | None = None) -> None:
+        self.label, self.least, self.shown = label, least or _MANY_ROWS, 0
 
     def __call__(self, done: int, total: int) -> None:
         if total < self.least:

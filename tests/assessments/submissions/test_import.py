@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from assessments.calc.commands import reading
+from assessments.common.commands import progress
 from assessments.intake.layout import Layout
 from assessments.sources.models.parties import Membership
 from assessments.submissions.models import Import, Submission
@@ -91,6 +91,6 @@ def test_a_layout_is_saved_suggested_added_to_and_replaced(desk, run):
 
 
 def test_progress_says_whether_it_is_reading_or_storing(run, monkeypatch):
-    monkeypatch.setattr(reading, "_LONG", 1)
+    monkeypatch.setattr(progress, "_MANY_ROWS", 1)
     bars = [line for line in run(deals=OURS).splitlines() if line.endswith("100%")]
     assert [line.split()[0] for line in bars] == ["Reading", "Storing"]
