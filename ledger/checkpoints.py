@@ -49,7 +49,7 @@ def rotate_signing_key(*, lost: bool = False) -> SigningKey:
 
 def _save_new_key(signer: Signer) -> None:
     key_id = signer.verifier.key_id.hex()
-    pending.leave_slip(pending.KEY, key_id)
+    pending.write_pending_marker(pending.KEY, key_id)
     keys.save_key(signer)
     # A failure here is raised: whoever rotates a key must be told if the old secret is still there.
     transaction.on_commit(partial(settle_key, key_id))

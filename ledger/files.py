@@ -25,7 +25,7 @@ def store_file(content: bytes, *, name: str, kind: str) -> StoredFile:
     path = stored_path(digest)
     # The bytes go first: a file with no row is harmless, and a row with no file is not.
     if file_problem(path, digest):
-        slip = pending.leave_slip(pending.FILE, digest)
+        slip = pending.write_pending_marker(pending.FILE, digest)
         write_atomically(path, content, drafts=path.parent.parent)
         pending.after_commit(partial(slip.unlink, missing_ok=True))
     existing = StoredFile.objects.filter(sha256=digest).first()

@@ -23,7 +23,7 @@ def slip(kind: str, name: object) -> Path:
     return home() / "pending" / f"{kind}-{name}"
 
 
-def leave_slip(kind: str, name: object) -> Path:
+def write_pending_marker(kind: str, name: object) -> Path:
     path = slip(kind, name)
     with writing(path):
         make_folder(path.parent)

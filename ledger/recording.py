@@ -11,8 +11,8 @@ from django.db import DatabaseError, transaction
 
 from ledger import values
 from ledger.database import lock_ledger
+from ledger.disk_full import storage_error
 from ledger.errors import UnsealableValueError, WriteRefusedError
-from ledger.room import storage_error
 
 if TYPE_CHECKING:
     from django.contrib.auth.models import User

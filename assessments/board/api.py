@@ -9,7 +9,7 @@ from rest_framework import serializers
 from accounts.models import STAFF
 from assessments.access.restriction import covered
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Exact, PeriodField, Takes
+from assessments.common.api.fields import Code, Exact, PeriodField, RequestSerializer
 from assessments.common.api.routing import get
 from assessments.core import results
 from assessments.judgments.services.proposals import Proposal, propose_figure
@@ -18,7 +18,7 @@ from assessments.runs.services.days import Day
 from assessments.runs.services.prices import changes_on
 from assessments.runs.services.whatif import WhatIf
 from assessments.signoff.api.days import DAY
-from assessments.signoff.services.single_source import seal_of_price
+from assessments.signoff.services.single_source import price_version_token
 from assessments.submissions.api.submissions import Outcome
 
 _PRICE = DAY + "prices/<str:series>/"
@@ -102,14 +102,14 @@ class ProposedFigure(serializers.Serializer):
     reason = serializers.CharField()
 
 
-class Narrowing(Takes):
+class Narrowing(RequestSerializer):
     region = Code(required=False)
     series = Code(required=False)
     status = serializers.ChoiceField(_STATUSES, required=False)
     single_source = serializers.BooleanField(required=False)
 
 
-class WhichPeriod(Takes):
+class WhichPeriod(RequestSerializer):
     period = PeriodField(required=False, help_text="Needed where the series has several.")
 
 
@@ -148,7 +148,7 @@ def explain_price(call: Call, methodology: str, day: date, series: str) -> dict[
     ]
     if not call.rights.has(*STAFF, scope=found.scope(market)):
         reports = []
-    return listed(found, [price])[0] | {"submissions": reports, "seal": seal_of_price(price)}
+    return listed(found, [price])[0] | {"submissions": reports, "seal": price_version_token(price)}
 
 
 @get(_PRICE + "what-if/", STAFF, query=WhichPeriod, gives=Effects)

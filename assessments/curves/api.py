@@ -10,7 +10,16 @@ from rest_framework import serializers
 from accounts.models import STAFF, Role
 from assessments.access.services.subscriptions import READERS
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Exact, Id, PeriodField, Review, Row, Takes, Text
+from assessments.common.api.fields import (
+    Code,
+    Exact,
+    Id,
+    PeriodField,
+    RequestSerializer,
+    ResponseSerializer,
+    Review,
+    Text,
+)
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import OfPrice
 from assessments.curves.models import Confirmation
@@ -59,12 +68,12 @@ class ModelRecord(serializers.Serializer):
     worst = Exact(source="miss.worst", allow_null=True)
 
 
-class Trying(Takes):
+class Trying(RequestSerializer):
     days = serializers.IntegerField(min_value=1, max_value=60, default=10)
     keep = serializers.IntegerField(min_value=1, max_value=24, default=2, help_text="Months left unhidden.")
 
 
-class ConfirmationSerializer(Row):
+class ConfirmationSerializer(ResponseSerializer):
     class Meta:
         model = Confirmation
         fields = (
@@ -73,7 +82,7 @@ class ConfirmationSerializer(Row):
         )
 
 
-class SeenPoint(Takes):
+class SeenPoint(RequestSerializer):
     series = Code()
     period = PeriodField()
     value = Exact(help_text="As you read it. The request is refused if it has changed.")

@@ -14,7 +14,7 @@ from rest_framework import serializers
 from accounts.errors import NOT_ALLOWED, Forbidden
 from accounts.models import STAFF
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Row
+from assessments.common.api.fields import ResponseSerializer
 from assessments.common.api.routing import PUBLIC, get
 from assessments.common.filters import At, Filters, Is
 from assessments.core.numbers import text
@@ -29,7 +29,7 @@ class FieldChange(serializers.Serializer):
     after = serializers.JSONField(allow_null=True)
 
 
-class Version(Row):
+class Version(ResponseSerializer):
     index = serializers.IntegerField(help_text="Its place in the ledger.")
     reason = serializers.SerializerMethodField()
     created = serializers.SerializerMethodField()
@@ -72,7 +72,7 @@ class VersionFilters(Filters):
     since = At("time", "gte")
 
 
-class CheckpointSerializer(Row):
+class CheckpointSerializer(ResponseSerializer):
     verifier_key = serializers.SerializerMethodField(help_text="The public key that checks the note.")
 
     class Meta:

@@ -12,7 +12,7 @@ from assessments.intake.layout import Layout
 from assessments.intake.problems import quoted
 from assessments.intake.series_columns import assign_series
 from assessments.intake.series_tables import is_date
-from assessments.intake.tables import Table
+from assessments.intake.tables import InputTable
 from assessments.intake.units import Units
 
 _MEASURED = ("price", "premium", "volume", "value", "low", "high")
@@ -20,7 +20,7 @@ _MEASURED = ("price", "premium", "volume", "value", "low", "high")
 
 @dataclass(kw_only=True)
 class Binding:
-    table: Table
+    table: InputTable
     layout: Layout
     places: dict[str, int]
     constants: dict[str, str]  # the same cell for every row
@@ -67,7 +67,7 @@ class Binding:
         return f"{self.how[name]}, in {stated}" if stated else self.how[name]
 
 
-def bind(table: Table, layout: Layout) -> Binding:
+def bind(table: InputTable, layout: Layout) -> Binding:
     assignment = assign(table.headings, table.kind, layout)
     if layout.series:
         assign_series(assignment, table, layout)
@@ -96,7 +96,7 @@ def bind(table: Table, layout: Layout) -> Binding:
     return binding
 
 
-def _date_is_spare(assignment: Assignment, table: Table) -> bool:
+def _date_is_spare(assignment: Assignment, table: InputTable) -> bool:
     """Whether --map has named a column of whole dates for the time, so that another date is only a note."""
     if assignment.how.get("time") != "--map" or assignment.how.get("date") in (None, "--map", "--set"):
         return False

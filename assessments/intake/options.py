@@ -13,7 +13,7 @@ from assessments.intake.encodings import check_name
 from assessments.intake.headers import ALL_FIELDS, FIELDS
 from assessments.intake.layout import PAIRED, Layout
 from assessments.intake.problems import listing, quoted
-from assessments.intake.tables import Table
+from assessments.intake.tables import InputTable
 from assessments.intake.units import parse_units
 from assessments.intake.words import code_parser
 from assessments.intake.zones import option_zone
@@ -62,7 +62,7 @@ def _field(name: str, flag: str) -> str:
     return field
 
 
-def share(layout: Layout, tables: Sequence[Table]) -> list[Layout]:
+def share(layout: Layout, tables: Sequence[InputTable]) -> list[Layout]:
     """Each table's options. One that several could take goes to those that need options most."""
     shares: list[dict[str, Any]] = [
         {name: getattr(layout, name) for name in _FOR_ALL} | {name: [] for name in PAIRED} for _ in tables
@@ -110,7 +110,7 @@ def _layout(options: list[tuple[str, Any]]) -> Layout:
     return Layout(**given)
 
 
-def why_unused(options: Layout, tables: Sequence[Table]) -> str:
+def why_unused(options: Layout, tables: Sequence[InputTable]) -> str:
     headers = dict.fromkeys(headers[-1] for table in tables for headers in table.headings if headers)
     hint = f" The headers are {listing(headers, 40)}." if options.map or options.where else ""
     if options.sheet:
@@ -126,7 +126,7 @@ def _each_option(layout: Layout) -> list[tuple[str, Any]]:
     ]
 
 
-def _claim(table: Table, layout: Layout, name: str, value: Any) -> int:
+def _claim(table: InputTable, layout: Layout, name: str, value: Any) -> int:
     """How strong the table's claim to an option is; 0 if it does not fit."""
     is_export = not table.plain and table.dates is None
     need = 6 if is_export else 2 if table.plain else 4

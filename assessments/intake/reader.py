@@ -19,7 +19,7 @@ from assessments.intake.problems import IntakeError, Problem, quoted
 from assessments.intake.records import records_sheet
 from assessments.intake.rows import Maker, RowReader
 from assessments.intake.submissions import SubmissionMaker
-from assessments.intake.tables import Table, find_table
+from assessments.intake.tables import InputTable, find_table
 from assessments.intake.values import ValueMaker
 
 _NONE = Layout()
@@ -28,7 +28,7 @@ _NONE = Layout()
 class _Opened(NamedTuple):
     name: str
     content: bytes
-    table: Table
+    table: InputTable
 
 
 def read_bytes(

@@ -5,10 +5,10 @@ from assessments.intake.columns import Assignment
 from assessments.intake.layout import Layout
 from assessments.intake.problems import listing, quoted
 from assessments.intake.series_tables import numeric_columns, pick_columns
-from assessments.intake.tables import Table
+from assessments.intake.tables import InputTable
 
 
-def assign_series(assignment: Assignment, table: Table, layout: Layout) -> None:
+def assign_series(assignment: Assignment, table: InputTable, layout: Layout) -> None:
     def put(name: str, at: int, how: str) -> None:
         for other in [other for other, place in assignment.places.items() if place == at]:
             del assignment.places[other]
@@ -50,7 +50,7 @@ def assign_series(assignment: Assignment, table: Table, layout: Layout) -> None:
             assignment.constants[name], assignment.how[name] = cell, flag
 
 
-def _only(places: list[int], table: Table, layout: Layout) -> int:
+def _only(places: list[int], table: InputTable, layout: Layout) -> int:
     if len(places) == 1:
         return places[0]
     headed = [at for at, headers in enumerate(table.headings) if headers and at != table.dates]

@@ -19,7 +19,7 @@ _OWN = Layout()
 
 
 @dataclass(frozen=True, kw_only=True)
-class Table:
+class InputTable:
     sheet: Sheet
     kind: Kind
     headings: Headings
@@ -34,7 +34,7 @@ class Table:
         return " / ".join(self.headings[at] if at < len(self.headings) else ()) or f"column {at + 1}"
 
 
-def find_table(sheets: list[Sheet], layout: Layout) -> Table:
+def find_table(sheets: list[Sheet], layout: Layout) -> InputTable:
     sheets = _readable(sheets)
     tables = [table for sheet in sheets if (table := _headed(sheet, layout))]
     if layout.series and not (tables and sheets[0].form == "text"):
@@ -85,7 +85,7 @@ def _header_rows(sheet: Sheet) -> Iterator[tuple[int, Headings]]:
         yield number, [(cell,) if cell else () for cell in cells]
 
 
-def _headed(sheet: Sheet, layout: Layout) -> Table | None:
+def _headed(sheet: Sheet, layout: Layout) -> InputTable | None:
     for number, headings in _header_rows(sheet):
         own = _kind(headings, _OWN)
         mapped = any(find_columns(headings, header) for _, header in layout.map)
@@ -95,7 +95,7 @@ def _headed(sheet: Sheet, layout: Layout) -> Table | None:
             if number and kind != "parties" and any(cells) and all(map(is_qualifier, filter(None, cells))):
                 extra = [(cell,) if cell else () for cell in cells + [""] * len(headings)]
                 number, headings = below, [first + more for first, more in zip(headings, extra, strict=False)]
-            return Table(sheet=sheet, kind=kind, headings=headings, after=number, plain=kind == own)
+            return InputTable(sheet=sheet, kind=kind, headings=headings, after=number, plain=kind == own)
     return None
 
 
@@ -112,7 +112,7 @@ def _kind(headings: Headings, layout: Layout) -> Kind | None:
     return "parties" if not parties.missing and not signs - {"kind"} and "price" not in deals.places else None
 
 
-def _dated(sheet: Sheet, layout: Layout) -> Table | None:
+def _dated(sheet: Sheet, layout: Layout) -> InputTable | None:
     found = find_dates(sheet.head)
     if not found:
         return None
@@ -128,10 +128,12 @@ def _dated(sheet: Sheet, layout: Layout) -> Table | None:
     deals = assign(headings, "submissions", layout)
     if len(deals.missing) <= 2 and not layout.column:
         return None
-    return Table(sheet=sheet, kind="values", headings=headings, after=sheet.head[start][0] - 1, dates=column)
+    return InputTable(
+        sheet=sheet, kind="values", headings=headings, after=sheet.head[start][0] - 1, dates=column
+    )
 
 
-def _dated_rows(table: Table) -> tuple[int, int]:
+def _dated_rows(table: InputTable) -> tuple[int, int]:
     """How well a separator fits. A wrong one can find a date in a title, but not in the rows."""
     rows = [cells for number, cells in table.sheet.head if number > table.after]
     return sum(is_date(cell) for cells in rows for cell in cells[table.dates :][:1]), -len(rows)

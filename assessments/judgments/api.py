@@ -15,9 +15,9 @@ from assessments.common.api.fields import (
     Id,
     PeriodField,
     Reason,
+    RequestSerializer,
+    ResponseSerializer,
     Review,
-    Row,
-    Takes,
     Text,
 )
 from assessments.common.api.routing import create, get, post
@@ -34,7 +34,7 @@ _ABOUT = ("id", "methodology", "day", "series", "period")
 _RUN = "The id of the day's run that you read."
 
 
-class JudgmentSerializer(Row):
+class JudgmentSerializer(ResponseSerializer):
     class Meta:
         model = Judgment
         fields = (
@@ -43,13 +43,13 @@ class JudgmentSerializer(Row):
         )
 
 
-class GapClosureSerializer(Row):
+class GapClosureSerializer(ResponseSerializer):
     class Meta:
         model = GapClosure
         fields = (*_ABOUT, "reason", "closed_by", "closed_at")
 
 
-class AnalysisSerializer(Row):
+class AnalysisSerializer(ResponseSerializer):
     class Meta:
         model = Analysis
         fields = (*_ABOUT, "group", "value", "text", "run", "written_by", "written_at")
@@ -59,12 +59,12 @@ class JudgmentFilters(OfPrice):
     state = OneOf("state", State.values)
 
 
-class WhichDay(Takes):
+class WhichDay(RequestSerializer):
     methodology = Code()
     day = DayField()
 
 
-class WhichPrice(Takes):
+class WhichPrice(RequestSerializer):
     series = Code()
     period = PeriodField(default=None, allow_null=True)
 

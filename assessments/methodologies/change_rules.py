@@ -5,7 +5,7 @@ from typing import Any
 
 from assessments.core.methodology import ChangeRules, Methodology
 from assessments.methodologies.keys import CONSULTATION_KEYS
-from assessments.methodologies.tables import Table
+from assessments.methodologies.tables import TomlTable
 from assessments.methodologies.wording import MONTHS, Line, counted, lines, listed, sentences
 
 _RANGES = {
@@ -18,7 +18,7 @@ _RANGES = {
 }
 
 
-def read_change_rules(table: Table, parameters: Collection[str]) -> ChangeRules:
+def read_change_rules(table: TomlTable, parameters: Collection[str]) -> ChangeRules:
     table.allow(CONSULTATION_KEYS)
     given: dict[str, Any] = {key: table.whole(key, *ends) for key, ends in _RANGES.items() if key in table}
     return ChangeRules(

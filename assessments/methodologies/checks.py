@@ -12,14 +12,14 @@ from assessments.methodologies.conflicts import check_series
 from assessments.methodologies.coverage import check_coverage
 from assessments.methodologies.expansion import Expanded
 from assessments.methodologies.fitting import check_fit
-from assessments.methodologies.tables import Table
+from assessments.methodologies.tables import TomlTable
 
 
 class NoChecks:
     def series(self, series: Series, written: Expanded) -> None:
         """One series as it was read, before it is linked to the others."""
 
-    def whole(self, methodology: Methodology, file: Table, tables: Mapping[str, Table]) -> None:
+    def whole(self, methodology: Methodology, file: TomlTable, tables: Mapping[str, TomlTable]) -> None:
         """`tables` has each series' own."""
 
 
@@ -27,7 +27,7 @@ class AdoptionChecks(NoChecks):
     def series(self, series: Series, written: Expanded) -> None:
         check_series(series, written.table, written.own)
 
-    def whole(self, methodology: Methodology, file: Table, tables: Mapping[str, Table]) -> None:
+    def whole(self, methodology: Methodology, file: TomlTable, tables: Mapping[str, TomlTable]) -> None:
         for calendar in map(file.table("calendars").table, file.table("calendars")):
             try:
                 holidays_in(calendar.text("holidays"), [])

@@ -7,14 +7,14 @@ from assessments.core.methodology import Calendar, Series
 from assessments.core.periods import MOST_DAYS
 from assessments.methodologies.keys import SET_2_KEYS, SET_2_SCREENING_KEYS
 from assessments.methodologies.rolls import most_periods
-from assessments.methodologies.tables import MethodologyError, Table, fault
+from assessments.methodologies.tables import MethodologyError, TomlTable, fault
 from assessments.methodologies.wording import WEEKDAYS, clock_time
 
 # The key at fault, and what is wrong.
 Faults = Iterator[tuple[str, str]]
 
 
-def check_series(series: Series, table: Table, own: Collection[str]) -> None:
+def check_series(series: Series, table: TomlTable, own: Collection[str]) -> None:
     """An inherited key may sit idle, since a template serves many series; one of its `own` may not."""
     found = [(key, f"it has no effect {why}. Remove it.") for key, why in _idle(series, table) if key in own]
     if series.related == series.code:
@@ -35,7 +35,7 @@ def check_series(series: Series, table: Table, own: Collection[str]) -> None:
         raise MethodologyError(*(f"{table.key(key)}: {where.get(key, '')}{words}" for key, words in found))
 
 
-def check_days(series: Series, table: Table, calendars: Mapping[str, Calendar]) -> None:
+def check_days(series: Series, table: TomlTable, calendars: Mapping[str, Calendar]) -> None:
     closed = {day for code in series.calendars for day in calendars[code].weekend}
     if len(closed) == len(WEEKDAYS):
         raise fault(table.key("calendar"), "its calendars are never all open. Name one that it is to follow.")
@@ -45,7 +45,7 @@ def check_days(series: Series, table: Table, calendars: Mapping[str, Calendar]) 
         )
 
 
-def _idle(series: Series, table: Table) -> Faults:
+def _idle(series: Series, table: TomlTable) -> Faults:
     if series.size is None or isinstance(table.data["size"], dict):
         yield "size_tolerance", "without a single size, such as size = 2000"
         yield "held_size_tolerance", "without a single size, such as size = 2000"
@@ -69,7 +69,7 @@ def _idle(series: Series, table: Table) -> Faults:
         yield "orders_after_deal", "with orders_only"
 
 
-def _later_rules(series: Series, table: Table) -> Faults:
+def _later_rules(series: Series, table: TomlTable) -> Faults:
     if series.rules.number == 1:
         words = "needs rule set 2. Add rules = 2 at the top of the file, or remove it."
         yield from ((key, f"it {words}") for key in SET_2_KEYS if key in table)

@@ -2,13 +2,13 @@
 
 from assessments.core.methodology import CORRECTION_GROUNDS, CorrectionPolicy, Methodology
 from assessments.methodologies.keys import CORRECTION_KEYS
-from assessments.methodologies.tables import Table
+from assessments.methodologies.tables import TomlTable
 from assessments.methodologies.wording import Line, capital, listed
 
 _MAX_RULE = 2_000
 
 
-def read_corrections(table: Table) -> CorrectionPolicy:
+def read_corrections(table: TomlTable) -> CorrectionPolicy:
     table.allow(CORRECTION_KEYS)
     grounds = table.choices("grounds", CORRECTION_GROUNDS) if "grounds" in table else (*CORRECTION_GROUNDS,)
     rule = " ".join(table.text("rule").split())

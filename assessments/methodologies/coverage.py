@@ -11,7 +11,7 @@ from assessments.core.schedule import Schedule
 from assessments.methodologies.conflicts import check_days
 from assessments.methodologies.references import formulas_of
 from assessments.methodologies.rolls import most_periods
-from assessments.methodologies.tables import Table, fault
+from assessments.methodologies.tables import TomlTable, fault
 from assessments.methodologies.wording import listed, long_date
 
 MAX_SHIFT = 1200  # months, over all of one series' formulas: far more could leave the calendar
@@ -20,7 +20,7 @@ MAX_PERIODS_OF = 20  # series that lend one another their periods, in a chain
 _THE_DAY = Roll(shape="span")
 
 
-def check_coverage(methodology: Methodology, tables: Mapping[str, Table]) -> None:
+def check_coverage(methodology: Methodology, tables: Mapping[str, TomlTable]) -> None:
     coverage = _Coverage(methodology, tables)
     for series in methodology.series.values():
         check_days(series, tables[series.code], methodology.calendars)
@@ -28,7 +28,7 @@ def check_coverage(methodology: Methodology, tables: Mapping[str, Table]) -> Non
 
 
 class _Coverage:
-    def __init__(self, methodology: Methodology, tables: Mapping[str, Table]) -> None:
+    def __init__(self, methodology: Methodology, tables: Mapping[str, TomlTable]) -> None:
         self.methodology, self.tables = methodology, tables
         self.schedule = Schedule(methodology, {})
         self._lenders: dict[str, tuple[int, dict[str, Series]]] = {}

@@ -6,7 +6,7 @@ from typing import Any
 from assessments.core.curves.feeds import factor_between
 from assessments.core.methodology import Curve, Methodology, Roll, Series
 from assessments.methodologies.keys import ANCHOR_KEYS, CURVE_KEYS, PROXY_KEYS
-from assessments.methodologies.tables import Table, check_code
+from assessments.methodologies.tables import TomlTable, check_code
 from assessments.methodologies.wording import amount, counted, figure, listed, sentences
 
 _SERIES = ("starts_from", "announced", "spot", "moves_with", "anchor", "anchor_spot")
@@ -14,7 +14,7 @@ _COUNTS = {"days": (3, 1000), "min_days": (3, 1000), "lookback": (7, 3660), "rep
 _PROXY_LOOKBACK = 140
 
 
-def read_curve(series: Table, rolls: tuple[Roll, ...]) -> Curve:
+def read_curve(series: TomlTable, rolls: tuple[Roll, ...]) -> Curve:
     table = series.table("curve").allow(CURVE_KEYS)
     anchored = bool(table.text("anchor"))
     for key in PROXY_KEYS if anchored else ANCHOR_KEYS:

@@ -8,7 +8,7 @@ from math import prod
 from typing import Any
 
 from assessments.methodologies.keys import KEYS, MISPLACED_IN_SERIES, STRUCTURE_KEYS
-from assessments.methodologies.tables import MAX_CODE, Table, check_code, fault
+from assessments.methodologies.tables import MAX_CODE, TomlTable, check_code, fault
 
 MAX_SERIES = 2000
 MAX_TEMPLATES = 20  # in one `like`, or one chain of them
@@ -56,13 +56,13 @@ def _over(inherited: dict[str, Any], written: dict[str, Any]) -> dict[str, Any]:
 @dataclass(frozen=True, slots=True)
 class Expanded:
     code: str
-    table: Table
+    table: TomlTable
     own: frozenset[str]  # the keys written on the series itself
     unfilled: dict[str, str]  # by key, a placeholder that nothing filled
 
 
 class Expander:
-    def __init__(self, file: Table) -> None:
+    def __init__(self, file: TomlTable) -> None:
         self._templates, self._lists = file.table("templates"), file.table("lists")
         self._resolved: dict[str, Settings] = {}
         for name in self._templates:
@@ -75,7 +75,7 @@ class Expander:
         """Whether a limit is passed, so that reading on would only say so again."""
         return self._count > MAX_SERIES or self._size > MAX_EXPANDED
 
-    def expand(self, pattern: str, table: Table) -> Iterator[Expanded]:
+    def expand(self, pattern: str, table: TomlTable) -> Iterator[Expanded]:
         lists = self._members(table.table("each"), pattern)
         self._count += prod(map(len, lists.values()))
         if self.spent:
@@ -91,9 +91,9 @@ class Expander:
             words: dict[str, str] = {}
             for name, member in zip(lists, members, strict=True):
                 words |= {name: member, name.capitalize(): lists[name][member]}
-            yield self._filled(pattern, Table(settings.data, table.path, settings.origins), own, words)
+            yield self._filled(pattern, TomlTable(settings.data, table.path, settings.origins), own, words)
 
-    def _filled(self, pattern: str, table: Table, own: frozenset[str], words: dict[str, str]) -> Expanded:
+    def _filled(self, pattern: str, table: TomlTable, own: frozenset[str], words: dict[str, str]) -> Expanded:
         data, unfilled = dict(table.data), dict[str, str]()
         # A series' product fills {product} in what it inherits, and {product} sets the product.
         if named := words.get("product") or self._fill(table.name("product"), words, []):
@@ -129,7 +129,7 @@ class Expander:
             return [self._fill(inner, words, left) for inner in item if not self.spent]
         return item
 
-    def _members(self, each: Table, pattern: str) -> dict[str, dict[str, str]]:
+    def _members(self, each: TomlTable, pattern: str) -> dict[str, dict[str, str]]:
         """For each placeholder, its members' codes and labels."""
         lists = {}
         for name in each:
@@ -154,7 +154,7 @@ class Expander:
             self._resolved[name] = self._inherit(table, (*through, name))
         return self._resolved[name]
 
-    def _inherit(self, table: Table, through: tuple[str, ...]) -> Settings:
+    def _inherit(self, table: TomlTable, through: tuple[str, ...]) -> Settings:
         settings, names = Settings(), table.choices("like", self._templates.data)
         if names and max(len(names), len(through)) > MAX_TEMPLATES:
             raise table.fault(

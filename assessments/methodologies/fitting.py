@@ -9,15 +9,15 @@ from assessments.core.methodology import Methodology, Series
 from assessments.core.units import price_factor
 from assessments.methodologies.curves import misfits
 from assessments.methodologies.references import SERIES_FUNCTIONS, formulas_of
-from assessments.methodologies.tables import MethodologyError, Table, fault
+from assessments.methodologies.tables import MethodologyError, TomlTable, fault
 
 
-def check_fit(methodology: Methodology, tables: Mapping[str, Table]) -> None:
+def check_fit(methodology: Methodology, tables: Mapping[str, TomlTable]) -> None:
     _Fit(methodology, tables).check()
 
 
 class _Fit:
-    def __init__(self, methodology: Methodology, tables: Mapping[str, Table]) -> None:
+    def __init__(self, methodology: Methodology, tables: Mapping[str, TomlTable]) -> None:
         self.series, self.definitions, self.tables = methodology.series, methodology.definitions, tables
         self._depths: dict[str, int] = {}
 

@@ -9,7 +9,7 @@ from assessments.core.dependencies import all_inputs, names_behind
 from assessments.core.formulas import Formula
 from assessments.core.methodology import CALCULATED, Parameter, Series
 from assessments.methodologies.references import formulas_of, series_named, unknown_names
-from assessments.methodologies.tables import MAX_FAULTS, MethodologyError, Table, fault
+from assessments.methodologies.tables import MAX_FAULTS, MethodologyError, TomlTable, fault
 
 # Each series is followed through all the definitions that it reads, on loading and on every run.
 MAX_DEFINED = 5_000_000
@@ -19,7 +19,7 @@ class Linker:
     def __init__(
         self,
         series: Mapping[str, Series],
-        tables: Mapping[str, Table],
+        tables: Mapping[str, TomlTable],
         definitions: Mapping[str, Formula],
         parameters: Mapping[str, Parameter],
     ) -> None:

@@ -18,7 +18,7 @@ from assessments.methodologies.expansion import Expander
 from assessments.methodologies.keys import FILE_KEYS, KEYS, MISPLACED_IN_FILE
 from assessments.methodologies.linking import Linker
 from assessments.methodologies.series import Context, read_series
-from assessments.methodologies.tables import MAX_FAULTS, MethodologyError, Table, check_code, fault
+from assessments.methodologies.tables import MAX_FAULTS, MethodologyError, TomlTable, check_code, fault
 
 __all__ = [
     "MAX_BYTES",
@@ -64,7 +64,7 @@ def parse_sealed(source: str, name: str) -> Methodology:
 def _parse(source: str, name: str, checks: NoChecks) -> Methodology:
     source = source.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     with _faults_in(name):
-        return _read(Table(parse_toml(source), ""), source, checks)
+        return _read(TomlTable(parse_toml(source), ""), source, checks)
 
 
 @contextmanager
@@ -75,7 +75,7 @@ def _faults_in(name: str) -> Iterator[None]:
         raise MethodologyError(*(f"{name}: {line}" for line in error.faults[:MAX_FAULTS])) from None
 
 
-def _read(file: Table, source: str, checks: NoChecks) -> Methodology:
+def _read(file: TomlTable, source: str, checks: NoChecks) -> Methodology:
     _check_heading(file.allow(FILE_KEYS, MISPLACED_IN_FILE))
     context = Context(
         regions=settings.read_titles(file.table("regions")) or {"all": "All markets"},
@@ -118,7 +118,7 @@ def _read(file: Table, source: str, checks: NoChecks) -> Methodology:
     return methodology
 
 
-def _check_heading(file: Table) -> None:
+def _check_heading(file: TomlTable) -> None:
     words = "missing. Add it above the first [table], for example"
     if missing := [f"{key}: {words} {key} = {like}." for key, like in _HEADING.items() if key not in file]:
         raise MethodologyError(*missing)
@@ -130,7 +130,9 @@ def _check_heading(file: Table) -> None:
         raise file.fault("effective", f"give a date {WITHIN_YEARS}.")
 
 
-def _series(file: Table, context: Context, checks: NoChecks) -> tuple[dict[str, Series], dict[str, Table]]:
+def _series(
+    file: TomlTable, context: Context, checks: NoChecks
+) -> tuple[dict[str, Series], dict[str, TomlTable]]:
     expander, patterns = Expander(file), file.table("series")
     if not patterns.data or any(key in KEYS and not isinstance(patterns.data[key], dict) for key in patterns):
         raise fault("series", "give each series a table of its own, headed by its code: [series.my-price].")

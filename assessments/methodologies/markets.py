@@ -10,13 +10,13 @@ from assessments.core.rule_sets import RuleSet
 from assessments.core.screening import flags_of
 from assessments.methodologies.keys import SCREENING_KEYS, VWAP_KEYS
 from assessments.methodologies.rolls import read_window
-from assessments.methodologies.tables import Table, fault, nearest
+from assessments.methodologies.tables import TomlTable, fault, nearest
 
 _DEFAULT_TOLERANCE = Decimal(10)
 _DIFFERENTIAL_INFLUENCE = {"usd/t": Decimal(10)}
 
 
-def read_market(table: Table, qualities: Mapping[str, Quality], rules: RuleSet) -> dict[str, Any]:
+def read_market(table: TomlTable, qualities: Mapping[str, Quality], rules: RuleSet) -> dict[str, Any]:
     found: dict[str, Any] = {
         key: read(table.table(key)) for key, read in _TABLES.items() if key in table.data
     }
@@ -40,17 +40,17 @@ def read_market(table: Table, qualities: Mapping[str, Quality], rules: RuleSet) 
     }
 
 
-def _codes(table: Table) -> dict[str, str]:
+def _codes(table: TomlTable) -> dict[str, str]:
     table.require(**dict.fromkeys(table, '"a-series"'))
     return {name: table.text(name) for name in table}
 
 
-def _bases(table: Table) -> dict[str, Any]:
+def _bases(table: TomlTable) -> dict[str, Any]:
     # An empty formula takes away an inherited basis.
     return {name: table.formula(name) for name in table if table.text(name)}
 
 
-def _specs(table: Table, qualities: Mapping[str, Quality]) -> dict[str, Limits]:
+def _specs(table: TomlTable, qualities: Mapping[str, Quality]) -> dict[str, Limits]:
     for name in table:
         if name not in qualities:
             hint = nearest(name, qualities) if qualities else ""
@@ -58,7 +58,7 @@ def _specs(table: Table, qualities: Mapping[str, Quality]) -> dict[str, Limits]:
     return {name: _limits(table.table(name)) for name in table}
 
 
-def _limits(table: Table, *, positive: bool = False) -> Limits:
+def _limits(table: TomlTable, *, positive: bool = False) -> Limits:
     low, high = table.allow(("min", "max")).number("min"), table.number("max", positive=positive)
     if (low is None and high is None) or (low is not None and high is not None and low > high):
         raise fault(table.path, "give min, max or both, with min no greater than max.")
@@ -67,7 +67,7 @@ def _limits(table: Table, *, positive: bool = False) -> Limits:
     return Limits(min=low, max=high)
 
 
-def _size(table: Table, tolerance: str) -> Limits | None:
+def _size(table: TomlTable, tolerance: str) -> Limits | None:
     percent = table.percentage(tolerance)
     if isinstance(table.data.get("size"), dict | list):
         if isinstance(table.data["size"], list):
@@ -80,7 +80,7 @@ def _size(table: Table, tolerance: str) -> Limits | None:
     return Limits(min=size - margin, max=size + margin)
 
 
-def _vwap(table: Table) -> Vwap:
+def _vwap(table: TomlTable) -> Vwap:
     return Vwap(
         periods=table.allow(VWAP_KEYS).whole("periods", 1, 120),
         opens=table.time("opens"),
@@ -89,7 +89,7 @@ def _vwap(table: Table) -> Vwap:
     )
 
 
-def _screening(series: Table, rules: RuleSet) -> Screening:
+def _screening(series: TomlTable, rules: RuleSet) -> Screening:
     table, flags = series.table("screening"), flags_of(rules)
     found: dict[str, Any] = {}
     for key in table.allow(SCREENING_KEYS):

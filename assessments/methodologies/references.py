@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from assessments.core.errors import suggest
 from assessments.core.formulas import Call, Formula, Name, walk
 from assessments.core.methodology import Parameter, Series
-from assessments.methodologies.tables import Table
+from assessments.methodologies.tables import TomlTable
 
 SERIES_FUNCTIONS = ("nth", "month_end_mean")
 
 
-def formulas_of(series: Series, table: Table) -> Iterator[tuple[str, Formula]]:
+def formulas_of(series: Series, table: TomlTable) -> Iterator[tuple[str, Formula]]:
     """Each of the series' formulas, after the key under which it is written."""
     if series.formula:
         yield table.key("formula"), series.formula
@@ -42,7 +42,7 @@ def series_named(series: Series) -> Iterator[tuple[str, str]]:
 
 def unknown_names(
     series: Mapping[str, Series],
-    tables: Mapping[str, Table],
+    tables: Mapping[str, TomlTable],
     definitions: Mapping[str, Formula],
     parameters: Mapping[str, Parameter],
     reads_others: bool = False,
@@ -76,7 +76,7 @@ def _hint(name: str, known: set[str]) -> str:
 
 
 def _unknown_series(
-    series: Series, table: Table, known: Mapping[str, Series], reads_others: bool
+    series: Series, table: TomlTable, known: Mapping[str, Series], reads_others: bool
 ) -> Iterator[str]:
     for key, code in series_named(series):
         if code not in known:

@@ -2,20 +2,20 @@
 
 from assessments.core.methodology import Roll
 from assessments.methodologies.keys import ROLL_KEYS
-from assessments.methodologies.tables import Table, fault
+from assessments.methodologies.tables import TomlTable, fault
 
 _SHAPES = {"halves": "half", "months": "month", "quarters": "quarter", "years": "year"}
 _MONTHS_IN = {"half": 1, "month": 1, "quarter": 3, "year": 12}
 
 
-def read_rolls(series: Table) -> tuple[Roll, ...]:
+def read_rolls(series: TomlTable) -> tuple[Roll, ...]:
     given, path = series.data.get("periods", []), series.key("periods")
     items = given if isinstance(given, list) else [given]
     if not all(isinstance(item, dict) for item in items):
         raise fault(
             path, "expected a table, such as { months = 3 } or { days = [10, 20] }, or a list of them."
         )
-    rolls = tuple([_roll(Table(item, path)) for item in items])
+    rolls = tuple([_roll(TomlTable(item, path)) for item in items])
     shapes = [roll.shape for roll in rolls]
     if len(set(shapes)) < len(shapes) or ("span" in shapes and len(shapes) > 1):
         raise fault(path, "give each kind of period once, and a window of days alone.")
@@ -27,7 +27,7 @@ def most_periods(rolls: tuple[Roll, ...]) -> int:
     return sum(1 if roll.shape == "span" else roll.count + bool(roll.extend_day) for roll in rolls) or 1
 
 
-def _roll(table: Table) -> Roll:
+def _roll(table: TomlTable) -> Roll:
     table.allow(ROLL_KEYS)
     kinds = [key for key in ("days", *_SHAPES) if key in table]
     if len(kinds) != 1:
@@ -60,14 +60,14 @@ def _roll(table: Table) -> Roll:
     return roll
 
 
-def _window(table: Table) -> Roll:
+def _window(table: TomlTable) -> Roll:
     for key in table:
         if key != "days":
             raise table.fault(key, "a window of days moves on each day by itself. Remove it.")
     return read_window(table, "days")
 
 
-def read_window(table: Table, key: str) -> Roll:
+def read_window(table: TomlTable, key: str) -> Roll:
     ends = table.wholes(key, 0, 366)
     if len(ends) != 2 or ends[0] > ends[1]:
         raise table.fault(key, "give the first and the last day forward, as in [10, 20].")

@@ -12,7 +12,7 @@ from assessments.methodologies.curves import read_curve
 from assessments.methodologies.expansion import Expanded, unfilled_words
 from assessments.methodologies.keys import KEYS, MARKET_KEYS, MISPLACED_IN_SERIES
 from assessments.methodologies.markets import read_market
-from assessments.methodologies.tables import Table
+from assessments.methodologies.tables import TomlTable
 from assessments.methodologies.timing import read_timing
 from assessments.methodologies.wording import WEEKDAYS, listed
 
@@ -106,21 +106,21 @@ def _keep_what_applies(expanded: Expanded, method: str) -> None:
             raise table.fault(key, f"in {expanded.code}, {unfilled_words(expanded.unfilled[key])}")
 
 
-def _one_of(table: Table, key: str, known: Mapping[str, str]) -> str:
+def _one_of(table: TomlTable, key: str, known: Mapping[str, str]) -> str:
     found = table.choice(key, known)
     if not found and len(known) > 1:
         table.require(**{key: f'"{next(iter(known))}"'})
     return found or next(iter(known))
 
 
-def _unit(table: Table, key: str, pattern: re.Pattern[str], example: str, default: str = "") -> str:
+def _unit(table: TomlTable, key: str, pattern: re.Pattern[str], example: str, default: str = "") -> str:
     unit = table.text(key, default)
     if not pattern.fullmatch(unit):
         raise table.fault(key, f"'{unit}' is not a unit. Write it in lower-case letters, as in {example}.")
     return unit
 
 
-def _rounding(table: Table, context: Context) -> dict[str, Any]:
+def _rounding(table: TomlTable, context: Context) -> dict[str, Any]:
     size = table.number("round", positive=True) or context.rounding.get(table.text("unit"))
     if size is None:
         raise table.fault("round", "missing. Add round = 0.01 here, or the unit to the [rounding] table.")

@@ -8,20 +8,20 @@ from decimal import Decimal
 from assessments.core.methodology import Calendar, Parameter, Quality, Report, Series
 from assessments.methodologies.calendars import BUILTIN_CALENDARS
 from assessments.methodologies.keys import CALENDAR_KEYS, PARAMETER_KEYS, QUALITY_KEYS, REPORT_KEYS
-from assessments.methodologies.tables import Table, check_code, fault
+from assessments.methodologies.tables import TomlTable, check_code, fault
 from assessments.methodologies.timing import read_clock
 from assessments.methodologies.wording import WEEKDAYS
 
 
-def read_titles(table: Table) -> dict[str, str]:
+def read_titles(table: TomlTable) -> dict[str, str]:
     return {check_code(code, table.key(code)): table.name(code, code) for code in table}
 
 
-def read_rounding(table: Table) -> dict[str, Decimal | None]:
+def read_rounding(table: TomlTable) -> dict[str, Decimal | None]:
     return {unit: table.number(unit, positive=True) for unit in table}
 
 
-def read_calendars(table: Table) -> dict[str, Calendar]:
+def read_calendars(table: TomlTable) -> dict[str, Calendar]:
     calendars = {}
     for code in table:
         own = table.table(code).allow(CALENDAR_KEYS)
@@ -40,7 +40,7 @@ def read_calendars(table: Table) -> dict[str, Calendar]:
     return calendars
 
 
-def read_qualities(table: Table) -> dict[str, Quality]:
+def read_qualities(table: TomlTable) -> dict[str, Quality]:
     qualities, taken = {}, set(table)
     for code in table:
         own = table.table(code).allow(QUALITY_KEYS)
@@ -55,15 +55,15 @@ def read_qualities(table: Table) -> dict[str, Quality]:
     return qualities
 
 
-def read_parameters(table: Table) -> dict[str, Parameter]:
+def read_parameters(table: TomlTable) -> dict[str, Parameter]:
     return {check_code(code, table.key(code)): _parameter(table, code) for code in table}
 
 
-def _parameter(table: Table, code: str) -> Parameter:
+def _parameter(table: TomlTable, code: str) -> Parameter:
     if isinstance(table.data[code], dict):
         own = table.table(code).allow(PARAMETER_KEYS)
     else:
-        own = Table({"value": table.number(code)}, table.key(code))
+        own = TomlTable({"value": table.number(code)}, table.key(code))
     dated = own.table("from")
     steps = {date.min: own.number("value")} | {_day(dated, key): dated.number(key) for key in dated}
     given = tuple(sorted((day, number) for day, number in steps.items() if number is not None))
@@ -72,14 +72,14 @@ def _parameter(table: Table, code: str) -> Parameter:
     return Parameter(description=own.text("description"), steps=given)
 
 
-def _day(table: Table, key: str) -> date:
+def _day(table: TomlTable, key: str) -> date:
     try:
         return date.fromisoformat(key if re.fullmatch(r"\d{4}-\d\d-\d\d", key) else "")
     except ValueError:
         raise table.fault(key, "this is not a date. Write from = { 2026-04-01 = 15 }.") from None
 
 
-def read_report(table: Table, name: str, series: Mapping[str, Series]) -> Report:
+def read_report(table: TomlTable, name: str, series: Mapping[str, Series]) -> Report:
     charts = table.allow(REPORT_KEYS).table("charts")
     lines = {title: charts.choices(title, series) for title in charts}
     for title, codes in lines.items():

@@ -53,7 +53,7 @@ def nearest(word: str, known: Collection[str]) -> str:
     return suggest(word, known) or f" Use one of: {', '.join(islice(known, 70))}."
 
 
-class Table:
+class TomlTable:
     __slots__ = ("_origins", "data", "path")
 
     def __init__(self, data: object, path: str, origins: Mapping[str, str] | None = None) -> None:
@@ -78,7 +78,7 @@ class Table:
     def fault(self, key: str, words: str) -> MethodologyError:
         return fault(self.key(key), words)
 
-    def allow(self, keys: Collection[str], misplaced: Mapping[str, str] | None = None) -> "Table":
+    def allow(self, keys: Collection[str], misplaced: Mapping[str, str] | None = None) -> "TomlTable":
         for key in self.data:
             if key not in keys:
                 mend = f" {misplaced[key]}" if misplaced and key in misplaced else nearest(key, keys)
@@ -97,12 +97,12 @@ class Table:
             raise self.fault(key, f"expected {wanted} but found {_shown(item)}.")
         return item
 
-    def table(self, key: str) -> "Table":
-        return Table(self.data.get(key, {}), self.key(key))
+    def table(self, key: str) -> "TomlTable":
+        return TomlTable(self.data.get(key, {}), self.key(key))
 
-    def holding(self, data: dict[str, Any]) -> "Table":
+    def holding(self, data: dict[str, Any]) -> "TomlTable":
         """Other data, to be blamed on the same places in the file."""
-        return Table(data, self.path, self._origins)
+        return TomlTable(data, self.path, self._origins)
 
     def text(self, key: str, default: str = "") -> str:
         words = self._get(key, (str,), "text in quotes")

@@ -7,11 +7,11 @@ from assessments.core.errors import suggest
 from assessments.core.methodology import CALCULATED, END_OF_DAY, ENTERED, Calendar, Clock, Roll
 from assessments.core.zones import zone_names
 from assessments.methodologies.rolls import read_rolls
-from assessments.methodologies.tables import Table
+from assessments.methodologies.tables import TomlTable
 from assessments.methodologies.wording import WEEKDAYS
 
 
-def read_timing(table: Table, method: str, calendars: Mapping[str, Calendar]) -> dict[str, Any]:
+def read_timing(table: TomlTable, method: str, calendars: Mapping[str, Calendar]) -> dict[str, Any]:
     weekday = table.choice("weekday", WEEKDAYS)
     found = {
         "rolls": _rolls(table, method),
@@ -26,14 +26,14 @@ def read_timing(table: Table, method: str, calendars: Mapping[str, Calendar]) ->
     return found | {"clocks": (Clock(_zone(table), timestamp),), "opens": table.time("opens")}
 
 
-def read_clock(table: Table) -> Clock:
+def read_clock(table: TomlTable) -> Clock:
     table.allow(("time", "zone")).require(time='"20:00"', zone='"Europe/London"')
     moment = table.time("time")
     assert moment is not None
     return Clock(_zone(table), moment)
 
 
-def _rolls(table: Table, method: str) -> tuple[Roll, ...]:
+def _rolls(table: TomlTable, method: str) -> tuple[Roll, ...]:
     rolls = read_rolls(table) or ((Roll(shape="month"),) if method == "average" else ())
     if method == "strip" and [roll.shape for roll in rolls] != ["span"] and not table.text("data_from"):
         raise table.fault("periods", "a strip needs a window of days, as in periods = { days = [10, 20] }.")
@@ -53,7 +53,7 @@ def _is_one_dated_period(rolls: tuple[Roll, ...]) -> bool:
     )
 
 
-def _zone(table: Table) -> str:
+def _zone(table: TomlTable) -> str:
     name = table.text("zone")
     if name in zone_names():
         return name

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from accounts.errors import Refused
 from assessments.access.models import INSPECTORS, OFFICERS
 from assessments.common.api.call import Call
-from assessments.common.api.fields import DayField, Row, Takes
+from assessments.common.api.fields import DayField, RequestSerializer, ResponseSerializer
 from assessments.common.api.routing import create, get
 from assessments.common.files import download
 from compliance.audits.controls.registry import CONTROLS
@@ -18,7 +18,7 @@ from compliance.audits.services import requests as audits
 from compliance.audits.services.report import STATUSES, audit_pdf
 
 
-class AuditSerializer(Row):
+class AuditSerializer(ResponseSerializer):
     only = serializers.ListField(
         child=serializers.CharField(), source="control_ids", help_text="Empty for every control."
     )
@@ -61,7 +61,7 @@ class AuditInFull(AuditSerializer):
         fields = (*AuditSerializer.Meta.fields, "controls")
 
 
-class AuditPeriod(Takes):
+class AuditPeriod(RequestSerializer):
     first = DayField(required=False)
     last = DayField(required=False)
     only = serializers.ListField(

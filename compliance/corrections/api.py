@@ -15,8 +15,8 @@ from assessments.common.api.fields import (
     Id,
     PeriodField,
     Reason,
-    Row,
-    Takes,
+    RequestSerializer,
+    ResponseSerializer,
     Text,
     named,
 )
@@ -44,7 +44,7 @@ _KEYS: dict[str, tuple[set[str], set[str]]] = {
 }
 
 
-class CorrectionSerializer(Row):
+class CorrectionSerializer(ResponseSerializer):
     class Meta:
         model = Correction
         fields = (
@@ -54,7 +54,7 @@ class CorrectionSerializer(Row):
         )
 
 
-class CorrectionFix(Takes):
+class CorrectionFix(RequestSerializer):
     kind = serializers.ChoiceField(Kind.values)
     value = Exact(required=False, help_text="For `figure` and `value`.")
     low = Exact(required=False)
@@ -83,7 +83,7 @@ class CorrectionAsked(Reason):
     fix = CorrectionFix()
 
 
-class CorrectionApproval(Takes):
+class CorrectionApproval(RequestSerializer):
     seal = Code(help_text="From the impact as you read it.")
 
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from assessments.access.services.subscriptions import READERS
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, DayField, Note, Row, Takes
+from assessments.common.api.fields import Code, DayField, Note, RequestSerializer, ResponseSerializer
 from assessments.common.api.routing import PUBLIC, get, post
 from assessments.runs.models import Price
 from compliance.evidence.filters import EvidencePackFilters
@@ -16,7 +16,7 @@ from compliance.evidence.services.packs import EXPORTERS, export_pack
 from compliance.evidence.views.packs import readable_packs, send_consistency, send_pack, send_receipt
 
 
-class EvidencePackSerializer(Row):
+class EvidencePackSerializer(ResponseSerializer):
     class Meta:
         model = EvidencePack
         fields = (
@@ -25,14 +25,14 @@ class EvidencePackSerializer(Row):
         )
 
 
-class PackWanted(Takes):
+class PackWanted(RequestSerializer):
     day = DayField()
     to = DayField(required=False, help_text="The last day of a period.")
     methodology = Code(required=False)
     purpose = Note(help_text="Who or what it is for.")
 
 
-class TwoCheckpoints(Takes):
+class TwoCheckpoints(RequestSerializer):
     earlier = serializers.IntegerField(min_value=0, max_value=2**62, help_text="A checkpoint's size.")
     later = serializers.IntegerField(
         required=False, min_value=0, max_value=2**62, help_text="By default, the latest's."

@@ -8,7 +8,7 @@ from rest_framework.exceptions import NotFound
 
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, DayField, Exact, Reason, Row, Takes
+from assessments.common.api.fields import Code, DayField, Exact, Reason, RequestSerializer, ResponseSerializer
 from assessments.common.api.routing import EVERYONE, create, get, post
 from assessments.common.filters import Filters, Is
 from assessments.core.methodology import METHODS, Series
@@ -21,7 +21,7 @@ from compliance.methodologies.filters import ClosureFilters
 from compliance.methodologies.services import remove_methodologies
 
 
-class MethodologySerializer(Row):
+class MethodologySerializer(ResponseSerializer):
     regions = serializers.SerializerMethodField()
 
     class Meta:
@@ -41,11 +41,11 @@ class MethodologyFilters(Filters):
     code = Is("code")
 
 
-class MethodologyFile(Takes):
+class MethodologyFile(RequestSerializer):
     source = serializers.CharField(help_text="The whole TOML file.", trim_whitespace=False)  # type: ignore[assignment]
 
 
-class Removal(Takes):
+class Removal(RequestSerializer):
     codes = serializers.ListField(child=Code(), allow_empty=False)
 
 
@@ -75,11 +75,11 @@ class SeriesSerializer(serializers.Serializer):
     checklist = serializers.ListField(child=serializers.CharField())
 
 
-class InForce(Takes):
+class InForce(RequestSerializer):
     day = DayField(required=False, help_text="By default, today.")
 
 
-class ClosureSerializer(Row):
+class ClosureSerializer(ResponseSerializer):
     class Meta:
         model = Closure
         fields = ("id", "calendar", "day", "name", "closed")

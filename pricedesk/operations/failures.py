@@ -8,7 +8,7 @@ from django.template.loader import render_to_string
 from assessments.common import outages
 from assessments.common.api.errors import outage_body
 from assessments.common.logs import request_id
-from ledger.room import storage_error
+from ledger.disk_full import storage_error
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

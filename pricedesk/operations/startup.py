@@ -12,8 +12,8 @@ from django.db import DatabaseError, connection
 
 from accounts.errors import Refused
 from assessments.core.errors import InputError
+from ledger.disk_full import storage_error
 from ledger.errors import RecordError
-from ledger.room import storage_error
 from pricedesk.home import demo_home, prepare, secret_key
 from pricedesk.operations import schema
 

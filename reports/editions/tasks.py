@@ -2,7 +2,7 @@ from celery import shared_task
 from django.utils import timezone
 
 from ledger.checkpoints import sign_checkpoint
-from ledger.mending import mend_folder
+from ledger.crash_recovery import mend_folder
 from reports.editions.services import publishing
 
 

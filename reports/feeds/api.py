@@ -10,7 +10,7 @@ from rest_framework import serializers
 from accounts.errors import Forbidden
 from assessments.access.services.subscriptions import READERS, readable_series
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, DayField, Exact, Moment, PeriodField, Takes
+from assessments.common.api.fields import Code, DayField, Exact, Moment, PeriodField, RequestSerializer
 from assessments.common.api.routing import get
 from assessments.common.files import media_types, stream
 from assessments.core.periods import FIRST_DAY, LAST_DAY
@@ -25,7 +25,7 @@ from reports.feeds.services.prorating import Strip, strips_of
 _LOOKUPS = {"methodology": "methodology", "series": "series", "from_day": "day__gte", "to_day": "day__lte"}
 
 
-class Days(Takes):
+class Days(RequestSerializer):
     from_day = DayField(required=False)
     to_day = DayField(required=False)
 

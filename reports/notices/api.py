@@ -5,14 +5,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Row
+from assessments.common.api.fields import ResponseSerializer
 from assessments.common.api.routing import PUBLIC, get
 from reports.notices.filters import NoticeFilters
 from reports.notices.models import Notice
 from reports.notices.views import pdf_of
 
 
-class NoticeSerializer(Row):
+class NoticeSerializer(ResponseSerializer):
     class Meta:
         model = Notice
         fields = ("id", "kind", "methodology", "title", "summary", "body", "issued_at")

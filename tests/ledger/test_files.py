@@ -3,9 +3,9 @@ from hashlib import sha256
 
 import pytest
 
+from ledger.crash_recovery import mend_folder
 from ledger.errors import DamagedRecordError, StorageError, WriteRefusedError
 from ledger.files import place_copy, read_file, restore_copies, store_file, stored_path
-from ledger.mending import mend_folder
 from ledger.models import FileCopy, StoredFile
 from tests.ledger.support import NOW, faults
 

@@ -13,7 +13,16 @@ from assessments.cases.models import SECONDARY_TESTS, Case, CaseEvent, Decision,
 from assessments.cases.services import deciding as case_decisions
 from assessments.cases.services import raising as cases
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Id, Note, Reason, Review, Row, Takes, Text
+from assessments.common.api.fields import (
+    Code,
+    Id,
+    Note,
+    Reason,
+    RequestSerializer,
+    ResponseSerializer,
+    Review,
+    Text,
+)
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Filters, IdIs, Is
 from assessments.core.screening import GROUNDS
@@ -23,7 +32,7 @@ from assessments.submissions.api.submissions import read_submission
 from ledger.database import snapshot
 
 
-class DecisionSerializer(Row):
+class DecisionSerializer(ResponseSerializer):
     class Meta:
         model = Decision
         fields = (
@@ -32,7 +41,7 @@ class DecisionSerializer(Row):
         )
 
 
-class CaseSerializer(Row):
+class CaseSerializer(ResponseSerializer):
     source = serializers.CharField(source="submission.source")  # type: ignore[assignment]
     ref = serializers.CharField(source="submission.ref")
     kind = serializers.CharField(source="submission.kind")
@@ -45,13 +54,13 @@ class CaseSerializer(Row):
         )
 
 
-class CaseEventSerializer(Row):
+class CaseEventSerializer(ResponseSerializer):
     class Meta:
         model = CaseEvent
         fields = ("id", "kind", "text", "by", "at")
 
 
-class TestResult(Takes):
+class TestResult(RequestSerializer):
     finding = serializers.ChoiceField(Finding.values)
     note = Note(help_text="Needed for a concern.")
 
@@ -75,7 +84,7 @@ class DecisionFilters(Filters):
     state = Is("state")
 
 
-class Raising(Takes):
+class Raising(RequestSerializer):
     submission = Id()
     ground = Code(help_text="A primary test, such as `challenged`, or an item of the series' checklist.")
     detail = Text()
@@ -83,7 +92,7 @@ class Raising(Takes):
 
 SecondaryTests = type(
     "SecondaryTests",
-    (Takes,),
+    (RequestSerializer,),
     {name: TestResult(help_text=ask) for name, (_, ask) in SECONDARY_TESTS.items()},
 )
 
@@ -124,7 +133,7 @@ def read_case(call: Call, pk: int) -> dict[str, Any]:
         outcome = outcomes_of([case.submission]).get(case.submission_id)
         return {
             "case": case,
-            "seal": case_decisions.seal_of(case),
+            "seal": case_decisions.version_token(case),
             "findings": {test: words for test in GROUNDS if (words := words_for(outcome, test))},
             "decision": case.decision,
             "tests": tests,

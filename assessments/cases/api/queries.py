@@ -14,14 +14,14 @@ from assessments.cases.models import Channel, Query
 from assessments.cases.services import queries
 from assessments.cases.services.raising import HANDLERS
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Id, Moment, Row, Takes, Text, named
+from assessments.common.api.fields import Id, Moment, RequestSerializer, ResponseSerializer, Text, named
 from assessments.common.api.routing import create, get, post
 from assessments.sources.models.parties import Contact, Party
 
 _READERS = (*STAFF, Role.CONTRIBUTOR)
 
 
-class QuerySerializer(Row):
+class QuerySerializer(ResponseSerializer):
     company = serializers.CharField(source="party")
     case = serializers.SerializerMethodField(help_text="For staff only.")
     submission = serializers.SerializerMethodField(help_text="For staff, and the company that reported it.")
@@ -45,14 +45,14 @@ class QuerySerializer(Row):
         return deal.pk if row.pk in self.context["covered"] or deal.source_id == row.party_id else None
 
 
-class Asking(Takes):
+class Asking(RequestSerializer):
     question = Text()
     party = Id(default=None, allow_null=True, help_text="The buyer or seller. By default, the source.")
     contact = Id(default=None, allow_null=True, help_text="By default, the designated contact.")
     escalates = Id(default=None, allow_null=True, help_text="An earlier query, to go higher in the company.")
 
 
-class Answering(Takes):
+class Answering(RequestSerializer):
     text = Text()
     channel = serializers.ChoiceField(Channel.values, default="phone", help_text="Staff say how it came.")
     at = Moment(default=None, allow_null=True, help_text="Staff may say when it came.")

@@ -30,7 +30,7 @@ from ledger.recording import act
 Tests = Mapping[str, tuple[str, str]]
 
 
-def seal_of(case: Case) -> str:
+def version_token(case: Case) -> str:
     """Stands for the deal, its doubts and its answers. A page shows it and sends it back."""
     flags = case.submission.flags.filter(cleared_at=None).order_by("pk").values_list("pk", flat=True)
     answers = case.queries.exclude(answered_at=None).count()
@@ -60,7 +60,7 @@ def decide_case(
         require(actor, Role.EDITOR, scope=case.scope)
         loaded = case.submission.revision
         case = current(case, now)
-        if case.submission.revision != loaded or seen not in (None, seal_of(case)):
+        if case.submission.revision != loaded or seen not in (None, version_token(case)):
             raise Stale(f"Case {case.pk} has changed since you opened it. Look at it again.")
         if case.state == Case.State.LAPSED:
             raise Refused(f"Case {case.pk} has lapsed, since its {case.submission.kind} is no longer held.")

@@ -115,7 +115,7 @@ def _forms(actions: Actions, evidence: Evidence) -> dict[str, Any]:
         review = ApprovalForm(data("review"), prefix="review", initial={"decision": case.decision_id})
         offer("review", review, case_decisions.review_case, case, "Your ruling is recorded.")
     if cases.may_decide(rights, case) and case.state != Case.State.LAPSED:
-        seen = {"seen": case_decisions.seal_of(case), "replaces": case.decision_id}
+        seen = {"seen": case_decisions.version_token(case), "replaces": case.decision_id}
         deciding = DecisionForm(data("decide"), **seen)
         offer("decide", deciding, case_decisions.decide_case, case, "Decision recorded.")
         if deciding.non_field_errors():

@@ -56,7 +56,7 @@ class _AlwaysJSON(DefaultContentNegotiation):
         return renderers[0], renderers[0].media_type
 
 
-class Door(APIView):
+class AuthenticatedAPIView(APIView):
     """A method that `roles` does not list is refused; None opens one to anyone."""
 
     roles: Mapping[str, tuple[str, ...] | None] = {}

@@ -16,8 +16,8 @@ from assessments.common import outages
 from assessments.common.logs import request_id, route_of
 from assessments.core.errors import InputError
 from assessments.intake.problems import LISTED, IntakeError, counted, shortened
+from ledger.disk_full import storage_error
 from ledger.errors import DamagedRecordError, RecordError, UnsealableValueError
-from ledger.room import storage_error
 
 log = logging.getLogger(__name__)
 

@@ -79,7 +79,7 @@ class Moment(serializers.DateTimeField):
         return super().enforce_timezone(value)
 
 
-class Takes(serializers.Serializer):
+class RequestSerializer(serializers.Serializer):
     # A misspelt key is refused: left out in silence, it could change what an act means.
 
     def to_internal_value(self, data: Any) -> Any:
@@ -88,11 +88,11 @@ class Takes(serializers.Serializer):
         return super().to_internal_value(data)
 
 
-class Reason(Takes):
+class Reason(RequestSerializer):
     reason = Text()
 
 
-class Review(Takes):
+class Review(RequestSerializer):
     approve = serializers.BooleanField()
     note = Note(help_text="Needed for a refusal.")
 
@@ -103,7 +103,7 @@ def unknown_names(names: Sequence[str], known: Any) -> serializers.ValidationErr
     )
 
 
-class Row(serializers.ModelSerializer):
+class ResponseSerializer(serializers.ModelSerializer):
     # A record as it goes out. People appear by user name, and other records by id.
 
     serializer_field_mapping = serializers.ModelSerializer.serializer_field_mapping | {

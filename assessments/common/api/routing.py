@@ -18,10 +18,10 @@ from rest_framework.response import Response
 
 from accounts.access import unguarded
 from accounts.models import Role
-from assessments.common.api.authentication import Door
+from assessments.common.api.authentication import AuthenticatedAPIView
 from assessments.common.api.call import Call
 from assessments.common.api.errors import Error
-from assessments.common.api.fields import Row, Takes
+from assessments.common.api.fields import RequestSerializer, ResponseSerializer
 from assessments.common.api.paging import Pages, narrowed
 from assessments.common.filters import Filters
 
@@ -38,12 +38,12 @@ class Operation:
     roles: Roles
     gives: Any  # a serializer, a list of one for many, or a file's media type or a tuple of them
     takes: Any = None
-    query: type[Takes] | None = None
+    query: type[RequestSerializer] | None = None
     filters: type[Filters] | None = None  # with these, it returns a query set to be narrowed and paged
     statuses: tuple[int, ...] = (200,)
     upload: bool = False
 
-    def answer(self, view: Door, request: Request, **parts: Any) -> HttpResponseBase:
+    def answer(self, view: AuthenticatedAPIView, request: Request, **parts: Any) -> HttpResponseBase:
         call = Call(request, view.rights, self.statuses[0])
         if self.filters:
             rows = narrowed(self.filters(request.query_params, self.run(call, **parts)), request)
@@ -51,9 +51,9 @@ class Operation:
                 rows = rows.select_related(*people)
             pages = Pages()
             return pages.get_paginated_response(self._shown(call, pages.paginate_queryset(rows, request)))
-        call.query = _checked(self.query or Takes, request.query_params.dict())
+        call.query = _checked(self.query or RequestSerializer, request.query_params.dict())
         if request.method == "POST":
-            call.body = _checked(self.takes or Takes, request.data)
+            call.body = _checked(self.takes or RequestSerializer, request.data)
         result = self.run(call, **parts)
         if isinstance(result, HttpResponseBase):
             return result
@@ -62,11 +62,11 @@ class Operation:
 
     def _shown(self, call: Call, rows: Any) -> Any:
         shape = self.gives[0] if isinstance(self.gives, list) else self.gives
-        context = shape.context_for(call, rows) if issubclass(shape, Row) else {}
+        context = shape.context_for(call, rows) if issubclass(shape, ResponseSerializer) else {}
         return shape(rows, many=True, context={"call": call, **context}).data
 
     def handler(self, tag: str) -> Callable[..., Any]:
-        def handle(view: Door, request: Request, **parts: Any) -> HttpResponseBase:
+        def handle(view: AuthenticatedAPIView, request: Request, **parts: Any) -> HttpResponseBase:
             return self.answer(view, request, **parts)
 
         summary, _, more = cleandoc(self.run.__doc__ or "").partition("\n\n")
@@ -147,6 +147,6 @@ def patterns(tags: Mapping[str, str]) -> list[URLPattern]:
                 members["filter_backends"], members["filterset_class"] = [DjangoFilterBackend], each.filters
                 members["pagination_class"] = Pages
         name = next(iter(operations.values())).run.__name__
-        view: Any = type(name.title().replace("_", ""), (Door,), members)
+        view: Any = type(name.title().replace("_", ""), (AuthenticatedAPIView,), members)
         found.append(path(route, unguarded(view.as_view()), name=f"api-{name.replace('_', '-')}"))
     return found

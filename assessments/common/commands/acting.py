@@ -12,7 +12,7 @@ from django.utils import timezone
 from accounts.passwords import readable_secret
 from accounts.services import find_user
 from ledger.checkpoints import sign_checkpoint
-from ledger.mending import mend_folder
+from ledger.crash_recovery import mend_folder
 
 
 def add_actor(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from accounts.models import STAFF, Role
 from accounts.rights import Scope
 from assessments.access.restriction import covered
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Reason, Row
+from assessments.common.api.fields import Code, Reason, ResponseSerializer
 from assessments.common.api.routing import get, post
 from assessments.common.due_days import is_published
 from assessments.common.filters import OfDay
@@ -30,7 +30,7 @@ from assessments.submissions.models import Submission
 DAY = "days/<str:methodology>/<day:day>/"
 
 
-class RunSerializer(Row):
+class RunSerializer(ResponseSerializer):
     version = serializers.CharField(source="version.version")
 
     class Meta:
@@ -48,7 +48,7 @@ class OpenItemSerializer(serializers.Serializer):
     earlier = serializers.DateField(allow_null=True, help_text="The day to publish or close first.")
 
 
-class DayClosureSerializer(Row):
+class DayClosureSerializer(ResponseSerializer):
     class Meta:
         model = DayClosure
         fields = ("id", "methodology", "day", "reason", "closed_by", "closed_at")

@@ -10,7 +10,7 @@ from accounts.models import STAFF, Role
 from accounts.rights import Scope
 from assessments.board.api import DayPrice, listed
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Id, Row, Takes, Text
+from assessments.common.api.fields import Code, Id, RequestSerializer, ResponseSerializer, Text
 from assessments.common.api.routing import get, post
 from assessments.common.filters import Is, OfDay
 from assessments.runs.api import opened
@@ -25,13 +25,13 @@ _REGION = DAY + "regions/<str:region>/"
 _ABOUT = ("id", "methodology", "day", "region")
 
 
-class CommentarySerializer(Row):
+class CommentarySerializer(ResponseSerializer):
     class Meta:
         model = Commentary
         fields = (*_ABOUT, "text", "written_by", "written_at")
 
 
-class SignOffSerializer(Row):
+class SignOffSerializer(ResponseSerializer):
     class Meta:
         model = SignOff
         fields = (*_ABOUT, "run", "digest", "commentary", "signed_by", "signed_at")
@@ -51,12 +51,12 @@ class Region(serializers.Serializer):
     sign_off = SignOffSerializer(allow_null=True, help_text="Null too if a later change has voided it.")
 
 
-class Writing(Takes):
+class Writing(RequestSerializer):
     text = Text(allow_blank=True, help_text="It is printed, so it may name no source. Empty takes it out.")
     replaces = Id(default=None, allow_null=True, help_text="The id of the text that you started from.")
 
 
-class Signing(Takes):
+class Signing(RequestSerializer):
     seal = Code(source="seen", help_text="From the region as you read it.")
 
 
@@ -71,7 +71,7 @@ def read_region(call: Call, methodology: str, day: date, region: str) -> dict[st
         return {
             "name": found.region(region),
             "run": found.run,
-            "seal": signoffs.seal_of(found, region),
+            "seal": signoffs.version_token(found, region),
             "prices": listed(found, (p for p in prices if found.series(p.series).region == region)),
             "commentary": commentary_on(found).get(region),
             "open_items": [item for item in still_open(found) if item.region == region],

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from accounts.errors import Refused
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Reason, Row, Takes
+from assessments.common.api.fields import Code, Reason, RequestSerializer, ResponseSerializer
 from assessments.common.api.routing import create, get, post
 from assessments.signoff.filters import SupervisorFilters
 from assessments.signoff.models import Supervisor, SupervisorApproval
@@ -16,7 +16,7 @@ from assessments.signoff.services import supervisors
 from assessments.signoff.services.supervisors import APPOINTERS
 
 
-class SupervisorSerializer(Row):
+class SupervisorSerializer(ResponseSerializer):
     approved_by = serializers.SerializerMethodField()
 
     class Meta:
@@ -30,7 +30,7 @@ class SupervisorSerializer(Row):
         return [approval.approved_by.username for approval in row.approvals.all()]
 
 
-class Nominating(Takes):
+class Nominating(RequestSerializer):
     methodology = Code()
     user = Code(help_text="An editor's user name.")
 

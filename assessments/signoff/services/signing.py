@@ -68,7 +68,7 @@ def assessors_of(day: Day, region: str) -> set[int]:
     }
 
 
-def seal_of(day: Day, region: str) -> str:
+def version_token(day: Day, region: str) -> str:
     """Stands for all that a sign-off of the region would cover. A page shows it and sends it back."""
     commentary = commentary_on(day).get(region)
     return f"{day.run.region_digests[region]}.{commentary.pk if commentary else 0}"
@@ -91,7 +91,7 @@ def sign_off(
         assessed = open_day(methodology, day, now=now)
         name = assessed.region(region)
         check_signer(assessed, region, actor)
-        if seen is not None and seen != seal_of(assessed, region):
+        if seen is not None and seen != version_token(assessed, region):
             raise Stale(f"{name} has changed since you looked at it. Review it again.")
         if items := [item.text for item in open_items(assessed, now) if item.region == region]:
             raise Refused(f"{name} cannot be signed off while these are open:", items)

@@ -49,7 +49,7 @@ def awaiting_analysis(day: Day) -> list[Price]:
     ]
 
 
-def seal_of_price(price: Price) -> str:
+def price_version_token(price: Price) -> str:
     """Stands for the source and value that an analysis would be about. A page sends it back."""
     return digest([name_key(price.single_source or ""), str(price.value)])
 
@@ -78,7 +78,7 @@ def record_analysis(
             raise Stale(f"{series} {price.period} does not rest on a single source.")
         if price.value is None:
             raise Stale(f"{series} {price.period} has no price to analyse.")
-        if seen is not None and seen != seal_of_price(price):
+        if seen is not None and seen != price_version_token(price):
             raise Stale("The price or its source has changed since you looked at it. Review it again.")
         return Analysis.objects.create(
             **assessed.key,

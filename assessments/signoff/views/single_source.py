@@ -29,7 +29,7 @@ from assessments.runs.services.days import Day, latest_day
 from assessments.runs.services.whatif import SourceEffect, WhatIf
 from assessments.runs.views import assessed_day, run_again
 from assessments.signoff.models import Analysis
-from assessments.signoff.services.single_source import analyses_of, record_analysis, seal_of_price
+from assessments.signoff.services.single_source import analyses_of, price_version_token, record_analysis
 
 _STANDINGS = {"waiting": "Needs analysis", "analysed": "Analysed", "optional": "Not required"}
 # Each row of the queue is assessed again without its source.
@@ -154,7 +154,7 @@ def analysis(request: DeskRequest, methodology: str, day: date, series: str) -> 
     context = {
         "row": Reliance(assessed, price, analyses_of(assessed).get((series, price.period))),
         "form": form,
-        "seal": seal_of_price(price),
+        "seal": price_version_token(price),
         "analyses": written.filter(day=day, period=str(price.period)).order_by("-pk"),
         "earlier": written.filter(day__lt=day).order_by("-day", "-pk")[:_EARLIER],
         "may_write": may_write and price.single_source and price.value is not None,

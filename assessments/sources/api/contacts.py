@@ -10,7 +10,7 @@ from rest_framework import serializers
 from accounts.models import STAFF
 from assessments.cases.models import Channel
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Id, Row, Takes, Text, named
+from assessments.common.api.fields import Code, Id, RequestSerializer, ResponseSerializer, Text, named
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Filters, IdIs, Search, Whether
 from assessments.sources.filters import NoteFilters, OfParty
@@ -22,7 +22,7 @@ from assessments.sources.services.parties import KEEPERS
 _DETAILS = ("name", "office", "email", "phone", "designated", "active")
 
 
-class ContactSerializer(Row):
+class ContactSerializer(ResponseSerializer):
     version = serializers.SerializerMethodField()
 
     class Meta:
@@ -38,13 +38,13 @@ class ContactSerializer(Row):
         return self.context["versions"][row.pk]
 
 
-class VerificationSerializer(Row):
+class VerificationSerializer(ResponseSerializer):
     class Meta:
         model = Verification
         fields = ("id", "contact", "number", "note", "verified_by", "verified_at")
 
 
-class ContactNoteSerializer(Row):
+class ContactNoteSerializer(ResponseSerializer):
     class Meta:
         model = ContactNote
         fields = ("id", "party", "contact", "market", "channel", "text", "written_by", "written_at")
@@ -61,7 +61,7 @@ class VerificationFilters(Filters):
     party = IdIs("contact__party")
 
 
-class _Details(Takes):
+class _Details(RequestSerializer):
     office = serializers.ChoiceField(Contact.Office.values, allow_blank=True, required=False)
     email = Code(allow_blank=True, required=False)
     phone = Code(allow_blank=True, required=False)
@@ -79,12 +79,12 @@ class ContactChanges(_Details):
     version = Id(source="seen", help_text="The version that you read.")
 
 
-class Verifying(Takes):
+class Verifying(RequestSerializer):
     number = Code(help_text="The company's own number, not the contact's.")
     note = Text(help_text="Who confirmed it.")
 
 
-class NewNote(Takes):
+class NewNote(RequestSerializer):
     party = Id()
     contact = Id(default=None, allow_null=True)
     market = Code(default="", allow_blank=True, help_text="Only its staff may then read the note.")

@@ -9,7 +9,15 @@ from rest_framework import serializers
 
 from accounts.models import STAFF
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, DayField, Exact, Id, Reason, Row, Takes
+from assessments.common.api.fields import (
+    Code,
+    DayField,
+    Exact,
+    Id,
+    Reason,
+    RequestSerializer,
+    ResponseSerializer,
+)
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Dated
 from assessments.sources.filters import OfParty, SourceFilters
@@ -23,7 +31,7 @@ from assessments.sources.services.pool import Pool, pool_for
 from assessments.submissions.api import rows
 
 
-class SourceSerializer(Row):
+class SourceSerializer(ResponseSerializer):
     verified = serializers.BooleanField()
     suspended = serializers.BooleanField()
     score = serializers.IntegerField(allow_null=True, help_text="Its latest credibility score, out of 100.")
@@ -33,7 +41,7 @@ class SourceSerializer(Row):
         fields = ("id", "name", "business", "verified", "suspended", "score")
 
 
-class MembershipSerializer(Row):
+class MembershipSerializer(ResponseSerializer):
     group = serializers.CharField(allow_null=True)
 
     class Meta:
@@ -41,13 +49,13 @@ class MembershipSerializer(Row):
         fields = ("id", "party", "group", "start", "end")
 
 
-class CredibilitySerializer(Row):
+class CredibilitySerializer(ResponseSerializer):
     class Meta:
         model = Credibility
         fields = ("id", "party", "day", "score", "components", "computed_at")
 
 
-class PolicySerializer(Row):
+class PolicySerializer(ResponseSerializer):
     id = serializers.SerializerMethodField(help_text="0 while the defaults stand.")
 
     class Meta:
@@ -78,11 +86,11 @@ class CredibilityFilters(OfParty, Dated):
     pass
 
 
-class Business(Takes):
+class Business(RequestSerializer):
     business = serializers.ChoiceField(Party.Business.values, allow_blank=True)
 
 
-class NewSource(Takes):
+class NewSource(RequestSerializer):
     name = Code()
     business = serializers.ChoiceField(Party.Business.values, allow_blank=True, default="")
 
@@ -95,7 +103,7 @@ class Joining(Reason):
 
 PolicyChanges = type(
     "PolicyChanges",
-    (Takes,),
+    (RequestSerializer,),
     {
         name: (Exact if name == "major_percent" else Id)(
             required=False,

@@ -6,14 +6,14 @@ from rest_framework import serializers
 
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
-from assessments.common.api.fields import DayField, Id, Reason, Review, Row, named
+from assessments.common.api.fields import DayField, Id, Reason, ResponseSerializer, Review, named
 from assessments.common.api.routing import create, get, post
 from assessments.sources.filters import SuspensionFilters
 from assessments.sources.models.parties import Party, Suspension
 from assessments.sources.services import suspensions
 
 
-class SuspensionSerializer(Row):
+class SuspensionSerializer(ResponseSerializer):
     kind = serializers.ChoiceField(("suspension", "removal"))
     state = serializers.ChoiceField(("waiting", "approved", "declined", "lifted"))
 

@@ -9,7 +9,7 @@ from django.utils.http import content_disposition_header
 from rest_framework import serializers
 
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Note, Row, Takes
+from assessments.common.api.fields import Code, Note, RequestSerializer, ResponseSerializer
 from assessments.common.api.parsing import parse_text
 from assessments.common.api.routing import get, post
 from assessments.core.errors import InputError
@@ -29,7 +29,7 @@ from ledger.files import read_file
 _KINDS = ("submissions", "values", "parties")
 
 
-class ImportSerializer(Row):
+class ImportSerializer(ResponseSerializer):
     sha256 = serializers.CharField(source="file.sha256")
 
     class Meta:
@@ -40,7 +40,7 @@ class ImportSerializer(Row):
         )
 
 
-class Upload(Takes):
+class Upload(RequestSerializer):
     file = serializers.FileField(help_text="CSV, TSV, XLSX, XLS, ODS or JSON.")
     dry_run = serializers.BooleanField(default=False)
     sender = Code(default="", allow_blank=True, help_text="The company whose saved layout reads it.")

@@ -12,7 +12,7 @@ from rest_framework import serializers
 from accounts.models import STAFF
 from assessments.access.restriction import own_company, series_within
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Exact, Id, Moment, Reason, Row, Takes
+from assessments.common.api.fields import Exact, Id, Moment, Reason, RequestSerializer, ResponseSerializer
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Filters
 from assessments.rulebooks.catalogue import desk_catalogue
@@ -41,7 +41,7 @@ class Outcome(serializers.Serializer):
     outright = Exact(allow_null=True)
 
 
-class SubmissionSerializer(Row):
+class SubmissionSerializer(ResponseSerializer):
     source = serializers.CharField()  # type: ignore[assignment]
     buyer = serializers.CharField(allow_null=True)
     seller = serializers.CharField(allow_null=True)
@@ -80,7 +80,7 @@ class SubmissionSerializer(Row):
         return outcome and Outcome(outcome).data
 
 
-class Bulk(Takes):
+class Bulk(RequestSerializer):
     rows = rows.many(rows.SentSubmission)
     dry_run = serializers.BooleanField(default=False)
 
@@ -95,7 +95,7 @@ class Withdrawing(Reason):
     at = Moment(required=False, help_text="By default, now.")
 
 
-class AmendmentSerializer(Row):
+class AmendmentSerializer(ResponseSerializer):
     class Meta:
         model = Amendment
         fields = ("id", "revision", "changes", "reason", "amended_by", "amended_at", "imported")

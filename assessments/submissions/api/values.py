@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from accounts.models import STAFF
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Row, Takes
+from assessments.common.api.fields import Code, RequestSerializer, ResponseSerializer
 from assessments.common.api.routing import get, post
 from assessments.submissions.api import rows
 from assessments.submissions.filters import ValueFilters
@@ -15,7 +15,7 @@ from assessments.submissions.models import Value
 from assessments.submissions.services import values
 
 
-class ValueSerializer(Row):
+class ValueSerializer(ResponseSerializer):
     class Meta:
         model = Value
         fields = (
@@ -24,7 +24,7 @@ class ValueSerializer(Row):
         )
 
 
-class Values(Takes):
+class Values(RequestSerializer):
     provider = Code(help_text="Where they came from.")
     rows = rows.many(rows.SentValue)
     dry_run = serializers.BooleanField(default=False)

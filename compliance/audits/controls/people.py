@@ -14,7 +14,7 @@ from assessments.signoff.services.supervisors import MIN_SUPERVISORS
 from compliance.audits.controls.window import Checks, Issue, Window, examined
 from compliance.registers.models import Attestation, Authorisation, Gift, Interest
 from compliance.registers.services.conduct import ATTESTERS, FIRST_ATTESTATION
-from compliance.registers.services.contributions import ENTERED_VALUE, WRITING, Hand
+from compliance.registers.services.contributions import ENTERED_VALUE, WRITING, Contribution
 
 _ASSESSORS = (Role.REPORTER, Role.EDITOR)
 _WATCHERS = (Role.COMPLIANCE, Role.AUDITOR)
@@ -97,7 +97,7 @@ def sign_off(issue: Issue) -> Checks:
         yield examined(signed, name, faults, count)
 
 
-def _stood(hand: Hand) -> bool:
+def _stood(hand: Contribution) -> bool:
     """A judgment that was turned down or replaced made no price."""
     return hand.model is not Judgment or (
         Judgment.objects.filter(

@@ -21,7 +21,7 @@ from assessments.signoff.models import SignOff, Supervisor
 from assessments.sources.models.parties import Membership
 from assessments.sources.services.policy import current_policy
 from assessments.submissions.models import Submission
-from compliance.registers.services.contributions import Hand, Roles, hands, markets_of
+from compliance.registers.services.contributions import Contribution, Roles, hands, markets_of
 from reports.editions.models import Edition
 
 
@@ -81,7 +81,7 @@ class Window:
         return list(Edition.objects.filter(day__range=self.days).order_by("day", "pk"))
 
     @cached_property
-    def hands(self) -> list[Hand]:
+    def hands(self) -> list[Contribution]:
         return sorted(hands(self.catalogue, *self.days), key=lambda hand: (hand.day, hand.did, hand.row))
 
     def is_late(self, due: date, done: datetime | date | None) -> bool:

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Moment, Row, Takes, Text
+from assessments.common.api.fields import Code, Moment, RequestSerializer, ResponseSerializer, Text
 from assessments.common.api.routing import create, get, post
 from compliance.consultations.filters import AnnualReviewFilters
 from compliance.consultations.models.reviews import AnnualReview
@@ -15,7 +15,7 @@ from compliance.consultations.services.rules import DRAFTERS
 from compliance.consultations.views.proposals import methodologies_of
 
 
-class AnnualReviewSerializer(Row):
+class AnnualReviewSerializer(ResponseSerializer):
     class Meta:
         model = AnnualReview
         fields = (
@@ -24,16 +24,16 @@ class AnnualReviewSerializer(Row):
         )
 
 
-class AnnualReviewBegun(Takes):
+class AnnualReviewBegun(RequestSerializer):
     methodology = Code()
 
 
-class AnnualReviewFindings(Takes):
+class AnnualReviewFindings(RequestSerializer):
     findings = Text()
     changes_needed = serializers.BooleanField()
 
 
-class AnnualReviewApproval(Takes):
+class AnnualReviewApproval(RequestSerializer):
     written_at = Moment(help_text="The `reviewed_at` of the findings that you read.")
 
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from accounts.models import STAFF
 from assessments.common.api.call import Call
-from assessments.common.api.fields import DayField, Row, Takes
+from assessments.common.api.fields import DayField, RequestSerializer, ResponseSerializer
 from assessments.common.api.routing import create, get
 from assessments.common.files import download
 from assessments.common.filters import Filters, IdIs
@@ -16,7 +16,7 @@ from compliance.consultations.models.consultations import Backtest
 from compliance.consultations.services import backtests
 
 
-class BacktestSerializer(Row):
+class BacktestSerializer(ResponseSerializer):
     proposal = serializers.IntegerField(source="draft.consultation_id")
     draft = serializers.IntegerField(source="draft.number")
     days_done = serializers.IntegerField(source="progress.done", allow_null=True, help_text="While it runs.")
@@ -38,7 +38,7 @@ class BacktestFilters(Filters):
     proposal = IdIs("draft__consultation")
 
 
-class BacktestAsked(Takes):
+class BacktestAsked(RequestSerializer):
     first = DayField(default=None, allow_null=True)
     last = DayField(default=None, allow_null=True)
 

@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404
 
 from accounts.models import STAFF
 from assessments.common.api.call import Call
-from assessments.common.api.fields import DayField, Reason, Row, Takes, Text
+from assessments.common.api.fields import DayField, Reason, RequestSerializer, ResponseSerializer, Text
 from assessments.common.api.routing import create, get, post
 from compliance.consultations.api.consultations import CommentSent
 from compliance.consultations.api.proposals import list_proposals, read_proposal
@@ -14,7 +14,7 @@ from compliance.consultations.models.consultations import Comment
 from compliance.consultations.services import comments
 
 
-class CommentSerializer(Row):
+class CommentSerializer(ResponseSerializer):
     class Meta:
         model = Comment
         fields = (
@@ -27,7 +27,7 @@ class CommentEntered(CommentSent):
     received_on = DayField()
 
 
-class CommentResponse(Takes):
+class CommentResponse(RequestSerializer):
     response = Text()
 
 

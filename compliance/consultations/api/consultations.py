@@ -9,7 +9,7 @@ from rest_framework.exceptions import Throttled
 from accounts.limits import client_address, seconds_to_wait
 from accounts.rights import system_user
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Row, Takes, Text
+from assessments.common.api.fields import RequestSerializer, ResponseSerializer, Text
 from assessments.common.api.routing import PUBLIC, create, get
 from compliance.consultations.filters import ConsultationFilters
 from compliance.consultations.models.consultations import Comment, Consultation
@@ -17,7 +17,7 @@ from compliance.consultations.services.comments import add_comment, public_comme
 from compliance.consultations.services.wording import announced, standing
 
 
-class ConsultationSerializer(Row):
+class ConsultationSerializer(ResponseSerializer):
     standing = serializers.SerializerMethodField(
         help_text="open, closed, decided, in-force, rejected or withdrawn."
     )
@@ -37,14 +37,14 @@ class ConsultationSerializer(Row):
         return standing(row, timezone.now())
 
 
-class PublishedCommentSerializer(Row):
+class PublishedCommentSerializer(ResponseSerializer):
     class Meta:
         model = Comment
         # No id: a gap between ids would show where a confidential comment lies.
         fields = ("name", "organisation", "received_on", "late", "text", "response")
 
 
-class CommentSent(Takes):
+class CommentSent(RequestSerializer):
     name = serializers.CharField(max_length=200)
     organisation = serializers.CharField(max_length=200, allow_blank=True, default="")
     email = serializers.CharField(max_length=254, allow_blank=True, default="", help_text="Never published.")
@@ -52,7 +52,7 @@ class CommentSent(Takes):
     confidential = serializers.BooleanField()
 
 
-class ReceiptSerializer(Row):
+class ReceiptSerializer(ResponseSerializer):
     class Meta:
         model = Comment
         fields = ("receipt", "received_on", "late", "confidential")

@@ -9,7 +9,16 @@ from rest_framework import serializers
 
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, DayField, Id, Note, Reason, Row, Takes, Text
+from assessments.common.api.fields import (
+    Code,
+    DayField,
+    Id,
+    Note,
+    Reason,
+    RequestSerializer,
+    ResponseSerializer,
+    Text,
+)
 from assessments.common.api.routing import create, get, post
 from assessments.methodologies.plain_text import difference_text
 from compliance.consultations.filters import ProposalFilters
@@ -21,7 +30,7 @@ from compliance.consultations.services.rules import DRAFTERS, Proposal
 from compliance.consultations.views.proposals import methodologies_of
 
 
-class ProposalSerializer(Row):
+class ProposalSerializer(ResponseSerializer):
     class Meta:
         model = Consultation
         fields = (
@@ -42,13 +51,13 @@ class ProposalDraft(serializers.Serializer):
     obstacles = serializers.ListField(child=serializers.CharField(), help_text="To the next step.")
 
 
-class ProposalBegun(Takes):
+class ProposalBegun(RequestSerializer):
     methodology = Code()
     title = Code()
     effective = DayField()
 
 
-class ProposalWritten(Takes):
+class ProposalWritten(RequestSerializer):
     title = Code()
     informal_review = Note()
     change = Note()
@@ -59,12 +68,12 @@ class ProposalWritten(Takes):
     short_path = serializers.BooleanField(default=False)
 
 
-class DraftSaved(Takes):
+class DraftSaved(RequestSerializer):
     source = serializers.CharField(help_text="The whole TOML file.")  # type: ignore[assignment]
     after = Id(help_text="The number of the draft that you edited.")
 
 
-class ProposalApproval(Takes):
+class ProposalApproval(RequestSerializer):
     round = Id(help_text="The proposal's `round` as you read it.")
 
 
@@ -73,7 +82,7 @@ class DeadlineExtended(Reason):
     effective = DayField(default=None, allow_null=True, help_text="A later effective date, if it needs one.")
 
 
-class ProposedDecision(Takes):
+class ProposedDecision(RequestSerializer):
     adopt = serializers.BooleanField()
     reasons = Text()
 

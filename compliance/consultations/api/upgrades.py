@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from accounts.models import STAFF, Role
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Takes
+from assessments.common.api.fields import Code, RequestSerializer
 from assessments.common.api.routing import create, get
 from assessments.methodologies.difference import difference
 from assessments.methodologies.plain_text import difference_text
@@ -42,7 +42,7 @@ class UpgradeSerializer(serializers.Serializer):
     obstacles = serializers.ListField(child=serializers.CharField())
 
 
-class UpgradeTaken(Takes):
+class UpgradeTaken(RequestSerializer):
     methodology = Code()
     follows = Code(help_text="The offer's `follows` as you read it.")
 

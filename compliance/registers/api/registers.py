@@ -11,7 +11,15 @@ from rest_framework import serializers
 
 from accounts.models import STAFF
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, DayField, Exact, Id, Row, Takes, Text
+from assessments.common.api.fields import (
+    Code,
+    DayField,
+    Exact,
+    Id,
+    RequestSerializer,
+    ResponseSerializer,
+    Text,
+)
 from assessments.common.api.routing import create, get, post
 from compliance.registers.filters import filters_of
 from compliance.registers.services import entries
@@ -21,7 +29,7 @@ from compliance.registers.services.values import kind_of
 from compliance.registers.views.registers import attachment
 
 
-class AttachedFile(Takes):
+class AttachedFile(RequestSerializer):
     name = Code()
     content = serializers.CharField(help_text="In base64.")
 
@@ -68,7 +76,7 @@ def takes(register: Register, step: Step, name: str, only: tuple[str, ...] = ())
             members[field.name] = serializers.ChoiceField(field.choices, **options)
         else:
             members[field.name] = _FIELDS.get(kind, Code)(**options)
-    return type(name, (Takes,), members) if members else None
+    return type(name, (RequestSerializer,), members) if members else None
 
 
 def _serializers(register: Register) -> tuple[Any, Any]:
@@ -77,7 +85,7 @@ def _serializers(register: Register) -> tuple[Any, Any]:
 
     def without_hidden(self: Any, row: Any) -> Any:
         hidden = register.hidden_from(row, self.context["call"].rights)
-        return Row.to_representation(self, row) | dict.fromkeys(hidden)
+        return ResponseSerializer.to_representation(self, row) | dict.fromkeys(hidden)
 
     def meta(*more: str) -> type:
         return type("Meta", (), {"model": register.model, "fields": (*shown, *more)})
@@ -86,7 +94,11 @@ def _serializers(register: Register) -> tuple[Any, Any]:
         each: serializers.CharField(allow_null=True, help_text="Null if it is kept from you.")
         for each in register.hidden
     }
-    listed = type(f"{name}Entry", (Row,), {"Meta": meta(), "to_representation": without_hidden, **optional})
+    listed = type(
+        f"{name}Entry",
+        (ResponseSerializer,),
+        {"Meta": meta(), "to_representation": without_hidden, **optional},
+    )
     members = {
         "Meta": meta("versions", "tables", "steps"),
         "versions": EntryVersion(many=True),

@@ -40,7 +40,7 @@ def markets_of(catalogue: Catalogue) -> dict[str, Market]:
     return found
 
 
-class Hand(NamedTuple):
+class Contribution(NamedTuple):
     """One person's acts of one sort. `row` is the id of the first of them."""
 
     user: int
@@ -85,7 +85,7 @@ _ACTS: tuple[tuple[Any, str, str, str, str], ...] = (
 )
 
 
-def hands(catalogue: Catalogue, first: date, last: date) -> Iterator[Hand]:
+def hands(catalogue: Catalogue, first: date, last: date) -> Iterator[Contribution]:
     places = cache(lambda code: list(dict.fromkeys(scopes_of(catalogue, code))))
     for model, did, where, who, at in _ACTS:
         way = "submission__" if where.startswith("submission__") else ""
@@ -96,10 +96,10 @@ def hands(catalogue: Catalogue, first: date, last: date) -> Iterator[Hand]:
         for user, day, place, *code, began, ended, pk in groups.annotate(Min(at), Max(at), Min("pk")):
             for scope in [Scope(code[0], place)] if where == "region" else places(place):
                 if code in ([], [scope.methodology]):
-                    yield Hand(user, did, scope, day, began, ended, model, pk)
+                    yield Contribution(user, did, scope, day, began, ended, model, pk)
     for row in DayClosure.objects.filter(day__range=(first, last)).order_by("pk"):
         scope, at_once = Scope(row.methodology), (row.closed_at, row.closed_at)
-        yield Hand(row.closed_by_id, "closed a day", scope, row.day, *at_once, DayClosure, row.pk)
+        yield Contribution(row.closed_by_id, "closed a day", scope, row.day, *at_once, DayClosure, row.pk)
 
 
 class Roles:

@@ -23,7 +23,7 @@ class Upload(NamedTuple):
     content: bytes
 
 
-class Table(NamedTuple):
+class RegisterTable(NamedTuple):
     """Something more to show with an entry. `links` has an address for each row's first cell."""
 
     title: str
@@ -75,7 +75,7 @@ class Register:
     filters: tuple[str, ...] = ()  # fields that a link may narrow the list by
     hidden: tuple[str, ...] = ()  # fields kept from a reader for whom `hides` is true
     hides: Callable[[Any, Rights], bool] = lambda row, rights: False
-    tables: Callable[[Any, Rights], Iterable[Table]] = lambda row, rights: ()
+    tables: Callable[[Any, Rights], Iterable[RegisterTable]] = lambda row, rights: ()
 
     @property
     def noun(self) -> str:

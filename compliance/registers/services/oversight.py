@@ -19,7 +19,7 @@ from assessments.runs.models import Price
 from assessments.signoff.models import SignOff
 from compliance.audits.models import AuditFinding
 from compliance.registers.models import ExternalAudit, SpotCheck
-from compliance.registers.services.kinds import Register, Step, Table, anyone, not_future
+from compliance.registers.services.kinds import Register, RegisterTable, Step, anyone, not_future
 from compliance.registers.services.sampling import draw
 
 PUBLISH_MONTHS = 3
@@ -46,9 +46,9 @@ def _not_a_signer(row: SpotCheck, actor: User) -> None:
     )
 
 
-def _sample(row: SpotCheck, rights: Rights) -> Iterator[Table]:
+def _sample(row: SpotCheck, rights: Rights) -> Iterator[RegisterTable]:
     prices = list(Price.objects.filter(pk__in=row.sample).order_by("day", "pk"))
-    yield Table(
+    yield RegisterTable(
         "The sample",
         ("Series", "Day", "Period", "Price", "Set by"),
         [

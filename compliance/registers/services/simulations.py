@@ -15,7 +15,7 @@ from assessments.core.units import symbol
 from assessments.runs.models import Price
 from assessments.runs.services.days import Day
 from compliance.registers.models import SimulatedPrice, Simulation
-from compliance.registers.services.kinds import Register, Step, Table, anyone
+from compliance.registers.services.kinds import Register, RegisterTable, Step, anyone
 
 LEAST_ANSWERS = 2
 _ASSESSORS = (Role.REPORTER, Role.EDITOR)
@@ -54,7 +54,7 @@ def _blind(row: Simulation, rights: Rights) -> bool:
     return row.state == "open" and rights.user.pk != row.entered_by_id
 
 
-def _exercise(row: Simulation, rights: Rights) -> Iterator[Table]:
+def _exercise(row: Simulation, rights: Rights) -> Iterator[RegisterTable]:
     price = _published(row)
     assert price and price.value is not None
     answers = list(row.answers.select_related("entered_by").order_by("pk"))
@@ -62,13 +62,13 @@ def _exercise(row: Simulation, rights: Rights) -> Iterator[Table]:
         values = [answer.value for answer in answers]
         figures = (price.value, min(values), median(values), max(values), max(values) - min(values))
         header = ("Published", "Lowest", "Median", "Highest", "Spread")
-        yield Table(
+        yield RegisterTable(
             f"The spread, in {symbol(price.unit)}", header, [[text(each) for each in figures]], header
         )
         lines = [
             (str(a.entered_by), text(a.value), f"{a.value - price.value:+f}", a.reasoning) for a in answers
         ]
-        yield Table(
+        yield RegisterTable(
             "Answers",
             ("Assessor", "Price", "From published", "Reasoning"),
             lines,
@@ -78,7 +78,7 @@ def _exercise(row: Simulation, rights: Rights) -> Iterator[Table]:
         own = [
             (str(a.entered_by), text(a.value) if a.entered_by == rights.user else "Sealed") for a in answers
         ]
-        yield Table("Answers so far", ("Assessor", "Price"), own, ("Price",))
+        yield RegisterTable("Answers so far", ("Assessor", "Price"), own, ("Price",))
     day, period = Day(price.run), price.period
     series, data = day.series(row.market), []
     for each in sorted((s for s in day.facts.submissions if s.market == row.market), key=lambda s: s.time):
@@ -101,7 +101,7 @@ def _exercise(row: Simulation, rights: Rights) -> Iterator[Table]:
                 )
             )
     title = f"Market data for the front period, in {symbol(price.unit)}"
-    yield Table(title, ("Time", "Kind", "Price", "Volume", "Doubts"), data, ("Price", "Volume"))
+    yield RegisterTable(title, ("Time", "Kind", "Price", "Volume", "Doubts"), data, ("Price", "Volume"))
 
 
 SIMULATIONS = Register(

@@ -8,7 +8,16 @@ from rest_framework import serializers
 
 from assessments.cases.models import Channel
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, DayField, Exact, Id, Reason, Row, Takes, Text
+from assessments.common.api.fields import (
+    Code,
+    DayField,
+    Exact,
+    Id,
+    Reason,
+    RequestSerializer,
+    ResponseSerializer,
+    Text,
+)
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Filters
 from assessments.sources.services.policy import SETTERS
@@ -19,7 +28,7 @@ from compliance.surveillance.services import alerts, scans, settings
 from compliance.surveillance.services.alerts import HANDLERS
 
 
-class AlertSerializer(Row):
+class AlertSerializer(ResponseSerializer):
     class Meta:
         model = Alert
         fields = (
@@ -28,19 +37,19 @@ class AlertSerializer(Row):
         )
 
 
-class OccurrenceSerializer(Row):
+class OccurrenceSerializer(ResponseSerializer):
     class Meta:
         model = Occurrence
         fields = ("id", "alert", "first_day", "last_day", "summary", "evidence", "thresholds", "found_at")
 
 
-class AlertNoteSerializer(Row):
+class AlertNoteSerializer(ResponseSerializer):
     class Meta:
         model = AlertNote
         fields = ("id", "alert", "kind", "who", "channel", "text", "written_by", "written_at")
 
 
-class ScanSerializer(Row):
+class ScanSerializer(ResponseSerializer):
     class Meta:
         model = Scan
         fields = (
@@ -49,27 +58,27 @@ class ScanSerializer(Row):
         )
 
 
-class NotingAlert(Takes):
+class NotingAlert(RequestSerializer):
     kind = serializers.ChoiceField(AlertNote.Kind.choices)
     who = Code(default="", allow_blank=True, help_text="The company and person. A plain note needs none.")
     channel = serializers.ChoiceField(Channel.choices, required=False)
     text = Text()
 
 
-class ClosingAlert(Takes):
+class ClosingAlert(RequestSerializer):
     conclusion = serializers.ChoiceField(Alert.Conclusion.choices)
     reasons = Text()
     seen = Id(help_text="How many occurrences you read.")
 
 
-class Scanning(Takes):
+class Scanning(RequestSerializer):
     first_day = DayField()
     last_day = DayField()
 
 
 ThresholdFigures = type(
     "ThresholdFigures",
-    (Takes,),
+    (RequestSerializer,),
     {name: Exact(required=False, help_text=f"{rule.label}.") for name, rule in PARAMETERS.items()},
 )
 

@@ -8,13 +8,13 @@ from rest_framework.exceptions import NotFound, ValidationError
 
 from accounts.models import STAFF
 from assessments.common.api.call import Call
-from assessments.common.api.fields import DayField, Exact, Takes
+from assessments.common.api.fields import DayField, Exact, RequestSerializer
 from assessments.common.api.routing import get
 from compliance.surveillance.services.dependence import Tally, assessed_series, days_of, tallies
 from compliance.surveillance.services.index import unread_runs
 
 
-class DependencePeriod(Takes):
+class DependencePeriod(RequestSerializer):
     from_day = DayField()
     to_day = DayField()
 

@@ -26,7 +26,7 @@ _AS_IN_SQLITE = dict.fromkeys(("int2", "int4", "int8", "float8", "text", "varcha
 
 
 @dataclass(frozen=True)
-class Table:
+class DumpedTable:
     name: str
     # Each column's type, in the database's own words.
     columns: dict[str, str]
@@ -39,7 +39,7 @@ def desk_table_names() -> list[str]:
     return [name for name in connection.introspection.table_names() if name.startswith(prefixes)]
 
 
-def desk_tables() -> list[Table]:
+def desk_tables() -> list[DumpedTable]:
     found: dict[str, list[tuple[str, str, bool]]] = {name: [] for name in desk_table_names()}
     for table, *column in fetch(
         "SELECT t.name, c.name, c.type, c.pk FROM sqlite_master t, pragma_table_info(t.name) c "
@@ -52,7 +52,7 @@ def desk_tables() -> list[Table]:
     ):
         found.get(table, []).append(tuple(column))
     return [
-        Table(
+        DumpedTable(
             table,
             {name: kind for name, kind, _ in sorted(columns)},
             next((name for name, _, is_key in columns if is_key), None),
@@ -61,7 +61,7 @@ def desk_tables() -> list[Table]:
     ]
 
 
-def dump(table: Table) -> Iterator[tuple[int, bytes]]:
+def dump(table: DumpedTable) -> Iterator[tuple[int, bytes]]:
     """Each part of a table, with its number of rows. Call it inside a snapshot."""
     if is_sqlite():
         selected = list(map(raw, table.columns))

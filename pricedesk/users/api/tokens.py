@@ -14,13 +14,13 @@ from accounts.errors import Forbidden
 from accounts.limits import last_uses
 from accounts.models import OVERSEERS, Role, Token
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Id, Row, Takes, named
+from assessments.common.api.fields import Code, Id, RequestSerializer, ResponseSerializer, named
 from assessments.common.api.routing import EVERYONE, create, get, post
 from assessments.common.filters import Filters, Happened, Is
 from pricedesk.users.services import people
 
 
-class TokenSerializer(Row):
+class TokenSerializer(ResponseSerializer):
     state = serializers.SerializerMethodField(help_text="live, expired or revoked.")
     last_used = serializers.SerializerMethodField(help_text="To the minute.")
 
@@ -52,7 +52,7 @@ class TokenFilters(Filters):
     revoked = Happened("revoked_at")
 
 
-class NewToken(Takes):
+class NewToken(RequestSerializer):
     name = Code(help_text="What will use it.")
     user = Id(default=None, allow_null=True, help_text="An admin may name a contributor or a subscriber.")
     read_only = serializers.BooleanField(default=False)  # type: ignore[assignment]

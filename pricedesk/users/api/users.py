@@ -11,7 +11,7 @@ from accounts import factors, lockout, passwords, services
 from accounts.models import OVERSEERS, AccountEvent, Role
 from accounts.rights import require_other
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Id, Row, Takes
+from assessments.common.api.fields import Code, Id, RequestSerializer, ResponseSerializer
 from assessments.common.api.routing import EVERYONE, create, get, post
 from pricedesk.users.filters import EventFilters, UserFilters
 from pricedesk.users.services import change_access, people, take_on
@@ -19,7 +19,7 @@ from pricedesk.users.services import change_access, people, take_on
 _ADMIN = (Role.ADMIN,)
 
 
-class Holding(Takes):
+class Holding(RequestSerializer):
     role = serializers.ChoiceField(Role.values)
     markets = serializers.ListField(
         child=Code(),
@@ -29,7 +29,7 @@ class Holding(Takes):
     )
 
 
-class UserSerializer(Row):
+class UserSerializer(ResponseSerializer):
     email = serializers.CharField()
     roles = Holding(many=True, source="held")
     company = serializers.SerializerMethodField()
@@ -53,7 +53,7 @@ class WithPassword(serializers.Serializer):
     password = serializers.CharField(help_text="Shown this once. It must be changed on signing in.")
 
 
-class AccountEventSerializer(Row):
+class AccountEventSerializer(ResponseSerializer):
     concern = serializers.CharField(help_text="Why it could let one person act as two, if it could.")
 
     class Meta:
@@ -61,7 +61,7 @@ class AccountEventSerializer(Row):
         fields = ("id", "user", "kind", "detail", "done_by", "done_at", "concern")
 
 
-class Access(Takes):
+class Access(RequestSerializer):
     roles = serializers.ListField(child=Holding(), max_length=len(Role), help_text="Any other is taken away.")
     company = Code(default="", allow_blank=True, help_text="For a contributor.")
     email = Code(required=False, allow_blank=True)
@@ -80,7 +80,7 @@ class AccessChange(Access):
     version = Id(source="seen", help_text="The version that you read.")
 
 
-class SecondFactorRule(Takes):
+class SecondFactorRule(RequestSerializer):
     required = serializers.BooleanField()  # type: ignore[assignment]
 
 

@@ -9,7 +9,7 @@ from rest_framework import serializers
 
 from assessments.access.restriction import series_within
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Code, Exact, Takes
+from assessments.common.api.fields import Code, Exact, RequestSerializer
 from assessments.common.api.routing import PUBLIC, get
 from assessments.core.numbers import text
 from assessments.rulebooks.catalogue import desk_catalogue
@@ -37,7 +37,7 @@ class BoardDeal(serializers.Serializer):
         return text(Decimal(digits)) if re.fullmatch(r"[-+]?[0-9]+(\.[0-9]+)?", digits) else None
 
 
-class BoardFilters(Takes):
+class BoardFilters(RequestSerializer):
     market = Code(required=False)
 
 

@@ -13,7 +13,7 @@ from accounts.models import STAFF
 from accounts.rights import Scope
 from assessments.access.services.subscriptions import READERS
 from assessments.common.api.call import Call
-from assessments.common.api.fields import Row
+from assessments.common.api.fields import ResponseSerializer
 from assessments.common.api.routing import get, post
 from assessments.common.files import download
 from assessments.common.filters import DAYS, At, OfPrice, OneOf
@@ -31,7 +31,7 @@ from reports.revisions.services.reassessing import Revision
 _EDITION = "editions/<str:methodology>/<day:day>/"
 
 
-class PriceSerializer(Row):
+class PriceSerializer(ResponseSerializer):
     corrected = serializers.BooleanField(help_text="Whether it replaces an earlier revision.")
 
     class Meta:
@@ -59,7 +59,7 @@ class PriceFilters(OfPrice):
         return rows.current(known)
 
 
-class EditionSerializer(Row):
+class EditionSerializer(ResponseSerializer):
     sha256 = serializers.CharField(source="pdf.sha256", help_text="Of the PDF.")
 
     class Meta:

@@ -34,13 +34,13 @@ class Since:
     changes: list[Change]
 
 
-def note_look(day: Day, region: str, commentary: Commentary | None, *, user: User, now: datetime) -> None:
+def record_review(day: Day, region: str, commentary: Commentary | None, *, user: User, now: datetime) -> None:
     """This is no part of the record."""
     seen = {"run": day.run, "commentary": commentary, "looked_at": now}
     LastLook.objects.update_or_create(user=user, **day.key, region=region, defaults=seen)
 
 
-def since_last_look(day: Day, region: str, user: User) -> Since | None:
+def since_last_review(day: Day, region: str, user: User) -> Since | None:
     """None for a first look."""
     look = LastLook.objects.filter(user=user, **day.key, region=region).select_related("run").first()
     if look is None:

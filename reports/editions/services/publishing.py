@@ -15,8 +15,8 @@ from assessments.runs.services.running import run_day
 from assessments.signoff.services.open_items import open_items
 from assessments.signoff.services.signing import standing_sign_offs
 from ledger.checkpoints import sign_checkpoint
+from ledger.crash_recovery import mend_folder
 from ledger.files import place_copy, store_file
-from ledger.mending import mend_folder
 from ledger.recording import act
 from reports.editions.models import Edition
 from reports.editions.services.daily import daily_report

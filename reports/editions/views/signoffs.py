@@ -29,7 +29,7 @@ from assessments.signoff.services.commentary import commentary_on
 from assessments.signoff.services.open_items import DOUBTS, KINDS, OpenItem, open_items
 from reports.editions.models import Edition
 from reports.editions.services import publishing
-from reports.editions.services.changes_since_review import note_look, since_last_look
+from reports.editions.services.changes_since_review import record_review, since_last_review
 from reports.editions.services.daily import draft_report, issued_report
 from reports.editions.services.publishing import PUBLISHERS
 from reports.revisions.services.late_publication import averages_to_correct
@@ -49,15 +49,15 @@ def sign_off(request: DeskRequest, methodology: str, day: date, region: str) -> 
         return scope.region == region
 
     # Both are read before the report: should the commentary change meanwhile, the page then cannot sign.
-    commentary, seal = commentary_on(assessed).get(region), signoffs.seal_of(assessed, region)
+    commentary, seal = commentary_on(assessed).get(region), signoffs.version_token(assessed, region)
     edition = Edition.objects.filter(**assessed.key).first()
     report = issued_report(edition, shown) if edition else draft_report(assessed, now, shown)
     signed, items = signoffs.standing_sign_offs(assessed), [] if edition else open_items(assessed, now)
-    since = None if edition else since_last_look(assessed, region, request.user)
+    since = None if edition else since_last_review(assessed, region, request.user)
     # A script's refresh of the progress card accepts anything, and is not a look.
     looks = request.method == "GET" and request.headers.get("Accept") != "*/*"
     if looks and not edition and request.rights.has(Role.EDITOR):
-        note_look(assessed, region, commentary, user=request.user, now=now)
+        record_review(assessed, region, commentary, user=request.user, now=now)
     given = SignOff.objects.filter(**assessed.key, region=region).select_related("signed_by")
     context = {
         "report": report,

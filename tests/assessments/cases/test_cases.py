@@ -6,7 +6,7 @@ import pytest
 from accounts.errors import Forbidden, Refused, Stale
 from accounts.rights import Rights
 from assessments.cases.models import Case, Query
-from assessments.cases.services.deciding import review_case, seal_of
+from assessments.cases.services.deciding import review_case, version_token
 from assessments.cases.services.evidence import Evidence
 from assessments.cases.services.queries import answer, ask, queries_to
 from assessments.cases.services.raising import mark_major, raise_case, work_for
@@ -116,11 +116,11 @@ def test_a_reporter_raises_a_case_on_the_checklist_and_a_page_from_before_it_can
         ["Query the source"],
         [],
     )
-    seen = seal_of(case)
+    seen = version_token(case)
     raise_case(clean, ground="challenged", detail="A broker doubts it", **by)
     with pytest.raises(Stale):
         decide(desk, case, include=True, seen=seen)
-    decide(desk, case, include=True, seen=seal_of(case_of("C1")))
+    decide(desk, case, include=True, seen=version_token(case_of("C1")))
     assert case_of("C1").state == "included"
     assert raise_case(clean, ground="affiliate", detail="Same owner", **by).state == "open"
 

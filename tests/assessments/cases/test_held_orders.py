@@ -5,7 +5,7 @@ import pytest
 from accounts.errors import Refused, Stale
 from accounts.notifications.models import Message
 from assessments.cases.services import queries
-from assessments.cases.services.deciding import seal_of
+from assessments.cases.services.deciding import version_token
 from assessments.cases.services.raising import raise_case
 from assessments.cases.services.reminders import chase
 from compliance.surveillance.patterns.orders import close_reversal
@@ -47,7 +47,7 @@ def test_a_held_bid_is_called_a_bid_and_weighed_against_the_market(desk, visit):
 
 def test_staff_see_the_words_of_the_day_as_it_stands_and_cannot_decide_on_older_ones(desk, visit):
     case, client = push(desk), visit("editor")
-    seen = seal_of(case)
+    seen = version_token(case)
     send(desk, LATER)
     today = FIRST.replace("352.00", "353.00")
     for url in (PRICE, f"/submissions/{case.submission_id}/"):

@@ -9,7 +9,7 @@ from assessments.core.errors import InputError
 from assessments.judgments.services.rulings import propose_judgment, review_judgment
 from assessments.signoff.models import SignOff
 from assessments.signoff.services.commentary import write_commentary
-from assessments.signoff.services.signing import assessors_of, seal_of, sign_off, standing_sign_offs
+from assessments.signoff.services.signing import assessors_of, sign_off, standing_sign_offs, version_token
 from tests.assessments.signoff.support import AFFILIATES, barge_bid, crown, hire, japan, one_source, send
 
 
@@ -112,13 +112,13 @@ def test_any_later_change_voids_a_sign_off_but_another_regions_does_not(desk):
 def test_a_stale_seal_cannot_sign(desk):
     desk.trade()
     desk.tidy()
-    seen = {region: seal_of(desk.run(), region) for region in ("asia", "europe")}
+    seen = {region: version_token(desk.run(), region) for region in ("asia", "europe")}
     barge_bid(desk, 351)
     for seal in (seen["europe"], seen["asia"], ""):
         with pytest.raises(Stale):
             sign_off("small", desk.day, "europe", seen=seal, **desk.by("supervisor"))
     assert sign_off("small", desk.day, "asia", seen=seen["asia"], **desk.by("supervisor"))
-    before_commentary = seal_of(desk.run(), "europe")
+    before_commentary = version_token(desk.run(), "europe")
     write_commentary("small", desk.day, "europe", text="Quiet.", **desk.by("reporter"))
     with pytest.raises(Stale):
         sign_off("small", desk.day, "europe", seen=before_commentary, **desk.by("supervisor"))

@@ -3,7 +3,7 @@ from django.urls import reverse
 
 from accounts.errors import Forbidden, Stale
 from assessments.signoff.models import Analysis
-from assessments.signoff.services.single_source import awaiting_analysis, record_analysis, seal_of_price
+from assessments.signoff.services.single_source import awaiting_analysis, price_version_token, record_analysis
 from tests.assessments.signoff.support import MARKUP, barge_bid, hire, one_source, queries, said, send, url
 
 
@@ -19,7 +19,7 @@ def test_an_analysis_holds_only_for_the_source_and_value_that_the_editor_saw(des
     assert waiting(desk) == [], "half is not a single source, and Japan is not marked for analysis"
     with pytest.raises(Stale, match="does not rest on a single source"):
         analyse()
-    seen = seal_of_price(one_source(desk).price("cargo"))
+    seen = price_version_token(one_source(desk).price("cargo"))
     with pytest.raises(Forbidden):
         analyse("reporter")
     barge_bid(desk, 351)

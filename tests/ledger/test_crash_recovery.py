@@ -9,8 +9,8 @@ from django.db import connection, transaction
 
 from ledger import keys
 from ledger.checkpoints import rotate_signing_key, sign_checkpoint
+from ledger.crash_recovery import mend_folder
 from ledger.files import place_copy, store_file, stored_path
-from ledger.mending import mend_folder
 from tests.ledger.samples.models import Deal
 from tests.ledger.support import NOW, faults
 
@@ -85,7 +85,7 @@ def test_the_files_and_key_of_an_act_that_was_rolled_back_are_removed(record, ac
     assert (listing(home), faults()) == (before, [])
 
 
-def test_mending_inside_an_act_waits_for_its_commit(record, acting, home):
+def test_crash_recovery_inside_an_act_waits_for_its_commit(record, acting, home):
     with suppress(KeyError), acting():
         path = issue(b"%PDF-2", "unpublished.pdf")
         mend_folder(now=NOW)
