@@ -10,6 +10,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from assessments.common.scales import Point, date_ticks, stretches, value_ticks
+from assessments.core.words import day_and_month
 
 _TOP, _FOOT = 8, 22
 _MARGIN = 1.5
@@ -83,7 +84,7 @@ def day_labels(days: Sequence[date]) -> list[tuple[date, str]]:
     first, last = days[0], days[-1]
     if (last - first).days <= 120:
         ticks = date_ticks(days) if first < last else [last]
-        return [(day, f"{day.day} {day:%b}") for day in ticks[-_LABELS:]]
+        return [(day, day_and_month(day)) for day in ticks[-_LABELS:]]
     months = range(first.year * 12 + first.month - (first.day == 1), last.year * 12 + last.month)
     steps = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200)
     step = next((step for step in steps if len(months) <= step * (_LABELS - (step < 12))), 24_000)

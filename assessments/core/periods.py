@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Literal
 
 from assessments.core.errors import InputError
+from assessments.core.words import SHORT_MONTHS
 
 Shape = Literal["month", "half", "quarter", "year", "span"]
 MOST_DAYS = {"half": 16, "month": 31, "quarter": 92, "year": 366}
@@ -20,7 +21,6 @@ WITHIN_YEARS = f"from {YEARS[0]} to {YEARS[-1]}"
 
 _LABEL = re.compile(r"(\d{4})(?:-(\d\d)(?:-H([12]))?|-Q([1-4]))?", re.ASCII)
 _SPAN = re.compile(r"(\d{4}-\d\d-\d\d)/(\d{4}-\d\d-\d\d)", re.ASCII)
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -83,7 +83,7 @@ class Period:
     def spoken(self) -> str:
         """As a report prints it: Aug 19, 1H Aug 19, 4Q19, 2020, 11-21 Jul."""
         start, end = self.start, self.end
-        month, year = _MONTHS[start.month - 1], f"{start.year % 100:02}"
+        month, year = SHORT_MONTHS[start.month - 1], f"{start.year % 100:02}"
         match self.shape:
             case "month":
                 return f"{month} {year}"
@@ -97,7 +97,7 @@ class Period:
             return f"{start.day} {month}"
         if (start.year, start.month) == (end.year, end.month):
             return f"{start.day}-{end.day} {month}"
-        return f"{start.day} {month}-{end.day} {_MONTHS[end.month - 1]}"
+        return f"{start.day} {month}-{end.day} {SHORT_MONTHS[end.month - 1]}"
 
     @property
     def length(self) -> int:

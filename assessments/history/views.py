@@ -17,6 +17,7 @@ from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_ALLOWED
 from accounts.models import STAFF
 from accounts.pages import page_of
+from assessments.core.words import short_date
 from assessments.history.filters import ChangeFilters
 from assessments.history.services import may_read_changes
 from ledger.models import Checkpoint, Entry, Recorded, recorded_models
@@ -105,7 +106,7 @@ def _cell(field: "Field[Any, Any]", row: Any, linked: dict[str, dict[int, Cell]]
     if isinstance(value, bool):
         return Cell("yes" if value else "no")
     if isinstance(value, datetime):
-        return Cell(f"{value.day} {value:%b %Y %H:%M:%S %Z}")
+        return Cell(f"{short_date(value)} {value:%H:%M:%S %Z}")
     if isinstance(value, dict | list):
         return Cell(json.dumps(value, ensure_ascii=False, sort_keys=True))
     if isinstance(value, bytes | memoryview):

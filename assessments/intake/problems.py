@@ -30,10 +30,6 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(map(quoted, items[:most])) + more
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Problem:
     """A fault in one cell or, with less filled in, in a row or a whole file."""

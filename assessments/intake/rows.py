@@ -7,10 +7,11 @@ from functools import lru_cache
 from typing import Any, Protocol
 
 from assessments.core.errors import InputError
+from assessments.core.words import counted
 from assessments.intake.batch import Batch, Progress
 from assessments.intake.binding import Binding
 from assessments.intake.cells import is_blank, refuse_spreadsheet_error, tidy
-from assessments.intake.problems import IntakeError, Problem, Unsettled, counted, quoted, shortened
+from assessments.intake.problems import IntakeError, Problem, Unsettled, quoted, shortened
 from assessments.intake.selection import Selection
 from assessments.intake.sheets import RowError
 

@@ -8,7 +8,6 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.template.defaultfilters import pluralize
 
 from accounts.access import DeskRequest, allow
 from accounts.errors import Stale
@@ -16,6 +15,7 @@ from accounts.models import STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
 from assessments.core.results import Price
+from assessments.core.words import counted
 from assessments.judgments.filters import GapFilters
 from assessments.judgments.models import GapClosure
 from assessments.judgments.services.gaps import close_seen_gaps
@@ -46,7 +46,7 @@ def gaps(request: DeskRequest, methodology: str, day: date, region: str) -> Http
         seen = Day(run)
         chosen = _chosen(request, seen, filters.keep(seen, gaps_in(seen)))
         count = close_seen_gaps(seen, chosen, reason=form.cleaned_data["reason"], **by)
-        messages.success(request, f"Closed {count:,} gap{pluralize(count)} as not assessed.")
+        messages.success(request, f"Closed {counted(count, 'gap')} as not assessed.")
 
     if form.is_bound:
         done, assessed = attempt(request, form, close), run_again(assessed)

@@ -4,9 +4,10 @@ from collections.abc import Collection
 from typing import Any
 
 from assessments.core.methodology import ChangeRules, Methodology
+from assessments.core.words import MONTHS, counted
 from assessments.methodologies.keys import CONSULTATION_KEYS
 from assessments.methodologies.tables import TomlTable
-from assessments.methodologies.wording import MONTHS, Line, counted, lines, listed, sentences
+from assessments.methodologies.wording import Line, lines, listed, sentences
 
 _RANGES = {
     "approvals": (1, 9),

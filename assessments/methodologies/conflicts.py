@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterator, Mapping
 from assessments.core.facts import name_key
 from assessments.core.methodology import Calendar, Series
 from assessments.core.periods import MOST_DAYS
+from assessments.core.words import WEEKDAYS
 from assessments.methodologies.keys import SET_2_KEYS, SET_2_SCREENING_KEYS
 from assessments.methodologies.rolls import most_periods
 from assessments.methodologies.tables import MethodologyError, TomlTable, fault
-from assessments.methodologies.wording import WEEKDAYS, clock_time
+from assessments.methodologies.wording import clock_time
 
 # The key at fault, and what is wrong.
 Faults = Iterator[tuple[str, str]]

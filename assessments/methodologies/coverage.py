@@ -8,11 +8,12 @@ from assessments.core.formulas import Call, Name, walk
 from assessments.core.methodology import Methodology, Roll, Series
 from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
+from assessments.core.words import long_date
 from assessments.methodologies.conflicts import check_days
 from assessments.methodologies.references import formulas_of
 from assessments.methodologies.rolls import most_periods
 from assessments.methodologies.tables import TomlTable, fault
-from assessments.methodologies.wording import listed, long_date
+from assessments.methodologies.wording import listed
 
 MAX_SHIFT = 1200  # months, over all of one series' formulas: far more could leave the calendar
 MAX_PERIODS_OF = 20  # series that lend one another their periods, in a chain

@@ -5,9 +5,10 @@ from typing import Any
 
 from assessments.core.curves.feeds import factor_between
 from assessments.core.methodology import Curve, Methodology, Roll, Series
+from assessments.core.words import counted
 from assessments.methodologies.keys import ANCHOR_KEYS, CURVE_KEYS, PROXY_KEYS
 from assessments.methodologies.tables import TomlTable, check_code
-from assessments.methodologies.wording import amount, counted, figure, listed, sentences
+from assessments.methodologies.wording import amount, figure, listed, sentences
 
 _SERIES = ("starts_from", "announced", "spot", "moves_with", "anchor", "anchor_spot")
 _COUNTS = {"days": (3, 1000), "min_days": (3, 1000), "lookback": (7, 3660), "repeat_months": (0, 120)}

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from assessments.core.dependencies import names_behind, own_formulas
 from assessments.core.methodology import Methodology, Series
+from assessments.core.words import long_date
 from assessments.methodologies import settings_words
 from assessments.methodologies.change_rules import change_lines
 from assessments.methodologies.corrections import correction_lines
 from assessments.methodologies.method_words import screening_lines
 from assessments.methodologies.rule_set_words import RULE_SET_WORDS
 from assessments.methodologies.series_words import series_lines
-from assessments.methodologies.wording import Line, lines, long_date
+from assessments.methodologies.wording import Line, lines
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,8 +3,9 @@
 from assessments.core.methodology import Series
 from assessments.core.rule_sets import RULE_SETS
 from assessments.core.screening import GROUNDS, flags_of
+from assessments.core.words import counted
 from assessments.methodologies.rule_set_words import promise_words
-from assessments.methodologies.wording import Line, amount, counted, figure
+from assessments.methodologies.wording import Line, amount, figure
 
 NOT_APPLIED = "Not applied."
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from textwrap import wrap
 
+from assessments.core.words import long_date
 from assessments.methodologies.difference import Change, Difference
 from assessments.methodologies.specification import Specification
-from assessments.methodologies.wording import Line, long_date
+from assessments.methodologies.wording import Line
 
 _WIDTH = 110
 _LABEL = 22

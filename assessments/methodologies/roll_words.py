@@ -1,7 +1,8 @@
 """Periods and their rolls, as an editor would state them."""
 
 from assessments.core.methodology import Roll
-from assessments.methodologies.wording import MONTHS, capital, counted, ordinal, sentences
+from assessments.core.words import MONTHS, counted
+from assessments.methodologies.wording import capital, ordinal, sentences
 
 _PLACES = ("first", "second", "third")
 

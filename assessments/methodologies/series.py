@@ -8,13 +8,14 @@ from typing import Any
 
 from assessments.core.methodology import ASSESSED, CALCULATED, ENTERED, METHODS, Calendar, Quality, Series
 from assessments.core.rule_sets import RuleSet
+from assessments.core.words import WEEKDAYS
 from assessments.methodologies.curves import read_curve
 from assessments.methodologies.expansion import Expanded, unfilled_words
 from assessments.methodologies.keys import KEYS, MARKET_KEYS, MISPLACED_IN_SERIES
 from assessments.methodologies.markets import read_market
 from assessments.methodologies.tables import TomlTable
 from assessments.methodologies.timing import read_timing
-from assessments.methodologies.wording import WEEKDAYS, listed
+from assessments.methodologies.wording import listed
 
 __all__ = ["KEYS", "WEEKDAYS", "Context", "read_series"]
 

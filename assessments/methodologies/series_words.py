@@ -4,17 +4,15 @@ from collections.abc import Iterator, Mapping
 
 from assessments.core.methodology import END_OF_DAY, Clock, Methodology, Series
 from assessments.core.units import symbol
+from assessments.core.words import MONTHS, WEEKDAYS, counted
 from assessments.methodologies.curves import curve_lines
 from assessments.methodologies.method_words import METHOD_NAMES
 from assessments.methodologies.roll_words import roll_words
 from assessments.methodologies.wording import (
-    MONTHS,
-    WEEKDAYS,
     Line,
     amount,
     capital,
     clock_time,
-    counted,
     figure,
     limits,
     lines,

@@ -6,11 +6,11 @@ from datetime import date
 from decimal import Decimal
 
 from assessments.core.methodology import Calendar, Parameter, Quality, Report, Series
+from assessments.core.words import WEEKDAYS
 from assessments.methodologies.calendars import BUILTIN_CALENDARS
 from assessments.methodologies.keys import CALENDAR_KEYS, PARAMETER_KEYS, QUALITY_KEYS, REPORT_KEYS
 from assessments.methodologies.tables import TomlTable, check_code, fault
 from assessments.methodologies.timing import read_clock
-from assessments.methodologies.wording import WEEKDAYS
 
 
 def read_titles(table: TomlTable) -> dict[str, str]:

@@ -3,15 +3,14 @@
 from datetime import date
 
 from assessments.core.methodology import Calendar, Methodology, Parameter, Quality
+from assessments.core.words import WEEKDAYS, long_date
 from assessments.methodologies.wording import (
-    WEEKDAYS,
     Line,
     capital,
     clock_time,
     figure,
     lines,
     listed,
-    long_date,
     named,
     sentences,
 )

@@ -5,10 +5,10 @@ from typing import Any
 
 from assessments.core.errors import suggest
 from assessments.core.methodology import CALCULATED, END_OF_DAY, ENTERED, Calendar, Clock, Roll
+from assessments.core.words import WEEKDAYS
 from assessments.core.zones import zone_names
 from assessments.methodologies.rolls import read_rolls
 from assessments.methodologies.tables import TomlTable
-from assessments.methodologies.wording import WEEKDAYS
 
 
 def read_timing(table: TomlTable, method: str, calendars: Mapping[str, Calendar]) -> dict[str, Any]:

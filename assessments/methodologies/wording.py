@@ -2,18 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date, time
+from datetime import time
 from decimal import Decimal
 
 from assessments.core.methodology import Limits
 from assessments.core.units import symbol
-
-# Spelled out, since the standard library's names follow the machine's locale.
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,10 +32,6 @@ def sentences(*parts: object) -> str:
     return " ".join(part for part in parts if isinstance(part, str) and part)
 
 
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
 def ordinal(number: int) -> str:
     ending = "th" if 11 <= number % 100 <= 13 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
     return f"{number}{ending}"
@@ -65,10 +54,6 @@ def limits(ends: Limits, unit: str) -> str:
     if ends.min is None:
         return f"up to {amount(ends.max, unit)}"
     return f"{'exactly' if ends.min == ends.max else figure(ends.min) + ' to'} {amount(ends.max, unit)}"
-
-
-def long_date(day: date) -> str:
-    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 
 
 def clock_time(moment: time) -> str:

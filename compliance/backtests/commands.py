@@ -12,8 +12,8 @@ from assessments.common.commands.arguments import add_format, add_range, check_r
 from assessments.common.commands.output import print_table
 from assessments.core.errors import InputError, suggest
 from assessments.core.methodology import Methodology
+from assessments.core.words import counted
 from assessments.methodologies.loading import load_methodology
-from assessments.methodologies.wording import counted
 from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.backtests.moves import EFFECTS, Move
 from compliance.backtests.running import Trial

@@ -46,7 +46,7 @@ class CurveDesk:
         self._imported = False
 
     def book(self) -> None:
-        """Put each day's work in the diary, for when its markets have closed and its inputs are out."""
+        """Schedule each day's work, for when its markets have closed and its inputs are out."""
         for day in self._days:
             for schedule, read in self._sets:
                 if due := schedule.due(day):
@@ -54,12 +54,12 @@ class CurveDesk:
                     # On the last day the other report stays open, so there is nothing to wait for.
                     if read and day != self._days[-1]:
                         start = max(series.closes_at(day) for series in due + read.due(day)) + _REPORT_OUT
-                    self._room.diary.append((start, partial(self._work, schedule, day)))
+                    self._room.scheduled.append((start, partial(self._work, schedule, day)))
 
     def _work(self, schedule: Schedule, day: date) -> None:
         code, room = schedule.methodology.code, self._room
         if day != self._days[-1] and self._awaits_report(schedule, day):
-            room.diary.append((room.now + _LOOK_AGAIN, partial(self._work, schedule, day)))
+            room.scheduled.append((room.now + _LOOK_AGAIN, partial(self._work, schedule, day)))
             return
         if not self._imported:
             rows = (row for each in self._sets for row in market.history(*each, self._days[0], self._opened))

@@ -12,7 +12,9 @@ class Newsroom:
 
     def __init__(self, users: Mapping[str, User], now: datetime) -> None:
         self.users, self.now = users, now
-        self.diary: list[tuple[datetime, Callable[[], None]]] = []  # work that is done when its time comes
+        self.scheduled: list[
+            tuple[datetime, Callable[[], None]]
+        ] = []  # work that is done when its time comes
 
     def by(self, name: str) -> dict[str, Any]:
         self.now += timedelta(seconds=40)
@@ -20,9 +22,9 @@ class Newsroom:
 
     def wait_until(self, moment: datetime) -> None:
         # Work may book more work, so the earliest is sought afresh each time.
-        while ready := [entry for entry in self.diary if entry[0] <= moment]:
+        while ready := [entry for entry in self.scheduled if entry[0] <= moment]:
             due, work = entry = min(ready, key=lambda each: each[0])
-            self.diary.remove(entry)
+            self.scheduled.remove(entry)
             self.now = max(self.now, due)
             work()
         self.now = max(self.now, moment)

@@ -19,9 +19,9 @@ from assessments.cases.services.states import grounds_in_words
 from assessments.common.links import allowed_url
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology
+from assessments.core.words import counted, day_and_month
 from assessments.curves.services.review import ANALYSTS
 from assessments.judgments.services.later_deals import live_judgments
-from assessments.methodologies.wording import counted
 from assessments.runs.models import DayState
 from assessments.runs.services.days import Day
 from assessments.signoff.models import Supervisor
@@ -57,7 +57,7 @@ def in_order(tasks: list[Task], now: datetime) -> list[Task]:
 
 
 def _where(rules: Methodology, region: str, day: date) -> str:
-    return f"{rules.name}, {day.day} {day:%b}: {rules.regions[region]}"
+    return f"{rules.name}, {day_and_month(day)}: {rules.regions[region]}"
 
 
 def day_tasks(request: DeskRequest, day: Day, regions: list[Region], now: datetime) -> Iterator[Task]:
@@ -210,7 +210,7 @@ def standing_tasks(request: DeskRequest, now: datetime) -> Iterator[Task]:
 def correction_tasks(request: DeskRequest) -> Iterator[Task]:
     for review in waiting_for(request.rights):
         asked, step = review.correction, "approve" if review.may_approve else "publish"
-        about = f"{asked.series} for {asked.day.day} {asked.day:%b}"
+        about = f"{asked.series} for {day_and_month(asked.day)}"
         words = f"Correction {asked.pk}, of {about}, is yours to {step}."
         yield Task("Correction", words, reverse("correction", args=[asked.pk]))
 

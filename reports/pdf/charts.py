@@ -5,8 +5,9 @@ from datetime import date
 from decimal import Decimal
 
 from assessments.common import scales
+from assessments.core.words import day_and_month, month_and_year
 from reports.pdf import formats, style, text
-from reports.pdf.layout import Strip
+from reports.pdf.layout import Block
 from reports.pdf.marks import Group, Mark, Stroke, Text, ending_at, rule
 from reports.pdf.values import Chart, Line
 
@@ -16,7 +17,7 @@ _KEY_GAP = 10.0
 _SWATCH = 13.0
 
 
-def chart(values: Chart, width: float, height: float, key_rows: int = 0) -> Strip:
+def chart(values: Chart, width: float, height: float, key_rows: int = 0) -> Block:
     """`key_rows` reserves room for a longer key, to line the plot up with its neighbour's."""
     unit = text.shorten(values.unit, style.NOTE, width / 4)[0]
     title = text.shorten(values.title, style.SUBHEADING, width - text.width(unit, style.NOTE) - 8)[0]
@@ -29,7 +30,7 @@ def chart(values: Chart, width: float, height: float, key_rows: int = 0) -> Stri
         Group(0, top, _plot(values.lines, width, key_top - top - _AXIS.leading - 6, values.by_month)),
         Group(0, key_top, _key(values.lines, width)),
     ]
-    return Strip(height, marks)
+    return Block(height, marks)
 
 
 def rows_in_key(values: Chart, width: float) -> int:
@@ -84,8 +85,8 @@ def _plot(lines: Sequence[Line], width: float, height: float, by_month: bool) ->
         marks.append(Stroke(((left, y(tick)), (width, y(tick))), colour, 0.4))
         marks.append(ending_at(left - 4, y(tick) + 2.2, formats.number(tick), _AXIS))
     for day in scales.date_ticks(days):
-        label = formats.day_and_month(day) + (f" {day:%y}" if span > 300 else "")
-        label = formats.month_and_year(day) if by_month else label
+        label = day_and_month(day) + (f" {day:%y}" if span > 300 else "")
+        label = month_and_year(day) if by_month else label
         wide = text.width(label, _AXIS)
         marks.append(Stroke(((x(day), height), (x(day), height + 2.5)), style.RULE, 0.4))
         marks.append(Text(min(x(day) - wide / 2, width - wide), height + 10, label, _AXIS))

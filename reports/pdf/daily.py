@@ -1,6 +1,7 @@
 """The daily report."""
 
-from reports.pdf import evidence, formats, prices
+from assessments.core.words import long_date
+from reports.pdf import evidence, prices
 from reports.pdf.front import front
 from reports.pdf.painter import Furniture, paint
 from reports.pdf.record import record
@@ -25,7 +26,7 @@ def render_daily(report: DailyReport) -> bytes:
     furniture = Furniture(
         agency=report.agency,
         title=report.title,
-        dateline=formats.long_date(report.day),
+        dateline=long_date(report.day),
         reference=f"Methodology {report.methodology_code}, version {report.methodology_version}",
         banner=report.banner,
         created=report.published_at,

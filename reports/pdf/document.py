@@ -1,9 +1,10 @@
 """Prose documents: specifications, notices and the like."""
 
+from assessments.core.words import long_date
 from reports.pdf import charts, formats, prose, style, tables
-from reports.pdf.layout import Strip
+from reports.pdf.layout import Block
 from reports.pdf.painter import Furniture, paint
-from reports.pdf.values import Block, Chart, Document, Heading, KeyValues, Paragraph, Table
+from reports.pdf.values import Chart, Content, Document, Heading, KeyValues, Paragraph, Table
 
 _CHART_HEIGHT = 190.0
 # A list of up to this many items is not split across pages.
@@ -15,12 +16,12 @@ def render_document(document: Document) -> bytes:
 
     Raises ValueError for a table with a row that is not as long as its header.
     """
-    body: list[Strip] = []
+    body: list[Block] = []
     heading = ""
-    for block in document.blocks:
-        if isinstance(block, Heading):
-            heading = block.text
-        body += _strips(block, heading)
+    for item in document.blocks:
+        if isinstance(item, Heading):
+            heading = item.text
+        body += _blocks(item, heading)
     if body:
         body[0].space = max(body[0].space, 14)
     issued = document.issued_at
@@ -31,7 +32,7 @@ def render_document(document: Document) -> bytes:
     furniture = Furniture(
         agency=document.agency,
         title=document.title,
-        dateline=formats.long_date(issued) if issued else "",
+        dateline=long_date(issued) if issued else "",
         reference=document.reference,
         banner=document.banner,
         created=issued,
@@ -39,33 +40,33 @@ def render_document(document: Document) -> bytes:
     return paint(top + body, furniture)
 
 
-def _strips(block: Block, heading: str) -> list[Strip]:
-    match block:
+def _blocks(item: Content, heading: str) -> list[Block]:
+    match item:
         case Heading():
-            return prose.heading(block.text) if block.level == 1 else prose.subheading(block.text)
+            return prose.heading(item.text) if item.level == 1 else prose.subheading(item.text)
         case Paragraph():
-            return prose.paragraph(block.text)
+            return prose.paragraph(item.text)
         case KeyValues():
-            return tables.key_values(block.items, heading, together=len(block.items) <= _SHORT_LIST)
+            return tables.key_values(item.items, heading, together=len(item.items) <= _SHORT_LIST)
         case Table():
-            return _table(block, heading)
+            return _table(item, heading)
         case Chart():
-            strip = charts.chart(block, style.WIDTH, _CHART_HEIGHT)
-            strip.space = 12
-            return [strip]
+            block = charts.chart(item, style.WIDTH, _CHART_HEIGHT)
+            block.space = 12
+            return [block]
 
 
-def _table(block: Table, heading: str) -> list[Strip]:
-    for number, row in enumerate(block.rows, 1):
-        if len(row) != len(block.header):
-            raise ValueError(f"Row {number} has {len(row)} cells, but the header has {len(block.header)}.")
-    if not block.header:
+def _table(item: Table, heading: str) -> list[Block]:
+    for number, row in enumerate(item.rows, 1):
+        if len(row) != len(item.header):
+            raise ValueError(f"Row {number} has {len(row)} cells, but the header has {len(item.header)}.")
+    if not item.header:
         return []
     columns = [
-        tables.Column(title, right=True) if index in block.numeric else tables.Column(title, share=1)
-        for index, title in enumerate(block.header)
+        tables.Column(title, right=True) if index in item.numeric else tables.Column(title, share=1)
+        for index, title in enumerate(item.header)
     ]
-    strips = tables.table(columns, [tables.Row(row) for row in block.rows], title=heading)
-    if strips:
-        strips[0].space = 6
-    return strips
+    blocks = tables.table(columns, [tables.Row(row) for row in item.rows], title=heading)
+    if blocks:
+        blocks[0].space = 6
+    return blocks

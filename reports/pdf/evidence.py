@@ -5,7 +5,7 @@ from itertools import groupby
 
 from assessments.common.statements import Article, Rationale
 from reports.pdf import formats, prose, style, tables
-from reports.pdf.layout import Strip
+from reports.pdf.layout import Block
 from reports.pdf.prices import JUDGMENT
 from reports.pdf.tables import Column, Row
 from reports.pdf.values import Deal, Exclusion, NotAssessed
@@ -14,7 +14,7 @@ from reports.pdf.values import Deal, Exclusion, NotAssessed
 _GROUPED = 3
 
 
-def deals(found: Sequence[Deal]) -> list[Strip]:
+def deals(found: Sequence[Deal]) -> list[Block]:
     columns = (
         Column("Market", share=1.5),
         Column("Delivery", share=1),
@@ -37,7 +37,7 @@ def deals(found: Sequence[Deal]) -> list[Strip]:
     return _part("Deals", columns, rows, "There are no deals to report today.")
 
 
-def rationales(found: Sequence[Rationale]) -> list[Strip]:
+def rationales(found: Sequence[Rationale]) -> list[Block]:
     columns = (
         Column("Price", style.DENSE, share=1.2),
         Column("Deals", style.DENSE, right=True),
@@ -74,7 +74,7 @@ def _count(count: int) -> str:
     return f"{count:,}" if count else "–"
 
 
-def exclusions(found: Sequence[Exclusion]) -> list[Strip]:
+def exclusions(found: Sequence[Exclusion]) -> list[Block]:
     columns = (
         Column("Market", share=1.2),
         Column("Kind"),
@@ -98,16 +98,16 @@ def exclusions(found: Sequence[Exclusion]) -> list[Strip]:
     return _part("Exclusions", columns, rows, "No data was excluded from today's assessments.", note)
 
 
-def not_assessed(found: Sequence[NotAssessed]) -> list[Strip]:
+def not_assessed(found: Sequence[NotAssessed]) -> list[Block]:
     columns = (Column("Series", share=1), Column("Period", least=60), Column("Reason", share=2))
     rows = [Row((gap.name, gap.period, gap.reason)) for gap in found]
     return _part("Prices not assessed", columns, rows, "") if rows else []
 
 
-def promise(stated: Article | None) -> list[Strip]:
+def promise(stated: Article | None) -> list[Block]:
     if stated is None:
         return []
-    lines = (strip for words in stated.paragraphs for strip in prose.paragraph(words))
+    lines = (block for words in stated.paragraphs for block in prose.paragraph(words))
     return [*prose.heading(stated.heading), *lines]
 
 
@@ -118,7 +118,7 @@ def _part(
     when_empty: str,
     note: str = "",
     padding: float = 1.4,
-) -> list[Strip]:
+) -> list[Block]:
     """A headed table, without the columns that no row fills."""
     if not rows:
         return prose.heading(title) + prose.paragraph(when_empty)

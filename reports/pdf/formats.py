@@ -1,13 +1,9 @@
 """Numbers and dates as they are printed, whatever the process's locale."""
 
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
 
-_MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+from assessments.core.words import long_date
 
 
 def number(value: Decimal | None) -> str:
@@ -33,22 +29,6 @@ def span(low: Decimal | None, high: Decimal | None) -> str:
 
 def joined(*parts: str, by: str = " · ") -> str:
     return by.join(part for part in parts if part)
-
-
-def long_date(day: date) -> str:
-    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
-
-
-def full_date(day: date) -> str:
-    return f"{_WEEKDAYS[day.weekday()]} {long_date(day)}"
-
-
-def day_and_month(day: date) -> str:
-    return f"{day.day} {_MONTHS[day.month - 1][:3]}"
-
-
-def month_and_year(day: date) -> str:
-    return f"{_MONTHS[day.month - 1][:3]} {day:%y}"
 
 
 def moment(at: datetime) -> str:

@@ -1,4 +1,4 @@
-"""Strips to PDF bytes: page furniture, the outline, metadata, and every call on the canvas."""
+"""Blocks to PDF bytes: page furniture, the outline, metadata, and every call on the canvas."""
 
 import io
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
 
 from reports.pdf import fonts, style, text
-from reports.pdf.layout import Strip, paginate
+from reports.pdf.layout import Block, paginate
 from reports.pdf.marks import Anchor, Box, Group, Mark, Reference, Stroke, Text, ending_at, flatten, rule
 from reports.pdf.style import BOTTOM, MARGIN, PAGE_HEIGHT, TOP, WIDTH
 
@@ -34,9 +34,9 @@ class Furniture:
     watermark: str = ""
 
 
-def paint(strips: Sequence[Strip], furniture: Furniture) -> bytes:
-    """The same strips and furniture always give the same bytes. Safe to call from several threads."""
-    bodies = paginate(strips)
+def paint(blocks: Sequence[Block], furniture: Furniture) -> bytes:
+    """The same blocks and furniture always give the same bytes. Safe to call from several threads."""
+    bodies = paginate(blocks)
     pages = [
         list(flatten(_furnished(body, furniture, number, len(bodies)), MARGIN))
         for number, body in enumerate(bodies, 1)

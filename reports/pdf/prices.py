@@ -6,7 +6,7 @@ from math import ceil
 
 from reports.pdf import formats, prose, style, tables, text
 from reports.pdf.curves import grid
-from reports.pdf.layout import Strip, beside, kept, stacked
+from reports.pdf.layout import Block, beside, kept, stacked
 from reports.pdf.marks import Text, ending_at
 from reports.pdf.style import GUTTER, WIDTH, Style
 from reports.pdf.tables import Cell, Column, Row
@@ -19,9 +19,9 @@ KEY = (
     f"{NOT_ASSESSED} not assessed"
 )
 
-# A series with this many periods is a curve, and gets a block of its own.
+# A series with this many periods is a curve, and gets a panel of its own.
 _CURVE_PERIODS = range(6, 41)
-_BLOCK_GUTTER = 9.0
+_PANEL_GUTTER = 9.0
 _COLUMNS = (
     Column("Series", share=1),
     Column("Code", style.SMALL, share=1),
@@ -32,7 +32,7 @@ _COLUMNS = (
     Column("Price", style.CELL_STRONG, right=True, least=42),
     Column("Change", right=True, least=40),
 )
-_BLOCK_COLUMNS = (
+_PANEL_COLUMNS = (
     Column("Period", style.DENSE),
     Column("Low", style.DENSE, right=True),
     Column("High", style.DENSE, right=True),
@@ -43,31 +43,31 @@ _BLOCK_COLUMNS = (
 Series = Sequence[PriceRow]
 
 
-def regions(sections: Sequence[Section]) -> list[Strip]:
+def regions(sections: Sequence[Section]) -> list[Block]:
     split = [([], []) if section.grids else _split(section) for section in sections]
     # The figures have one set of widths for the whole report, so that they line up from table to table.
     widths = tables.fit(_COLUMNS, [row for plain, _ in split for row in plain])
-    strips: list[Strip] = []
+    blocks: list[Block] = []
     region = None
     for section, (plain, curves) in zip(sections, split, strict=True):
         if section.region != region:
-            strips += prose.heading(section.region or "Prices", note=KEY if region is None else "")
+            blocks += prose.heading(section.region or "Prices", note=KEY if region is None else "")
             region = section.region
-        strips += _title(section)
+        blocks += _title(section)
         for side_by_side in section.grids:
-            strips += grid(side_by_side, section.title)
+            blocks += grid(side_by_side, section.title)
         if plain:
-            strips += tables.table(
+            blocks += tables.table(
                 _titled(plain), plain, widths=_for_names(plain, widths), title=section.title
             )
         if curves:
             bands = _blocks(curves)
             for band in bands if plain else bands[1:]:
                 band.reminder = tables.continued(section.title)
-            strips += bands
+            blocks += bands
         if not section.rows:
-            strips += prose.paragraph("No prices today.", style.NOTE, space=2)
-    return strips
+            blocks += prose.paragraph("No prices today.", style.NOTE, space=2)
+    return blocks
 
 
 def change_colour(change: Decimal | None) -> int:
@@ -76,15 +76,15 @@ def change_colour(change: Decimal | None) -> int:
     return style.UP if change > 0 else style.DOWN
 
 
-def _title(section: Section) -> list[Strip]:
-    strips = prose.subheading(section.title)
+def _title(section: Section) -> list[Block]:
+    blocks = prose.subheading(section.title)
     room = WIDTH - text.natural_width(section.title, style.SUBHEADING) - GUTTER
-    if len(strips) == 1 and text.natural_width(section.note, style.NOTE) < room:
+    if len(blocks) == 1 and text.natural_width(section.note, style.NOTE) < room:
         note = text.wrap(section.note, style.NOTE, room)
         if len(note) == 1:
-            strips[0].marks.append(ending_at(WIDTH, style.SUBHEADING.baseline, note[0], style.NOTE))
-            return strips
-    return strips + kept(prose.paragraph(section.note, style.NOTE, space=0))
+            blocks[0].marks.append(ending_at(WIDTH, style.SUBHEADING.baseline, note[0], style.NOTE))
+            return blocks
+    return blocks + kept(prose.paragraph(section.note, style.NOTE, space=0))
 
 
 def _titled(rows: Sequence[Row]) -> list[Column]:
@@ -147,7 +147,7 @@ def _figures(row: PriceRow, font: Style) -> tuple[str | Cell, ...]:
 def _block_table(series: Series) -> tuple[list[Column], list[Row]]:
     shown = range(5) if _has_range(series) else (0, 3, 4)
     cells = [(row.period, *_figures(row, style.DENSE)) for row in series]
-    return [_BLOCK_COLUMNS[i] for i in shown], [Row([row[i] for i in shown]) for row in cells]
+    return [_PANEL_COLUMNS[i] for i in shown], [Row([row[i] for i in shown]) for row in cells]
 
 
 def _has_range(series: Series) -> bool:
@@ -155,36 +155,36 @@ def _has_range(series: Series) -> bool:
 
 
 def _block_width(across: int) -> float:
-    return (WIDTH + _BLOCK_GUTTER) / across - _BLOCK_GUTTER
+    return (WIDTH + _PANEL_GUTTER) / across - _PANEL_GUTTER
 
 
 def _across(curves: Sequence[Series]) -> int:
-    """How many blocks fit side by side with no cell wrapped."""
+    """How many panels fit side by side with no cell wrapped."""
     needed = max(sum(tables.natural_widths(*_block_table(series))) for series in curves)
     return next((across for across in (4, 3, 2) if needed <= _block_width(across)), 1)
 
 
-def _blocks(curves: Sequence[Series]) -> list[Strip]:
+def _blocks(curves: Sequence[Series]) -> list[Block]:
     most = _across(curves)
-    # The fewest rows of blocks, evenly filled: four curves make two and two, not three and one.
+    # The fewest rows of panels, evenly filled: four curves make two and two, not three and one.
     across = max(2, ceil(len(curves) / ceil(len(curves) / most)))
     width = _block_width(across)
-    strips: list[Strip] = []
+    blocks: list[Block] = []
     for start in range(0, len(curves), across):
         band = curves[start : start + across]
         names = [_block_name(series[0], width) for series in band]
-        blocks = []
+        panels = []
         for series, name in zip(band, names, strict=True):
             name.space = max(other.height for other in names) - name.height
             columns, rows = _block_table(series)
             body = tables.table(columns, rows, widths=tables.fit(columns, rows, width), padding=1)
-            blocks.append(stacked([name, *body]))
-        strips.append(beside(blocks, width + _BLOCK_GUTTER, space=8 if strips else 5))
-    return strips
+            panels.append(stacked([name, *body]))
+        blocks.append(beside(panels, width + _PANEL_GUTTER, space=8 if blocks else 5))
+    return blocks
 
 
-def _block_name(row: PriceRow, width: float) -> Strip:
+def _block_name(row: PriceRow, width: float) -> Block:
     lines = [(line, style.CELL_STRONG) for line in text.shorten(row.name, style.CELL_STRONG, width, 3)]
     details = text.shorten(formats.joined(row.unit, row.code), style.SMALL, width, 2)
     lines += [(line, style.SMALL) for line in details]
-    return stacked([Strip(font.leading, [Text(0, font.baseline, line, font)]) for line, font in lines])
+    return stacked([Block(font.leading, [Text(0, font.baseline, line, font)]) for line, font in lines])

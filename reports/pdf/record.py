@@ -1,7 +1,7 @@
 """The report's last part: who signed it off when, and the checkpoint that seals the record."""
 
 from reports.pdf import fonts, formats, prose, style, tables, text
-from reports.pdf.layout import Strip, kept
+from reports.pdf.layout import Block, kept
 from reports.pdf.style import WIDTH
 from reports.pdf.values import DailyReport
 
@@ -15,7 +15,7 @@ _EXPLANATION = (
 )
 
 
-def record(report: DailyReport) -> list[Strip]:
+def record(report: DailyReport) -> list[Block]:
     name = formats.joined(report.methodology_name, f"({report.methodology_code})", by=" ")
     facts = [
         ("Methodology", f"{name}, version {report.methodology_version}"),
@@ -35,12 +35,12 @@ def record(report: DailyReport) -> list[Strip]:
     ]
 
 
-def _verbatim(words: str) -> list[Strip]:
+def _verbatim(words: str) -> list[Block]:
     """A wrapped signature does not verify once copied, so the type shrinks until the longest line fits."""
     room = WIDTH - 2 * _INSET
     lines = words.removesuffix("\n").split("\n")
     size = min(text.fitted(fonts.printable(line), style.CODE, room).size for line in lines)
     font = style.CODE._replace(size=max(size, _SMALLEST))
-    strips = prose.panel(prose.paragraph("\n".join(lines), font, room, space=0), style.TINT, 5, _INSET)
-    strips[0].space = 4
-    return strips
+    blocks = prose.panel(prose.paragraph("\n".join(lines), font, room, space=0), style.TINT, 5, _INSET)
+    blocks[0].space = 4
+    return blocks

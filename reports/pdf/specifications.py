@@ -1,10 +1,10 @@
 """A methodology's specification as a PDF."""
 
 from assessments.core.methodology import Methodology
+from assessments.core.words import long_date
 from assessments.methodologies.specification import Line, specification
-from assessments.methodologies.wording import long_date
 from reports.pdf.document import render_document
-from reports.pdf.values import Block, Document, Heading, KeyValues, Paragraph
+from reports.pdf.values import Content, Document, Heading, KeyValues, Paragraph
 
 # A shorter one is read straight through.
 _SERIES_FOR_CONTENTS = 10
@@ -13,7 +13,7 @@ _SERIES_FOR_CONTENTS = 10
 def specification_pdf(methodology: Methodology, agency: str = "") -> bytes:
     """The same methodology always gives the same bytes."""
     found = specification(methodology)
-    blocks: list[Block] = []
+    blocks: list[Content] = []
     for topic in found.overview:
         blocks += [Heading(topic.title), *map(Paragraph, topic.paragraphs)]
         blocks += [_key_values(topic.lines)] if topic.lines else []

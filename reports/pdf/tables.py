@@ -7,7 +7,7 @@ from math import ceil
 from typing import NamedTuple
 
 from reports.pdf import style, text
-from reports.pdf.layout import Strip, holds_on, kept, stacked
+from reports.pdf.layout import Block, holds_on, kept, stacked
 from reports.pdf.marks import Box, Text, rule
 from reports.pdf.style import WIDTH, Style
 
@@ -102,10 +102,10 @@ def _rebalanced(columns: Sequence[Column], rows: Sequence[Row], widths: list[flo
     return widths
 
 
-def row_strips(
+def row_blocks(
     columns: Sequence[Column], widths: Sequence[float], row: Row, padding: float, ground: int | None = None
-) -> list[Strip]:
-    """One strip to a line, so that a page can break inside a tall row."""
+) -> list[Block]:
+    """One block to a line, so that a page can break inside a tall row."""
     cells = []
     edge = 0.0
     for column, width, cell in zip(columns, widths, row.cells, strict=True):
@@ -116,25 +116,25 @@ def row_strips(
             cells.append((text.wrap(words, font, edge - PAD - left), font, left, edge - PAD, column.right))
     pitch = columns[0].font
     count = max((len(lines) for lines, *_ in cells), default=1)
-    strips = [Strip(pitch.leading, keep=holds_on(index, count)) for index in range(count)]
-    strips[0].height += padding
-    strips[-1].height += padding
-    strips[-1].keep = row.keep
-    if count > 1 and all(strip.keep for strip in strips[:-1]):
+    blocks = [Block(pitch.leading, keep=holds_on(index, count)) for index in range(count)]
+    blocks[0].height += padding
+    blocks[-1].height += padding
+    blocks[-1].keep = row.keep
+    if count > 1 and all(block.keep for block in blocks[:-1]):
         # A row that is never split is written cell by cell, which keeps each cell whole when it is copied.
-        strips = [Strip(count * pitch.leading + 2 * padding, keep=row.keep)]
+        blocks = [Block(count * pitch.leading + 2 * padding, keep=row.keep)]
     if ground is not None:
-        for strip in strips:
-            strip.marks.append(Box(0, 0, edge, strip.height, ground))
+        for block in blocks:
+            block.marks.append(Box(0, 0, edge, block.height, ground))
     for lines, font, left, right, align_right in cells:
         for index, line in enumerate(lines):
             x = right - text.width(line, font) if align_right else left
-            if len(strips) == 1:
-                strips[0].marks.append(Text(x, padding + index * pitch.leading + pitch.baseline, line, font))
+            if len(blocks) == 1:
+                blocks[0].marks.append(Text(x, padding + index * pitch.leading + pitch.baseline, line, font))
             else:
-                strips[index].marks.append(Text(x, (0 if index else padding) + pitch.baseline, line, font))
-    strips[-1].marks.append(rule(strips[-1].height, edge, style.HAIRLINE))
-    return strips
+                blocks[index].marks.append(Text(x, (0 if index else padding) + pitch.baseline, line, font))
+    blocks[-1].marks.append(rule(blocks[-1].height, edge, style.HAIRLINE))
+    return blocks
 
 
 def table(
@@ -144,17 +144,17 @@ def table(
     widths: Sequence[float] = (),
     title: str = "",
     padding: float = 1.4,
-) -> list[Strip]:
+) -> list[Block]:
     """`title` is printed only above the part that runs on to another page."""
     widths = widths or fit(columns, rows)
     total = sum(widths)
     heads = [column._replace(font=style.COLUMN_HEAD) for column in columns]
-    strips: list[Strip] = []
+    blocks: list[Block] = []
     again = [continued(title)] if title else []
     if any(column.title for column in columns):
-        strips = kept(row_strips(heads, widths, Row([head.title for head in heads]), 2, style.TINT))
-        strips[0].space = 3
-        again += strips[:_HEADER_LINES]
+        blocks = kept(row_blocks(heads, widths, Row([head.title for head in heads]), 2, style.TINT))
+        blocks[0].space = 3
+        again += blocks[:_HEADER_LINES]
     reminder = header = stacked(again)
     group = ""
     for index, row in enumerate(rows):
@@ -162,28 +162,28 @@ def table(
             group, reminder = row.group, header
             if group:
                 label = Column("", columns[0].font._replace(face=style.CELL_STRONG.face))
-                labels = row_strips([label], [total], Row([group], keep=True), padding)
+                labels = row_blocks([label], [total], Row([group], keep=True), padding)
                 labels[0].reminder = header
-                strips += labels
+                blocks += labels
                 reminder = stacked([header, continued(group, label.font, PAD)])
         # Neither the first row nor the last is left on a page by itself.
         if holds_on(index, len(rows)):
             row = row._replace(keep=True)
-        for strip in row_strips(columns, widths, row, padding):
-            strip.reminder = reminder
-            strips.append(strip)
-    return strips
+        for block in row_blocks(columns, widths, row, padding):
+            block.reminder = reminder
+            blocks.append(block)
+    return blocks
 
 
-def continued(title: str, font: Style = style.SUBHEADING, x: float = 0) -> Strip:
+def continued(title: str, font: Style = style.SUBHEADING, x: float = 0) -> Block:
     line = text.shorten(title, font, WIDTH - 80)[0]
-    return Strip(font.leading + 3, [Text(x, font.baseline + 1.5, f"{line} (continued)", font)])
+    return Block(font.leading + 3, [Text(x, font.baseline + 1.5, f"{line} (continued)", font)])
 
 
-def key_values(items: Sequence[tuple[str, str]], title: str = "", *, together: bool = False) -> list[Strip]:
+def key_values(items: Sequence[tuple[str, str]], title: str = "", *, together: bool = False) -> list[Block]:
     columns = (Column("", style.CELL_MUTED), Column(""))
     rows = [Row(item, keep=together and number < len(items)) for number, item in enumerate(items, 1)]
-    strips = table(columns, rows, widths=(_KEY_WIDTH, WIDTH - _KEY_WIDTH), title=title)
-    if strips:
-        strips[0].space = 2
-    return strips
+    blocks = table(columns, rows, widths=(_KEY_WIDTH, WIDTH - _KEY_WIDTH), title=title)
+    if blocks:
+        blocks[0].space = 2
+    return blocks

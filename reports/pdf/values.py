@@ -163,7 +163,7 @@ class Table:
     numeric: tuple[int, ...] = ()
 
 
-Block = Heading | Paragraph | KeyValues | Table | Chart
+Content = Heading | Paragraph | KeyValues | Table | Chart
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -172,7 +172,7 @@ class Document:
 
     agency: str
     title: str
-    blocks: tuple[Block, ...]
+    blocks: tuple[Content, ...]
     subtitle: str = ""
     reference: str = ""
     banner: str = ""

@@ -1,4 +1,4 @@
-"""The one check that keeps a recused person's hands off a market."""
+"""The one check that stops a recused person from working on a market."""
 
 from collections.abc import Callable, Iterable
 

@@ -14,6 +14,7 @@ from assessments.core import facts
 from assessments.core.errors import InputError
 from assessments.core.periods import Period
 from assessments.core.results import Outcome, Price, Step
+from assessments.core.words import day_and_month
 from assessments.runs.models import Run
 from assessments.runs.services.days import Day
 from assessments.submissions.models import Submission
@@ -137,7 +138,7 @@ class Evidence:
         except (InputError, ValueError):
             return label, ""
         name = ", ".join(
-            filter(None, (series.name, period.spoken if period else "", dated and f"{day.day} {day:%b}"))
+            filter(None, (series.name, period.spoken if period else "", dated and day_and_month(day)))
         )
         if code not in self.readable:
             return name, ""

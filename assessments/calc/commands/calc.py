@@ -12,7 +12,7 @@ from assessments.core.facts import Facts
 from assessments.core.periods import Period
 from assessments.core.results import Assessment
 from assessments.core.sequence import assess_days
-from assessments.intake.problems import counted
+from assessments.core.words import counted
 
 
 def options(parser: argparse.ArgumentParser) -> None:

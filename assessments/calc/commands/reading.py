@@ -9,9 +9,10 @@ from typing import Any
 
 from assessments.common.commands.progress import ProgressBar
 from assessments.core.catalogue import Catalogue
+from assessments.core.words import counted
 from assessments.intake.batch import Batch
 from assessments.intake.layout import CHOICES, Layout
-from assessments.intake.problems import counted, printable, shortened
+from assessments.intake.problems import printable, shortened
 from assessments.intake.reader import read_paths
 
 

@@ -31,7 +31,7 @@ Tests = Mapping[str, tuple[str, str]]
 
 
 def version_token(case: Case) -> str:
-    """Stands for the deal, its doubts and its answers. A page shows it and sends it back."""
+    """Return a hash of the deal, its flags and its answers, by which a stale decision is refused."""
     flags = case.submission.flags.filter(cleared_at=None).order_by("pk").values_list("pk", flat=True)
     answers = case.queries.exclude(answered_at=None).count()
     seen = [case.submission.revision, list(flags), answers, case.decision_id or 0]

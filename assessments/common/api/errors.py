@@ -15,7 +15,8 @@ from accounts.errors import Forbidden, Refused, Stale
 from assessments.common import outages
 from assessments.common.logs import request_id, route_of
 from assessments.core.errors import InputError
-from assessments.intake.problems import LISTED, IntakeError, counted, shortened
+from assessments.core.words import counted
+from assessments.intake.problems import LISTED, IntakeError, shortened
 from ledger.disk_full import storage_error
 from ledger.errors import DamagedRecordError, RecordError, UnsealableValueError
 

@@ -10,6 +10,7 @@ from django import template
 from django.utils.html import format_html
 
 from assessments.common.plotting import Frame, day_labels, hour_labels
+from assessments.core.words import short_date
 
 register = template.Library()
 
@@ -40,10 +41,6 @@ class Mark(NamedTuple):
 
 def _in_order(points: Points) -> dict[date, Decimal]:
     return dict(sorted((day, Decimal(str(value))) for day, value, *_ in points if value is not None))
-
-
-def _spoken(day: date) -> str:
-    return f"{day.day} {day:%b %Y}"
 
 
 @register.inclusion_tag("parts/line_chart.html")
@@ -89,7 +86,7 @@ def line_chart(
             (
                 f"{left:.2f}",
                 f"{right - left:.2f}",
-                "\n".join([_spoken(day), *(f"{name}: {of[day]:,f}" for name, of in named if day in of)]),
+                "\n".join([short_date(day), *(f"{name}: {of[day]:,f}" for name, of in named if day in of)]),
             )
             for day, left, right in zip(read, edges, edges[1:], strict=False)
         ],
@@ -98,11 +95,11 @@ def line_chart(
 
 def _summary(name: str, points: Mapping[date, Decimal], unit: str) -> str:
     first, last = min(points), max(points)
-    latest = f"{points[last]:,f} {unit}".strip() + f" on {_spoken(last)}"
+    latest = f"{points[last]:,f} {unit}".strip() + f" on {short_date(last)}"
     if first == last:
         return f"{name}: {latest}."
     ends = f"lowest {min(points.values()):,f}, highest {max(points.values()):,f}"
-    return f"{name}: from {points[first]:,f} on {_spoken(first)} to {latest}; {ends}."
+    return f"{name}: from {points[first]:,f} on {short_date(first)} to {latest}; {ends}."
 
 
 @register.simple_tag

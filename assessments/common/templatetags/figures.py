@@ -9,6 +9,7 @@ from django.utils.html import format_html
 
 from assessments.core import units
 from assessments.core.periods import Period
+from assessments.core.words import short_date
 
 register = template.Library()
 
@@ -47,7 +48,7 @@ def moment(when: datetime | None) -> str:
         return ""
     when = when.astimezone(UTC)
     return format_html(
-        '<time datetime="{}">{}</time>', when.isoformat(), f"{when.day} {when:%b %Y %H:%M} UTC"
+        '<time datetime="{}">{}</time>', when.isoformat(), f"{short_date(when)} {when:%H:%M} UTC"
     )
 
 

@@ -20,6 +20,7 @@ from assessments.common.plotting import Frame, day_labels
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.results import ORIGINS, Price
+from assessments.core.words import day_and_month
 from assessments.core.zones import load_zone
 from assessments.curves.services.origins import mix, model_words
 from assessments.rulebooks.catalogue import desk_catalogue
@@ -168,5 +169,5 @@ def _lines(
 ) -> Iterator[tuple[str, str, Mapping[Any, Decimal | None]]]:
     for tone, found in (("old", earlier[1]), ("previous", earlier[0])):
         if found:
-            yield f"{found.day.day} {found.day:%b}", tone, found.values
-    yield f"{curve.day.date.day} {curve.day.date:%b}", "today", {p.period: p.value for p in curve.months}
+            yield day_and_month(found.day), tone, found.values
+    yield day_and_month(curve.day.date), "today", {p.period: p.value for p in curve.months}

@@ -19,12 +19,12 @@ from assessments.common.models import State
 from assessments.core.curves.checks import CONFIRMABLE
 from assessments.core.numbers import PLACES, WHOLE_DIGITS
 from assessments.core.results import ORIGINS, Price
+from assessments.core.words import counted
 from assessments.curves.models import Confirmation
 from assessments.curves.services import review as services
 from assessments.curves.services.review import ANALYSTS, SIDES, Seen
 from assessments.curves.views.display import CurveDay
 from assessments.judgments.models import Judgment
-from assessments.methodologies.wording import counted
 from assessments.runs.models import Run
 from assessments.runs.services.days import Day
 from assessments.runs.views import run_again

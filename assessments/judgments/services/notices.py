@@ -7,9 +7,9 @@ from accounts.notifications.models import Message
 from accounts.notifications.services import notify, retire
 from assessments.access.services.market_access import holders_of
 from assessments.core.codec import digest
+from assessments.core.words import long_date
 from assessments.judgments.models import Judgment
 from assessments.judgments.services.later_deals import reopened_judgments
-from assessments.methodologies.wording import long_date
 from assessments.runs.services.days import Day
 
 

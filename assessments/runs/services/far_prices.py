@@ -21,6 +21,7 @@ from assessments.core.outright import value_outright
 from assessments.core.screening import outlier_limit
 from assessments.core.units import symbol
 from assessments.core.values import ValueBook
+from assessments.core.words import short_date
 from assessments.rulebooks.catalogue import scope_of
 from assessments.runs.services.gathering import gather
 from assessments.runs.services.prices import PREVIOUS_WITHIN, History
@@ -86,7 +87,7 @@ def _distance(entry: Entry, series: Series, inputs: Inputs, history: History) ->
         limit = outlier_limit(series, Fraction(level))
     elif points := history.line(series, period) or history.line(series):
         last = points[-1]
-        market, level = f"the price of {last.day.day} {last.day:%b %Y}", last.value
+        market, level = f"the price of {short_date(last.day)}", last.value
         period, limit = last.period or period, outlier_limit(series, Fraction(level))
         if series.limits_influence:
             limit = allowance(series, Fraction(level), series.screening.expected_percent)

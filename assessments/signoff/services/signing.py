@@ -69,7 +69,7 @@ def assessors_of(day: Day, region: str) -> set[int]:
 
 
 def version_token(day: Day, region: str) -> str:
-    """Stands for all that a sign-off of the region would cover. A page shows it and sends it back."""
+    """Return a hash of all that signing the region off covers, by which a stale sign-off is refused."""
     commentary = commentary_on(day).get(region)
     return f"{day.run.region_digests[region]}.{commentary.pk if commentary else 0}"
 

@@ -50,7 +50,7 @@ def awaiting_analysis(day: Day) -> list[Price]:
 
 
 def price_version_token(price: Price) -> str:
-    """Stands for the source and value that an analysis would be about. A page sends it back."""
+    """Return a hash of the price's source and value, by which a stale analysis is refused."""
     return digest([name_key(price.single_source or ""), str(price.value)])
 
 

@@ -15,9 +15,9 @@ from accounts.errors import Forbidden, Stale
 from accounts.rights import Rights, require
 from assessments.common.changes import Changes, differences, in_batches
 from assessments.core.facts import name_key
+from assessments.core.words import counted
 from assessments.intake.batch import Batch, Progress
 from assessments.intake.layout import Layout
-from assessments.intake.problems import counted
 from assessments.sources.models.parties import Party, SavedLayout
 from assessments.sources.services import parties
 from assessments.submissions.models import Amendment, Import

@@ -22,7 +22,8 @@ from assessments.core import facts
 from assessments.core.catalogue import Catalogue
 from assessments.core.facts import COMPANIES, name_key
 from assessments.core.methodology import Series
-from assessments.intake.problems import counted, shortened
+from assessments.core.words import counted
+from assessments.intake.problems import shortened
 from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 from assessments.sources.models.parties import Party
 from assessments.sources.services.parties import MAX_NAME, by_name

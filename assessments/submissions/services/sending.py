@@ -10,7 +10,7 @@ from accounts.rights import Rights
 from assessments.common.changes import differences, in_batches
 from assessments.core import facts
 from assessments.core.facts import COMPANIES
-from assessments.intake.problems import counted
+from assessments.core.words import counted
 from assessments.sources.models.parties import Party
 from assessments.submissions.models import Submission
 from assessments.submissions.services.recording import (

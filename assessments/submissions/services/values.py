@@ -18,7 +18,7 @@ from assessments.core import facts
 from assessments.core.catalogue import Catalogue
 from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
-from assessments.intake.problems import counted
+from assessments.core.words import counted
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
 from assessments.runs.models import Price

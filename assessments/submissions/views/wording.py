@@ -9,6 +9,7 @@ from assessments.core.facts import Submission
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.units import symbol
+from assessments.core.words import short_date
 from assessments.submissions.forms.submissions import STAFF_TERM
 
 
@@ -32,7 +33,7 @@ def clock(moment: datetime | None, series: Series) -> str:
         return ""
     local = moment.astimezone(series.zone)
     seconds = f":{local:%S}" if local.second else ""
-    return f"{local.day} {local:%b %Y %H:%M}{seconds} {place(series)}"
+    return f"{short_date(local)} {local:%H:%M}{seconds} {place(series)}"
 
 
 def place(series: Series) -> str:
@@ -71,7 +72,7 @@ def _value(name: str, value: Any, staff: bool) -> str:
         return "yes" if value else "no"
     if name in ("time", "withdrawn"):
         moment = datetime.fromisoformat(value)
-        return f"{moment.day} {moment:%b %Y %H:%M:%S} UTC"
+        return f"{short_date(moment)} {moment:%H:%M:%S} UTC"
     if name in ("delivery", "basis_period"):
         return Period.parse(value).spoken
     if name in ("specs", "notes"):

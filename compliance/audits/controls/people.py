@@ -25,32 +25,32 @@ def assessor_authority(window: Window) -> Checks:
     for row in Authorisation.objects.all():
         granted.setdefault(row.user_id, []).append(row)
     issued = {(row.methodology, row.day): row.published_at for row in window.editions}
-    for hand in window.hands:
+    for work in window.contributions:
         # After release it is a correction, with approvals of its own.
-        if hand.first_at > issued.get((hand.scope.methodology, hand.day), hand.first_at):
+        if work.first_at > issued.get((work.scope.methodology, work.day), work.first_at):
             continue
-        contributes = set(roles.at(hand.user, hand.first_at)) == {Role.CONTRIBUTOR}
+        contributes = set(roles.at(work.user, work.first_at)) == {Role.CONTRIBUTOR}
         # Nor is it assessing to copy in a reference value, or to approve as a director.
-        if contributes or hand.did in (ENTERED_VALUE, "reviewed a decision"):
+        if contributes or work.did in (ENTERED_VALUE, "reviewed a decision"):
             continue
         standing = [
             row
-            for row in granted.get(hand.user, ())
-            if hand.scope.within([row.market])
-            and row.entered_by_id != hand.user
-            and row.entered_at <= hand.first_at
-            and hand.last_at <= (row.ended_at or hand.last_at)
-            and hand.day <= (row.until or hand.day)
+            for row in granted.get(work.user, ())
+            if work.scope.within([row.market])
+            and row.entered_by_id != work.user
+            and row.entered_at <= work.first_at
+            and work.last_at <= (row.ended_at or work.last_at)
+            and work.day <= (row.until or work.day)
         ]
-        has_role = roles.held(hand.user, hand.first_at, *_ASSESSORS, Role.ADMIN, scope=hand.scope)
-        deputies = {row.deputy_id for row in standing} - {hand.user}
-        covered = any(roles.held(deputy, hand.first_at, *_ASSESSORS, scope=hand.scope) for deputy in deputies)
-        did = f"worked on {hand.scope.methodology}/{hand.scope.region} in {hand.day:%B %Y}"
+        has_role = roles.held(work.user, work.first_at, *_ASSESSORS, Role.ADMIN, scope=work.scope)
+        deputies = {row.deputy_id for row in standing} - {work.user}
+        covered = any(roles.held(deputy, work.first_at, *_ASSESSORS, scope=work.scope) for deputy in deputies)
+        did = f"worked on {work.scope.methodology}/{work.scope.region} in {work.day:%B %Y}"
         faults = {
             f"{did} without authorisation.": not (standing and has_role),
             f"{did} with no deputy able to stand in.": standing and not covered,
         }
-        yield examined(roles.users[hand.user], roles.users[hand.user], faults)
+        yield examined(roles.users[work.user], roles.users[work.user], faults)
 
 
 def sign_off(issue: Issue) -> Checks:
@@ -71,7 +71,7 @@ def sign_off(issue: Issue) -> Checks:
             )
         }
 
-    written = [hand for hand in issue.window.hands if hand.day == edition.day and hand.did in WRITING]
+    written = [work for work in issue.window.contributions if work.day == edition.day and work.did in WRITING]
     regions = [issue.day.series(price.series).region for price in issue.prices if price.revision == 1]
     for region in dict.fromkeys(regions):
         name, count = f"{edition.methodology}/{region} for {edition.day}", regions.count(region)
@@ -84,9 +84,9 @@ def sign_off(issue: Issue) -> Checks:
             serving(signed.signed_at),
         )
         own = (
-            hand
-            for hand in written
-            if hand.user == signer and hand.touches(scope) and hand.first_at <= signed.signed_at
+            work
+            for work in written
+            if work.user == signer and work.touches(scope) and work.first_at <= signed.signed_at
         )
         faults = {
             "was signed off by someone who was not an approved supervisor.": signer not in in_office,
@@ -97,11 +97,11 @@ def sign_off(issue: Issue) -> Checks:
         yield examined(signed, name, faults, count)
 
 
-def _stood(hand: Contribution) -> bool:
+def _stood(work: Contribution) -> bool:
     """A judgment that was turned down or replaced made no price."""
-    return hand.model is not Judgment or (
+    return work.model is not Judgment or (
         Judgment.objects.filter(
-            day=hand.day, series=hand.scope.series, proposed_by=hand.user, state=State.IN_FORCE
+            day=work.day, series=work.scope.series, proposed_by=work.user, state=State.IN_FORCE
         ).exists()
     )
 
@@ -126,14 +126,14 @@ def conflicts(window: Window) -> Checks:
         ),
     ]
     barred = {user for _, user, _ in bars}
-    for hand in window.hands if bars else ():
-        for bar, user, end in bars if hand.user in barred else ():
-            if user != hand.user or not (market := window.markets.get(bar.market)):
+    for work in window.contributions if bars else ():
+        for bar, user, end in bars if work.user in barred else ():
+            if user != work.user or not (market := window.markets.get(bar.market)):
                 continue
-            during = hand.last_at >= bar.entered_at and hand.first_at <= (end or hand.first_at)
-            if during and hand.touches(market.scope):
-                words = f"{hand.did} in {hand.scope} for {hand.day}, despite {bar}."
-                yield examined(hand.model(pk=hand.row), window.roles.users[user], {words: True})
+            during = work.last_at >= bar.entered_at and work.first_at <= (end or work.first_at)
+            if during and work.touches(market.scope):
+                words = f"{work.did} in {work.scope} for {work.day}, despite {bar}."
+                yield examined(work.model(pk=work.row), window.roles.users[user], {words: True})
 
 
 def _attestations(window: Window) -> Checks:

@@ -21,7 +21,7 @@ from assessments.signoff.models import SignOff, Supervisor
 from assessments.sources.models.parties import Membership
 from assessments.sources.services.policy import current_policy
 from assessments.submissions.models import Submission
-from compliance.registers.services.contributions import Contribution, Roles, hands, markets_of
+from compliance.registers.services.contributions import Contribution, Roles, contributions, markets_of
 from reports.editions.models import Edition
 
 
@@ -77,12 +77,14 @@ class Window:
 
     @cached_property
     def editions(self) -> list[Edition]:
-        """Only for a span, like `hands`: a whole period's would fill the memory."""
+        """Only for a span, like `contributions`: a whole period's would fill the memory."""
         return list(Edition.objects.filter(day__range=self.days).order_by("day", "pk"))
 
     @cached_property
-    def hands(self) -> list[Contribution]:
-        return sorted(hands(self.catalogue, *self.days), key=lambda hand: (hand.day, hand.did, hand.row))
+    def contributions(self) -> list[Contribution]:
+        return sorted(
+            contributions(self.catalogue, *self.days), key=lambda work: (work.day, work.did, work.row)
+        )
 
     def is_late(self, due: date, done: datetime | date | None) -> bool:
         done = done.date() if isinstance(done, datetime) else done

@@ -8,6 +8,7 @@ from typing import Any
 from accounts.models import Role
 from accounts.notifications.services import notify
 from accounts.rights import system_user
+from assessments.core.words import counted
 from assessments.sources.services.policy import current_policy
 from compliance.audits.models import Audit, AuditFinding
 from compliance.registers.services.entries import officers
@@ -47,7 +48,7 @@ def open_findings(audit: Audit, controls: list[dict[str, Any]], now: datetime) -
         if key not in known
     )
     if opened:
-        subject = f"Audit {audit.pk} opened {opened:,} finding{'s' * (opened > 1)}"
+        subject = f"Audit {audit.pk} opened {counted(opened, 'finding')}"
         body = f"They are yours to resolve by {common['due_on']}."
         notify(
             owners,

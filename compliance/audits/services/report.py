@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from accounts.models import Agency
-from assessments.methodologies.wording import long_date
+from assessments.core.words import long_date
 from compliance.audits.controls.registry import CAVEAT, CONTROLS, REFERENCES
 from compliance.audits.models import Audit
 from compliance.audits.services.requests import controls_of
-from reports.pdf.values import Block, Document, Heading, KeyValues, Paragraph, Table
+from reports.pdf.values import Content, Document, Heading, KeyValues, Paragraph, Table
 
 STATUSES = {"pass": "Pass", "fail": "Fail", "no-data": "No data"}
 _LISTED = 200
@@ -32,7 +32,7 @@ def audit_pdf(audit: Audit) -> bytes:
     return render_document(document)
 
 
-def _blocks(audit: Audit, controls: list[dict[str, Any]]) -> Iterator[Block]:
+def _blocks(audit: Audit, controls: list[dict[str, Any]]) -> Iterator[Content]:
     assert audit.result
     yield Paragraph(f"{CAVEAT} “No data” means that the record held nothing to check. {REFERENCES}")
     yield KeyValues(

@@ -14,7 +14,8 @@ from assessments.core.catalogue import Catalogue
 from assessments.core.inputs import applies_from
 from assessments.core.methodology import Methodology, Series
 from assessments.core.periods import Period
-from assessments.methodologies.wording import amount, figure, long_date
+from assessments.core.words import long_date
+from assessments.methodologies.wording import amount, figure
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.submissions.models import Value
 from compliance.consultations.models.reviews import AdvanceNotice

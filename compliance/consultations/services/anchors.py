@@ -1,7 +1,7 @@
 """Subscribers are told when a curve's anchor changes."""
 
 from assessments.core.methodology import Methodology, Series
-from assessments.methodologies.wording import counted, long_date
+from assessments.core.words import counted, long_date
 from reports.notices.models import Notice
 from reports.notices.services import issue_notice
 from reports.pdf.values import Table

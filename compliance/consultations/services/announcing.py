@@ -15,7 +15,7 @@ from accounts.notifications.models import Message
 from accounts.notifications.services import notify
 from accounts.rights import SYSTEM, Scope, require, system_user
 from accounts.texts import clean_text
-from assessments.methodologies.wording import long_date
+from assessments.core.words import long_date
 from assessments.rulebooks.services.versions import record_version
 from compliance.consultations.models.consultations import UNDECIDED, Consultation, Stage
 from compliance.consultations.services import wording as words

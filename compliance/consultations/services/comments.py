@@ -11,7 +11,7 @@ from accounts.models import Role
 from accounts.notifications.services import notify
 from accounts.rights import SYSTEM, Scope, require
 from accounts.texts import clean_email, clean_text
-from assessments.methodologies.wording import long_date
+from assessments.core.words import long_date
 from compliance.consultations.models.consultations import TAKES_COMMENTS, Comment, Consultation
 from compliance.consultations.services.drafting import one_line
 from compliance.consultations.services.rules import DRAFTERS

@@ -6,8 +6,8 @@ from django.contrib.auth.models import User
 
 from accounts.errors import Refused
 from accounts.texts import clean_text
+from assessments.core.words import long_date
 from assessments.methodologies.impact import redated
-from assessments.methodologies.wording import long_date
 from compliance.consultations.models.consultations import Consultation, Stage
 from compliance.consultations.services import wording as words
 from compliance.consultations.services.drafting import add_draft, as_drafter, check_draft

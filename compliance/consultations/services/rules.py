@@ -7,10 +7,10 @@ from functools import cached_property, lru_cache
 from accounts.errors import Refused
 from accounts.models import Role
 from assessments.core.methodology import Methodology
+from assessments.core.words import counted, long_date
 from assessments.methodologies.difference import Difference, difference
 from assessments.methodologies.impact import Impact, impact, months_after, same_substance
 from assessments.methodologies.loading import MethodologyError
-from assessments.methodologies.wording import counted, long_date
 from assessments.rulebooks.catalogue import methodology_of, parsed, sealed
 from assessments.rulebooks.services.versions import check_version, latest_version
 from compliance.backtests.running import published_span

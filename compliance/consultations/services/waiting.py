@@ -10,6 +10,7 @@ from accounts.notifications.services import notify, retire
 from accounts.rights import Rights, Scope
 from assessments.access.services.market_access import holders_of
 from assessments.core.rule_sets import LATEST_RULES
+from assessments.core.words import counted
 from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.consultations.models.consultations import UNDECIDED, Consultation, Stage
 from compliance.consultations.models.reviews import AnnualReview
@@ -47,7 +48,7 @@ def waiting_on(row: Consultation) -> Waiting | None:
         return Waiting("Consultation", text, row.methodology, roles, "proposal", row.pk, row.stage_since, due)
 
     unanswered = row.comments.filter(response="").count() if row.announced_at else 0
-    respond = f"respond to {unanswered} comment{'s' * (unanswered > 1)}"
+    respond = f"respond to {counted(unanswered, 'comment')}"
     match row.stage:
         case Stage.DRAFTING if row.returned_because:
             return waits("it was sent back.")._replace(due=None)

@@ -10,8 +10,8 @@ from django.db.models import Q, QuerySet
 from assessments.common.statements import Article
 from assessments.core.methodology import Methodology
 from assessments.core.units import symbol
+from assessments.core.words import counted, long_date
 from assessments.methodologies.difference import Change, Difference, SeriesChange, difference
-from assessments.methodologies.wording import counted, long_date
 from compliance.backtests.summary import Summary
 from compliance.consultations.models.consultations import Consultation, Stage
 from compliance.consultations.services.backtests import summary_of

@@ -11,7 +11,7 @@ from accounts.rights import require, require_other
 from assessments.core.methodology import Methodology
 from assessments.core.numbers import text
 from assessments.core.units import symbol
-from assessments.methodologies.wording import counted, long_date
+from assessments.core.words import counted, long_date
 from compliance.corrections.models import GROUNDS, CorrectedRun, Correction
 from compliance.corrections.services.requests import (
     barred_from_publishing,

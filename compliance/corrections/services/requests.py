@@ -225,13 +225,13 @@ def barred_from_publishing(correction: Correction, impact: Impact) -> set[int | 
 
     No one is barred on a desk with no other admin to publish it: asking and approving took two people.
     """
-    hands = {correction.requested_by_id, *correction.history.values_list("approved_by", flat=True)}
+    involved = {correction.requested_by_id, *correction.history.values_list("approved_by", flat=True)}
     others, scopes = (
-        (Rights(user) for user in holders_of(Role.ADMIN) if user.pk not in hands),
+        (Rights(user) for user in holders_of(Role.ADMIN) if user.pk not in involved),
         _scopes(impact),
     )
     able = any(all(rights.has(Role.ADMIN, scope=scope) for scope in scopes) for rights in others)
-    return hands if able else set()
+    return involved if able else set()
 
 
 def tell_requester(correction: Correction, now: datetime) -> None:

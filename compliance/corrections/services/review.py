@@ -9,7 +9,7 @@ from accounts.rights import Rights
 from assessments.core.errors import InputError
 from assessments.core.periods import Period
 from assessments.core.results import Outcome
-from assessments.methodologies.wording import long_date
+from assessments.core.words import long_date
 from assessments.runs.models import Price
 from assessments.runs.services.days import Day
 from compliance.corrections.models import Correction

@@ -16,7 +16,7 @@ from accounts.rights import Rights
 from accounts.texts import MAX_TEXT
 from assessments.core.dependencies import floating_inputs, graph_of, upstream
 from assessments.core.numbers import PLACES, WHOLE_DIGITS, text
-from assessments.methodologies.wording import long_date
+from assessments.core.words import long_date
 from assessments.runs.models import Price
 from assessments.submissions.models import Submission, Value
 from compliance.corrections.models import GROUNDS, Correction

@@ -12,7 +12,7 @@ from accounts.services import find_user
 from assessments.common.commands.acting import add_actor
 from assessments.common.commands.arguments import add_range, check_range, iso_date
 from assessments.core.errors import InputError
-from assessments.intake.problems import counted
+from assessments.core.words import counted
 from compliance.evidence.models import EvidencePack
 from compliance.evidence.services.packs import export_pack
 from compliance.evidence.services.signing_keys import rotate_key as rotate

@@ -7,7 +7,7 @@ from assessments.methodologies.impact import months_after
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
 from compliance.registers.models import Complaint
-from compliance.registers.services.contributions import hands, markets_of
+from compliance.registers.services.contributions import contributions, markets_of
 
 APPEAL_MONTHS = 6
 # A complaint that names no day is taken to be about these days before it.
@@ -29,11 +29,15 @@ def business_days_after(day: date, count: int) -> date:
 
 
 def involved_in(row: Complaint) -> set[int]:
-    """Whoever had a hand in the prices complained of."""
+    """Whoever had a work in the prices complained of."""
     catalogue = desk_catalogue()
     market = markets_of(catalogue).get(row.market)
     first, last = (row.day, row.day) if row.day else (row.received_on - _LOOK_BACK, row.received_on)
-    return {hand.user for hand in hands(catalogue, first, last) if not market or hand.touches(market.scope)}
+    return {
+        work.user
+        for work in contributions(catalogue, first, last)
+        if not market or work.touches(market.scope)
+    }
 
 
 def appeal_until(row: Complaint) -> date:

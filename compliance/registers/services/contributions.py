@@ -85,7 +85,7 @@ _ACTS: tuple[tuple[Any, str, str, str, str], ...] = (
 )
 
 
-def hands(catalogue: Catalogue, first: date, last: date) -> Iterator[Contribution]:
+def contributions(catalogue: Catalogue, first: date, last: date) -> Iterator[Contribution]:
     places = cache(lambda code: list(dict.fromkeys(scopes_of(catalogue, code))))
     for model, did, where, who, at in _ACTS:
         way = "submission__" if where.startswith("submission__") else ""

@@ -16,7 +16,7 @@ from django.db.models import QuerySet
 from assessments.common.sheets import Cell, Sheet
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
-from assessments.methodologies.wording import MONTHS
+from assessments.core.words import SHORT_MONTHS
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price, Run
 from assessments.runs.services.days import Day
@@ -84,7 +84,7 @@ def _timestamp(series: Series) -> int:
 
 def _date(day: date) -> str:
     """strftime would name the month in the machine's language."""
-    return f"{day.day:02}-{MONTHS[day.month - 1][:3]}-{day.year}"
+    return f"{day.day:02}-{SHORT_MONTHS[day.month - 1]}-{day.year}"
 
 
 def _period_codes(series: Series, price: Price, curves: _Curves) -> tuple[int, int, int, int]:

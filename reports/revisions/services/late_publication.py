@@ -8,7 +8,7 @@ from accounts.models import STAFF, Role
 from accounts.notifications.services import notify, retire
 from accounts.rights import Rights
 from assessments.access.services.market_access import holders_of
-from assessments.methodologies.wording import counted, long_date
+from assessments.core.words import counted, long_date
 from reports.revisions.services.reassessing import (
     Revision,
     revisions_for_late_day,

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from reports.pdf import daily, prices, prose, style, tables, text
-from reports.pdf.layout import Strip, paginate
+from reports.pdf.layout import Block, paginate
 from reports.pdf.marks import Text, flatten
 from reports.pdf.values import PriceRow, Section
 from tests.reports.pdf import samples
@@ -18,7 +18,7 @@ def test_a_heading_is_never_left_at_the_foot_of_a_page():
     part = prose.heading("Region") + prose.subheading("Section") + table
     landed = set()
     for filled in range(600, 750, 3):
-        for number, page in enumerate(map(lines, paginate([Strip(filled), *part]))):
+        for number, page in enumerate(map(lines, paginate([Block(filled), *part]))):
             if "Region" in page:
                 assert page[:5] == ["Region", "Section", "Head", "row 0", "row 1"]
                 landed.add(number)
@@ -61,7 +61,7 @@ def test_a_long_name_takes_the_room_that_another_tables_long_code_left():
     ids=["a full day", "unbroken words", "long fields"],
 )
 def test_no_text_leaves_the_page_or_runs_into_its_neighbour(make, monkeypatch):
-    monkeypatch.setattr(daily, "paint", lambda strips, _: paginate(strips))
+    monkeypatch.setattr(daily, "paint", lambda blocks, _: paginate(blocks))
     for page in daily.render_daily(make()):
         ends = {}
         placed = [(y + m.y, x + m.x, m) for x, y, m in flatten(page) if isinstance(m, Text) and m.line]
