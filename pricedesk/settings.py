@@ -244,6 +244,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # This cancels only tasks that acknowledge late, so none. Unset, each lost connection logs a long warning.
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
+CELERY_WORKER_CONSUMER = "accounts.jobs.consumer:ReconnectingConsumer"
 # Beat keeps no file for a crash to damage, or for two beats to fight over.
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_TASK_IGNORE_RESULT = True

@@ -4,6 +4,7 @@ import os
 import signal
 
 import pytest
+import redis
 
 from tests.production.forked import points
 from tests.production.processes import wait_for
@@ -109,6 +110,24 @@ def test_a_worker_that_loses_redis_as_it_subscribes_logs_only_the_loss(forked):
     wire.release()
     worker.wait_for(lambda: "Cannot connect" in worker.output, "it missed Redis")
     assert [word for word in ("Traceback", "DeprecationWarning") if word in worker.output] == []
+
+
+def test_a_worker_that_loses_redis_while_it_holds_a_message_works_again(forked):
+    """It sees its subscription end first, on which kombu closes the channel twice."""
+    desk = forked("sqlite", "redis")
+    desk.send("accounts.tidy", countdown=600)
+    send_task(desk, "the-first-task")
+    worker = desk.worker(concurrency=1)
+    wait_for_task(worker, "the-first-task")
+    worker.send(signal.SIGSTOP)
+    with redis.from_url(desk.broker.url) as client:
+        assert client.hlen("unacked") and client.client_kill_filter(_type="pubsub")
+    desk.broker.stop()
+    worker.send(signal.SIGCONT)
+    worker.wait_for(lambda: "Cannot connect" in worker.output, "it missed Redis")
+    desk.broker.start()
+    send_task(desk, "the-later-task")
+    wait_for_task(worker, "the-later-task")
 
 
 @on_each_broker
