@@ -14,6 +14,7 @@ from compliance.audits.controls.parts import DAYS, Part, Tallies, merge, split
 from compliance.audits.controls.registry import CONTROLS, Control
 from compliance.audits.controls.window import Checked, Checks, Issue, Window, examined
 from compliance.registers.services.catalogue import register_of
+from ledger.errors import RecordError
 
 logger = logging.getLogger(__name__)
 
@@ -45,9 +46,12 @@ class _Tally:
             raise
         except Exception as error:
             # A damaged record can break a control in any way, and must fail it without hiding the others.
-            logger.exception("The control %s could not be computed.", self.control.id)
+            cause, is_bug = type(error).__name__, not isinstance(error, RecordError)
+            logger.error(
+                "The control %s could not be computed (%s).", self.control.id, cause, exc_info=is_bug
+            )
             edition = subject.edition if isinstance(subject, Issue) else None
-            words = f"could not be checked ({type(error).__name__}). Run `pricedesk verify`."
+            words = f"could not be checked ({cause}). Run `pricedesk verify`."
             self._add(examined(edition, edition or "The record", {words: True}, 0))
 
     def _add(self, item: Checked) -> None:

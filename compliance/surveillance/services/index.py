@@ -23,6 +23,7 @@ from assessments.runs.services.days import Day
 from assessments.submissions.models import Submission
 from compliance.surveillance.models import MarketDay
 from compliance.surveillance.patterns.records import Report, Session
+from ledger.errors import RecordError
 
 logger = logging.getLogger(__name__)
 
@@ -46,8 +47,9 @@ def catch_up(first: date = date.min, last: date = date.max) -> list[str]:
         run = Run.objects.select_related("version", "inputs", "result").get(pk=pk)
         try:
             index_day(Day(run))
-        except Exception:
-            logger.exception("Could not index %s.", run)
+        except Exception as error:
+            is_bug = not isinstance(error, RecordError)
+            logger.error("Could not index %s (%s).", run, type(error).__name__, exc_info=is_bug)
             failed.append(f"{run.methodology} {run.day}")
     return failed
 
