@@ -1,3 +1,4 @@
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -94,6 +95,9 @@ def test_the_report_says_what_was_signed_and_names_no_source(desk):
         " ".join(edition.checkpoint.split()),
     ):
         assert expected in text
+    # The checkpoint and the key are random letters, which may spell a short name.
+    text = text.replace(" ".join(edition.checkpoint.split()), "")
+    text = re.sub(r"Verifier key \S+", "", text)
     # The broker, the excluded company, Japan's counterparties, refs, the analysis and the staff.
     for secret in ("Rowan", "Gum", "Elm", "Fir", "X1", "Sound.", "supervisor", "Draft", "DRAFT"):
         assert secret not in text
