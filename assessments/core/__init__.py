@@ -5,5 +5,5 @@ What is due, in what order:  schedule, zones, needs, dependencies, loops, sequen
 A submission's way:          entries, eligibility, outright, markets, matching, screening, precedents
 A price's making:            pricing, methods/, influence/, curves/, formulas, evaluation, inputs, values,
                              shares
-Arithmetic:                  numbers, units, periods
+Arithmetic and wording:      numbers, units, periods, words
 """
