@@ -8,7 +8,7 @@ from assessments.core.errors import InputError
 
 Pairs = tuple[tuple[str, str], ...]
 
-PAIRED = ("map", "set", "where", "alias")
+PAIRED = ("map", "set", "where", "alias", "answer")
 CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "decimal": ("point", "comma"),
@@ -28,6 +28,7 @@ class Layout:
     set: Pairs = ()  # field, value
     where: Pairs = ()  # header, value; several values for one header are alternatives
     alias: Pairs = ()  # the sender's name for a market, its code
+    answer: Pairs = ()  # one of the reader's questions, its answer
     date_order: str = ""
     decimal: str = ""
     encoding: str = ""
@@ -88,7 +89,9 @@ class Layout:
         filled = {field.casefold() for field, _ in self.map + self.set}
         filtered = {header.casefold() for header, _ in self.where}
         aliased = {theirs.casefold() for theirs, _ in self.alias}
-        for name, taken in (("map", filled), ("set", filled), ("where", filtered), ("alias", aliased)):
+        answered = {question.casefold() for question, _ in self.answer}
+        given = {"map": filled, "set": filled, "where": filtered, "alias": aliased, "answer": answered}
+        for name, taken in given.items():
             kept = tuple(pair for pair in getattr(saved, name) if pair[0].casefold() not in taken)
             merged[name] = kept + getattr(self, name)
         return Layout(**merged)

@@ -13,12 +13,14 @@ from assessments.intake.encodings import check_name
 from assessments.intake.headers import ALL_FIELDS, FIELDS
 from assessments.intake.layout import PAIRED, Layout
 from assessments.intake.problems import listing, quoted
+from assessments.intake.questions import check_answers
 from assessments.intake.tables import InputTable
 from assessments.intake.units import parse_units
 from assessments.intake.words import code_parser
 from assessments.intake.zones import option_zone
 
-_FOR_ALL = ("date_order", "decimal", "encoding", "repeated_hour")
+_FOR_ALL = ("date_order", "decimal", "encoding", "repeated_hour", "answer")
+_SHARED_PAIRS = tuple(name for name in PAIRED if name not in _FOR_ALL)
 
 
 def checked(layout: Layout, catalogue: Catalogue) -> Layout:
@@ -52,6 +54,7 @@ def checked(layout: Layout, catalogue: Catalogue) -> Layout:
             raise InputError(f"{flag}: {error}") from None
     if layout.encoding:
         check_name(layout.encoding)
+    check_answers(layout)
     return replace(layout, series=series, map=mapped, set=constants)
 
 
@@ -65,7 +68,8 @@ def _field(name: str, flag: str) -> str:
 def share(layout: Layout, tables: Sequence[InputTable]) -> list[Layout]:
     """Each table's options. One that several could take goes to those that need options most."""
     shares: list[dict[str, Any]] = [
-        {name: getattr(layout, name) for name in _FOR_ALL} | {name: [] for name in PAIRED} for _ in tables
+        {name: getattr(layout, name) for name in _FOR_ALL} | {name: [] for name in _SHARED_PAIRS}
+        for _ in tables
     ]
     for name, value in _each_option(layout):
         claims = [_claim(table, layout, name, value) for table in tables]
@@ -122,7 +126,7 @@ def why_unused(options: Layout, tables: Sequence[InputTable]) -> str:
 def _each_option(layout: Layout) -> list[tuple[str, Any]]:
     single = [(name, getattr(layout, name)) for name in ("series", "unit", "column", "sheet", "zone")]
     return [each for each in single if each[1]] + [
-        (name, pair) for name in PAIRED for pair in getattr(layout, name)
+        (name, pair) for name in _SHARED_PAIRS for pair in getattr(layout, name)
     ]
 
 

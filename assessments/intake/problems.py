@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 from assessments.core.errors import InputError
+from assessments.intake.layout import Layout
 
 LISTED = 200
 _SHOWN = 80
@@ -30,6 +32,13 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(map(quoted, items[:most])) + more
 
 
+class Remedy(NamedTuple):
+    """Options that would settle a doubt. The upload preview offers them as a button with this label."""
+
+    label: str
+    options: Layout
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Problem:
     """A fault in one cell or, with less filled in, in a row or a whole file."""
@@ -39,6 +48,7 @@ class Problem:
     column: str = ""  # as the file heads it
     found: str = ""
     expected: str
+    remedies: tuple[Remedy, ...] = ()
 
     def __str__(self) -> str:
         place = (self.file, self.row and f"row {self.row}", self.column and f"column {quoted(self.column)}")
@@ -68,10 +78,19 @@ class IntakeError(InputError):
 class Unsettled(InputError):
     """A doubt about the whole file, which is told once and not for every cell that it touches."""
 
+    def __init__(self, message: str, remedies: Iterable[Remedy] = ()) -> None:
+        super().__init__(message)
+        self.remedies = tuple(remedies)
+
 
 class FieldError(InputError):
     """A fault that shows only when a row's cells are taken together, laid at one of its fields."""
 
-    def __init__(self, field: str, message: str) -> None:
+    def __init__(self, field: str, message: str, remedies: Iterable[Remedy] = ()) -> None:
         super().__init__(message)
         self.field = field
+        self.remedies = tuple(remedies)
+
+
+def remedies_of(error: InputError) -> tuple[Remedy, ...]:
+    return error.remedies if isinstance(error, Unsettled | FieldError) else ()

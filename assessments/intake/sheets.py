@@ -1,10 +1,10 @@
 """A grid of cells, from whichever format."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from assessments.core.errors import InputError
 from assessments.intake import limits
@@ -20,6 +20,15 @@ class RowError(InputError):
         self.row = row
 
 
+class Merged(NamedTuple):
+    """Cells shown as one. Rows are numbered as in the file, columns from 0, and both ends are included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
 @dataclass(kw_only=True)
 class Sheet:
     """A workbook's sheet, a list in JSON, or text split at one of the separators that it might have."""
@@ -30,6 +39,9 @@ class Sheet:
     name: str = ""
     separator: str = ""
     chosen: bool = False  # by --sheet
+    struck: Mapping[int, frozenset[int]] = field(default_factory=dict)  # row: its struck-through columns
+    hidden: frozenset[int] = frozenset()  # rows that hold something, but are hidden or filtered out
+    merged: Sequence[Merged] = ()
     remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -27,6 +27,7 @@ def add_layout_options(parser: ArgumentParser) -> None:
         ("--set", "FIELD=VALUE", "give every row this value"),
         ("--where", "HEADER=VALUE", "read only the rows with this value"),
         ("--alias", "NAME=CODE", "read the sender's own name for a market as this code"),
+        ("--answer", "QUESTION=ANSWER", "answer a question that a refusal has asked"),
     ):
         add(name, metavar=shape, type=_pair, action="append", help=f"{purpose}; may be repeated")
     add("--date-order", choices=CHOICES["date_order"], type=str.lower, help="settles dates like 03/04/2019")

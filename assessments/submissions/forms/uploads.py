@@ -72,6 +72,7 @@ class LayoutForm(forms.Form):
     set = _pairs("Values for every row", "kind=deal")
     where = _pairs("Only rows with", "Status=Done")
     alias = _pairs("Own names for markets", "Your name=our-series-code")
+    answer = _pairs("Answers to the reader's questions", "hidden-rows=skip")
     date_order = _choice("date_order")
     decimal = _choice("decimal")
     zone = Words("The market's")

@@ -1,0 +1,68 @@
+"""What a file can leave in doubt, and the answers that `--answer QUESTION=ANSWER` gives."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from assessments.core.errors import InputError, suggest
+from assessments.intake.layout import Layout
+from assessments.intake.problems import Remedy, Unsettled, listing, quoted
+
+QUESTIONS: dict[str, "Question"] = {}
+
+
+@dataclass(frozen=True)
+class Question:
+    """One that is asked about several things names each after a colon, as in `status:CXL=skip`."""
+
+    name: str
+    answers: Mapping[str, str]  # each answer, and the label of its button
+    remembered: bool = True  # False if the answer is about one file, and not about its sender's habits
+
+    def __post_init__(self) -> None:
+        QUESTIONS[self.name] = self
+
+    def answer(self, layout: Layout, about: str = "") -> str:
+        """The answer given, or else nothing."""
+        key = self._key(about).casefold()
+        return next((given.casefold() for asked, given in layout.answer if asked.casefold() == key), "")
+
+    def ask(self, doubt: str, about: str = "") -> Unsettled:
+        """The refusal to raise: the doubt, and each option that would settle it."""
+        key = self._key(about)
+        choices = " or ".join(f"--answer {shlex.quote(f'{key}={answer}')}" for answer in self.answers)
+        remedies = [Remedy(label, Layout(answer=((key, answer),))) for answer, label in self.answers.items()]
+        return Unsettled(f"{doubt} Give {choices}.", remedies)
+
+    def _key(self, about: str) -> str:
+        # An option is split at its first equals sign, and a form's box at line ends.
+        about = " ".join(about.replace("=", " ").split())
+        return f"{self.name}:{about}" if about else self.name
+
+
+FORMULA_ZEROS = Question("formula-zeros", {"real": "The zeros are real"}, remembered=False)
+
+
+def check_answers(layout: Layout) -> None:
+    given: dict[str, str] = {}
+    for asked, answer in layout.answer:
+        question = _question(asked)
+        if not question:
+            hint = suggest(asked.partition(":")[0].casefold(), QUESTIONS)
+            raise InputError(f"--answer: there is no question {quoted(asked)}.{hint}")
+        if answer.casefold() not in question.answers:
+            raise InputError(
+                f"--answer: {question.name} takes {listing(question.answers)}, not {quoted(answer)}."
+            )
+        if given.setdefault(asked.casefold(), answer.casefold()) != answer.casefold():
+            raise InputError(f"--answer: {quoted(asked)} is answered twice. Give one answer.")
+
+
+def lasting(layout: Layout) -> Layout:
+    """The options that are worth saving for a sender: not those that are about one file."""
+    kept = tuple(pair for pair in layout.answer if (question := _question(pair[0])) and question.remembered)
+    return replace(layout, repeated_hour="", answer=kept)
+
+
+def _question(asked: str) -> Question | None:
+    return QUESTIONS.get(asked.partition(":")[0].strip().casefold())
