@@ -1,6 +1,7 @@
 """The product's settings, with a scratch folder and quick password hashing."""
 
 import atexit
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -22,3 +23,5 @@ else:
 ALLOWED_HOSTS = ["testserver", "localhost", "127.0.0.1"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 RATE_LIMITS = {}
+# A desk with no address announces no consultation. The processes that tests start inherit this one.
+os.environ.setdefault("PRICEDESK_URL", "http://localhost:8000")

@@ -31,5 +31,6 @@ def render_daily(report: DailyReport) -> bytes:
         banner=report.banner,
         created=report.published_at,
         watermark="DRAFT" if report.draft else "",
+        online_at=report.online_at,
     )
     return paint(front(report, body) + body, furniture)

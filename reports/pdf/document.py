@@ -36,6 +36,7 @@ def render_document(document: Document) -> bytes:
         reference=document.reference,
         banner=document.banner,
         created=issued,
+        online_at=document.online_at,
     )
     return paint(top + body, furniture)
 

@@ -1,6 +1,7 @@
 """Embedded TrueType faces, and the choice of a face for each character."""
 
 import io
+import re
 import threading
 import unicodedata
 from functools import lru_cache
@@ -25,6 +26,13 @@ _loaded: dict[str, TTFont] = {}
 
 # Soft hyphen, zero-width space, word joiner, emoji selector, byte order mark: pasted in unseen, and mute.
 _HINTS = "\u00ad\u200b\u2060\ufe0f\ufeff"
+# The joiners, and Arabic's comma, semicolon and question mark.
+_WITHIN_PASSAGES = "\u200c\u200d\u060c\u061b\u061f"
+# Words that cannot be drawn, with the spaces between them. See `_kind`.
+_PASSAGE = re.compile(r"L[LM]*(?: +[LM]+)*")
+
+# `printable` turns a typed no-break space into a plain one, so any that is left is in one of our marks.
+_MARK = re.compile(r"\[U\+|\u00a0")
 
 
 def load(face: str) -> TTFont:
@@ -64,10 +72,42 @@ def runs(text: str, preferred: str) -> list[tuple[str, str]]:
 
 
 def printable(text: str) -> str:
-    """Return one line in which whatever cannot be drawn truthfully is spelled out, as in `[U+0007]`."""
+    """Return one line in which whatever cannot be drawn truthfully is marked.
+
+    A passage is named by its script, as in `[Thai text]`, and a single character by its code: `[U+0007]`.
+    """
     if text.isascii() and text.isprintable():
         return text
-    return "".join(map(_printable, unicodedata.normalize("NFC", text)))
+    text, pieces, done = unicodedata.normalize("NFC", text), list[str](), 0
+    for found in _PASSAGE.finditer("".join(map(_kind, text))):
+        if len(passage := text[found.start() : found.end()]) > 1:
+            scripts = dict.fromkeys(_script(char) for char in passage if _kind(char) == "L")
+            pieces += [*map(_printable, text[done : found.start()]), f"[{'/'.join(scripts)}\u00a0text]"]
+            done = found.end()
+    return "".join([*pieces, *map(_printable, text[done:])])
+
+
+def has_mark(line: str) -> bool:
+    """Whether a printable line stands in for something that could not be drawn."""
+    return _MARK.search(line) is not None
+
+
+def _script(letter: str) -> str:
+    word = unicodedata.name(letter, "unprintable").split()[0]
+    return word if word == "CJK" else word.title()
+
+
+@lru_cache(maxsize=1 << 16)
+def _kind(char: str) -> str:
+    """L for a letter that cannot be drawn, M for a sign that goes with one, a space, or else a dot."""
+    category, printed = unicodedata.category(char), _printable(char)
+    if printed == " ":
+        return " "
+    if not printed or category.startswith("M") or char in _WITHIN_PASSAGES:
+        return "M"
+    if printed == char:
+        return "."
+    return {"L": "L", "P": "M"}.get(category[0], ".")
 
 
 @lru_cache(maxsize=1 << 16)

@@ -32,6 +32,7 @@ class Furniture:
     banner: str
     created: datetime | None
     watermark: str = ""
+    online_at: str = ""
 
 
 def paint(blocks: Sequence[Block], furniture: Furniture) -> bytes:
@@ -120,7 +121,16 @@ def _furnished(body: list[Mark], furniture: Furniture, number: int, count: int) 
         Text(banner_left, 11, banner, style.BANNER),
         ending_at(WIDTH, 11, f"Page {number} of {count}", note),
     ]
-    return [Group(0, TOP - 14, header), *body, Group(0, BOTTOM + 12, footer)]
+    page: list[Mark] = [Group(0, TOP - 14, header), *body, Group(0, BOTTOM + 12, footer)]
+    if any(isinstance(mark, Text) and fonts.has_mark(mark.line) for *_, mark in flatten(page)):
+        page.append(_where_to_read(furniture.online_at))
+    return page
+
+
+def _where_to_read(address: str) -> Text:
+    where = f"at {address}" if address else "on the agency's website"
+    line = fonts.printable(f"Square brackets mark text that this PDF cannot print. Read it in full {where}")
+    return Text(0, BOTTOM + 9, line, text.fitted(line, style.BANNER, WIDTH))
 
 
 def _watermark(canvas: Canvas, word: str) -> None:

@@ -10,7 +10,7 @@ from reports.pdf.values import Content, Document, Heading, KeyValues, Paragraph
 _SERIES_FOR_CONTENTS = 10
 
 
-def specification_pdf(methodology: Methodology, agency: str = "") -> bytes:
+def specification_pdf(methodology: Methodology, agency: str = "", online_at: str = "") -> bytes:
     """The same methodology always gives the same bytes."""
     found = specification(methodology)
     blocks: list[Content] = []
@@ -30,6 +30,7 @@ def specification_pdf(methodology: Methodology, agency: str = "") -> bytes:
             reference=f"{found.code}, version {found.version}",
             contents=len(methodology.series) >= _SERIES_FOR_CONTENTS,
             blocks=tuple(blocks),
+            online_at=online_at,
         )
     )
 

@@ -132,6 +132,7 @@ class DailyReport:
     commentary: tuple[Article, ...] = ()
     notices: tuple[Article, ...] = ()
     sign_offs: tuple[SignOff, ...] = ()
+    online_at: str = ""  # where text that the fonts lack can be read
 
 
 @dataclass(frozen=True, slots=True)
@@ -178,3 +179,4 @@ class Document:
     banner: str = ""
     issued_at: datetime | None = None
     contents: bool = False
+    online_at: str = ""  # where text that the fonts lack can be read

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from reports.pdf import fonts, style, text
 from reports.pdf import values as v
 from reports.pdf.daily import render_daily
+from reports.pdf.document import render_document
 from tests.reports.pdf import reading, samples
 
 
@@ -113,3 +114,21 @@ def test_wrapped_lines_fit_and_keep_every_character(words, room):
     lines = text.wrap(words, style.BODY, room)
     assert all(text.width(line, style.BODY) <= room + 0.02 for line in lines)
     assert "".join(lines).replace(" ", "") == fonts.printable(words).replace(" ", "")
+
+
+@pytest.mark.parametrize(
+    ("words", "printed"),
+    [
+        ("Gas: نحن نوافق، مع الشكر. 5%", "Gas: [Arabic text]. 5%"),
+        ("เราเห็นด้วย กับข้อเสนอ ok", "[Thai text] ok"),
+        ("हम सहमत हैं, שלום", "[Devanagari text], [Hebrew text]"),
+        ("ok 😀", "ok [U+1F600]"),
+    ],
+)
+def test_each_page_with_text_that_the_fonts_lack_says_where_to_read_it(words, printed):
+    address = "https://desk.example/notices/"
+    blocks = (v.Paragraph("Łódź\u00a0Gaz\n" * 70), v.KeyValues((("Comment", words),)))
+    pdf = render_document(v.Document(agency="A", title="T", blocks=blocks, online_at=address))
+    assert printed in reading.words(pdf)
+    assert [f"Read it in full at {address}" in page for page in reading.pages(pdf)] == [False, True]
+    assert "Read it in full on the agency's website" in reading.words(commenting(words))
