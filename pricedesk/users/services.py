@@ -13,12 +13,13 @@ from accounts.errors import Refused, Stale
 from accounts.events import Kind, note
 from accounts.models import AccountEvent, Grant, Role
 from accounts.rights import SYSTEM, Scope, require_keeper
-from accounts.services import add_user, set_email, set_role
+from accounts.services import add_user, deactivate_user, set_email, set_role
 from accounts.texts import clean_text
 from assessments.access.restriction import source_of
 from assessments.core.errors import suggest
 from assessments.core.facts import name_key
 from assessments.rulebooks.catalogue import desk_versions, methodology_of, scope_of
+from assessments.signoff.services.missing_signers import reporting_departure
 from assessments.sources.models.parties import Contact
 from assessments.sources.services.parties import link_contributor
 from ledger.recording import act
@@ -76,9 +77,12 @@ def take_on(
     return user
 
 
-def assign(user: User, roles: Roles, *, company: str = "", actor: User, now: datetime) -> None:
-    """Make these the user's roles, and take away any other. With no `company`, a contributor keeps theirs."""
-    with act(actor=actor, now=now, reason="Roles changed"):
+def assign(user: User, roles: Roles, *, company: str = "", actor: User, now: datetime) -> list[str]:
+    """Make these the user's roles, and take away any other. With no `company`, a contributor keeps theirs.
+
+    Returns a warning for each report that has lost a supervisor.
+    """
+    with act(actor=actor, now=now, reason="Roles changed"), reporting_departure(user, now) as warnings:
         require_keeper(actor, user)
         _check_markets([market for markets in roles.values() for market in markets])
         if Role.CONTRIBUTOR in roles:
@@ -90,6 +94,14 @@ def assign(user: User, roles: Roles, *, company: str = "", actor: User, now: dat
         for role in sorted({*held, *roles}, key=lambda role: (role == Role.ADMIN, role)):
             markets = roles.get(role, held.get(role, ()))
             set_role(user, role, markets=markets, active=role in roles, actor=actor, now=now)
+    return warnings
+
+
+def deactivate(user: User, *, actor: User, now: datetime) -> list[str]:
+    """Returns a warning for each report that has lost a supervisor."""
+    with act(actor=actor, now=now, reason="User deactivated"), reporting_departure(user, now) as warnings:
+        deactivate_user(user, actor=actor, now=now)
+    return warnings
 
 
 def change_access(
@@ -101,7 +113,7 @@ def change_access(
     seen: int | None = None,
     actor: User,
     now: datetime,
-) -> None:
+) -> list[str]:
     """`seen` is the version that the admin was looking at, so that an old page cannot restore a role."""
     with act(actor=actor, now=now, reason="Access changed"):
         require_keeper(actor, user)
@@ -109,7 +121,7 @@ def change_access(
             raise Stale(f"The access of {user} has changed since you opened it. Load it again.")
         if email is not None:
             set_email(user, email, actor=actor, now=now)
-        assign(user, roles, company=company, actor=actor, now=now)
+        return assign(user, roles, company=company, actor=actor, now=now)
 
 
 def roles_of(user: User) -> dict[str, list[str]]:

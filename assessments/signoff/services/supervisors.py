@@ -10,34 +10,13 @@ from accounts.errors import Forbidden, Refused
 from accounts.models import Grant, Role
 from accounts.rights import Scope, require, require_other
 from accounts.texts import clean_text
+from assessments.access.services.supervision import MIN_SUPERVISORS, editors_of, grants_of, supervisors_of
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.signoff.models import Supervisor, SupervisorApproval
 from ledger.recording import act
 
-MIN_SUPERVISORS = 2
 APPOINTERS = (Role.ADMIN, Role.DIRECTOR)
 DIRECTORS_NEEDED = 2
-
-
-def grants_of(role: str) -> "QuerySet[Grant]":
-    return Grant.objects.filter(role=role, active=True, user__is_active=True)
-
-
-def editors_of(methodology: str) -> set[int]:
-    """The users who edit at least one whole region of it, and so could sign one off."""
-    editors = {
-        user
-        for user, markets in grants_of(Role.EDITOR).values_list("user", "markets")
-        if not markets or any(market.partition("/")[0] == methodology for market in markets)
-    }
-    return editors.union(User.objects.filter(is_superuser=True, is_active=True).values_list("pk", flat=True))
-
-
-def supervisors_of(methodology: str) -> "QuerySet[Supervisor]":
-    """Those in office: appointed, and still its editors."""
-    return Supervisor.objects.filter(
-        methodology=methodology, user__in=editors_of(methodology), appointed_at__isnull=False, ended_at=None
-    )
 
 
 def require_supervisor(actor: User, methodology: str) -> None:
@@ -49,6 +28,12 @@ def require_supervisor(actor: User, methodology: str) -> None:
         )
     if actor.pk not in serving:
         raise Forbidden(f"{actor} is not a supervisor of {methodology}.")
+
+
+def nominees_for(methodology: str) -> "QuerySet[User]":
+    """The editors who may be nominated."""
+    taken = Supervisor.objects.filter(methodology=methodology, ended_at=None).values("user")
+    return User.objects.filter(pk__in=editors_of(methodology)).exclude(pk__in=taken).order_by("username")
 
 
 def nominate(methodology: str, user: User, *, actor: User, now: datetime) -> Supervisor:
