@@ -5,6 +5,7 @@ import assessments.cases.models
 import assessments.common.models
 import assessments.curves.models
 import assessments.judgments.models
+import assessments.public_text.models
 import assessments.rulebooks.models
 import assessments.runs.models
 import assessments.signoff.models

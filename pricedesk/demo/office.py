@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
+from assessments.common.confirmed_names import confirming
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
 from assessments.submissions.models import Submission
@@ -90,8 +91,9 @@ def _complain(room: Newsroom, day: date, market: str) -> None:
         room, "complaints", "compliance", **about, text="This price ignores a higher bid that we saw."
     )
     step(room, "complaints", row, "acknowledge", "compliance", investigator="director")
-    words = "That bid was withdrawn before the timestamp, so the methodology leaves it out."
-    step(room, "complaints", row, "answer", "director", outcome="not-upheld", answer=words)
+    words = "The bid that you saw on Rowan's screen was withdrawn before the timestamp, so it is left out."
+    with confirming(lambda: ["Rowan Brokers"]):
+        step(room, "complaints", row, "answer", "director", outcome="not-upheld", answer=words)
     # A letter that lay unread, and so missed both its dates.
     words = "The size limits leave out the smaller cargoes that we buy."
     enter(room, "complaints", "compliance", **_OUTSIDER, text=words, received_on=day - timedelta(30))

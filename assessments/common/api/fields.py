@@ -92,6 +92,15 @@ class Reason(RequestSerializer):
     reason = Text()
 
 
+class ConfirmedNames(RequestSerializer):
+    confirm_names = serializers.ListField(
+        child=Code(),
+        required=False,
+        max_length=100,
+        help_text="The full names of sources that the text may name. The confirmation is recorded.",
+    )
+
+
 class Review(RequestSerializer):
     approve = serializers.BooleanField()
     note = Note(help_text="Needed for a refusal.")

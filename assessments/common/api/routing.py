@@ -21,8 +21,9 @@ from accounts.models import Role
 from assessments.common.api.authentication import AuthenticatedAPIView
 from assessments.common.api.call import Call
 from assessments.common.api.errors import Error
-from assessments.common.api.fields import RequestSerializer, ResponseSerializer
+from assessments.common.api.fields import ConfirmedNames, RequestSerializer, ResponseSerializer
 from assessments.common.api.paging import Pages, narrowed
+from assessments.common.confirmed_names import FIELD, confirming
 from assessments.common.filters import Filters
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
@@ -52,9 +53,12 @@ class Operation:
             pages = Pages()
             return pages.get_paginated_response(self._shown(call, pages.paginate_queryset(rows, request)))
         call.query = _checked(self.query or RequestSerializer, request.query_params.dict())
+        names: list[str] = []
         if request.method == "POST":
-            call.body = _checked(self.takes or RequestSerializer, request.data)
-        result = self.run(call, **parts)
+            body, names = _without_confirmed_names(request.data)
+            call.body = _checked(self.takes or RequestSerializer, body)
+        with confirming(lambda: names, f'To confirm, send "{FIELD}": a list of the full names.'):
+            result = self.run(call, **parts)
         if isinstance(result, HttpResponseBase):
             return result
         many = isinstance(self.gives, list)
@@ -126,6 +130,14 @@ def _checked(shape: Any, data: Any) -> dict[str, Any]:
     serializer = shape(data=data)
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)
+
+
+def _without_confirmed_names(body: Any) -> tuple[Any, list[str]]:
+    """Any JSON object may confirm that its public text names sources."""
+    if type(body) is not dict or FIELD not in body:
+        return body, []
+    rest = {key: value for key, value in body.items() if key != FIELD}
+    return rest, _checked(ConfirmedNames, {FIELD: body[FIELD]})[FIELD]
 
 
 def patterns(tags: Mapping[str, str]) -> list[URLPattern]:

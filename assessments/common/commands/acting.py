@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from accounts.passwords import readable_secret
 from accounts.services import find_user
+from assessments.common.confirmed_names import confirming
 from ledger.checkpoints import sign_checkpoint
 from ledger.crash_recovery import mend_folder
 
@@ -19,11 +20,19 @@ def add_actor(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--as", dest="actor", required=True, metavar="USER", help="whose act it is")
 
 
+def add_confirm_name(parser: argparse.ArgumentParser) -> None:
+    """For a command that takes a text for readers outside the desk."""
+    words = "confirm on record that the text may name this source; repeat it for each"
+    parser.add_argument("--confirm-name", action="append", default=[], metavar="SOURCE", help=words)
+
+
 @contextmanager
 def acting(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """Yields a service's `actor` and `now`. What was done is then signed, since no beat may be running."""
     mend_folder(now=timezone.now())
-    yield {"actor": find_user(args.actor), "now": timezone.now()}
+    advice = "To confirm, add --confirm-name with each full name."
+    with confirming(lambda: getattr(args, "confirm_name", ()), advice):
+        yield {"actor": find_user(args.actor), "now": timezone.now()}
     sign_checkpoint(now=timezone.now())
 
 

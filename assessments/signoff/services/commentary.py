@@ -7,8 +7,9 @@ from django.contrib.auth.models import User
 from accounts.errors import Stale
 from accounts.models import Role
 from accounts.rights import Scope, require
+from accounts.texts import clean_text
 from assessments.access.services.recusals import require_unrecused_throughout
-from assessments.judgments.services.rulings import publishable
+from assessments.public_text.services import check_names
 from assessments.runs.services.days import Day
 from assessments.runs.services.running import open_day
 from assessments.signoff.models import Commentary
@@ -40,9 +41,10 @@ def write_commentary(
         name, current = assessed.region(region), commentary_on(assessed).get(region)
         if current and current.pk != replaces:
             raise Stale(f"{current.written_by} has changed the commentary on {name} since you opened it.")
-        text = publishable(text, "the commentary", day) if text.strip() or not current else ""
+        text = clean_text(text, "the commentary", required=not current)
         if current and current.text == text:
             return current
+        check_names(text, "the commentary", about=f"{methodology}/{region} on {day}")
         return Commentary.objects.create(
             **assessed.key, region=region, text=text, written_by=actor, written_at=now
         )

@@ -34,6 +34,7 @@ class Party(Named):
         END_USER = "end-user", "End user"
 
     business = models.CharField(max_length=20, choices=Business, blank=True, default="")
+    short_names = models.TextField(blank=True, default="", help_text="What else people call it, one a line.")
 
     class Meta(Named.Meta):
         verbose_name_plural = "parties"

@@ -16,10 +16,11 @@ from assessments.access.services.recusals import require_unrecused
 from assessments.core.codec import encode
 from assessments.core.numbers import PLACES, WHOLE_DIGITS, within_limits
 from assessments.core.periods import Period
+from assessments.public_text.services import check_names
 from assessments.rulebooks.catalogue import methodology_of, scope_of
 from assessments.runs.models import Price
 from compliance.corrections.models import GROUNDS, Correction
-from compliance.corrections.services.rules import check_names_no_source, refusal_elsewhere, refusal_of
+from compliance.corrections.services.rules import refusal_elsewhere, refusal_of
 from ledger.recording import act
 from reports.revisions.services.fixes import (
     Figure,
@@ -89,7 +90,7 @@ def request_correction(
         if correction.refusal:
             correction.state, correction.closed_at = State.REFUSED, now
         else:
-            _check_new(correction, target)
+            _check_new(correction)
             correction.was = _as_it_was(target, fix)
         correction.save()
         if correction.is_open:
@@ -142,9 +143,9 @@ def fix_of(correction: Correction) -> Fix:
     return Figure(correction.value, correction.low, correction.high)
 
 
-def _check_new(correction: Correction, target: Target) -> None:
+def _check_new(correction: Correction) -> None:
     if correction.kind == Kind.RATIONALE:
-        check_names_no_source(target, correction.text)
+        check_names(correction.text, "the rationale", about=str(correction.price))
     same = {name: getattr(correction, name) for name in ("methodology", "day", "series", "period")}
     for other in Correction.objects.filter(**same, state__in=Correction.OPEN):
         if fix_of(other) == fix_of(correction):

@@ -1,11 +1,9 @@
 """Whether a methodology lets a correction be made at all."""
 
-import re
 from datetime import datetime
 
 from django.db.models import Min
 
-from accounts.errors import Refused
 from accounts.models import STAFF
 from accounts.rights import Rights
 from assessments.core.methodology import Methodology
@@ -62,13 +60,3 @@ def _learned_later(target: Target, fix: Fix) -> str:
         if versions.filter(received_at__gt=issued, imported__isnull=False).exists():
             return "A new version of the value was received after publication."
     return ""
-
-
-def check_names_no_source(target: Target, words: str) -> None:
-    """For text that the public will read."""
-    folded = " ".join(words.casefold().split())
-    for source in {row.source for row in target.day.facts.submissions}:
-        if re.search(rf"(?<![a-z0-9]){re.escape(' '.join(source.casefold().split()))}(?![a-z0-9])", folded):
-            raise Refused(
-                "The rationale is public, and this names one of the day's sources. Leave the name out."
-            )

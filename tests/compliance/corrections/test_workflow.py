@@ -180,7 +180,7 @@ def test_each_subscriber_is_mailed_alone_and_nothing_public_names_a_source(desk,
 
 def test_a_rationale_is_corrected_without_a_new_revision(desk, visit):
     publish_days(desk)
-    with pytest.raises(Refused, match="names one of the day's sources"):
+    with pytest.raises(Refused, match="which is a source"):
         ask(desk, "japan", Wording("Set by ELM's deal."))
     correction = approve(desk, ask(desk, "japan", Wording("Set by a <b>late</b> deal at the helm.")))
     assert not impact_now(correction).revisions

@@ -1,0 +1,1 @@
+"""The check that a text which leaves the desk names no source."""
