@@ -21,6 +21,8 @@ class Role(models.TextChoices):
 
 # Those who may see who reported what, and prices before they are published.
 STAFF = (Role.REPORTER, Role.EDITOR, Role.DIRECTOR, Role.COMPLIANCE, Role.AUDITOR, Role.ADMIN)
+# Those who may see published prices.
+READERS = (*STAFF, Role.SUBSCRIBER)
 # Those who may see the users, and what was done to their accounts.
 OVERSEERS = (Role.DIRECTOR, Role.COMPLIANCE, Role.AUDITOR, Role.ADMIN)
 

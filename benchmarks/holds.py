@@ -49,7 +49,7 @@ def submitted(rows: list[Row], catalogue: Catalogue) -> list[Submission]:
 
 def reference_facts(catalogue: Catalogue, code: str, days: list[date]) -> Facts:
     """All but the trading that the demo gives a desk for these days."""
-    versions = [version for each in catalogue.methodologies for version in catalogue.versions(each)]
+    versions = catalogue.every_version()
     closures = closures_for(versions, days[0] - timedelta(120), days[-1])
     rows: list[Row] = []
     for day in days:

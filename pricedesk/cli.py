@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from assessments.core.errors import InputError, suggest
-from pricedesk.commands import COMMANDS, Command
+from pricedesk.commands import COMMANDS, GROUPS, Command
 from pricedesk.home import demo_home
 
 # Django's own commands, for whoever maintains the code or the server.
@@ -97,9 +97,6 @@ def load_command(name: str) -> tuple[argparse.ArgumentParser, Callable[[argparse
 
 def _usage() -> str:
     lines = ["usage: pricedesk COMMAND [options]     (COMMAND --help gives its options)"]
-    for group in dict.fromkeys(command.group for command in COMMANDS.values()):
-        lines += ["", f"{group}:"]
-        lines += [
-            f"  {name:<14}{command.help}" for name, command in COMMANDS.items() if command.group == group
-        ]
+    for group, commands in GROUPS.items():
+        lines += ["", f"{group}:", *(f"  {name:<14}{command.help}" for name, command in commands.items())]
     return "\n".join([*lines, "", f"Django's: {', '.join(_DJANGO)}"])

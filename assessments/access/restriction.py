@@ -20,7 +20,7 @@ Row = TypeVar("Row", bound=Model, covariant=True)
 
 def scopes_of(catalogue: Catalogue, code: str) -> list[Scope]:
     """Each place that a series has, in any version of any methodology."""
-    versions = (version for name in catalogue.methodologies for version in catalogue.versions(name))
+    versions = catalogue.every_version()
     return [scope_of(version, version.series[code]) for version in versions if code in version.series]
 
 
@@ -80,7 +80,7 @@ def _within(fields: tuple[str, ...], rights: Rights, roles: tuple[str, ...]) -> 
         codes = series_within(rights, catalogue, *roles)
         return Q(**{f"{field}__in": codes for field in fields})
     parts = [Q(pk__in=[])]
-    for version in (each for code in catalogue.methodologies for each in catalogue.versions(code)):
+    for version in catalogue.every_version():
         if "region" in fields:
             regions = [
                 each for each in version.regions if rights.has(*roles, scope=Scope(version.code, each))

@@ -31,7 +31,7 @@ def is_path(named: str) -> bool:
 
 def facts_in(batches: Sequence[Batch], catalogue: Catalogue, days: Period) -> Facts:
     """A later row with the same key amends an earlier one."""
-    versions = (version for code in catalogue.methodologies for version in catalogue.versions(code))
+    versions = catalogue.every_version()
     return Facts(
         submissions=list({row.key: row for batch in batches for row in batch.submissions}.values()),
         values=list({row.key: row for batch in batches for row in batch.values}.values()),

@@ -35,6 +35,13 @@ class Catalogue:
             raise InputError(f"Unknown methodology '{code}'.{suggest(code, self._versions)} Known: {known}.")
         return self._versions[code]
 
+    def every_version(self) -> list[Methodology]:
+        return [version for known in self._versions.values() for version in known]
+
+    def every_series(self) -> list[tuple[Methodology, Series]]:
+        """Once for each version that has it, so that a mapping made of them keeps the latest."""
+        return [(version, series) for version in self.every_version() for series in version.series.values()]
+
     def in_force(self, code: str, day: date) -> Methodology:
         version = self.version_on(code, day)
         if version is None:
@@ -71,13 +78,7 @@ class Catalogue:
     def market(self, code: str, day: date) -> Series:
         """The series that takes a submission on the day. Raises InputError, saying why, if there is none."""
         if code not in self._holders:
-            markets = {
-                series.code
-                for known in self._versions.values()
-                for version in known
-                for series in version.series.values()
-                if series.takes_submissions
-            }
+            markets = {series.code for _, series in self.every_series() if series.takes_submissions}
             raise InputError(f"Unknown market '{code}'.{suggest(code, markets)}")
         series = self.series_on(code, day)
         if series is None:

@@ -7,8 +7,7 @@ from django.db.models import QuerySet
 from django.http import Http404
 from rest_framework import serializers
 
-from accounts.models import STAFF, Role
-from assessments.access.services.subscriptions import READERS
+from accounts.models import READERS, STAFF, Role
 from assessments.common.api.call import Call
 from assessments.common.api.fields import (
     Code,

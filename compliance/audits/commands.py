@@ -16,7 +16,7 @@ from accounts.rights import system_user
 from accounts.services import find_user
 from assessments.common.commands.arguments import add_range, check_range
 from assessments.common.commands.output import print_table
-from assessments.common.commands.progress import add_workers, progress_bar
+from assessments.common.commands.progress import MANY_PARTS, ProgressBar, add_workers
 from assessments.core.errors import InputError
 from compliance.audits.controls.registry import CAVEAT, REFERENCES, chosen
 from compliance.audits.models import Audit
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     if args.queue:
         audit = _on_the_workers(args, actor)
     else:
-        progress = progress_bar("Auditing")
+        progress = ProgressBar("Auditing", MANY_PARTS)
         audit = audit_now(
             args.first,
             args.last,
@@ -92,7 +92,7 @@ def _on_the_workers(args: argparse.Namespace, actor: User) -> Audit:
         raise InputError("--queue needs Celery workers, and CELERY_BROKER_URL is not set.")
     audit = request_audit(args.first, args.last, _controls(args), actor=actor, now=timezone.now())
     print(f"Audit {audit.pk} is with the workers. It goes on if you stop waiting.", file=sys.stderr)
-    progress, total = progress_bar("Auditing"), 0
+    progress, total = ProgressBar("Auditing", MANY_PARTS), 0
     while not audit.finished_at:
         time.sleep(_POLL_SECONDS)
         parts = progress_of(audit)

@@ -5,7 +5,7 @@ from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
-from assessments.access.services.subscriptions import READERS
+from accounts.models import READERS
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, DayField, Note, RequestSerializer, ResponseSerializer
 from assessments.common.api.routing import PUBLIC, get, post

@@ -85,7 +85,7 @@ def build_demo(
 def trading_days(catalogue: Catalogue, count: int, now: datetime) -> list[date]:
     """Recent publication days, ending with one on which every headline market was open and has closed."""
     days: list[date] = []
-    versions = [version for code in catalogue.methodologies for version in catalogue.versions(code)]
+    versions = catalogue.every_version()
     closures, day = closures_for(versions, now.date() - timedelta(2 * count + 30), now.date()), now.date()
     while len(days) < count:
         schedules = [Schedule(catalogue.in_force(code, day), closures) for code in catalogue.methodologies]

@@ -20,7 +20,7 @@ from assessments.signoff.services.open_items import open_items
 from assessments.submissions.models import Submission
 from pricedesk.demo.agency import LOGINS, build_demo
 from pricedesk.demo.casework import staged_pushes
-from pricedesk.operations.commands import serve
+from pricedesk.operations.commands import processes
 from pricedesk.operations.opening import prepare_database
 from pricedesk.operations.startup import has_desk
 from reports.editions.models import Edition
@@ -32,7 +32,7 @@ def options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-serve", action="store_true")
     parser.add_argument("--days", type=int, default=20, metavar="N", help="trading days, the last left open")
     parser.add_argument("--fresh", action="store_true", help="throw away an earlier demo and start again")
-    serve.options(parser)
+    processes.serve_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> None:
         password_file.write_text(password)
     _print_summary(home, password_file.read_text())
     if not args.no_serve:
-        serve.run(args)
+        processes.serve(args)
 
 
 def _discard(home: Path) -> None:

@@ -95,7 +95,7 @@ def frame(request: HttpRequest) -> dict[str, Any]:
 
 def _has_curves() -> bool:
     catalogue = desk_catalogue()
-    return any(version.has_curves for code in catalogue.methodologies for version in catalogue.versions(code))
+    return any(version.has_curves for version in catalogue.every_version())
 
 
 def _links(request: HttpRequest, entries: tuple[tuple[str, str, str], ...]) -> list[dict[str, Any]]:

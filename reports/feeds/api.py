@@ -8,7 +8,8 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from accounts.errors import Forbidden
-from assessments.access.services.subscriptions import READERS, readable_series
+from accounts.models import READERS
+from assessments.access.services.subscriptions import readable_series
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, DayField, Exact, Moment, PeriodField, RequestSerializer
 from assessments.common.api.routing import get

@@ -9,25 +9,12 @@ from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 
 def market_scopes() -> dict[str, Scope]:
     """Every series that takes submissions, or once did."""
-    catalogue = desk_catalogue()
-    return {
-        series.code: scope_of(version, series)
-        for code in catalogue.methodologies
-        for version in catalogue.versions(code)
-        for series in version.series.values()
-        if series.takes_submissions
-    }
+    every = desk_catalogue().every_series()
+    return {series.code: scope_of(version, series) for version, series in every if series.takes_submissions}
 
 
 def market_names() -> dict[str, str]:
-    catalogue = desk_catalogue()
-    return {
-        series.code: series.name
-        for code in catalogue.methodologies
-        for version in catalogue.versions(code)
-        for series in version.series.values()
-        if series.takes_submissions
-    }
+    return {each.code: each.name for _, each in desk_catalogue().every_series() if each.takes_submissions}
 
 
 def holders_of(*roles: str, scope: Scope | None = None) -> list[User]:

@@ -2,14 +2,12 @@
 
 from datetime import date
 
-from accounts.models import STAFF, Role
+from accounts.models import READERS
 from accounts.rights import Rights
 from assessments.access.restriction import covered
 from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology, Series
 from assessments.rulebooks.catalogue import current_version
-
-READERS = (*STAFF, Role.SUBSCRIBER)
 
 
 def readable_series(rights: Rights, catalogue: Catalogue, day: date) -> dict[str, tuple[Methodology, Series]]:

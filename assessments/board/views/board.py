@@ -13,11 +13,10 @@ from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_YOUR_METHODOLOGY
-from accounts.models import STAFF, Role
+from accounts.models import READERS, STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
 from assessments.access.restriction import covered
-from assessments.access.services.subscriptions import READERS
 from assessments.board.filters import BoardFilters
 from assessments.board.services import markets
 from assessments.board.services.quotes import SHOWN, STAFF_ONLY, Quote, by_section, quotes_of

@@ -11,10 +11,9 @@ from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_YOUR_SERIES
-from accounts.models import STAFF, Role
+from accounts.models import READERS, STAFF, Role
 from accounts.pages import page_of
 from assessments.access.restriction import covered
-from assessments.access.services.subscriptions import READERS
 from assessments.board.filters import DataFilters
 from assessments.board.services import markets
 from assessments.board.services.evidence import Evidence

@@ -15,10 +15,10 @@ from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_YOUR_SERIES
-from accounts.models import STAFF
+from accounts.models import READERS, STAFF
 from accounts.pages import page_of
 from accounts.rights import Rights
-from assessments.access.services.subscriptions import READERS, readable_series
+from assessments.access.services.subscriptions import readable_series
 from assessments.board.filters import RangeFilters, SeriesFilters
 from assessments.board.services.markets import rules_for
 from assessments.board.services.quotes import trend_of

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 
@@ -16,6 +17,15 @@ def iso_date(words: str) -> date:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"'{words}' is not a date {WITHIN_YEARS}. Write it as 2019-07-01.")
+
+
+def whole_number(least: int, most: int, noun: str = "whole number") -> Callable[[str], int]:
+    def read(words: str) -> int:
+        if not (words.isdecimal() and len(words) < 20 and least <= int(words) <= most):
+            raise argparse.ArgumentTypeError(f"'{words}' is not a {noun} from {least} to {most}.")
+        return int(words)
+
+    return read
 
 
 def add_range(parser: argparse.ArgumentParser) -> None:

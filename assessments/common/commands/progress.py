@@ -3,25 +3,16 @@
 import argparse
 import sys
 
-_MOST = 64
+from assessments.common.commands.arguments import whole_number
+
 # A read of fewer rows, or a check of fewer parts, is over before a bar would be read.
-_MANY_ROWS, _MANY_PARTS = 50_000, 10
+_MANY_ROWS, MANY_PARTS = 50_000, 10
 _BAR = 30
-
-
-def _count(words: str) -> int:
-    if not (words.isdecimal() and len(words) < 4 and 1 <= int(words) <= _MOST):
-        raise argparse.ArgumentTypeError(f"'{words}' is not a whole number from 1 to {_MOST}.")
-    return int(words)
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:
     words = "processes on this machine; by default one for each core, if there is work enough"
-    parser.add_argument("--workers", type=_count, metavar="N", help=words)
-
-
-def progress_bar(label: str) -> "ProgressBar":
-    return ProgressBar(label, _MANY_PARTS)
+    parser.add_argument("--workers", type=whole_number(1, 64), metavar="N", help=words)
 
 
 class ProgressBar:

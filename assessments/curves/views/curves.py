@@ -9,9 +9,8 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
-from accounts.models import STAFF
+from accounts.models import READERS, STAFF
 from assessments.access.restriction import covered
-from assessments.access.services.subscriptions import READERS
 from assessments.board.services import markets
 from assessments.common.files import send_sheet
 from assessments.common.filters import Searched

@@ -11,10 +11,9 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404
 
 from accounts.errors import NOT_YOUR_METHODOLOGY
-from accounts.models import STAFF
+from accounts.models import READERS, STAFF
 from accounts.rights import Rights
 from assessments.access.restriction import covered
-from assessments.access.services.subscriptions import READERS
 from assessments.board.services import markets
 from assessments.common.plotting import Frame, day_labels
 from assessments.core.methodology import Series

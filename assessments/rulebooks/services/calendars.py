@@ -43,7 +43,7 @@ def seed_closures(methodology: Methodology) -> None:
 
 
 def calendars_in(catalogue: Catalogue) -> dict[str, Calendar]:
-    versions = (version for code in catalogue.methodologies for version in catalogue.versions(code))
+    versions = catalogue.every_version()
     return {code: calendar for version in versions for code, calendar in version.calendars.items()}
 
 

@@ -123,9 +123,7 @@ def record(request: DeskRequest) -> HttpResponse:
     catalogue = desk_catalogue()
     names = {
         series.code: series.name
-        for code in catalogue.methodologies
-        for version in catalogue.versions(code)
-        for series in version.series.values()
+        for version, series in catalogue.every_series()
         if series.is_assessed and request.rights.has(*STAFF, scope=scope_of(version, series))
     }
     rows = Analysis.objects.filter(series__in=names).select_related("written_by").order_by("-day", "-pk")

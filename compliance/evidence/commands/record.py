@@ -6,7 +6,7 @@ from pathlib import Path
 from django.utils import timezone
 
 from assessments.common.commands.arguments import add_range, check_range, read_note
-from assessments.common.commands.progress import add_workers, progress_bar
+from assessments.common.commands.progress import MANY_PARTS, ProgressBar, add_workers
 from assessments.runs.services import replay as replaying
 from ledger import verification
 from ledger.checkpoints import desk_keyring, sign_checkpoint, verifier_key
@@ -58,7 +58,9 @@ def replay_options(parser: argparse.ArgumentParser) -> None:
 
 def replay(args: argparse.Namespace) -> int:
     check_range(args.first, args.last)
-    result = replaying.replay(args.first, args.last, workers=args.workers, progress=progress_bar("Replaying"))
+    result = replaying.replay(
+        args.first, args.last, workers=args.workers, progress=ProgressBar("Replaying", MANY_PARTS)
+    )
     for fault in result.faults:
         print(fault)
     if not result.days:

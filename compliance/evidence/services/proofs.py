@@ -3,8 +3,8 @@
 from typing import Any
 
 from accounts.errors import NOT_YOUR_SERIES, Forbidden, Refused
+from accounts.models import READERS
 from accounts.rights import Rights
-from assessments.access.services.subscriptions import READERS
 from assessments.common.changes import in_batches
 from assessments.runs.models import Price
 from compliance.corrections.services.requests import scope_of_price

@@ -13,9 +13,9 @@ from django.views.decorators.http import require_safe
 
 from accounts.access import DeskRequest, allow, public
 from accounts.errors import Forbidden, Refused
+from accounts.models import READERS
 from accounts.pages import attempt, page_of
 from accounts.rights import Rights
-from assessments.access.services.subscriptions import READERS
 from assessments.common.files import download
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price

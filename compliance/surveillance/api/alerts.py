@@ -93,10 +93,6 @@ class SettingThresholds(Reason):
     changes = ThresholdFigures()
 
 
-def _alert(call: Call, pk: int) -> Alert:
-    return get_object_or_404(Alert.objects.restrict(call.rights, *READERS), pk=pk)
-
-
 @get("alerts/", READERS, gives=AlertSerializer, filters=AlertFilters)
 def list_alerts(call: Call) -> QuerySet[Alert]:
     """Patterns found in the markets' data. An alert accuses no one and changes no price."""
@@ -106,31 +102,31 @@ def list_alerts(call: Call) -> QuerySet[Alert]:
 @get("alerts/<int:pk>/", READERS, gives=AlertSerializer)
 def get_alert(call: Call, pk: int) -> Alert:
     """One alert."""
-    return _alert(call, pk)
+    return get_object_or_404(list_alerts(call), pk=pk)
 
 
 @get("alerts/<int:pk>/occurrences/", READERS, gives=OccurrenceSerializer, filters=Filters)
 def list_occurrences(call: Call, pk: int) -> QuerySet[Occurrence]:
     """Each time that the alert's pattern was seen, with the evidence."""
-    return _alert(call, pk).occurrences.all()
+    return get_alert(call, pk).occurrences.all()
 
 
 @get("alerts/<int:pk>/notes/", READERS, gives=AlertNoteSerializer, filters=Filters)
 def list_alert_notes(call: Call, pk: int) -> QuerySet[AlertNote]:
     """Questions to the source, its explanations, and compliance's notes."""
-    return _alert(call, pk).notes.all()
+    return get_alert(call, pk).notes.all()
 
 
 @create("alerts/<int:pk>/notes/", HANDLERS, takes=NotingAlert, gives=AlertNoteSerializer)
 def add_alert_note(call: Call, pk: int) -> AlertNote:
     """Record a question, an explanation or a note. Nothing is sent to the source."""
-    return alerts.add_note(_alert(call, pk), **call.body, **call.by)
+    return alerts.add_note(get_alert(call, pk), **call.body, **call.by)
 
 
 @post("alerts/<int:pk>/close/", HANDLERS, takes=ClosingAlert, gives=AlertSerializer)
 def close_alert(call: Call, pk: int) -> Alert:
     """Close an alert with a conclusion."""
-    return alerts.close_alert(_alert(call, pk), **call.body, **call.by)
+    return alerts.close_alert(get_alert(call, pk), **call.body, **call.by)
 
 
 @get("scans/", READERS, gives=ScanSerializer, filters=ScanFilters)

@@ -45,12 +45,9 @@ class Tally:
 
 def assessed_series(rights: Rights) -> dict[str, tuple[str, Series]]:
     """Those that this member of staff may read, each with its methodology's code."""
-    catalogue = desk_catalogue()
     return {
-        series.code: (code, series)
-        for code in catalogue.methodologies
-        for version in catalogue.versions(code)
-        for series in version.series.values()
+        series.code: (version.code, series)
+        for version, series in desk_catalogue().every_series()
         if series.is_assessed and rights.has(*STAFF, scope=scope_of(version, series))
     }
 

@@ -10,11 +10,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from accounts.access import DeskRequest, public
-from accounts.models import STAFF, Role
+from accounts.models import READERS, STAFF, Role
 from accounts.notifications.services import unread_for
 from accounts.rights import Rights
 from assessments.access.restriction import covered, source_of
-from assessments.access.services.subscriptions import READERS
 from assessments.board.services import markets
 from assessments.board.services.quotes import Quote, quotes_of
 from assessments.board.services.regions import Region, regions_of

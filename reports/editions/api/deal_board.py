@@ -7,6 +7,7 @@ from decimal import Decimal
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from accounts.models import READERS
 from assessments.access.restriction import series_within
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Exact, RequestSerializer
@@ -14,7 +15,7 @@ from assessments.common.api.routing import PUBLIC, get
 from assessments.core.numbers import text
 from assessments.rulebooks.catalogue import desk_catalogue
 from reports.editions.models import Edition
-from reports.editions.views.deals import SEE_TODAY, Line, lines_of, open_days
+from reports.editions.views.deals import Line, lines_of, open_days
 
 
 class BoardDeal(serializers.Serializer):
@@ -51,6 +52,6 @@ def list_board_deals(call: Call, methodology: str, day: date) -> list[Line]:
         lines = list(lines_of(edition.run, None))
     else:
         runs = [run for run in open_days(call.rights) if (run.methodology, run.day) == (methodology, day)]
-        markets = set(series_within(call.rights, desk_catalogue(), *SEE_TODAY))
+        markets = set(series_within(call.rights, desk_catalogue(), *READERS))
         lines = [line for run in runs for line in lines_of(run, markets)]
     return [line for line in lines if call.query.get("market", line.code) == line.code]

@@ -9,9 +9,8 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from accounts.models import STAFF
+from accounts.models import READERS, STAFF
 from accounts.rights import Scope
-from assessments.access.services.subscriptions import READERS
 from assessments.common.api.call import Call
 from assessments.common.api.fields import ResponseSerializer
 from assessments.common.api.routing import get, post

@@ -10,7 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from accounts.access import DeskRequest, public
-from accounts.models import STAFF, Role
+from accounts.models import READERS
 from accounts.pages import page_of
 from accounts.rights import Rights
 from assessments.access.restriction import series_within
@@ -23,8 +23,6 @@ from assessments.runs.services.outcomes import latest_runs
 from assessments.submissions.views.wording import quoted_price
 from reports.editions.models import Edition
 from reports.editions.services import evidence
-
-SEE_TODAY = (*STAFF, Role.SUBSCRIBER)
 
 
 class Line(NamedTuple):
@@ -45,7 +43,7 @@ class Line(NamedTuple):
 
 def open_days(rights: Rights) -> list[Run]:
     """The latest run of each day that the desk is working on, for those who may see it."""
-    if not rights.has(*SEE_TODAY):
+    if not rights.has(*READERS):
         return []
     issued = dict(Edition.objects.values_list("methodology").annotate(last=Max("day")))
     followed = DayState.objects.values_list("methodology", "day")
@@ -74,10 +72,10 @@ def lines_of(run: Run, live_markets: set[str] | None) -> Iterator[Line]:
 @public
 def deal_board(request: DeskRequest) -> HttpResponse:
     catalogue, rights = desk_catalogue(), request.rights
-    versions = [version for code in catalogue.methodologies for version in catalogue.versions(code)]
+    versions = catalogue.every_version()
     markets = {s.code: s.name for version in versions for s in version.series.values() if s.takes_submissions}
     filters = OnDay(request.GET, report={v.code: v.name for v in versions}.items(), market=markets.items())
-    live_markets = set(series_within(rights, catalogue, *SEE_TODAY))
+    live_markets = set(series_within(rights, catalogue, *READERS))
     reports = {
         version.code
         for version in versions

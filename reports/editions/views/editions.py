@@ -9,11 +9,10 @@ from django.shortcuts import get_object_or_404, render
 
 from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_YOUR_REPORT
-from accounts.models import STAFF
+from accounts.models import READERS, STAFF
 from accounts.pages import page_of
 from accounts.rights import Scope
 from assessments.access.restriction import covered
-from assessments.access.services.subscriptions import READERS
 from assessments.common.files import download
 from assessments.rulebooks.catalogue import desk_catalogue, methodology_of
 from assessments.runs.models import DayState, Price
@@ -30,7 +29,7 @@ from reports.feeds.services.exports import FORMATS, export
 @allow(*READERS)
 def editions(request: DeskRequest) -> HttpResponse:
     catalogue = desk_catalogue()
-    versions = (version for code in catalogue.methodologies for version in catalogue.versions(code))
+    versions = catalogue.every_version()
     titles = {
         version.code: version.report.title
         for version in versions

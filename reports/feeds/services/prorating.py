@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from accounts.errors import NOT_YOUR_REPORT, Forbidden
+from accounts.models import READERS
 from accounts.rights import Rights
-from assessments.access.services.subscriptions import READERS
 from assessments.common.sheets import Cell, Sheet
 from assessments.core.methodology import Series
 from assessments.core.numbers import as_decimal, mean

@@ -9,8 +9,9 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
+from accounts.models import READERS
 from accounts.pages import page_of
-from assessments.access.services.subscriptions import READERS, readable_series
+from assessments.access.services.subscriptions import readable_series
 from assessments.common.files import send_sheet
 from assessments.core.periods import Period
 from assessments.methodologies.stand_ins import made_with_stand_ins

@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.errors import NOT_YOUR_SERIES, Forbidden
-from accounts.models import STAFF
-from assessments.access.services.subscriptions import READERS, readable_series
+from accounts.models import READERS, STAFF
+from assessments.access.services.subscriptions import readable_series
 from assessments.common.files import send_sheet, stream
 from assessments.common.filters import DayRange
 from assessments.core.catalogue import Catalogue

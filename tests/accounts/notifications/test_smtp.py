@@ -15,7 +15,7 @@ from accounts.notifications.models import Message
 from accounts.notifications.services import CLAIM, RETRY_MINUTES, notify, retire, send_due
 from assessments.core.errors import InputError
 from pricedesk.mail import mail_settings
-from pricedesk.operations.commands import try_mail
+from pricedesk.operations.commands import setup
 from tests.certificates import self_signed, server_context
 
 pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data", "ignore:Requiring AUTH")
@@ -156,7 +156,7 @@ def test_a_message_retired_while_it_was_failing_is_not_tried_again(desk, server,
 
 def test_try_mail_sends_a_message_or_names_the_cause(server):
     with pytest.raises(InputError, match="ConnectionRefusedError"):
-        try_mail.run(Namespace(address="a@test.example"))
+        setup.try_mail(Namespace(address="a@test.example"))
     server.start()
-    try_mail.run(Namespace(address="a@test.example"))
+    setup.try_mail(Namespace(address="a@test.example"))
     assert server.got() == ["a@test.example"]
