@@ -5,14 +5,13 @@ from typing import Any, TypeVar
 
 from django.contrib.auth.models import AnonymousUser, User
 from django.contrib.auth.views import redirect_to_login
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 
-from accounts.errors import NOT_ALLOWED
+from accounts.errors import NOT_ALLOWED, Forbidden
 from accounts.limits import client_address, seconds_to_wait
 from accounts.rights import Rights
 from accounts.sessions import step_owed
@@ -83,5 +82,5 @@ class AccessMiddleware(MiddlewareMixin):
         if not signed_in:
             return redirect_to_login(request.get_full_path())
         if not request.rights.has(*access[request.method not in ("GET", "HEAD")]):
-            raise PermissionDenied(NOT_ALLOWED)
+            raise Forbidden(NOT_ALLOWED)
         return None

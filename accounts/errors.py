@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from django.core.exceptions import PermissionDenied
+
 NOT_ALLOWED = "Your roles do not allow this."
 NOT_YOUR_METHODOLOGY = "This methodology is outside your markets."
 NOT_YOUR_REPORT = "Your roles do not cover this report."
@@ -16,8 +18,8 @@ class Refused(Exception):
         super().__init__("\n".join([message, *(f"  - {item}" for item in self.items)]))
 
 
-class Forbidden(Refused):
-    """This person may not do it."""
+class Forbidden(Refused, PermissionDenied):
+    """This person may not do it. A page that does not catch it answers 403."""
 
 
 class Stale(Refused):

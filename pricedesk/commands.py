@@ -16,7 +16,7 @@ _PROCESSES = "pricedesk.operations.commands.processes"
 _BACKUP = "pricedesk.operations.commands.backup"
 _METHODOLOGIES = "compliance.methodologies.commands"
 _JUDGMENTS = "assessments.judgments.commands"
-_DAY = "reports.editions.commands.day"
+_DAY = "reports.editions.commands"
 _EVIDENCE = "compliance.evidence.commands"
 
 GROUPS = {
@@ -54,7 +54,7 @@ GROUPS = {
             "List, nominate or approve a report's supervisors", "assessments.signoff.commands", flat=False
         ),
         "rotate-key": Command(
-            "Retire the signing key, and sign with a new one", f"{_EVIDENCE}.evidence:rotate_key"
+            "Retire the signing key, and sign with a new one", f"{_EVIDENCE}.record:rotate_key"
         ),
         "adopt": Command("Put a new methodology into force on this desk", f"{_METHODOLOGIES}.adopt"),
         "remove": Command(
@@ -77,16 +77,14 @@ GROUPS = {
         "close-day": Command("Close a day without publishing it", f"{_DAY}:close_day"),
     },
     "The record": {
-        "report": Command("Write a published report", "reports.editions.commands.report"),
+        "report": Command("Write a published report", f"{_DAY}:report"),
         "export": Command("Write published prices as CSV, XLSX or JSON", "reports.feeds.commands"),
         "backtest": Command(
             "Show what another version would have done to each price", "compliance.backtests.commands"
         ),
         "verify": Command("Check that the record is unaltered", f"{_EVIDENCE}.record:verify"),
         "checkpoint": Command("Print the latest signed checkpoint", f"{_EVIDENCE}.record:checkpoint"),
-        "evidence": Command(
-            "Write an auditor's pack for a day or a period", f"{_EVIDENCE}.evidence:evidence"
-        ),
+        "evidence": Command("Write an auditor's pack for a day or a period", f"{_EVIDENCE}.record:evidence"),
         "audit": Command("Run every control over the record", "compliance.audits.commands"),
         "replay": Command("Recompute published prices and compare", f"{_EVIDENCE}.record:replay"),
         "backup": Command("Copy the database, keys and files to one file", f"{_BACKUP}:backup", "database"),

@@ -155,10 +155,8 @@ def explain_price(call: Call, methodology: str, day: date, series: str) -> dict[
 def what_if(call: Call, methodology: str, day: date, series: str) -> dict[str, Any]:
     """The price with and without each held submission, and without each source."""
     found = _day_of(call, methodology, day, series)
-    price, own = (
-        WhatIf(found, series, call.query.get("period")),
-        covered(call.rights, found.methodology, *STAFF),
-    )
+    price = WhatIf(found, series, call.query.get("period"))
+    own = covered(call.rights, found.methodology, *STAFF)
     deals = [effect for effect in price.deal_effects() if effect.deal.market in own]
     return {"by_method": price.by_method(), "deals": deals, "sources": price.source_effects()}
 

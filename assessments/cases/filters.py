@@ -1,57 +1,45 @@
 from django.db.models import Q
 
 from assessments.cases.models import Case
-from assessments.common.filters import (
-    Company,
-    Filters,
-    Happened,
-    IdIs,
-    Is,
-    OfDay,
-    OneOf,
-    Only,
-    Search,
-    Where,
-    numbered,
-)
+from assessments.common import filters
 from assessments.core.screening import GROUNDS
 
 
-class CaseFilters(OfDay):
+class CaseFilters(filters.OfDay):
     boxes = ("q", "day", "to:To day", "state", "market", "ground", "major:Major only")
 
-    state = OneOf(
+    state = filters.OneOf(
         "state",
         Case.State.values,
         method=lambda rows, _, state: rows.active() if state == "active" else rows.filter(state=state),
     )
-    region = Is("region")
-    market = Is("market")
-    submission = IdIs("submission")
-    source = Company("submission__source")
-    ground = OneOf(
+    region = filters.Is("region")
+    market = filters.Is("market")
+    submission = filters.IdIs("submission")
+    source = filters.Company("submission__source")
+    ground = filters.OneOf(
         None, GROUNDS, method=lambda rows, _, ground: rows.filter(grounds__icontains=f'"{ground}"')
     )
-    major = Only(~Q(major=""))
-    q = Search(
+    major = filters.Only(~Q(major=""))
+    q = filters.Search(
         "submission__ref",
         "market",
         *(f"submission__{side}__name" for side in ("source", "buyer", "seller")),
-        also=numbered,
+        also=filters.numbered,
     )
 
 
-class QueryFilters(Filters):
+class QueryFilters(filters.Filters):
     boxes = ("q", "state")
 
-    company = Company("party")
-    answered = Happened("answered_at")
-    state = Where(unanswered=Q(answered_at=None), answered=~Q(answered_at=None))
-    q = Search("question", "answer")
+    company = filters.Company("party")
+    answered = filters.Happened("answered_at")
+    state = filters.Where(unanswered=Q(answered_at=None), answered=~Q(answered_at=None))
+    q = filters.Search("question", "answer")
 
 
-class MessageFilters(Filters):
+class MessageFilters(filters.Filters):
     boxes = ("q", "state")
 
-    state = Where(unread=Q(read_at=None), read=~Q(read_at=None))
-    q = Search("subject", "body")
+    state = filters.Where(unread=Q(read_at=None), read=~Q(read_at=None))
+    q = filters.Search("subject", "body")

@@ -25,10 +25,7 @@ SECONDARY_TESTS = {
         "Did distress, credit, scheduling, demurrage or containment affect the price or volume?",
     ),
     "explanation": ("The explanation", "Is the source's explanation credible?"),
-    "record": (
-        "The source's record",
-        "Does it report regularly, well and on time, and answer quickly?",
-    ),
+    "record": ("The source's record", "Does it report regularly, well and on time, and answer quickly?"),
     "deadline": ("Closeness to the deadline", "Did it arrive too late to be checked properly?"),
 }
 # What is asked instead of a bid, an offer or an indication, which has no counterparty.

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from assessments.core import pricing
 from assessments.core.curves.building import Curves
 from assessments.core.dependencies import built_together, floating_inputs, screening_inputs
 from assessments.core.eligibility import day_entries
@@ -14,14 +15,6 @@ from assessments.core.loops import Link, Plan
 from assessments.core.markets import ScreenedMarket, Setting, screened_market
 from assessments.core.methodology import Methodology, Series
 from assessments.core.periods import Period
-from assessments.core.pricing import (
-    assessed_price,
-    calculated_price,
-    entered_price,
-    untraded_prices,
-    with_given,
-    with_judgment,
-)
 from assessments.core.results import Assessment, Price, Step
 from assessments.core.values import ValueBook
 
@@ -126,7 +119,7 @@ class _Day:
         code, inputs = series.code, self.inputs
         recorded = (series.data_from or code) in self.markets or code in self.ruled or inputs.values.has(code)
         if series.is_assessed and not (recorded or series.fallbacks):
-            return untraded_prices(series, inputs.schedule.periods(series, self.day))
+            return pricing.untraded_prices(series, inputs.schedule.periods(series, self.day))
         return {period: self._price(series, period) for period in self._periods(series)}
 
     def _periods(self, series: Series) -> list[Period]:
@@ -140,22 +133,22 @@ class _Day:
     def _price(self, series: Series, period: Period) -> Price:
         inputs = self.inputs
         if series.is_entered:
-            price = entered_price(series, period, inputs)
+            price = pricing.entered_price(series, period, inputs)
         else:
             if series.is_assessed:
                 price = self._from_market(series, period)
             else:
-                price = calculated_price(series, period, inputs)
+                price = pricing.calculated_price(series, period, inputs)
             if given := inputs.given(series, self.day, period):
-                price = with_given(price, series, given)
+                price = pricing.with_given(price, series, given)
             if self.judgments and (judgment := self.judgments.get((series.code, period))):
-                price = with_judgment(price, series, judgment, inputs)
+                price = pricing.with_judgment(price, series, judgment, inputs)
         return self._closed(price)
 
     def _from_market(self, series: Series, period: Period) -> Price:
         market = self.screened.get(series.data_from or series.code)
         entries = market.bearing_on(period) if market else ()
-        return assessed_price(series, period, entries, self.inputs, self.setting.groups)
+        return pricing.assessed_price(series, period, entries, self.inputs, self.setting.groups)
 
     def _closed(self, price: Price) -> Price:
         if (

@@ -144,11 +144,9 @@ class Specification:
         return fault
 
     def _date_range(self, entry: Entry) -> str | None:
-        delivery, least, most = (
-            entry.submission.delivery,
-            self.series.min_bid_days,
-            self.series.max_offer_days,
-        )
+        delivery = entry.submission.delivery
+        least = self.series.min_bid_days
+        most = self.series.max_offer_days
         if delivery and entry.kind == "bid" and least and delivery.length < least:
             return f"A bid must span {least} days or more; this spans {delivery.length}."
         if delivery and entry.kind == "offer" and most and delivery.length > most:

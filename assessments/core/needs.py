@@ -5,16 +5,9 @@ from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
 
+from assessments.core import dependencies
 from assessments.core.catalogue import Catalogue
 from assessments.core.curves.needs import curve_inputs
-from assessments.core.dependencies import (
-    floating_inputs,
-    formulas_behind,
-    graph_of,
-    own_formulas,
-    priced_from,
-    related_to,
-)
 from assessments.core.facts import OutsideSeries, Submission
 from assessments.core.formulas import Call, Name, walk
 from assessments.core.inputs import oldest_usable
@@ -37,7 +30,9 @@ def _lookbacks(methodology: Methodology) -> Mapping[str, int]:
     for series in methodology.series.values():
         if series.average_of:
             reach(series.average_of, MOST_DAYS[series.rolls[0].shape] + 7)
-        formulas = formulas_behind([*own_formulas(series), *series.bases.values()], methodology.definitions)
+        formulas = dependencies.formulas_behind(
+            [*dependencies.own_formulas(series), *series.bases.values()], methodology.definitions
+        )
         calls = [node for formula in formulas for node in walk(formula.tree) if isinstance(node, Call)]
         back = sum(-call.count for call in calls if call.function == "shift" and call.count < 0)
         back += max([-roll.offset for roll in series.rolls if roll.offset < 0], default=0)
@@ -54,8 +49,8 @@ def values_needed(
 ) -> dict[str, date]:
     """Each series whose values from before the day may be read, and the earliest date that could count."""
     methodology, submissions = schedule.methodology, list(submissions)
-    known, graph = methodology.series, graph_of(methodology)
-    read = {basis for _, basis in floating_inputs(methodology, submissions) if basis in known}
+    known, graph = methodology.series, dependencies.graph_of(methodology)
+    read = {basis for _, basis in dependencies.floating_inputs(methodology, submissions) if basis in known}
     read.update(code for reader, inputs in graph.items() if known[reader].is_assessed for code in inputs)
     since = {code: schedule.previous(known[code], day) for code in read}
     since |= {code: oldest_usable(series, day) for code, series in known.items() if series.is_entered}
@@ -74,10 +69,10 @@ def values_needed(
 
 def _behind_expected_prices(schedule: Schedule, day: date, markets: set[str]) -> Iterator[tuple[str, date]]:
     for market in markets:
-        for series in priced_from(schedule.methodology).get(market, ()):
+        for series in dependencies.priced_from(schedule.methodology).get(market, ()):
             if series.limits_influence:
                 yield series.code, (previous := schedule.previous(series, day))
-                if related := related_to(schedule.methodology, series):
+                if related := dependencies.related_to(schedule.methodology, series):
                     yield related.code, oldest_usable(related, previous) if related.is_entered else previous
 
 
@@ -89,7 +84,7 @@ def outside_series(
     closures: Mapping[str, frozenset[date]],
 ) -> tuple[OutsideSeries, ...]:
     """The other methodologies' series that its curves read, or on which the day's submissions float."""
-    bases = {basis for _, basis in floating_inputs(methodology, submissions)}
+    bases = {basis for _, basis in dependencies.floating_inputs(methodology, submissions)}
     for series in methodology.series.values() if methodology.reads else ():
         if series.curve:
             bases.update(series.curve.reads, filter(None, (roll.after_announced for roll in series.rolls)))

@@ -8,17 +8,8 @@ from django.http import Http404
 from rest_framework import serializers
 
 from accounts.models import READERS, STAFF, Role
+from assessments.common.api import fields
 from assessments.common.api.call import Call
-from assessments.common.api.fields import (
-    Code,
-    Exact,
-    Id,
-    PeriodField,
-    RequestSerializer,
-    ResponseSerializer,
-    Review,
-    Text,
-)
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import OfPrice
 from assessments.curves.models import Confirmation
@@ -35,7 +26,7 @@ _MOST = 2000
 
 class PointSerializer(serializers.Serializer):
     period = serializers.CharField()
-    value = Exact(allow_null=True)
+    value = fields.Exact(allow_null=True)
     origin = serializers.CharField(help_text="How it was made. Empty with no value.")
     doubts = serializers.ListField(child=serializers.CharField(), help_text="conflict, move or wide.")
 
@@ -44,8 +35,8 @@ class CorrelationSerializer(serializers.Serializer):
     against = serializers.CharField()
     basis = serializers.CharField(help_text="front or spot (daily changes), or levels (an anchor's test).")
     days = serializers.IntegerField()
-    r = Exact(allow_null=True)
-    r2 = Exact(allow_null=True)
+    r = fields.Exact(allow_null=True)
+    r2 = fields.Exact(allow_null=True)
 
 
 class CurveSerializer(serializers.Serializer):
@@ -61,18 +52,18 @@ class ModelRecord(serializers.Serializer):
     series = serializers.CharField(source="series.code")
     hidden = serializers.IntegerField()
     compared = serializers.IntegerField(source="miss.points")
-    model_error = Exact(source="miss.model", allow_null=True, help_text="Mean absolute error.")
-    flat_error = Exact(source="miss.flat", allow_null=True)
-    bias = Exact(source="miss.bias", allow_null=True)
-    worst = Exact(source="miss.worst", allow_null=True)
+    model_error = fields.Exact(source="miss.model", allow_null=True, help_text="Mean absolute error.")
+    flat_error = fields.Exact(source="miss.flat", allow_null=True)
+    bias = fields.Exact(source="miss.bias", allow_null=True)
+    worst = fields.Exact(source="miss.worst", allow_null=True)
 
 
-class Trying(RequestSerializer):
+class Trying(fields.RequestSerializer):
     days = serializers.IntegerField(min_value=1, max_value=60, default=10)
     keep = serializers.IntegerField(min_value=1, max_value=24, default=2, help_text="Months left unhidden.")
 
 
-class ConfirmationSerializer(ResponseSerializer):
+class ConfirmationSerializer(fields.ResponseSerializer):
     class Meta:
         model = Confirmation
         fields = (
@@ -81,33 +72,33 @@ class ConfirmationSerializer(ResponseSerializer):
         )
 
 
-class SeenPoint(RequestSerializer):
-    series = Code()
-    period = PeriodField()
-    value = Exact(help_text="As you read it. The request is refused if it has changed.")
+class SeenPoint(fields.RequestSerializer):
+    series = fields.Code()
+    period = fields.PeriodField()
+    value = fields.Exact(help_text="As you read it. The request is refused if it has changed.")
 
 
 class RevisedPoint(SeenPoint):
-    revised = Exact()
+    revised = fields.Exact()
 
 
 class Confirming(WhichDay):
     points = serializers.ListField(child=SeenPoint(), min_length=1, max_length=_MOST)
-    reason = Text()
+    reason = fields.Text()
 
 
 class Revising(WhichDay):
     points = serializers.ListField(child=RevisedPoint(), min_length=1, max_length=_MOST)
-    reason = Text(help_text="It is printed, so it may name no source.")
+    reason = fields.Text(help_text="It is printed, so it may name no source.")
 
 
 class Resolving(WhichDay, SeenPoint):
     keep = serializers.ChoiceField(list(SIDES), help_text="The side that stands.")
-    reason = Text(help_text="It is printed, so it may name no source.")
+    reason = fields.Text(help_text="It is printed, so it may name no source.")
 
 
-class ReviewingRevisions(WhichDay, Review):
-    judgments = serializers.ListField(child=Id(), min_length=1, max_length=_MOST)
+class ReviewingRevisions(WhichDay, fields.Review):
+    judgments = serializers.ListField(child=fields.Id(), min_length=1, max_length=_MOST)
 
 
 class PointCount(serializers.Serializer):

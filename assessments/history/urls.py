@@ -2,6 +2,4 @@ from django.urls import path
 
 from assessments.history import views
 
-urlpatterns = [
-    path("changes/<str:label>/<int:pk>/", views.changes, name="changes"),
-]
+urlpatterns = [path("changes/<str:label>/<int:pk>/", views.changes, name="changes")]

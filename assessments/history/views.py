@@ -7,14 +7,13 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from django.core.exceptions import PermissionDenied
 from django.db.models import Field, Model
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_ALLOWED
+from accounts.errors import NOT_ALLOWED, Forbidden
 from accounts.models import STAFF
 from accounts.pages import page_of
 from assessments.core.words import short_date
@@ -46,7 +45,7 @@ def changes(request: DeskRequest, label: str, pk: int) -> HttpResponse:
     if record is None:
         raise Http404
     if not may_read_changes(request.rights, record):
-        raise PermissionDenied(NOT_ALLOWED)
+        raise Forbidden(NOT_ALLOWED)
     history = type(record).history.filter(id=pk)
     filters = ChangeFilters(request.GET, history)
     page = page_of(request, filters.qs.select_related("history_user"))

@@ -7,19 +7,8 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from accounts.models import STAFF, Role
+from assessments.common.api import fields
 from assessments.common.api.call import Call
-from assessments.common.api.fields import (
-    Code,
-    DayField,
-    Exact,
-    Id,
-    PeriodField,
-    Reason,
-    RequestSerializer,
-    ResponseSerializer,
-    Review,
-    Text,
-)
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import OfPrice, OneOf
 from assessments.common.models import State
@@ -34,7 +23,7 @@ _ABOUT = ("id", "methodology", "day", "series", "period")
 _RUN = "The id of the day's run that you read."
 
 
-class JudgmentSerializer(ResponseSerializer):
+class JudgmentSerializer(fields.ResponseSerializer):
     class Meta:
         model = Judgment
         fields = (
@@ -43,13 +32,13 @@ class JudgmentSerializer(ResponseSerializer):
         )
 
 
-class GapClosureSerializer(ResponseSerializer):
+class GapClosureSerializer(fields.ResponseSerializer):
     class Meta:
         model = GapClosure
         fields = (*_ABOUT, "reason", "closed_by", "closed_at")
 
 
-class AnalysisSerializer(ResponseSerializer):
+class AnalysisSerializer(fields.ResponseSerializer):
     class Meta:
         model = Analysis
         fields = (*_ABOUT, "group", "value", "text", "run", "written_by", "written_at")
@@ -59,35 +48,43 @@ class JudgmentFilters(OfPrice):
     state = OneOf("state", State.values)
 
 
-class WhichDay(RequestSerializer):
-    methodology = Code()
-    day = DayField()
+class WhichDay(fields.RequestSerializer):
+    methodology = fields.Code()
+    day = fields.DayField()
 
 
-class WhichPrice(RequestSerializer):
-    series = Code()
-    period = PeriodField(default=None, allow_null=True)
+class WhichPrice(fields.RequestSerializer):
+    series = fields.Code()
+    period = fields.PeriodField(default=None, allow_null=True)
 
 
 class Judging(WhichDay, WhichPrice):
-    low = Exact(default=None, allow_null=True)
-    high = Exact(default=None, allow_null=True)
-    basis = Code(default="", allow_blank=True, help_text="With `percent`, in place of a low and a high.")
-    percent = Exact(default=None, allow_null=True)
+    low = fields.Exact(default=None, allow_null=True)
+    high = fields.Exact(default=None, allow_null=True)
+    basis = fields.Code(
+        default="", allow_blank=True, help_text="With `percent`, in place of a low and a high."
+    )
+    percent = fields.Exact(default=None, allow_null=True)
     metric = serializers.ChoiceField(Judgment.Metric.values)
-    reason = Text(help_text="It is printed, so it may name no source.")
-    seen = Id(default=0, help_text="The id of the price's latest judgment, if it has one.")
+    reason = fields.Text(help_text="It is printed, so it may name no source.")
+    seen = fields.Id(default=0, help_text="The id of the price's latest judgment, if it has one.")
 
 
-class ReviewingJudgment(Review):
-    run = Id(default=None, allow_null=True, help_text=f"{_RUN} Needed to agree once its deals have changed.")
-    day = DayField(default=None, allow_null=True, help_text="The open day, if it holds from an earlier one.")
+class ReviewingJudgment(fields.Review):
+    run = fields.Id(
+        default=None, allow_null=True, help_text=f"{_RUN} Needed to agree once its deals have changed."
+    )
+    day = fields.DayField(
+        default=None, allow_null=True, help_text="The open day, if it holds from an earlier one."
+    )
 
 
 class ClosingGaps(WhichDay):
-    run = Id(default=None, allow_null=True, help_text=f"{_RUN} Needed for a gap that a deal has reopened.")
+    run = fields.Id(
+        default=None, allow_null=True, help_text=f"{_RUN} Needed for a gap that a deal has reopened."
+    )
     gaps = serializers.ListField(child=WhichPrice(), min_length=1, max_length=2000)
-    reason = Text(help_text="It is printed, so it may name no source.")
+    reason = fields.Text(help_text="It is printed, so it may name no source.")
 
 
 class GapsClosed(serializers.Serializer):
@@ -95,8 +92,8 @@ class GapsClosed(serializers.Serializer):
 
 
 class Analysing(WhichDay, WhichPrice):
-    text = Text()
-    seal = Code(source="seen", help_text="From the price as you read it.")
+    text = fields.Text()
+    seal = fields.Code(source="seen", help_text="From the price as you read it.")
 
 
 @get("judgments/", STAFF, gives=JudgmentSerializer, filters=JudgmentFilters)
@@ -130,7 +127,7 @@ def review_judgment(call: Call, pk: int) -> Judgment:
     return judgments.review_judgment(read_judgment(call, pk), agree=agree, **call.body, **call.by)
 
 
-@post("judgments/<int:pk>/withdraw/", PROPOSERS, takes=Reason, gives=JudgmentSerializer)
+@post("judgments/<int:pk>/withdraw/", PROPOSERS, takes=fields.Reason, gives=JudgmentSerializer)
 def withdraw_judgment(call: Call, pk: int) -> Judgment:
     """Take back your proposal or, as an editor, lift a judgment."""
     judgments.withdraw_judgment(read_judgment(call, pk), **call.body, **call.by)

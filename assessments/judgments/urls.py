@@ -2,6 +2,4 @@ from django.urls import path
 
 from assessments.judgments import views
 
-urlpatterns = [
-    path("gaps/<slug:methodology>/<day:day>/<slug:region>/", views.gaps, name="gaps"),
-]
+urlpatterns = [path("gaps/<slug:methodology>/<day:day>/<slug:region>/", views.gaps, name="gaps")]

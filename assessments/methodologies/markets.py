@@ -111,9 +111,4 @@ def _screening(series: TomlTable, rules: RuleSet) -> Screening:
     return Screening(**found)
 
 
-_TABLES = {
-    "port_differentials": _codes,
-    "incoterm_differentials": _codes,
-    "bases": _bases,
-    "vwap": _vwap,
-}
+_TABLES = {"port_differentials": _codes, "incoterm_differentials": _codes, "bases": _bases, "vwap": _vwap}

@@ -4,12 +4,11 @@ from contextlib import suppress
 from datetime import date
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.http import Http404
 from django.utils import timezone
 
 from accounts.access import DeskRequest
-from accounts.errors import Refused
+from accounts.errors import Forbidden, Refused
 from accounts.models import STAFF
 from accounts.rights import Scope
 from assessments.common.due_days import is_published
@@ -26,7 +25,7 @@ def assessed_day(methodology: str, day: date) -> Day:
 def region_day(request: DeskRequest, methodology: str, day: date, region: str) -> Day:
     """The day as it was last run, for someone who may read the region."""
     if not request.rights.has(*STAFF, scope=Scope(methodology, region)):
-        raise PermissionDenied("Your roles do not cover this region.")
+        raise Forbidden("Your roles do not cover this region.")
     assessed = assessed_day(methodology, day)
     if region not in assessed.closes:
         raise Http404("This region has no prices on this day.")

@@ -5,21 +5,7 @@ from django import forms
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-from assessments.common.filters import (
-    DAYS,
-    At,
-    Company,
-    Dated,
-    Days,
-    IdIs,
-    Is,
-    OfDay,
-    OneOf,
-    Rows,
-    Search,
-    Where,
-    Whether,
-)
+from assessments.common import filters
 from assessments.core.facts import KINDS, name_key
 from assessments.rulebooks.filters import series_named
 from assessments.sources.models.parties import Party
@@ -35,16 +21,16 @@ def _company_named(word: str) -> Q:
     return Q(source__in=parties) | Q(buyer__in=parties) | Q(seller__in=parties)
 
 
-class SubmissionFilters(OfDay):
-    stretches = (*DAYS, "imported", "received_since")
+class SubmissionFilters(filters.OfDay):
+    stretches = (*filters.DAYS, "imported", "received_since")
 
-    source = Company("source")
-    market = Is("market")
-    kind = OneOf("kind", KINDS)
-    ref = Is("ref", method=lambda rows, _, ref: rows.with_ref(ref))
-    imported = IdIs("imported")
-    received_since = At("received_at", "gte")
-    q = Search("ref", "market", "port", "comment", also=_company_named, words=8)
+    source = filters.Company("source")
+    market = filters.Is("market")
+    kind = filters.OneOf("kind", KINDS)
+    ref = filters.Is("ref", method=lambda rows, _, ref: rows.with_ref(ref))
+    imported = filters.IdIs("imported")
+    received_since = filters.At("received_at", "gte")
+    q = filters.Search("ref", "market", "port", "comment", also=_company_named, words=8)
 
 
 class SubmissionPageFilters(SubmissionFilters):
@@ -52,12 +38,12 @@ class SubmissionPageFilters(SubmissionFilters):
 
     boxes = ("q", "day", "to:To day", "market", "source", "kind", "outcome")
 
-    source = IdIs("source")
-    imported = IdIs(method="of_import", widget=forms.HiddenInput)
+    source = filters.IdIs("source")
+    imported = filters.IdIs(method="of_import", widget=forms.HiddenInput)
     # The view finds outcomes, which are in runs and not in a table.
-    outcome = Is(method=lambda rows, *_: rows)
+    outcome = filters.Is(method=lambda rows, *_: rows)
 
-    def of_import(self, rows: Rows, _: str, imported: int) -> Rows:
+    def of_import(self, rows: filters.Rows, _: str, imported: int) -> filters.Rows:
         amended = Amendment.objects.filter(imported=imported).values("submission")
         return rows.filter(pk__in=Submission.objects.filter(imported=imported).values("pk").union(amended))
 
@@ -71,7 +57,7 @@ class SubmissionPageFilters(SubmissionFilters):
         start = latest - _SEARCHED if (latest := days.first()) else None
         return start if start and days.filter(day__lt=start).first() else None
 
-    def filter_queryset(self, rows: Rows) -> Rows:
+    def filter_queryset(self, rows: filters.Rows) -> filters.Rows:
         rows = super().filter_queryset(rows)
         if not self.searched_from:
             return rows
@@ -81,21 +67,21 @@ class SubmissionPageFilters(SubmissionFilters):
         return Submission.objects.filter(Exists(rows.filter(pk=OuterRef("pk"))), pk__in=searched)
 
 
-class ValueFilters(Dated):
-    boxes, stretches = ("q", "day", "to:To day", "series", "kind"), DAYS
+class ValueFilters(filters.Dated):
+    boxes, stretches = ("q", "day", "to:To day", "series", "kind"), filters.DAYS
 
-    series = Is("series")
-    period = Is("period")
-    is_history = Whether("is_history")
-    kind = Where(entered=Q(is_history=False), history=Q(is_history=True))
-    imported = IdIs("imported", widget=forms.HiddenInput)
-    q = Search("series", "provider", also=series_named, words=8)
+    series = filters.Is("series")
+    period = filters.Is("period")
+    is_history = filters.Whether("is_history")
+    kind = filters.Where(entered=Q(is_history=False), history=Q(is_history=True))
+    imported = filters.IdIs("imported", widget=forms.HiddenInput)
+    q = filters.Search("series", "provider", also=series_named, words=8)
 
 
-class ImportFilters(Days):
+class ImportFilters(filters.Days):
     boxes, day_field = ("q", "day", "to:To day", "kind"), "imported_at__date"
 
-    kind = OneOf("kind", ("submissions", "values", "parties"))
-    sha256 = Is("file__sha256")
-    since = At("imported_at", "gte")
-    q = Search("name", "imported_by__username", also=lambda text: Q(file__sha256=text))
+    kind = filters.OneOf("kind", ("submissions", "values", "parties"))
+    sha256 = filters.Is("file__sha256")
+    since = filters.At("imported_at", "gte")
+    q = filters.Search("name", "imported_by__username", also=lambda text: Q(file__sha256=text))

@@ -3,13 +3,13 @@
 from typing import Any
 
 from django import forms
-from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Q
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import Forbidden
 from accounts.models import Role
 from accounts.pages import attempt, page_of
 from assessments.access.models import INSPECTORS, OFFICERS
@@ -40,7 +40,7 @@ class AuditForm(PeriodForm):
 
 def _require(request: DeskRequest) -> None:
     if not request.rights.everywhere(*INSPECTORS):
-        raise PermissionDenied("An audit covers every market, and your role does not.")
+        raise Forbidden("An audit covers every market, and your role does not.")
 
 
 def _results(audit: Audit | None) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from assessments.core.periods import Period
 from assessments.core.results import Assessment
 from assessments.core.schedule import Schedule
 from assessments.runs.models import Price
+from assessments.runs.services.gathering import days_with_values
 from assessments.submissions.models import Value
 
 # The test's own prices are kept this much longer than the day needs, since the next may need more.
@@ -47,7 +48,7 @@ class Values:
         """`today.values` are those that its run read, which stand even if the record has since changed."""
         schedule = Schedule(self.other, today.closures)
         since = values_needed(schedule, day, today.submissions, today.outside)
-        since |= spots_needed(self.other, day, partial(_days_with_values, day))
+        since |= spots_needed(self.other, day, partial(days_with_values, day))
         curves, previous, months = front_months(schedule, day)
         unread = Q(series__in=curves, day__lt=previous) & ~Q(period__in=[str(month) for month in months])
         recorded = self._recorded(day, since, ~unread if curves else Q(), used, known_at)
@@ -107,7 +108,3 @@ class Values:
                     yield facts.Value(
                         series=code, day=dated, period=period_from(period), value=value, low=low, high=high
                     )
-
-
-def _days_with_values(last: date, code: str, first: date) -> list[date]:
-    return list(Value.objects.filter(series=code, day__range=(first, last)).values_list("day", flat=True))

@@ -7,19 +7,8 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from accounts.models import STAFF, Role
+from assessments.common.api import fields
 from assessments.common.api.call import Call
-from assessments.common.api.fields import (
-    Code,
-    DayField,
-    Exact,
-    Id,
-    PeriodField,
-    Reason,
-    RequestSerializer,
-    ResponseSerializer,
-    Text,
-    named,
-)
 from assessments.common.api.routing import create, get, post
 from assessments.submissions.models import Submission, Value
 from compliance.corrections.filters import CorrectionFilters
@@ -44,7 +33,7 @@ _KEYS: dict[str, tuple[set[str], set[str]]] = {
 }
 
 
-class CorrectionSerializer(ResponseSerializer):
+class CorrectionSerializer(fields.ResponseSerializer):
     class Meta:
         model = Correction
         fields = (
@@ -54,16 +43,16 @@ class CorrectionSerializer(ResponseSerializer):
         )
 
 
-class CorrectionFix(RequestSerializer):
+class CorrectionFix(fields.RequestSerializer):
     kind = serializers.ChoiceField(Kind.values)
-    value = Exact(required=False, help_text="For `figure` and `value`.")
-    low = Exact(required=False)
-    high = Exact(required=False)
-    submission = Id(required=False, help_text="For `submission`, with `field` and `text`.")
+    value = fields.Exact(required=False, help_text="For `figure` and `value`.")
+    low = fields.Exact(required=False)
+    high = fields.Exact(required=False)
+    submission = fields.Id(required=False, help_text="For `submission`, with `field` and `text`.")
     field = serializers.ChoiceField(list(FIELDS), required=False)
-    entered = Id(required=False, help_text="For `value`: the id of the value that was mistyped.")
-    text = Text(required=False, help_text="What the field, or the rationale, should have said.")
-    day = DayField(required=False, help_text="For `late-day`: the day that the averages left out.")
+    entered = fields.Id(required=False, help_text="For `value`: the id of the value that was mistyped.")
+    text = fields.Text(required=False, help_text="What the field, or the rationale, should have said.")
+    day = fields.DayField(required=False, help_text="For `late-day`: the day that the averages left out.")
 
     def validate(self, given: dict[str, Any]) -> dict[str, Any]:
         (needed, optional), keys = _KEYS[given["kind"]], set(given) - {"kind"}
@@ -74,17 +63,17 @@ class CorrectionFix(RequestSerializer):
         return given
 
 
-class CorrectionAsked(Reason):
-    methodology = Code()
-    day = DayField()
-    series = Code()
-    period = PeriodField(default=None, allow_null=True)
+class CorrectionAsked(fields.Reason):
+    methodology = fields.Code()
+    day = fields.DayField()
+    series = fields.Code()
+    period = fields.PeriodField(default=None, allow_null=True)
     ground = serializers.ChoiceField(list(GROUNDS))
     fix = CorrectionFix()
 
 
-class CorrectionApproval(RequestSerializer):
-    seal = Code(help_text="From the impact as you read it.")
+class CorrectionApproval(fields.RequestSerializer):
+    seal = fields.Code(help_text="From the impact as you read it.")
 
 
 class CorrectionImpact(serializers.Serializer):
@@ -104,10 +93,10 @@ class CorrectionImpact(serializers.Serializer):
 def _fix(call: Call, given: dict[str, Any]) -> Fix:
     low, high = given.get("low"), given.get("high")
     if given["kind"] == Kind.SUBMISSION:
-        deal = named(Submission.objects.restrict(call.rights, company=False), given, "submission")
+        deal = fields.named(Submission.objects.restrict(call.rights, company=False), given, "submission")
         return MistypedField(deal, given["field"], given["text"])
     if given["kind"] == Kind.VALUE:
-        return MistypedValue(named(Value.objects.all(), given, "entered"), given["value"], low, high)
+        return MistypedValue(fields.named(Value.objects.all(), given, "entered"), given["value"], low, high)
     if given["kind"] == Kind.LATE_DAY:
         return LateDay(given["day"])
     return (
@@ -170,7 +159,7 @@ def publish_correction(call: Call, pk: int) -> Correction:
 @post(
     "corrections/<int:pk>/close/",
     (*REQUESTERS, Role.DIRECTOR, Role.ADMIN),
-    takes=Reason,
+    takes=fields.Reason,
     gives=CorrectionSerializer,
 )
 def close_correction(call: Call, pk: int) -> Correction:

@@ -30,10 +30,9 @@ from pricedesk.demo.casework import start_cases
 from pricedesk.demo.consultations import consult
 from pricedesk.demo.corrections import correct_prices
 from pricedesk.demo.curves import CurveDesk
-from pricedesk.demo.evidence import export_evidence
 from pricedesk.demo.levels import MARKET
 from pricedesk.demo.newsroom import Newsroom
-from pricedesk.demo.office import open_office, work_office
+from pricedesk.demo.office import export_evidence, open_office, work_office
 from pricedesk.demo.references import entered_values, price_history
 from pricedesk.demo.settling import settle
 from pricedesk.demo.settling_in import settle_in

@@ -1,18 +1,24 @@
-"""The demo's compliance office: its registers filled, and a few findings left to look at."""
+"""The demo's compliance office: its registers filled, a few findings left to look at, and one pack taken."""
 
 from datetime import date, timedelta
 from decimal import Decimal
+from io import BytesIO
 from typing import Any
+
+from django.db.models import Count
 
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
 from assessments.submissions.models import Submission
 from compliance.audits.models import AuditFinding
 from compliance.audits.services.requests import audit_now
+from compliance.evidence.models import EvidencePack
+from compliance.evidence.services.packs import export_pack
 from compliance.registers.services import entries
 from compliance.registers.services.catalogue import REGISTERS
 from compliance.registers.services.kinds import Upload
 from pricedesk.demo.newsroom import Newsroom
+from reports.editions.models import Edition
 
 _DEPUTIES = {"reporter": "editor", "editor": "supervisor", "supervisor": "editor"}
 # The chair has not attested, which leaves something on their first page.
@@ -112,3 +118,17 @@ def check_prices(room: Newsroom, price: Price) -> None:
     ):
         step(room, "simulations", row, "answer", name, value=price.value + Decimal(lean), reasoning=words)
     step(room, "simulations", row, "close", "director", review="Close, but the latest deal should set it.")
+
+
+def export_evidence(room: Newsroom) -> None:
+    """Of the smallest edition, since the demo must start quickly."""
+    if edition := Edition.objects.annotate(size=Count("run__prices")).order_by("size", "day").first():
+        export_pack(
+            BytesIO(),
+            edition.day,
+            edition.day,
+            methodology=edition.methodology,
+            purpose="A sample for the yearly audit",
+            channel=EvidencePack.Channel.WEB,
+            **room.by("auditor"),
+        )

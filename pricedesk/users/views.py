@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -12,6 +11,7 @@ from django.views.decorators.cache import never_cache
 
 from accounts import factors, lockout
 from accounts.access import DeskRequest, allow
+from accounts.errors import Forbidden
 from accounts.forms import TokenForm
 from accounts.models import OVERSEERS, STAFF, AccountEvent, Role
 from accounts.pages import attempt, page_of
@@ -97,7 +97,7 @@ def user(request: DeskRequest, pk: int) -> HttpResponse:
 
 def _press(request: DeskRequest, person: User, button: str) -> HttpResponse:
     if person == request.user and button in ("reset-password", "reset-factor"):
-        raise PermissionDenied("Change your own on your account page, which asks for your password.")
+        raise Forbidden("Change your own on your account page, which asks for your password.")
     acts = {
         "unlock": (lockout.unlock, "may sign in again"),
         "reset-factor": (factors.reset, "has no second factor now"),

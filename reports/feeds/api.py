@@ -3,13 +3,11 @@
 from datetime import date
 from typing import Any
 
-from django.http import Http404, HttpResponseBase
-from django.utils import timezone
+from django.http import HttpResponseBase
 from rest_framework import serializers
 
-from accounts.errors import Forbidden
 from accounts.models import READERS
-from assessments.access.services.subscriptions import readable_series
+from assessments.access.services import find_series
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, DayField, Exact, Moment, PeriodField, RequestSerializer
 from assessments.common.api.routing import get
@@ -145,13 +143,9 @@ def list_averages(call: Call, series: str) -> list[Average]:
 
     Each month that the days touch is counted whole.
     """
-    catalogue, asked = desk_catalogue(), call.query
-    if series not in catalogue.series_codes:
-        raise Http404
-    if not (found := readable_series(call.rights, catalogue, timezone.now().date()).get(series)):
-        raise Forbidden(f"{call.user} is not authorised for {series}.")
+    asked, (rules, found) = call.query, find_series(call.rights, series)
     first, last = asked.get("from_day", FIRST_DAY), asked.get("to_day", LAST_DAY)
-    return monthly_averages(catalogue, found[0].code, [found[1]], first, last, asked.get("period"))
+    return monthly_averages(desk_catalogue(), rules.code, [found], first, last, asked.get("period"))
 
 
 @get("editions/<str:methodology>/<day:day>/pro-rating/", READERS, gives=[ProRating])

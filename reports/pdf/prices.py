@@ -145,13 +145,10 @@ def _figures(row: PriceRow, font: Style) -> tuple[str | Cell, ...]:
 
 
 def _block_table(series: Series) -> tuple[list[Column], list[Row]]:
-    shown = range(5) if _has_range(series) else (0, 3, 4)
+    has_range = any(row.low is not None or row.high is not None for row in series)
+    shown = range(5) if has_range else (0, 3, 4)
     cells = [(row.period, *_figures(row, style.DENSE)) for row in series]
     return [_PANEL_COLUMNS[i] for i in shown], [Row([row[i] for i in shown]) for row in cells]
-
-
-def _has_range(series: Series) -> bool:
-    return any(row.low is not None or row.high is not None for row in series)
 
 
 def _block_width(across: int) -> float:

@@ -24,7 +24,7 @@ PRELOADED = (
     "celery.apps.worker",
     "celery.bin.celery",
     "pricedesk.cli",
-    "reports.editions.commands.day",
+    "reports.editions.commands",
     "compliance.evidence.commands.record",
     "pricedesk.operations.server",
     "pricedesk.urls",

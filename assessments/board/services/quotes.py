@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from django.urls import reverse
 
+from assessments.board.services.rationale import period_label
 from assessments.common.links import period_query
 from assessments.core.methodology import Series
 from assessments.core.results import Price
@@ -26,7 +27,7 @@ class Quote:
 
     @property
     def period(self) -> str:
-        return self.price.period.spoken if self.series.rolls else ""
+        return period_label(self.series, self.price.period)
 
     @property
     def single_source(self) -> str:

@@ -5,14 +5,13 @@ from functools import partial
 from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_YOUR_METHODOLOGY
+from accounts.errors import NOT_YOUR_METHODOLOGY, Forbidden
 from accounts.models import READERS, STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
@@ -66,7 +65,7 @@ def board_day(request: DeskRequest, methodology: str, day: date) -> HttpResponse
     rules = markets.rules_for(catalogue, methodology, day)
     staff, readable = covered(rights, rules, *STAFF), covered(rights, rules, *READERS)
     if not readable:
-        raise PermissionDenied(NOT_YOUR_METHODOLOGY)
+        raise Forbidden(NOT_YOUR_METHODOLOGY)
     if request.method == "POST":
         attempt(request, None, partial(request_run, methodology, day), "The prices are up to date.")
         return redirect(request.get_full_path())
@@ -124,10 +123,7 @@ def _prices(
         if only in ("", quote.series.region)
         and (not show or SHOWN[show][1](quote))
         and filters.finds(
-            quote.series.name,
-            quote.series.code,
-            quote.period,
-            day.methodology.sections[quote.series.section],
+            quote.series.name, quote.series.code, quote.period, day.methodology.sections[quote.series.section]
         )
     ]
     tables = (

@@ -4,13 +4,12 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_YOUR_SERIES
+from accounts.errors import NOT_YOUR_SERIES, Forbidden
 from accounts.models import READERS, STAFF, Role
 from accounts.pages import page_of
 from assessments.access.restriction import covered
@@ -49,7 +48,7 @@ def price(request: DeskRequest, methodology: str, day: date, series: str) -> Htt
         raise Http404
     scope = scope_of(rules, rules.series[series])
     if not request.rights.has(*READERS, scope=scope):
-        raise PermissionDenied(NOT_YOUR_SERIES)
+        raise Forbidden(NOT_YOUR_SERIES)
     staff, assessed = request.rights.has(*STAFF, scope=scope), latest_day(methodology, day)
     issued = as_published(assessed) if assessed else []
     listed = [p for p in issued if p.series == series]

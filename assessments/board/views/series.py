@@ -1,6 +1,5 @@
 """The list of series, and one series' history."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
@@ -8,21 +7,20 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_YOUR_SERIES
 from accounts.models import READERS, STAFF
 from accounts.pages import page_of
 from accounts.rights import Rights
-from assessments.access.services.subscriptions import readable_series
+from assessments.access.services import find_series, readable_series
 from assessments.board.filters import RangeFilters, SeriesFilters
 from assessments.board.services.markets import rules_for
 from assessments.board.services.quotes import trend_of
 from assessments.common.links import price_url
+from assessments.core.catalogue import Catalogue
 from assessments.core.methodology import Methodology, Series
 from assessments.core.numbers import mean, places_of, round_to
 from assessments.methodologies.series_words import series_lines
@@ -48,15 +46,9 @@ class Listing:
         return trend_of(self.points)
 
 
-def _listings(rights: Rights, only: str = "") -> Iterator[Listing]:
-    """Each series that the person may read, once."""
-    catalogue, today = desk_catalogue(), timezone.now().date()
-    if only and only not in catalogue.series_codes:
-        raise Http404
-    for code, (rules, series) in readable_series(rights, catalogue, today).items():
-        if only in ("", code):
-            public = not rights.has(*STAFF, scope=scope_of(rules, series))
-            yield Listing(rules, series, public, rules is rules_for(catalogue, rules.code, today))
+def _listing(rights: Rights, catalogue: Catalogue, rules: Methodology, series: Series) -> Listing:
+    public = not rights.has(*STAFF, scope=scope_of(rules, series))
+    return Listing(rules, series, public, rules is rules_for(catalogue, rules.code, timezone.now().date()))
 
 
 def _by_source(listings: list[Listing]) -> dict[tuple[str, bool], list[Listing]]:
@@ -69,7 +61,9 @@ def _by_source(listings: list[Listing]) -> dict[tuple[str, bool], list[Listing]]
 
 @allow(*READERS)
 def series_list(request: DeskRequest) -> HttpResponse:
-    listings = list(_listings(request.rights))
+    catalogue = desk_catalogue()
+    readable = readable_series(request.rights, catalogue, timezone.now().date())
+    listings = [_listing(request.rights, catalogue, *each) for each in readable.values()]
     names = {listing.rules.code: listing.rules.name for listing in listings if listing.current}
     filters = SeriesFilters(request.GET, methodology=[("", "All"), *names.items()])
     listings = [
@@ -94,10 +88,8 @@ def series_list(request: DeskRequest) -> HttpResponse:
 
 @allow(*READERS)
 def series(request: DeskRequest, code: str) -> HttpResponse:
-    listing = next(_listings(request.rights, code), None)
-    if listing is None:
-        raise PermissionDenied(NOT_YOUR_SERIES)
-    rules, found = listing.rules, listing.series
+    rules, found = find_series(request.rights, code)
+    listing = _listing(request.rights, desk_catalogue(), rules, found)
     context = {"listing": listing, "series": found, "specification": series_lines(found, rules)}
     listing.extent = extents(rules.code, [code], public=listing.public).get(code)
     shown = _history(request, listing, *listing.extent) if listing.extent else {}

@@ -12,17 +12,8 @@ from assessments.cases.filters import CaseFilters
 from assessments.cases.models import SECONDARY_TESTS, Case, CaseEvent, Decision, Finding
 from assessments.cases.services import deciding as case_decisions
 from assessments.cases.services import raising as cases
+from assessments.common.api import fields
 from assessments.common.api.call import Call
-from assessments.common.api.fields import (
-    Code,
-    Id,
-    Note,
-    Reason,
-    RequestSerializer,
-    ResponseSerializer,
-    Review,
-    Text,
-)
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Filters, IdIs, Is
 from assessments.core.screening import GROUNDS
@@ -32,7 +23,7 @@ from assessments.submissions.api.submissions import read_submission
 from ledger.database import snapshot
 
 
-class DecisionSerializer(ResponseSerializer):
+class DecisionSerializer(fields.ResponseSerializer):
     class Meta:
         model = Decision
         fields = (
@@ -41,7 +32,7 @@ class DecisionSerializer(ResponseSerializer):
         )
 
 
-class CaseSerializer(ResponseSerializer):
+class CaseSerializer(fields.ResponseSerializer):
     source = serializers.CharField(source="submission.source")  # type: ignore[assignment]
     ref = serializers.CharField(source="submission.ref")
     kind = serializers.CharField(source="submission.kind")
@@ -54,15 +45,15 @@ class CaseSerializer(ResponseSerializer):
         )
 
 
-class CaseEventSerializer(ResponseSerializer):
+class CaseEventSerializer(fields.ResponseSerializer):
     class Meta:
         model = CaseEvent
         fields = ("id", "kind", "text", "by", "at")
 
 
-class TestResult(RequestSerializer):
+class TestResult(fields.RequestSerializer):
     finding = serializers.ChoiceField(Finding.values)
-    note = Note(help_text="Needed for a concern.")
+    note = fields.Note(help_text="Needed for a concern.")
 
 
 class RecordedTest(TestResult):
@@ -84,28 +75,30 @@ class DecisionFilters(Filters):
     state = Is("state")
 
 
-class Raising(RequestSerializer):
-    submission = Id()
-    ground = Code(help_text="A primary test, such as `challenged`, or an item of the series' checklist.")
-    detail = Text()
+class Raising(fields.RequestSerializer):
+    submission = fields.Id()
+    ground = fields.Code(
+        help_text="A primary test, such as `challenged`, or an item of the series' checklist."
+    )
+    detail = fields.Text()
 
 
 SecondaryTests = type(
     "SecondaryTests",
-    (RequestSerializer,),
+    (fields.RequestSerializer,),
     {name: TestResult(help_text=ask) for name, (_, ask) in SECONDARY_TESTS.items()},
 )
 
 
-class Deciding(Reason):
+class Deciding(fields.Reason):
     include = serializers.BooleanField()
     tests = SecondaryTests()
-    seal = Code(source="seen", help_text="From the case as you read it.")
-    replaces = Id(default=None, allow_null=True, help_text="The standing decision, to change it.")
+    seal = fields.Code(source="seen", help_text="From the case as you read it.")
+    replaces = fields.Id(default=None, allow_null=True, help_text="The standing decision, to change it.")
 
 
-class Approving(Review):
-    decision = Id(help_text="The id of the decision that you read.")
+class Approving(fields.Review):
+    decision = fields.Id(help_text="The id of the decision that you read.")
 
 
 def find_case(call: Call, pk: int) -> Case:
@@ -155,7 +148,7 @@ def list_case_events(call: Call, pk: int) -> QuerySet[CaseEvent]:
 @post(
     "cases/<int:pk>/major/",
     (*cases.HANDLERS, Role.DIRECTOR, Role.COMPLIANCE),
-    takes=Reason,
+    takes=fields.Reason,
     gives=CaseSerializer,
 )
 def mark_major(call: Call, pk: int) -> Case:

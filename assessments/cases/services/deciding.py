@@ -10,7 +10,7 @@ from accounts.models import Role
 from accounts.notifications.services import retire
 from accounts.rights import Rights, require
 from accounts.texts import clean_text
-from assessments.access.services.market_access import holders_of
+from assessments.access.services import holders_of
 from assessments.cases.models import SECONDARY_TESTS, Case, Decision, Finding, Scrutiny
 from assessments.cases.services import decisions
 from assessments.cases.services.evidence import Evidence
@@ -66,10 +66,8 @@ def decide_case(
             raise Refused(f"Case {case.pk} has lapsed, since its {case.submission.kind} is no longer held.")
         findings = list(_checked(tests))
         evidence = Evidence(case, run_day(case.methodology, case.day, now=now), current_policy())
-        summaries, why = (
-            evidence.summaries(),
-            why_major(evidence.moves, evidence.policy, case.submission.kind),
-        )
+        summaries = evidence.summaries()
+        why = why_major(evidence.moves, evidence.policy, case.submission.kind)
         decision = decisions.decide(
             case.submission,
             include=include,

@@ -8,7 +8,7 @@ from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import require, require_other
 from accounts.texts import clean_text
-from assessments.access.services.recusals import require_unrecused
+from assessments.access.services import require_unrecused
 from assessments.cases.models import Decision, Flag
 from assessments.common.due_days import mark_due
 from assessments.common.models import LIVE, State, supersede

@@ -11,7 +11,7 @@ from accounts.notifications.services import notify, retire
 from accounts.rights import Rights, require
 from accounts.texts import clean_text
 from assessments.access.restriction import source_of
-from assessments.access.services.market_access import holders_of
+from assessments.access.services import holders_of
 from assessments.cases.models import Case, Channel, Query
 from assessments.cases.services.raising import HANDLERS, require_active, tell
 from assessments.cases.services.states import Kind, log

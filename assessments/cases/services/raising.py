@@ -11,7 +11,7 @@ from accounts.models import Role
 from accounts.notifications.services import notify
 from accounts.rights import Rights, require
 from accounts.texts import clean_text
-from assessments.access.services.market_access import holders_of, market_names
+from assessments.access.services import holders_of, market_names
 from assessments.cases.models import Case, CaseQuerySet
 from assessments.cases.services.decisions import raise_flag
 from assessments.cases.services.states import Kind, log, occasion

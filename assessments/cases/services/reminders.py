@@ -9,7 +9,7 @@ from accounts.models import Role
 from accounts.notifications.models import Message
 from accounts.notifications.services import notify
 from accounts.rights import system_user
-from assessments.access.services.market_access import holders_of
+from assessments.access.services import holders_of
 from assessments.cases.models import Case, Query
 from assessments.cases.services.impact import moves_of, why_major
 from assessments.cases.services.queries import query_occasion, send_query

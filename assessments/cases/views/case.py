@@ -10,7 +10,7 @@ from django.utils import timezone
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
 from accounts.rights import Rights
-from assessments.access.services.market_access import market_names, market_scopes
+from assessments.access.services import market_names, market_scopes
 from assessments.cases.forms import ApprovalForm, AskForm, DecisionForm, HeardForm, RaiseForm, ReasonForm
 from assessments.cases.models import QUOTE_QUESTIONS, SECONDARY_TESTS, Case, Finding
 from assessments.cases.services import deciding as case_decisions

@@ -11,7 +11,7 @@ from django.utils import timezone
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import attempt, page_of
-from assessments.access.services.market_access import market_choices, market_names, market_scopes
+from assessments.access.services import market_choices, market_names, market_scopes
 from assessments.cases.filters import CaseFilters
 from assessments.cases.forms import PolicyForm, RaiseForm
 from assessments.cases.models import Case

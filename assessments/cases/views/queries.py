@@ -10,7 +10,7 @@ from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
 from accounts.notifications import services as outbox
 from accounts.pages import attempt, page_of
-from assessments.access.services.market_access import market_names
+from assessments.access.services import market_names
 from assessments.cases.filters import MessageFilters, QueryFilters
 from assessments.cases.forms import AnswerForm
 from assessments.cases.services.queries import answer, queries_to

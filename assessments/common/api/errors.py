@@ -11,7 +11,7 @@ from django.http import Http404
 from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 
-from accounts.errors import Forbidden, Refused, Stale
+from accounts.errors import Refused, Stale
 from assessments.common import outages
 from assessments.common.logs import request_id, route_of
 from assessments.core.errors import InputError
@@ -42,7 +42,7 @@ NOT_FOUND = "There is nothing at this address that you may see."
 _LONGEST = 1500
 # The first that fits, so subclasses come before their bases.
 _STATUSES = (
-    ((Forbidden, PermissionDenied), 403),
+    (PermissionDenied, 403),
     (Stale, 409),
     (DamagedRecordError, 503),
     ((InputError, UnsealableValueError), 400),

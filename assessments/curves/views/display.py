@@ -7,10 +7,9 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.core.exceptions import PermissionDenied
 from django.http import Http404
 
-from accounts.errors import NOT_YOUR_METHODOLOGY
+from accounts.errors import NOT_YOUR_METHODOLOGY, Forbidden
 from accounts.models import READERS, STAFF
 from accounts.rights import Rights
 from assessments.access.restriction import covered
@@ -97,7 +96,7 @@ class CurveDay:
         self.staff = covered(rights, self.rules, *STAFF)
         readable = covered(rights, self.rules, *READERS)
         if not readable:
-            raise PermissionDenied(NOT_YOUR_METHODOLOGY)
+            raise Forbidden(NOT_YOUR_METHODOLOGY)
         assessed = latest_day(methodology, day)
         issued = as_published(assessed) if assessed else []
         self.published = bool(issued)

@@ -72,7 +72,8 @@ def judgments_with_changes(day: Day) -> list[LiveJudgment]:
     live = live_judgments(day)
     if not live:
         return []
-    made_at, dealt = _ledger_indexes(row for row, _ in live), _markets_with_deals(day)
+    made_at = _ledger_indexes(row for row, _ in live)
+    dealt = {row.market for row in day.facts.submissions if row.kind == "deal"}
     # Most judged markets have had no deal all day. Unless one has been moved out, no old run need be read.
     moved = Amendment.history.filter(
         history_id__gt=min(made_at.values()), changes__has_any_keys=["market", "kind", "time"]
@@ -203,10 +204,6 @@ def _deals(day: Day, market: str, period: Period) -> Iterator[_Deal]:
                 f"deal {deal.ref} from {deal.source} at {text(deal.outright)}{size}",
                 {key: tuple(getattr(rows[key], term) for term in _TERMS) for key in keys},
             )
-
-
-def _markets_with_deals(day: Day) -> set[str]:
-    return {row.market for row in day.facts.submissions if row.kind == "deal"}
 
 
 def _ledger_indexes(rulings: Iterable[Ruling]) -> dict[int, int]:

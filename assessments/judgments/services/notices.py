@@ -5,7 +5,7 @@ from datetime import datetime
 from accounts.models import Role
 from accounts.notifications.models import Message
 from accounts.notifications.services import notify, retire
-from assessments.access.services.market_access import holders_of
+from assessments.access.services import holders_of
 from assessments.core.codec import digest
 from assessments.core.words import long_date
 from assessments.judgments.models import Judgment

@@ -11,7 +11,7 @@ from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Rights, require, require_other
 from accounts.texts import clean_text
-from assessments.access.services.recusals import recusal_check, require_unrecused
+from assessments.access.services import recusal_check, require_unrecused
 from assessments.common.due_days import mark_due, mark_open_days_due
 from assessments.common.models import LIVE, State, supersede
 from assessments.core.methodology import Series

@@ -49,7 +49,7 @@ def gather(
     valued = (*submissions, *unsaved)
     outside = outside_series(catalogue, methodology, day, valued, closures)
     since = values_needed(Schedule(methodology, closures), day, valued, outside)
-    since |= spots_needed(methodology, day, cache(partial(_days_with_values, day)))
+    since |= spots_needed(methodology, day, cache(partial(days_with_values, day)))
     values = list(_values(catalogue, since, day, unread_points(Schedule(methodology, closures), day)))
     schedule = Schedule(methodology, closures, ValueBook(values))
     decisions = Decision.objects.filter(**of_today, state=State.IN_FORCE, revision=F("submission__revision"))
@@ -87,9 +87,8 @@ def unread_points(schedule: Schedule, day: date) -> Q:
     return Q(series__in=curves, day__lt=previous) & ~Q(period__in=[str(month) for month in months])
 
 
-def _days_with_values(last: date, code: str, first: date) -> list[date]:
-    wanted = Q(series=code, day__range=(first, last))
-    return list(Value.objects.filter(wanted).values_list("day", flat=True))
+def days_with_values(last: date, code: str, first: date) -> list[date]:
+    return list(Value.objects.filter(series=code, day__range=(first, last)).values_list("day", flat=True))
 
 
 def dated_since(catalogue: Catalogue, since: Mapping[str, date], day: date) -> tuple[Q, Q]:

@@ -106,10 +106,8 @@ class _Past:
     def look_further(self, history: DealHistory, market: str, today: Sequence[facts.Submission]) -> None:
         """Add a market's older deals: as far as its own tests look, and those of companies that seem new."""
         [found], reached = history.precedents(self._day, today), self._since
-        deals, start = (
-            Submission.objects.filter(market=market, kind="deal"),
-            self._starts.get(market, reached),
-        )
+        deals = Submission.objects.filter(market=market, kind="deal")
+        start = self._starts.get(market, reached)
         if start < reached or not found.established:
             days = deals.filter(day__lt=reached).order_by("-day").values_list("day", flat=True).distinct()
             for batch in in_batches(days, _DAYS_AT_A_TIME):

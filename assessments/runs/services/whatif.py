@@ -6,15 +6,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
+from assessments.core import dependencies
 from assessments.core.assess import assess
-from assessments.core.dependencies import (
-    built_together,
-    floating_inputs,
-    graph_of,
-    priced_from,
-    screening_inputs,
-    upstream,
-)
 from assessments.core.entries import Groups
 from assessments.core.facts import Decision, Facts, Submission, name_key
 from assessments.core.methodology import Methodology
@@ -55,17 +48,19 @@ def _narrowed(methodology: Methodology, codes: frozenset[str]) -> Methodology:
 
 
 def _graph(methodology: Methodology, submissions: Sequence[Submission]) -> dict[str, frozenset[str]]:
-    graph = dict(graph_of(methodology))
-    for market, basis in floating_inputs(methodology, submissions):
+    graph = dict(dependencies.graph_of(methodology))
+    for market, basis in dependencies.floating_inputs(methodology, submissions):
         if basis in graph:
             graph[market] |= {basis}
     for market in {row.market for row in submissions}.intersection(graph):
         # Its screening tests each price that is made from it.
         tested = (
-            series.code for series in priced_from(methodology).get(market, ()) if series.limits_influence
+            series.code
+            for series in dependencies.priced_from(methodology).get(market, ())
+            if series.limits_influence
         )
-        graph[market] = graph[market].union(tested, screening_inputs(methodology, market))
-    together = built_together(methodology.series)
+        graph[market] = graph[market].union(tested, dependencies.screening_inputs(methodology, market))
+    together = dependencies.built_together(methodology.series)
     return graph | {code: graph[code].union(together) for code in together}
 
 
@@ -74,13 +69,13 @@ def needed_for(
 ) -> Methodology:
     """The methodology cut down to these series, and those that they read."""
     graph = _graph(methodology, submissions)
-    return _narrowed(methodology, frozenset().union(*(upstream(graph, code) for code in codes)))
+    return _narrowed(methodology, frozenset().union(*(dependencies.upstream(graph, code) for code in codes)))
 
 
 def touched_by(day: Day, market: str) -> Methodology:
     """The methodology cut down to the series that the market's data can move, and those that they read."""
     graph = _graph(day.methodology, day.facts.submissions)
-    inputs = (upstream(graph, code) for code in graph)
+    inputs = (dependencies.upstream(graph, code) for code in graph)
     return _narrowed(day.methodology, frozenset().union(*(codes for codes in inputs if market in codes)))
 
 

@@ -7,7 +7,7 @@ from django.contrib.auth.models import User
 from accounts.errors import Stale
 from accounts.models import Role
 from accounts.rights import Scope, require
-from assessments.access.services.recusals import require_unrecused_throughout
+from assessments.access.services import require_unrecused_throughout
 from assessments.judgments.services.rulings import publishable
 from assessments.runs.services.days import Day
 from assessments.runs.services.running import open_day

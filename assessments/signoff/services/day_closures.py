@@ -9,7 +9,7 @@ from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, require
 from accounts.texts import clean_text
-from assessments.access.services.recusals import require_unrecused_throughout
+from assessments.access.services import require_unrecused_throughout
 from assessments.common.due_days import is_published
 from assessments.core.schedule import Schedule
 from assessments.rulebooks.catalogue import desk_catalogue

@@ -9,7 +9,7 @@ from accounts.errors import Refused, Stale
 from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, require, require_other
-from assessments.access.services.recusals import require_unrecused_throughout
+from assessments.access.services import require_unrecused_throughout
 from assessments.common.models import State
 from assessments.curves.models import Confirmation
 from assessments.judgments.models import Judgment

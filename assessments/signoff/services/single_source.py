@@ -8,7 +8,7 @@ from accounts.errors import Stale
 from accounts.models import Role
 from accounts.rights import require
 from accounts.texts import clean_text
-from assessments.access.services.recusals import require_unrecused
+from assessments.access.services import require_unrecused
 from assessments.core.codec import digest
 from assessments.core.facts import name_key
 from assessments.core.periods import Period

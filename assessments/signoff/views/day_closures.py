@@ -4,19 +4,18 @@ from datetime import date
 from typing import Any
 
 from django import forms
-from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Max
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_YOUR_REPORT, Refused
+from accounts.errors import NOT_YOUR_REPORT, Forbidden, Refused
 from accounts.models import STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
 from accounts.texts import MAX_TEXT
-from assessments.access.services.market_access import market_names
+from assessments.access.services import market_names
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.unpublished_days import data_version, standing_closure
 from assessments.signoff.models import DayClosure
@@ -40,7 +39,7 @@ def close_day(request: DeskRequest, methodology: str, day: date) -> HttpResponse
     if methodology not in catalogue.methodologies or not (rules := catalogue.version_on(methodology, day)):
         raise Http404("No such methodology was in force on that day.")
     if not request.rights.has(*STAFF, scope=Scope(methodology)):
-        raise PermissionDenied(NOT_YOUR_REPORT)
+        raise Forbidden(NOT_YOUR_REPORT)
     # Read before the data: should more come meanwhile, the page then cannot close the day.
     version = data_version(methodology, day)
     form = DayClosureForm(

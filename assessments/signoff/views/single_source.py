@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
-from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import Forbidden
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from assessments.common.due_days import is_published
@@ -163,7 +163,7 @@ def analysis(request: DeskRequest, methodology: str, day: date, series: str) -> 
 def _price(request: DeskRequest, day: Day, series: str) -> Price:
     try:
         if not request.rights.has(*STAFF, scope=day.scope(series)):
-            raise PermissionDenied("Your roles do not cover this market.")
+            raise Forbidden("Your roles do not cover this market.")
         return day.price(series, Period.parse(label) if (label := request.GET.get("period")) else None)
     except InputError:
         raise Http404("There is no such price on this day.") from None

@@ -6,14 +6,13 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_YOUR_REPORT
+from accounts.errors import NOT_YOUR_REPORT, Forbidden
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.rights import Scope
@@ -108,7 +107,7 @@ def approve(request: DeskRequest, pk: int) -> HttpResponse:
 def end(request: DeskRequest, pk: int) -> HttpResponse:
     supervisor = get_object_or_404(Supervisor, pk=pk)
     if not request.rights.has(*APPOINTERS, scope=Scope(supervisor.methodology)):
-        raise PermissionDenied(NOT_YOUR_REPORT)
+        raise Forbidden(NOT_YOUR_REPORT)
     form = EndingForm(request.POST if request.method == "POST" else None)
 
     def end_it(**by: Any) -> None:

@@ -8,16 +8,8 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from accounts.models import STAFF
+from assessments.common.api import fields
 from assessments.common.api.call import Call
-from assessments.common.api.fields import (
-    Code,
-    DayField,
-    Exact,
-    Id,
-    Reason,
-    RequestSerializer,
-    ResponseSerializer,
-)
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Dated
 from assessments.sources.filters import OfParty, SourceFilters
@@ -31,7 +23,7 @@ from assessments.sources.services.pool import Pool, pool_for
 from assessments.submissions.api import rows
 
 
-class SourceSerializer(ResponseSerializer):
+class SourceSerializer(fields.ResponseSerializer):
     verified = serializers.BooleanField()
     suspended = serializers.BooleanField()
     score = serializers.IntegerField(allow_null=True, help_text="Its latest credibility score, out of 100.")
@@ -41,7 +33,7 @@ class SourceSerializer(ResponseSerializer):
         fields = ("id", "name", "business", "verified", "suspended", "score")
 
 
-class MembershipSerializer(ResponseSerializer):
+class MembershipSerializer(fields.ResponseSerializer):
     group = serializers.CharField(allow_null=True)
 
     class Meta:
@@ -49,13 +41,13 @@ class MembershipSerializer(ResponseSerializer):
         fields = ("id", "party", "group", "start", "end")
 
 
-class CredibilitySerializer(ResponseSerializer):
+class CredibilitySerializer(fields.ResponseSerializer):
     class Meta:
         model = Credibility
         fields = ("id", "party", "day", "score", "components", "computed_at")
 
 
-class PolicySerializer(ResponseSerializer):
+class PolicySerializer(fields.ResponseSerializer):
     id = serializers.SerializerMethodField(help_text="0 while the defaults stand.")
 
     class Meta:
@@ -86,26 +78,28 @@ class CredibilityFilters(OfParty, Dated):
     pass
 
 
-class Business(RequestSerializer):
+class Business(fields.RequestSerializer):
     business = serializers.ChoiceField(Party.Business.values, allow_blank=True)
 
 
-class NewSource(RequestSerializer):
-    name = Code()
+class NewSource(fields.RequestSerializer):
+    name = fields.Code()
     business = serializers.ChoiceField(Party.Business.values, allow_blank=True, default="")
 
 
-class Joining(Reason):
-    group = Code(allow_blank=True, help_text="Empty for no group.")
-    start = DayField(default=None, allow_null=True, help_text="The same start again amends that membership.")
-    end = DayField(default=None, allow_null=True)
+class Joining(fields.Reason):
+    group = fields.Code(allow_blank=True, help_text="Empty for no group.")
+    start = fields.DayField(
+        default=None, allow_null=True, help_text="The same start again amends that membership."
+    )
+    end = fields.DayField(default=None, allow_null=True)
 
 
 PolicyChanges = type(
     "PolicyChanges",
-    (RequestSerializer,),
+    (fields.RequestSerializer,),
     {
-        name: (Exact if name == "major_percent" else Id)(
+        name: (fields.Exact if name == "major_percent" else fields.Id)(
             required=False,
             help_text=f"{Policy._meta.get_field(name).verbose_name}.",  # type: ignore[union-attr]
         )
@@ -114,8 +108,8 @@ PolicyChanges = type(
 )
 
 
-class SettingPolicy(Reason):
-    seen = Id(help_text="The id of the policy that you read.")
+class SettingPolicy(fields.Reason):
+    seen = fields.Id(help_text="The id of the policy that you read.")
     changes = PolicyChanges()
 
 

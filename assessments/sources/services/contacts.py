@@ -9,7 +9,7 @@ from accounts.errors import Refused, Stale
 from accounts.models import Role
 from accounts.rights import Rights, require, require_other
 from accounts.texts import clean_email, clean_text
-from assessments.access.services.market_access import market_scopes
+from assessments.access.services import market_scopes
 from assessments.cases.models import Channel
 from assessments.core.facts import name_key
 from assessments.sources.models.parties import Contact, Party, Suspension

@@ -127,11 +127,9 @@ def _records(policy: Policy, now: datetime) -> dict[int, Record]:
     window = (now.date() - timedelta(policy.window_days - 1), now.date())
     reports = Submission.objects.filter(day__range=window)
     records: dict[int, Record] = defaultdict(Record)
-    catalogue, opened, grace = (
-        desk_catalogue(),
-        Agency.objects.get().opened_at,
-        timedelta(minutes=policy.grace_minutes),
-    )
+    catalogue = desk_catalogue()
+    opened = Agency.objects.get().opened_at
+    grace = timedelta(minutes=policy.grace_minutes)
     closes = cache(lambda market, day: catalogue.describe(market, day).closes_at(day))
     batches = reports.values_list("source", "market", "day", "received_at").annotate(count=Count("pk"))
     for source, market, day, received, count in batches.order_by().iterator():

@@ -8,7 +8,7 @@ from django.db.models import Count, F, Q
 
 from accounts.models import STAFF
 from accounts.rights import Rights
-from assessments.access.services.market_access import market_scopes
+from assessments.access.services import market_scopes
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.services.policy import current_policy
 from assessments.submissions.models import Submission

@@ -10,7 +10,7 @@ from accounts.models import Role
 from accounts.notifications.services import notify, retire
 from accounts.rights import Rights, require, require_other
 from accounts.texts import clean_text
-from assessments.access.services.market_access import holders_of, market_scopes
+from assessments.access.services import holders_of, market_scopes
 from assessments.common.due_days import mark_open_days_due
 from assessments.runs.models import Price
 from assessments.sources.models.parties import Party, Suspension

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF, Role
-from assessments.access.services.market_access import market_names
+from assessments.access.services import market_names
 from assessments.cases.forms import ReviewForm
 from assessments.cases.services.raising import cases_for
 from assessments.cases.services.states import grounds_in_words
@@ -99,10 +99,8 @@ def _ruling(actions: Actions, row: Suspension, today: date) -> Any:
 
 @allow(*STAFF, post=KEEPERS)
 def contact(request: DeskRequest, pk: int) -> HttpResponse:
-    person, actions = (
-        get_object_or_404(Contact.objects.select_related("party", "user"), pk=pk),
-        Actions(request),
-    )
+    person = get_object_or_404(Contact.objects.select_related("party", "user"), pk=pk)
+    actions = Actions(request)
     context: dict[str, Any] = {
         "contact": person,
         "calls": person.verifications.select_related("verified_by").order_by("-pk"),

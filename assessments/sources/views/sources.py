@@ -11,7 +11,7 @@ from django.utils import timezone
 from accounts.access import DeskRequest, allow
 from accounts.models import STAFF
 from accounts.pages import page_of
-from assessments.access.services.market_access import market_choices, market_names
+from assessments.access.services import market_choices, market_names
 from assessments.common.actions import Actions
 from assessments.sources.filters import NoteFilters, SourcePageFilters, SuspensionFilters
 from assessments.sources.forms import CompanyForm, NoteForm

@@ -133,14 +133,10 @@ def _unchallenged(terms: Iterable[str]) -> list[str]:
     return [term for term in terms if term != CHALLENGED]
 
 
-def _readable(call: Call) -> QuerySet[Submission]:
-    return Submission.objects.restrict(call.rights).with_parties()
-
-
 @get("submissions/", READERS, gives=SubmissionSerializer, filters=SubmissionFilters)
 def list_submissions(call: Call) -> QuerySet[Submission]:
     """Submissions in your markets, or your own company's."""
-    return _readable(call)
+    return Submission.objects.restrict(call.rights).with_parties()
 
 
 @create("submissions/", SENDERS, takes=rows.SentSubmission, gives=SubmissionSerializer, statuses=(201, 200))
@@ -169,7 +165,7 @@ def submit_many(call: Call) -> dict[str, Any]:
 @get("submissions/<int:pk>/", READERS, gives=SubmissionSerializer)
 def read_submission(call: Call, pk: int) -> Submission:
     """One submission, and what became of it."""
-    return get_object_or_404(_readable(call), pk=pk)
+    return get_object_or_404(list_submissions(call), pk=pk)
 
 
 @get("submissions/<int:pk>/amendments/", READERS, gives=AmendmentSerializer, filters=Filters)

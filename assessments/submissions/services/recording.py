@@ -15,7 +15,7 @@ from accounts.models import Role
 from accounts.rights import Rights, Scope
 from accounts.texts import clean_text
 from assessments.access.restriction import source_of
-from assessments.access.services.recusals import recusal_check
+from assessments.access.services import recusal_check
 from assessments.common.changes import Changes, differences, in_batches
 from assessments.common.due_days import is_published, mark_due
 from assessments.core import facts

@@ -11,7 +11,7 @@ from accounts.models import Role
 from accounts.rights import Rights
 from accounts.texts import clean_text
 from assessments.access.restriction import scopes_of
-from assessments.access.services.recusals import recusal_check
+from assessments.access.services import recusal_check
 from assessments.common.changes import Changes
 from assessments.common.due_days import mark_open_days_due
 from assessments.core import facts

@@ -6,13 +6,13 @@ from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
+from accounts.errors import Forbidden
 from accounts.pages import attempt
 from accounts.rights import Rights
 from assessments.access.restriction import own_company
@@ -46,7 +46,7 @@ def _form_options(rights: Rights) -> dict[str, Any]:
     if not rights.has(*submissions.ENTERERS):
         company = own_company(rights)
         if company is None:
-            raise PermissionDenied("Your login is not linked to a company. Ask the desk to link it.")
+            raise Forbidden("Your login is not linked to a company. Ask the desk to link it.")
         own, parties = company.name, parties.filter(pk__in={company.pk, *recent_counterparties(company)})
     companies = list(parties.values_list("name", flat=True))
     markets = Markets(rights, SENDERS, now.date())
@@ -142,7 +142,7 @@ def new(request: DeskRequest) -> HttpResponse:
 def _changeable(request: DeskRequest, pk: int) -> Submission:
     row = readable(request, pk)
     if not may_change(request.rights, row, scope_of(row, desk_catalogue())):
-        raise PermissionDenied("You are not authorised for this market.")
+        raise Forbidden("You are not authorised for this market.")
     return row
 
 

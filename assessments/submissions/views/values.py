@@ -53,10 +53,8 @@ def sheet(request: DeskRequest) -> HttpResponse:
     # A day that cannot be read must not fall back on today when saving.
     if form.is_bound and picker.is_valid() and attempt(request, form, save):
         return redirect(f"{request.path}?day={day}")
-    states, typed = (
-        Counter(line.state for line in due),
-        Value.objects.filter(imported=None, series__in=readable),
-    )
+    states = Counter(line.state for line in due)
+    typed = Value.objects.filter(imported=None, series__in=readable)
     context = {
         "form": form,
         "day": day,

@@ -78,11 +78,9 @@ def sign_off(issue: Issue) -> Checks:
         if (signed := issue.sign_offs.get(region)) is None:
             yield examined(edition, name, {"was released without a sign-off of its prices.": True}, count)
             continue
-        scope, signer, in_office = (
-            Scope(edition.methodology, region),
-            signed.signed_by_id,
-            serving(signed.signed_at),
-        )
+        scope = Scope(edition.methodology, region)
+        signer = signed.signed_by_id
+        in_office = serving(signed.signed_at)
         own = (
             work
             for work in written

@@ -8,17 +8,8 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from accounts.models import STAFF, Role
+from assessments.common.api import fields
 from assessments.common.api.call import Call
-from assessments.common.api.fields import (
-    Code,
-    DayField,
-    Id,
-    Note,
-    Reason,
-    RequestSerializer,
-    ResponseSerializer,
-    Text,
-)
 from assessments.common.api.routing import create, get, post
 from assessments.methodologies.plain_text import difference_text
 from compliance.consultations.filters import ProposalFilters
@@ -30,7 +21,7 @@ from compliance.consultations.services.rules import DRAFTERS, Proposal
 from compliance.consultations.views.proposals import methodologies_of
 
 
-class ProposalSerializer(ResponseSerializer):
+class ProposalSerializer(fields.ResponseSerializer):
     class Meta:
         model = Consultation
         fields = (
@@ -51,40 +42,42 @@ class ProposalDraft(serializers.Serializer):
     obstacles = serializers.ListField(child=serializers.CharField(), help_text="To the next step.")
 
 
-class ProposalBegun(RequestSerializer):
-    methodology = Code()
-    title = Code()
-    effective = DayField()
+class ProposalBegun(fields.RequestSerializer):
+    methodology = fields.Code()
+    title = fields.Code()
+    effective = fields.DayField()
 
 
-class ProposalWritten(RequestSerializer):
-    title = Code()
-    informal_review = Note()
-    change = Note()
-    rationale = Note()
-    opens_on = DayField()
-    closes_on = DayField(default=None, allow_null=True)
-    shortened_because = Note()
+class ProposalWritten(fields.RequestSerializer):
+    title = fields.Code()
+    informal_review = fields.Note()
+    change = fields.Note()
+    rationale = fields.Note()
+    opens_on = fields.DayField()
+    closes_on = fields.DayField(default=None, allow_null=True)
+    shortened_because = fields.Note()
     short_path = serializers.BooleanField(default=False)
 
 
-class DraftSaved(RequestSerializer):
+class DraftSaved(fields.RequestSerializer):
     source = serializers.CharField(help_text="The whole TOML file.")  # type: ignore[assignment]
-    after = Id(help_text="The number of the draft that you edited.")
+    after = fields.Id(help_text="The number of the draft that you edited.")
 
 
-class ProposalApproval(RequestSerializer):
-    round = Id(help_text="The proposal's `round` as you read it.")
+class ProposalApproval(fields.RequestSerializer):
+    round = fields.Id(help_text="The proposal's `round` as you read it.")
 
 
-class DeadlineExtended(Reason):
-    closes_on = DayField()
-    effective = DayField(default=None, allow_null=True, help_text="A later effective date, if it needs one.")
+class DeadlineExtended(fields.Reason):
+    closes_on = fields.DayField()
+    effective = fields.DayField(
+        default=None, allow_null=True, help_text="A later effective date, if it needs one."
+    )
 
 
-class ProposedDecision(RequestSerializer):
+class ProposedDecision(fields.RequestSerializer):
     adopt = serializers.BooleanField()
-    reasons = Text()
+    reasons = fields.Text()
 
 
 @get("proposals/", STAFF, gives=ProposalSerializer, filters=ProposalFilters)
@@ -138,7 +131,7 @@ def approve_proposal(call: Call, pk: int) -> Consultation:
     return consultations.approve(read_proposal(call, pk), **call.body, **call.by)
 
 
-@post("proposals/<int:pk>/send-back/", publishing.PUBLISHERS, takes=Reason, gives=ProposalSerializer)
+@post("proposals/<int:pk>/send-back/", publishing.PUBLISHERS, takes=fields.Reason, gives=ProposalSerializer)
 def send_proposal_back(call: Call, pk: int) -> Consultation:
     """Return it to its drafters. Its approvals lapse."""
     return consultations.send_back(read_proposal(call, pk), **call.body, **call.by)
@@ -168,7 +161,7 @@ def publish_decision(call: Call, pk: int) -> Consultation:
     return publishing.publish_decision(read_proposal(call, pk), **call.by)
 
 
-@post("proposals/<int:pk>/withdraw/", publishing.PUBLISHERS, takes=Reason, gives=ProposalSerializer)
+@post("proposals/<int:pk>/withdraw/", publishing.PUBLISHERS, takes=fields.Reason, gives=ProposalSerializer)
 def withdraw_proposal(call: Call, pk: int) -> Consultation:
     """Withdraw it. After the announcement that takes a director, and is published."""
     return publishing.withdraw(read_proposal(call, pk), **call.body, **call.by)

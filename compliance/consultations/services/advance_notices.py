@@ -9,7 +9,7 @@ from accounts.models import Role
 from accounts.notifications.models import Message
 from accounts.notifications.services import notify, retire
 from accounts.rights import Scope, system_user
-from assessments.access.services.market_access import holders_of
+from assessments.access.services import holders_of
 from assessments.core.catalogue import Catalogue
 from assessments.core.inputs import applies_from
 from assessments.core.methodology import Methodology, Series

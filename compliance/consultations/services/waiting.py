@@ -8,7 +8,7 @@ from accounts.models import Role
 from accounts.notifications.models import Message
 from accounts.notifications.services import notify, retire
 from accounts.rights import Rights, Scope
-from assessments.access.services.market_access import holders_of
+from assessments.access.services import holders_of
 from assessments.core.rule_sets import LATEST_RULES
 from assessments.core.words import counted
 from assessments.rulebooks.catalogue import desk_catalogue

@@ -3,13 +3,12 @@
 from functools import partial
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_ALLOWED
+from accounts.errors import NOT_ALLOWED, Forbidden
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.rights import Scope
@@ -52,14 +51,12 @@ def review(request: DeskRequest, pk: int) -> HttpResponse:
     row, actions = get_object_or_404(AnnualReview, pk=pk), Actions(request)
     holds = partial(request.rights.has, scope=Scope(row.methodology))
     if not holds(*STAFF):
-        raise PermissionDenied(NOT_ALLOWED)
+        raise Forbidden(NOT_ALLOWED)
     context: dict[str, Any] = {"review": row, "drafter": holds(*DRAFTERS)}
     if not row.approved_at and holds(*DRAFTERS):
         written = {"findings": row.findings, "changes_needed": row.changes_needed}
-        form, done = (
-            FindingsForm(actions.data("write"), initial=written),
-            "The findings are with the directors.",
-        )
+        form = FindingsForm(actions.data("write"), initial=written)
+        done = "The findings are with the directors."
         context["write"] = actions.offer(form, partial(service.write_findings, row), done)
     if row.reviewed_at and not row.approved_at and holds(Role.DIRECTOR) and row.reviewed_by != request.user:
         seen = ReviewApprovalForm(

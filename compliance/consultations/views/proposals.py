@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Q
 from django.forms import model_to_dict
 from django.http import HttpResponse
@@ -13,7 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_ALLOWED
+from accounts.errors import NOT_ALLOWED, Forbidden
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.rights import Rights, Scope
@@ -60,7 +59,7 @@ def opened(request: DeskRequest, pk: int) -> tuple[Proposal, dict[str, Any]]:
     """The proposal, if it is in this person's markets, and what frames each of its pages."""
     row = get_object_or_404(Consultation.objects.select_related("draft__base", "started_by"), pk=pk)
     if not request.rights.has(*STAFF, scope=Scope(row.methodology)):
-        raise PermissionDenied(NOT_ALLOWED)
+        raise Forbidden(NOT_ALLOWED)
     proposal = Proposal(row)
     counts = row.comments.aggregate(comments=Count("pk"), unanswered=Count("pk", Q(response="")))
     return proposal, {"proposal": proposal, "row": row, "counts": counts}

@@ -4,13 +4,12 @@ from functools import lru_cache
 from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_YOUR_METHODOLOGY
+from accounts.errors import NOT_YOUR_METHODOLOGY, Forbidden
 from accounts.models import STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
@@ -30,7 +29,7 @@ def upgrade(request: DeskRequest, code: str) -> HttpResponse:
     if code not in desk_catalogue().methodologies:
         raise Http404("There is no such methodology.")
     if not request.rights.has(*STAFF, scope=Scope(code)):
-        raise PermissionDenied(NOT_YOUR_METHODOLOGY)
+        raise Forbidden(NOT_YOUR_METHODOLOGY)
     if request.method == "POST":
         return _take_up(request, code)
     if not (offer := next((each for each in offers() if each.code == code), None)):

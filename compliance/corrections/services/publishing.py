@@ -13,14 +13,7 @@ from assessments.core.numbers import text
 from assessments.core.units import symbol
 from assessments.core.words import counted, long_date
 from compliance.corrections.models import GROUNDS, CorrectedRun, Correction
-from compliance.corrections.services.requests import (
-    barred_from_publishing,
-    impact_now,
-    require_throughout,
-    scope_of_price,
-    still_open,
-    tell_requester,
-)
+from compliance.corrections.services import requests
 from ledger.checkpoints import sign_checkpoint
 from ledger.recording import act
 from reports.notices.models import Notice
@@ -42,14 +35,14 @@ _MENDED = {
 def publish_correction(correction: Correction, *, actor: User, now: datetime) -> Correction:
     """Exactly what was approved, by an admin: one who had no hand in it, where the desk has one."""
     with act(actor=actor, now=now, reason=f"Published {correction}"):
-        require(actor, Role.ADMIN, scope=scope_of_price(correction.price))
-        current = still_open(correction)
+        require(actor, Role.ADMIN, scope=requests.scope_of_price(correction.price))
+        current = requests.still_open(correction)
         if current.state != Correction.State.APPROVED:
             raise Refused("A correction must be approved before it is published.")
-        impact = impact_now(current)
-        barred = barred_from_publishing(current, impact)
+        impact = requests.impact_now(current)
+        barred = requests.barred_from_publishing(current, impact)
         require_other(actor, barred, "publish a correction that they asked for or approved")
-        require_throughout(actor, (Role.ADMIN,), impact)
+        requests.require_throughout(actor, (Role.ADMIN,), impact)
         if impact.digest != current.impact:
             raise Stale("What this would change is no longer what was approved. It must be approved again.")
         days = record_revisions(impact, now)
@@ -65,7 +58,7 @@ def publish_correction(correction: Correction, *, actor: User, now: datetime) ->
         current.state, current.notice = Correction.State.PUBLISHED, notices[current.methodology]
         current.closed_by, current.closed_at = actor, now
         current.save()
-        tell_requester(current, now)
+        requests.tell_requester(current, now)
         if isinstance(impact.fix, LateDay):
             note_corrected(current.methodology, impact.fix.day, now)
         sign_checkpoint(now=now)

@@ -11,8 +11,7 @@ from accounts.models import Role
 from accounts.notifications.services import notify, retire
 from accounts.rights import Rights, Scope, require, require_other
 from accounts.texts import clean_text
-from assessments.access.services.market_access import holders_of
-from assessments.access.services.recusals import require_unrecused
+from assessments.access.services import holders_of, require_unrecused
 from assessments.core.codec import encode
 from assessments.core.numbers import PLACES, WHOLE_DIGITS, within_limits
 from assessments.core.periods import Period
@@ -21,15 +20,7 @@ from assessments.runs.models import Price
 from compliance.corrections.models import GROUNDS, Correction
 from compliance.corrections.services.rules import check_names_no_source, refusal_elsewhere, refusal_of
 from ledger.recording import act
-from reports.revisions.services.fixes import (
-    Figure,
-    Fix,
-    LateDay,
-    MistypedField,
-    MistypedValue,
-    Target,
-    Wording,
-)
+from reports.revisions.services import fixes
 from reports.revisions.services.late_publication import REQUESTERS
 from reports.revisions.services.mistyped import FIELDS
 from reports.revisions.services.reassessing import Impact, impact_of, target_of
@@ -59,7 +50,7 @@ def scope_of_price(price: Price) -> Scope:
 
 
 def request_correction(
-    price: Price, *, ground: str, fix: Fix, reason: str, actor: User, now: datetime
+    price: Price, *, ground: str, fix: fixes.Fix, reason: str, actor: User, now: datetime
 ) -> Correction:
     """One that the methodology's rule forbids is returned in the state `refused`, so that it stays on record.
 
@@ -68,7 +59,7 @@ def request_correction(
     with act(actor=actor, now=now, reason=f"Asked to correct {price}"):
         rights, target = Rights(actor), target_of(price)
         rights.require(*REQUESTERS, scope=scope_of_price(price))
-        if isinstance(fix, MistypedField):
+        if isinstance(fix, fixes.MistypedField):
             _require_market(rights, target, fix)
         if ground not in GROUNDS:
             raise Refused(f"The ground is one of: {', '.join(GROUNDS)}.")
@@ -97,26 +88,26 @@ def request_correction(
     return correction
 
 
-def _require_market(rights: Rights, target: Target, fix: MistypedField) -> None:
+def _require_market(rights: Rights, target: fixes.Target, fix: fixes.MistypedField) -> None:
     market = fix.submission.market
     scope = target.day.scope(market) if market in target.day.methodology.series else None
     if scope is None or not rights.has(*REQUESTERS, scope=scope):
         raise Forbidden("That submission is not in one of your markets of this methodology.")
 
 
-def _columns(fix: Fix) -> dict[str, Any]:
+def _columns(fix: fixes.Fix) -> dict[str, Any]:
     match fix:
-        case Figure():
+        case fixes.Figure():
             return {"kind": Kind.FIGURE, **_numbers(value=fix.value, low=fix.low, high=fix.high)}
-        case MistypedValue():
+        case fixes.MistypedValue():
             numbers = _numbers(value=fix.value, low=fix.low, high=fix.high)
             return {"kind": Kind.VALUE, "entered": fix.entered, **numbers}
-        case MistypedField() if fix.field in FIELDS:
+        case fixes.MistypedField() if fix.field in FIELDS:
             text = clean_text(fix.text, "what it should have said", limit=200)
             return {"kind": Kind.SUBMISSION, "submission": fix.submission, "field": fix.field, "text": text}
-        case LateDay():
+        case fixes.LateDay():
             return {"kind": Kind.LATE_DAY, "text": str(fix.day)}
-        case Wording():
+        case fixes.Wording():
             return {"kind": Kind.RATIONALE, "text": clean_text(fix.text, "a rationale", limit=MAX_RATIONALE)}
     raise Refused(f"The fields that can be corrected are: {', '.join(FIELDS)}.")
 
@@ -130,19 +121,19 @@ def _numbers(**numbers: Decimal | None) -> dict[str, Decimal | None]:
     return numbers
 
 
-def fix_of(correction: Correction) -> Fix:
+def fix_of(correction: Correction) -> fixes.Fix:
     if correction.submission:
-        return MistypedField(correction.submission, correction.field, correction.text)
+        return fixes.MistypedField(correction.submission, correction.field, correction.text)
     if correction.entered and correction.value is not None:
-        return MistypedValue(correction.entered, correction.value, correction.low, correction.high)
+        return fixes.MistypedValue(correction.entered, correction.value, correction.low, correction.high)
     if correction.kind == Kind.RATIONALE:
-        return Wording(correction.text)
+        return fixes.Wording(correction.text)
     if correction.kind == Kind.LATE_DAY:
-        return LateDay(date.fromisoformat(correction.text))
-    return Figure(correction.value, correction.low, correction.high)
+        return fixes.LateDay(date.fromisoformat(correction.text))
+    return fixes.Figure(correction.value, correction.low, correction.high)
 
 
-def _check_new(correction: Correction, target: Target) -> None:
+def _check_new(correction: Correction, target: fixes.Target) -> None:
     if correction.kind == Kind.RATIONALE:
         check_names_no_source(target, correction.text)
     same = {name: getattr(correction, name) for name in ("methodology", "day", "series", "period")}
@@ -151,10 +142,10 @@ def _check_new(correction: Correction, target: Target) -> None:
             raise Refused(f"Correction {other.pk} already asks for this.")
 
 
-def _as_it_was(target: Target, fix: Fix) -> str:
-    if isinstance(fix, MistypedField):
+def _as_it_was(target: fixes.Target, fix: fixes.Fix) -> str:
+    if isinstance(fix, fixes.MistypedField):
         return str(encode(fix.as_read(target.day)).get(fix.field, ""))
-    return encode(fix.as_read(target.day))["value"] if isinstance(fix, MistypedValue) else ""
+    return encode(fix.as_read(target.day))["value"] if isinstance(fix, fixes.MistypedValue) else ""
 
 
 def impact_now(correction: Correction) -> Impact:
@@ -226,10 +217,8 @@ def barred_from_publishing(correction: Correction, impact: Impact) -> set[int | 
     No one is barred on a desk with no other admin to publish it: asking and approving took two people.
     """
     involved = {correction.requested_by_id, *correction.history.values_list("approved_by", flat=True)}
-    others, scopes = (
-        (Rights(user) for user in holders_of(Role.ADMIN) if user.pk not in involved),
-        _scopes(impact),
-    )
+    others = (Rights(user) for user in holders_of(Role.ADMIN) if user.pk not in involved)
+    scopes = _scopes(impact)
     able = any(all(rights.has(Role.ADMIN, scope=scope) for scope in scopes) for rights in others)
     return involved if able else set()
 

@@ -4,13 +4,12 @@ from functools import partial
 from typing import Any
 
 from django import forms
-from django.core.exceptions import PermissionDenied
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_YOUR_SERIES
+from accounts.errors import NOT_YOUR_SERIES, Forbidden
 from accounts.models import STAFF, Role
 from accounts.pages import attempt, page_of
 from accounts.texts import MAX_TEXT
@@ -52,7 +51,7 @@ def corrections(request: DeskRequest) -> HttpResponse:
 def correction(request: DeskRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Correction, pk=pk)
     if not request.rights.has(*STAFF, scope=scope_of_price(found.price)):
-        raise PermissionDenied(NOT_YOUR_SERIES)
+        raise Forbidden(NOT_YOUR_SERIES)
     step = request.POST.get("step")
     form = DropForm(request.POST if step == "drop" else None)
     if request.method == "POST":

@@ -5,12 +5,11 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_YOUR_SERIES
+from accounts.errors import NOT_YOUR_SERIES, Forbidden
 from accounts.pages import attempt
 from accounts.rights import Rights
 from accounts.texts import MAX_TEXT
@@ -21,15 +20,7 @@ from assessments.runs.models import Price
 from assessments.submissions.models import Submission, Value
 from compliance.corrections.models import GROUNDS, Correction
 from compliance.corrections.services.requests import MAX_RATIONALE, request_correction, scope_of_price
-from reports.revisions.services.fixes import (
-    Figure,
-    Fix,
-    LateDay,
-    MistypedField,
-    MistypedValue,
-    Target,
-    Wording,
-)
+from reports.revisions.services import fixes
 from reports.revisions.services.known_at_publication import published_late
 from reports.revisions.services.late_publication import REQUESTERS
 from reports.revisions.services.mistyped import FIELDS
@@ -53,7 +44,7 @@ def _number(label: str, *, required: bool = True, help_text: str = "") -> forms.
 
 
 class RequestForm(forms.Form):
-    def __init__(self, data: Any, target: Target, kind: str, rights: Rights) -> None:
+    def __init__(self, data: Any, target: fixes.Target, kind: str, rights: Rights) -> None:
         super().__init__(data)
         self.kind, allowed = kind, target.day.methodology.corrections.grounds
         if kind == Kind.SUBMISSION:
@@ -104,23 +95,23 @@ class RequestForm(forms.Form):
             help_text="For the approver and the auditor. It is never published.",
         )
 
-    def fix(self) -> Fix:
+    def fix(self) -> fixes.Fix:
         given = self.cleaned_data
         if self.kind == Kind.SUBMISSION:
-            return MistypedField(
+            return fixes.MistypedField(
                 Submission.objects.get(pk=given["submission"]), given["field"], given["text"]
             )
         if self.kind == Kind.VALUE:
             entered = Value.objects.get(pk=given["entered"])
-            return MistypedValue(entered, given["value"], given["low"], given["high"])
+            return fixes.MistypedValue(entered, given["value"], given["low"], given["high"])
         if self.kind == Kind.RATIONALE:
-            return Wording(given["text"])
+            return fixes.Wording(given["text"])
         if self.kind == Kind.LATE_DAY:
-            return LateDay(given["late"])
-        return Figure(given.get("value"), given.get("low"), given.get("high"))
+            return fixes.LateDay(given["late"])
+        return fixes.Figure(given.get("value"), given.get("low"), given.get("high"))
 
 
-def _submissions(target: Target, rights: Rights) -> list[Any]:
+def _submissions(target: fixes.Target, rights: Rights) -> list[Any]:
     """By market, each as the day read it. Those that came too late are listed too, and say so."""
     day, own = target.day, target.series.data_from or target.series.code
     codes = [code for code in day.methodology.series if rights.has(*REQUESTERS, scope=day.scope(code))]
@@ -140,7 +131,7 @@ def _submissions(target: Target, rights: Rights) -> list[Any]:
     return [("", "Choose one"), *groups.items()]
 
 
-def _values(target: Target) -> list[Any]:
+def _values(target: fixes.Target) -> list[Any]:
     """Those that the day read, of the series that the price is made from."""
     day = target.day
     graph = dict(graph_of(day.methodology))
@@ -166,7 +157,7 @@ def new(request: DeskRequest, methodology: str, day: date, series: str) -> HttpR
     if price is None:
         raise Http404("No such price has been published.")
     if not request.rights.has(*REQUESTERS, scope=scope_of_price(price)):
-        raise PermissionDenied(NOT_YOUR_SERIES)
+        raise Forbidden(NOT_YOUR_SERIES)
     target = target_of(price)
     kinds = [Kind.VALUE] if target.series.is_entered else list(Kind)
     kinds = [kind for kind in kinds if kind != Kind.LATE_DAY or published_late(target.day)]

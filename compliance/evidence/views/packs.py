@@ -5,7 +5,6 @@ from tempfile import TemporaryFile
 from typing import IO, Any
 
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
 from django.db.models import Max, QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -88,8 +87,8 @@ def send_receipt(price: Price, rights: Rights) -> HttpResponse:
 def receipt(request: DeskRequest, pk: int) -> HttpResponse:
     try:
         return send_receipt(get_object_or_404(Price, pk=pk), request.rights)
-    except Forbidden as error:
-        raise PermissionDenied(str(error)) from None
+    except Forbidden:
+        raise
     except (Refused, RecordError) as error:
         raise Http404(str(error)) from None
 

@@ -4,14 +4,13 @@ from datetime import date, datetime
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.utils.text import capfirst
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_YOUR_SERIES
+from accounts.errors import NOT_YOUR_SERIES, Forbidden
 from accounts.models import STAFF
 from accounts.pages import PAGE_SIZE, page_of
 from assessments.access.restriction import series_within
@@ -74,7 +73,7 @@ def price_trail(request: DeskRequest, methodology: str, day: date, series: str) 
     if last is None or series not in last.methodology.series:
         raise Http404
     if not request.rights.has(*STAFF, scope=last.scope(series)):
-        raise PermissionDenied(NOT_YOUR_SERIES)
+        raise Forbidden(NOT_YOUR_SERIES)
     asked = request.GET.get("period", "")
     price = next(
         (p for p in last.assessment.prices if p.series == series and asked in ("", str(p.period))), None

@@ -10,16 +10,8 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from accounts.models import STAFF
+from assessments.common.api import fields
 from assessments.common.api.call import Call
-from assessments.common.api.fields import (
-    Code,
-    DayField,
-    Exact,
-    Id,
-    RequestSerializer,
-    ResponseSerializer,
-    Text,
-)
 from assessments.common.api.routing import create, get, post
 from compliance.registers.filters import filters_of
 from compliance.registers.services import entries
@@ -29,8 +21,8 @@ from compliance.registers.services.values import kind_of
 from compliance.registers.views.registers import attachment
 
 
-class AttachedFile(RequestSerializer):
-    name = Code()
+class AttachedFile(fields.RequestSerializer):
+    name = fields.Code()
     content = serializers.CharField(help_text="In base64.")
 
     def validate(self, attrs: Any) -> Upload:
@@ -55,12 +47,12 @@ class EntryTable(serializers.Serializer):
 
 
 _FIELDS: dict[str, Callable[..., serializers.Field]] = {
-    "record": Id,
-    "whole": Id,
+    "record": fields.Id,
+    "whole": fields.Id,
     "file": AttachedFile,
-    "figure": Exact,
-    "day": DayField,
-    "prose": Text,
+    "figure": fields.Exact,
+    "day": fields.DayField,
+    "prose": fields.Text,
 }
 
 
@@ -75,8 +67,8 @@ def takes(register: Register, step: Step, name: str, only: tuple[str, ...] = ())
         if kind == "choice":
             members[field.name] = serializers.ChoiceField(field.choices, **options)
         else:
-            members[field.name] = _FIELDS.get(kind, Code)(**options)
-    return type(name, (RequestSerializer,), members) if members else None
+            members[field.name] = _FIELDS.get(kind, fields.Code)(**options)
+    return type(name, (fields.RequestSerializer,), members) if members else None
 
 
 def _serializers(register: Register) -> tuple[Any, Any]:
@@ -85,7 +77,7 @@ def _serializers(register: Register) -> tuple[Any, Any]:
 
     def without_hidden(self: Any, row: Any) -> Any:
         hidden = register.hidden_from(row, self.context["call"].rights)
-        return ResponseSerializer.to_representation(self, row) | dict.fromkeys(hidden)
+        return fields.ResponseSerializer.to_representation(self, row) | dict.fromkeys(hidden)
 
     def meta(*more: str) -> type:
         return type("Meta", (), {"model": register.model, "fields": (*shown, *more)})
@@ -96,7 +88,7 @@ def _serializers(register: Register) -> tuple[Any, Any]:
     }
     listed = type(
         f"{name}Entry",
-        (ResponseSerializer,),
+        (fields.ResponseSerializer,),
         {"Meta": meta(), "to_representation": without_hidden, **optional},
     )
     members = {

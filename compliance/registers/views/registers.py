@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.db.models import Count
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,7 +13,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_ALLOWED
+from accounts.errors import NOT_ALLOWED, Forbidden
 from accounts.models import STAFF
 from accounts.pages import attempt, page_of
 from assessments.common.actions import Actions
@@ -47,7 +46,7 @@ def _register(request: DeskRequest, code: str) -> Register:
     if code not in REGISTERS:
         raise Http404
     if not is_open_to(REGISTERS[code], request.rights):
-        raise PermissionDenied(NOT_ALLOWED)
+        raise Forbidden(NOT_ALLOWED)
     return REGISTERS[code]
 
 
@@ -125,7 +124,7 @@ def listing(request: DeskRequest, code: str) -> HttpResponse:
 def new(request: DeskRequest, code: str) -> HttpResponse:
     register = _register(request, code)
     if not (register.opening and _may_enter(request, register)):
-        raise PermissionDenied(NOT_ALLOWED)
+        raise Forbidden(NOT_ALLOWED)
     sent = (request.POST, request.FILES) if request.method == "POST" else ()
     initial = {"size": 20, "submission": request.GET.get("submission", "").replace("\0", "")[:10]}
     form, made = StepForm(register, register.opening, *sent, initial=initial), []

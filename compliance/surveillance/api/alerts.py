@@ -7,17 +7,8 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from assessments.cases.models import Channel
+from assessments.common.api import fields
 from assessments.common.api.call import Call
-from assessments.common.api.fields import (
-    Code,
-    DayField,
-    Exact,
-    Id,
-    Reason,
-    RequestSerializer,
-    ResponseSerializer,
-    Text,
-)
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Filters
 from assessments.sources.services.policy import SETTERS
@@ -28,7 +19,7 @@ from compliance.surveillance.services import alerts, scans, settings
 from compliance.surveillance.services.alerts import HANDLERS
 
 
-class AlertSerializer(ResponseSerializer):
+class AlertSerializer(fields.ResponseSerializer):
     class Meta:
         model = Alert
         fields = (
@@ -37,19 +28,19 @@ class AlertSerializer(ResponseSerializer):
         )
 
 
-class OccurrenceSerializer(ResponseSerializer):
+class OccurrenceSerializer(fields.ResponseSerializer):
     class Meta:
         model = Occurrence
         fields = ("id", "alert", "first_day", "last_day", "summary", "evidence", "thresholds", "found_at")
 
 
-class AlertNoteSerializer(ResponseSerializer):
+class AlertNoteSerializer(fields.ResponseSerializer):
     class Meta:
         model = AlertNote
         fields = ("id", "alert", "kind", "who", "channel", "text", "written_by", "written_at")
 
 
-class ScanSerializer(ResponseSerializer):
+class ScanSerializer(fields.ResponseSerializer):
     class Meta:
         model = Scan
         fields = (
@@ -58,28 +49,30 @@ class ScanSerializer(ResponseSerializer):
         )
 
 
-class NotingAlert(RequestSerializer):
+class NotingAlert(fields.RequestSerializer):
     kind = serializers.ChoiceField(AlertNote.Kind.choices)
-    who = Code(default="", allow_blank=True, help_text="The company and person. A plain note needs none.")
+    who = fields.Code(
+        default="", allow_blank=True, help_text="The company and person. A plain note needs none."
+    )
     channel = serializers.ChoiceField(Channel.choices, required=False)
-    text = Text()
+    text = fields.Text()
 
 
-class ClosingAlert(RequestSerializer):
+class ClosingAlert(fields.RequestSerializer):
     conclusion = serializers.ChoiceField(Alert.Conclusion.choices)
-    reasons = Text()
-    seen = Id(help_text="How many occurrences you read.")
+    reasons = fields.Text()
+    seen = fields.Id(help_text="How many occurrences you read.")
 
 
-class Scanning(RequestSerializer):
-    first_day = DayField()
-    last_day = DayField()
+class Scanning(fields.RequestSerializer):
+    first_day = fields.DayField()
+    last_day = fields.DayField()
 
 
 ThresholdFigures = type(
     "ThresholdFigures",
-    (RequestSerializer,),
-    {name: Exact(required=False, help_text=f"{rule.label}.") for name, rule in PARAMETERS.items()},
+    (fields.RequestSerializer,),
+    {name: fields.Exact(required=False, help_text=f"{rule.label}.") for name, rule in PARAMETERS.items()},
 )
 
 
@@ -88,8 +81,8 @@ class StandingThresholds(serializers.Serializer):
     figures = serializers.DictField(child=serializers.CharField())
 
 
-class SettingThresholds(Reason):
-    seen = Id(help_text="The id of the thresholds that you read.")
+class SettingThresholds(fields.Reason):
+    seen = fields.Id(help_text="The id of the thresholds that you read.")
     changes = ThresholdFigures()
 
 

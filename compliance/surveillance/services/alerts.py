@@ -11,7 +11,7 @@ from accounts.models import Role
 from accounts.notifications.services import notify, retire
 from accounts.rights import Scope, require, system_user
 from accounts.texts import clean_text
-from assessments.access.services.market_access import holders_of
+from assessments.access.services import holders_of
 from assessments.cases.models import Channel
 from assessments.core.codec import encode
 from compliance.surveillance.models import Alert, AlertNote, Occurrence

@@ -12,7 +12,7 @@ from accounts.jobs.leases import claim_next
 from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, system_user
-from assessments.access.services.market_access import market_scopes
+from assessments.access.services import market_scopes
 from assessments.runs.models import Run
 from assessments.sources.services.policy import require_setter
 from compliance.surveillance.models import MarketDay, Scan

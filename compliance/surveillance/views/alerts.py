@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from accounts.access import DeskRequest, allow
 from accounts.pages import page_of
-from assessments.access.services.market_access import market_choices, market_names
+from assessments.access.services import market_choices, market_names
 from assessments.common.actions import Actions
 from assessments.core.codec import decode
 from assessments.rulebooks.catalogue import desk_catalogue
@@ -51,10 +51,8 @@ def alerts(request: DeskRequest) -> HttpResponse:
 
 @allow(*READERS, post=HANDLERS)
 def alert(request: DeskRequest, pk: int) -> HttpResponse:
-    found, actions = (
-        get_object_or_404(Alert.objects.restrict(request.rights, *READERS), pk=pk),
-        Actions(request),
-    )
+    found = get_object_or_404(Alert.objects.restrict(request.rights, *READERS), pk=pk)
+    actions = Actions(request)
     occurrences = Paginator(found.occurrences.order_by("-last_day", "-pk"), _OCCURRENCES)
     page, note_form, closing_form = occurrences.get_page(request.GET.get("page")), None, None
     if request.rights.has(*HANDLERS, scope=found.scope):

@@ -4,12 +4,12 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
-from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from accounts.access import DeskRequest, public
+from accounts.errors import Forbidden
 from accounts.models import Role
 from accounts.pages import attempt, page_of
 from assessments.core.periods import WITHIN_YEARS, YEARS
@@ -37,7 +37,7 @@ class ClosureForm(forms.Form):
 @public
 def calendars(request: DeskRequest) -> HttpResponse:
     if request.method not in ("GET", "HEAD") and not request.rights.has(Role.ADMIN):
-        raise PermissionDenied("Only an admin may change a calendar.")
+        raise Forbidden("Only an admin may change a calendar.")
     catalogue, today = desk_catalogue(), timezone.now().date()
     names = {code: calendar.name for code, calendar in calendars_in(catalogue).items()}
     # A row's link to reopen it fills in the form.
@@ -47,11 +47,9 @@ def calendars(request: DeskRequest) -> HttpResponse:
     form.fields["calendar"] = forms.ChoiceField(choices=list(names.items()))
 
     def change(**by: Any) -> None:
-        code, day, closed = (
-            form.cleaned_data["calendar"],
-            form.cleaned_data["day"],
-            request.POST["change"] == "close",
-        )
+        code = form.cleaned_data["calendar"]
+        day = form.cleaned_data["day"]
+        closed = request.POST["change"] == "close"
         set_closure(catalogue, code, day, closed=closed, reason=form.cleaned_data["reason"], **by)
 
     if form.is_bound and attempt(request, form, change, "The calendar is changed."):

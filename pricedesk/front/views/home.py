@@ -27,20 +27,9 @@ from assessments.runs.services.days import Day, latest_day
 from assessments.runs.services.prices import as_published
 from assessments.submissions.models import Submission, Value
 from assessments.submissions.services.listing import newest_first
+from pricedesk.front import work
 from pricedesk.front.setup import first_steps
 from pricedesk.front.views.site import front
-from pricedesk.front.work import (
-    Task,
-    alert_tasks,
-    case_tasks,
-    consultation_tasks,
-    correction_tasks,
-    day_tasks,
-    in_order,
-    query_tasks,
-    register_tasks,
-    standing_tasks,
-)
 from reports.editions.models import Edition
 
 # Days are published in order, so those further on can wait.
@@ -99,16 +88,20 @@ def _open_days(rights: Rights, catalogue: Catalogue, now: datetime) -> Iterator[
             yield OpenDay(rules, dated, day, regions)
 
 
-def _tasks(request: DeskRequest, catalogue: Catalogue, days: list[OpenDay], now: datetime) -> list[Task]:
-    tasks = [*case_tasks(request, catalogue, now), *query_tasks(request), *standing_tasks(request, now)]
-    tasks += [*correction_tasks(request), *consultation_tasks(request)]
-    tasks += register_tasks(request, now)
-    tasks += alert_tasks(request)
+def _tasks(request: DeskRequest, catalogue: Catalogue, days: list[OpenDay], now: datetime) -> list[work.Task]:
+    tasks = [
+        *work.case_tasks(request, catalogue, now),
+        *work.query_tasks(request),
+        *work.standing_tasks(request, now),
+    ]
+    tasks += [*work.correction_tasks(request), *work.consultation_tasks(request)]
+    tasks += work.register_tasks(request, now)
+    tasks += work.alert_tasks(request)
     for day in days:
         if day.run and request.rights.has(*HANDLERS):
-            tasks += day_tasks(request, day.run, day.regions, now)
+            tasks += work.day_tasks(request, day.run, day.regions, now)
     # Several open days may wait for the same earlier one.
-    return in_order(list(dict.fromkeys(tasks)), now)
+    return work.in_order(list(dict.fromkeys(tasks)), now)
 
 
 def _day_with_no_data(methodology: str, now: datetime) -> list[date]:

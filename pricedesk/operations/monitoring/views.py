@@ -33,9 +33,7 @@ def failing_lately(period: int) -> list[str]:
 @unguarded
 @never_cache
 def metrics(request: HttpRequest) -> HttpResponse:
-    from pricedesk.operations.monitoring.metrics import (
-        exposition,  # slow to import, and few processes need it
-    )
+    from pricedesk.operations.monitoring.metrics import exposition  # slow to import
 
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     wanted = settings.METRICS_TOKEN

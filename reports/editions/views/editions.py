@@ -3,12 +3,11 @@
 from datetime import date
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import NOT_YOUR_REPORT
+from accounts.errors import NOT_YOUR_REPORT, Forbidden
 from accounts.models import READERS, STAFF
 from accounts.pages import page_of
 from accounts.rights import Scope
@@ -72,7 +71,7 @@ def _edition(request: DeskRequest, methodology: str, day: date) -> tuple[Edition
         Edition.objects.select_related("run__version", "pdf"), methodology=methodology, day=day
     )
     if not (codes := covered(request.rights, methodology_of(found.run.version), *READERS)):
-        raise PermissionDenied(NOT_YOUR_REPORT)
+        raise Forbidden(NOT_YOUR_REPORT)
     return found, codes
 
 
@@ -99,7 +98,7 @@ def edition_pdf(request: DeskRequest, methodology: str, day: date) -> HttpRespon
     """The very bytes that were issued."""
     found, _ = _edition(request, methodology, day)
     if not request.rights.has(*READERS, scope=Scope(methodology)):
-        raise PermissionDenied("The PDF has every market of the report, and your roles cover only some.")
+        raise Forbidden("The PDF has every market of the report, and your roles cover only some.")
     try:
         return download(read_file(found.pdf), found.filename)
     except DamagedRecordError as error:

@@ -6,7 +6,6 @@ from itertools import groupby
 from typing import Any
 from urllib.parse import urlencode
 
-from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -145,5 +144,5 @@ def draft_pdf(request: DeskRequest, methodology: str, day: date) -> HttpResponse
 
     report = draft_report(assessed, timezone.now(), shown)
     if not report.sections:
-        raise PermissionDenied(NOT_YOUR_REPORT)
+        raise Forbidden(NOT_YOUR_REPORT)
     return download(render_daily(report), f"DRAFT-{methodology}-daily-{day}.pdf")

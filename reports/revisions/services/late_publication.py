@@ -7,12 +7,9 @@ from django.contrib.auth.models import User
 from accounts.models import STAFF, Role
 from accounts.notifications.services import notify, retire
 from accounts.rights import Rights
-from assessments.access.services.market_access import holders_of
+from assessments.access.services import holders_of
 from assessments.core.words import counted, long_date
-from reports.revisions.services.reassessing import (
-    Revision,
-    revisions_for_late_day,
-)
+from reports.revisions.services.reassessing import Revision, revisions_for_late_day
 
 
 def averages_to_correct(methodology: str, day: date, rights: Rights) -> list[Revision]:

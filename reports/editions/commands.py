@@ -1,9 +1,10 @@
-"""Running a day, signing it off and publishing it."""
+"""`pricedesk assess`, `sign-off`, `close-day`, `publish` and `report`"""
 
 import argparse
 import sys
 from collections import Counter
 from datetime import date
+from pathlib import Path
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -25,6 +26,7 @@ from assessments.signoff.services import signing as signoffs
 from assessments.signoff.services.open_items import KINDS, open_items
 from assessments.submissions.models import Submission
 from ledger.checkpoints import sign_checkpoint
+from ledger.files import read_file, restore_copies
 from reports.editions.models import Edition
 from reports.editions.services import publishing
 from reports.revisions.services.late_publication import averages_to_correct
@@ -147,3 +149,31 @@ def _print_edition(edition: Edition, actor: User) -> None:
         print("These went out without this day, and need correcting. Ask for that on the report's page.")
         rows = [(r.day, r.series.code, r.after.period, figures(r.before), figures(r.after)) for r in wrong]
         print_table(("Day", "Series", "Period", "Published", "Should be"), rows, ("Published", "Should be"))
+
+
+def report_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--methodology", metavar="M", help="by default, each one")
+    parser.add_argument("--date", type=iso_date, help="by default, the latest")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="by default, its copy in the desk's folder")
+
+
+def report(args: argparse.Namespace) -> None:
+    catalogue = desk_catalogue()
+    if args.methodology:
+        catalogue.versions(args.methodology)
+    codes = [args.methodology] if args.methodology else catalogue.methodologies
+    issued = Edition.objects.filter(day=args.date) if args.date else Edition.objects.order_by("day")
+    editions = [edition for code in codes if (edition := issued.filter(methodology=code).last())]
+    if not editions:
+        when = f" for {args.date}" if args.date else ""
+        raise Refused(f"{args.methodology or 'The desk'} has no published report{when}.")
+    if args.out:
+        if len(editions) > 1:
+            choices = ", ".join(edition.methodology for edition in editions)
+            raise Refused(f"--out takes one report. Choose it with --methodology: {choices}.")
+        args.out.write_bytes(read_file(editions[0].pdf))
+    else:
+        for path in restore_copies():
+            print(f"{path.name} was missing or altered, and has been written again.", file=sys.stderr)
+    for edition in editions:
+        print(args.out or settings.PRICEDESK_HOME / edition.filename)
