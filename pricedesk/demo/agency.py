@@ -30,10 +30,9 @@ from pricedesk.demo.casework import start_cases
 from pricedesk.demo.consultations import consult
 from pricedesk.demo.corrections import correct_prices
 from pricedesk.demo.curves import CurveDesk
-from pricedesk.demo.evidence import export_evidence
 from pricedesk.demo.levels import MARKET
 from pricedesk.demo.newsroom import Newsroom
-from pricedesk.demo.office import open_office, work_office
+from pricedesk.demo.office import export_evidence, open_office, work_office
 from pricedesk.demo.references import entered_values, price_history
 from pricedesk.demo.settling import settle
 from pricedesk.demo.settling_in import settle_in
@@ -85,7 +84,7 @@ def build_demo(
 def trading_days(catalogue: Catalogue, count: int, now: datetime) -> list[date]:
     """Recent publication days, ending with one on which every headline market was open and has closed."""
     days: list[date] = []
-    versions = [version for code in catalogue.methodologies for version in catalogue.versions(code)]
+    versions = catalogue.every_version()
     closures, day = closures_for(versions, now.date() - timedelta(2 * count + 30), now.date()), now.date()
     while len(days) < count:
         schedules = [Schedule(catalogue.in_force(code, day), closures) for code in catalogue.methodologies]

@@ -9,7 +9,7 @@ from accounts.errors import Refused
 from accounts.models import Role
 from accounts.rights import Rights, Scope
 from assessments.access.models import Recusal
-from assessments.access.services.supervision import MIN_SUPERVISORS, supervisors_of
+from assessments.access.supervision import MIN_SUPERVISORS, supervisors_of
 from assessments.common.models import State
 from assessments.curves.models import Confirmation
 from assessments.judgments.models import Judgment

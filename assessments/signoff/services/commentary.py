@@ -8,7 +8,7 @@ from accounts.errors import Stale
 from accounts.models import Role
 from accounts.rights import Scope, require
 from accounts.texts import clean_text
-from assessments.access.services.recusals import require_unrecused_throughout
+from assessments.access.services import require_unrecused_throughout
 from assessments.public_text.services import check_names
 from assessments.runs.services.days import Day
 from assessments.runs.services.running import open_day

@@ -9,8 +9,8 @@ from django.contrib.auth.models import User
 from accounts.models import Role
 from accounts.notifications.services import notify
 from accounts.rights import Rights, Scope
-from assessments.access.services.market_access import holders_of
-from assessments.access.services.supervision import MIN_SUPERVISORS, supervisors_of
+from assessments.access.services import holders_of
+from assessments.access.supervision import MIN_SUPERVISORS, supervisors_of
 from assessments.core.words import counted, day_and_month
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import DayState

@@ -7,17 +7,8 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from assessments.cases.models import Channel
+from assessments.common.api import fields
 from assessments.common.api.call import Call
-from assessments.common.api.fields import (
-    Code,
-    DayField,
-    Exact,
-    Id,
-    Reason,
-    RequestSerializer,
-    ResponseSerializer,
-    Text,
-)
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Filters
 from assessments.sources.services.policy import SETTERS
@@ -28,7 +19,7 @@ from compliance.surveillance.services import alerts, scans, settings
 from compliance.surveillance.services.alerts import HANDLERS
 
 
-class AlertSerializer(ResponseSerializer):
+class AlertSerializer(fields.ResponseSerializer):
     class Meta:
         model = Alert
         fields = (
@@ -37,19 +28,19 @@ class AlertSerializer(ResponseSerializer):
         )
 
 
-class OccurrenceSerializer(ResponseSerializer):
+class OccurrenceSerializer(fields.ResponseSerializer):
     class Meta:
         model = Occurrence
         fields = ("id", "alert", "first_day", "last_day", "summary", "evidence", "thresholds", "found_at")
 
 
-class AlertNoteSerializer(ResponseSerializer):
+class AlertNoteSerializer(fields.ResponseSerializer):
     class Meta:
         model = AlertNote
         fields = ("id", "alert", "kind", "who", "channel", "text", "written_by", "written_at")
 
 
-class ScanSerializer(ResponseSerializer):
+class ScanSerializer(fields.ResponseSerializer):
     class Meta:
         model = Scan
         fields = (
@@ -58,28 +49,30 @@ class ScanSerializer(ResponseSerializer):
         )
 
 
-class NotingAlert(RequestSerializer):
+class NotingAlert(fields.RequestSerializer):
     kind = serializers.ChoiceField(AlertNote.Kind.choices)
-    who = Code(default="", allow_blank=True, help_text="The company and person. A plain note needs none.")
+    who = fields.Code(
+        default="", allow_blank=True, help_text="The company and person. A plain note needs none."
+    )
     channel = serializers.ChoiceField(Channel.choices, required=False)
-    text = Text()
+    text = fields.Text()
 
 
-class ClosingAlert(RequestSerializer):
+class ClosingAlert(fields.RequestSerializer):
     conclusion = serializers.ChoiceField(Alert.Conclusion.choices)
-    reasons = Text()
-    seen = Id(help_text="How many occurrences you read.")
+    reasons = fields.Text()
+    seen = fields.Id(help_text="How many occurrences you read.")
 
 
-class Scanning(RequestSerializer):
-    first_day = DayField()
-    last_day = DayField()
+class Scanning(fields.RequestSerializer):
+    first_day = fields.DayField()
+    last_day = fields.DayField()
 
 
 ThresholdFigures = type(
     "ThresholdFigures",
-    (RequestSerializer,),
-    {name: Exact(required=False, help_text=f"{rule.label}.") for name, rule in PARAMETERS.items()},
+    (fields.RequestSerializer,),
+    {name: fields.Exact(required=False, help_text=f"{rule.label}.") for name, rule in PARAMETERS.items()},
 )
 
 
@@ -88,13 +81,9 @@ class StandingThresholds(serializers.Serializer):
     figures = serializers.DictField(child=serializers.CharField())
 
 
-class SettingThresholds(Reason):
-    seen = Id(help_text="The id of the thresholds that you read.")
+class SettingThresholds(fields.Reason):
+    seen = fields.Id(help_text="The id of the thresholds that you read.")
     changes = ThresholdFigures()
-
-
-def _alert(call: Call, pk: int) -> Alert:
-    return get_object_or_404(Alert.objects.restrict(call.rights, *READERS), pk=pk)
 
 
 @get("alerts/", READERS, gives=AlertSerializer, filters=AlertFilters)
@@ -106,31 +95,31 @@ def list_alerts(call: Call) -> QuerySet[Alert]:
 @get("alerts/<int:pk>/", READERS, gives=AlertSerializer)
 def get_alert(call: Call, pk: int) -> Alert:
     """One alert."""
-    return _alert(call, pk)
+    return get_object_or_404(list_alerts(call), pk=pk)
 
 
 @get("alerts/<int:pk>/occurrences/", READERS, gives=OccurrenceSerializer, filters=Filters)
 def list_occurrences(call: Call, pk: int) -> QuerySet[Occurrence]:
     """Each time that the alert's pattern was seen, with the evidence."""
-    return _alert(call, pk).occurrences.all()
+    return get_alert(call, pk).occurrences.all()
 
 
 @get("alerts/<int:pk>/notes/", READERS, gives=AlertNoteSerializer, filters=Filters)
 def list_alert_notes(call: Call, pk: int) -> QuerySet[AlertNote]:
     """Questions to the source, its explanations, and compliance's notes."""
-    return _alert(call, pk).notes.all()
+    return get_alert(call, pk).notes.all()
 
 
 @create("alerts/<int:pk>/notes/", HANDLERS, takes=NotingAlert, gives=AlertNoteSerializer)
 def add_alert_note(call: Call, pk: int) -> AlertNote:
     """Record a question, an explanation or a note. Nothing is sent to the source."""
-    return alerts.add_note(_alert(call, pk), **call.body, **call.by)
+    return alerts.add_note(get_alert(call, pk), **call.body, **call.by)
 
 
 @post("alerts/<int:pk>/close/", HANDLERS, takes=ClosingAlert, gives=AlertSerializer)
 def close_alert(call: Call, pk: int) -> Alert:
     """Close an alert with a conclusion."""
-    return alerts.close_alert(_alert(call, pk), **call.body, **call.by)
+    return alerts.close_alert(get_alert(call, pk), **call.body, **call.by)
 
 
 @get("scans/", READERS, gives=ScanSerializer, filters=ScanFilters)
