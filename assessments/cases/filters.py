@@ -2,7 +2,7 @@ from django.db.models import Q
 
 from assessments.cases.models import Case
 from assessments.common import filters
-from assessments.core.screening import GROUNDS
+from assessments.core.screening import HOLD_GROUNDS
 
 
 class CaseFilters(filters.OfDay):
@@ -18,7 +18,7 @@ class CaseFilters(filters.OfDay):
     submission = filters.IdIs("submission")
     source = filters.Company("submission__source")
     ground = filters.OneOf(
-        None, GROUNDS, method=lambda rows, _, ground: rows.filter(grounds__icontains=f'"{ground}"')
+        None, HOLD_GROUNDS, method=lambda rows, _, ground: rows.filter(grounds__icontains=f'"{ground}"')
     )
     major = filters.Only(~Q(major=""))
     q = filters.Search(

@@ -113,6 +113,7 @@ class ReviewForm(forms.Form):
 
 class ApprovalForm(ReviewForm):
     decision = forms.IntegerField(widget=forms.HiddenInput)
+    seen = forms.CharField(widget=forms.HiddenInput, max_length=64, required=False, empty_value=None)
 
 
 class ReasonForm(forms.Form):

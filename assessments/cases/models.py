@@ -4,15 +4,16 @@ from datetime import timedelta
 from typing import ClassVar
 
 from django.db import models
+from django.db.models import Exists, OuterRef
 
 from accounts.models import person
 from accounts.rights import Scope
 from assessments.access.restriction import Restricted, RestrictedQuerySet
-from assessments.common.models import State
+from assessments.common.models import LIVE, State
 from assessments.core import facts
 from assessments.runs.models import Run
 from assessments.sources.models.parties import Contact, Party
-from assessments.submissions.models import Submission
+from assessments.submissions.models import Amendment, Submission
 from ledger.models import Recorded
 
 # The secondary tests: each one's name, and the question that the editor answers.
@@ -66,8 +67,22 @@ class Flag(Recorded):
         return f"{self.test} on submission {self.submission_id}"
 
 
+def _priced_amendment_since() -> Exists:
+    later = Amendment.objects.filter(submission=OuterRef("submission"), revision__gt=OuterRef("revision"))
+    return Exists(later.filter(changes__has_any_keys=facts.PRICED_FIELDS))
+
+
+class DecisionQuerySet(RestrictedQuerySet["Decision"]):
+    def amended_since(self) -> "DecisionQuerySet":
+        return self.filter(_priced_amendment_since())
+
+    def standing(self) -> "DecisionQuerySet":
+        """Those in force or waiting, on a deal whose priced fields are as the editor saw them."""
+        return self.filter(~_priced_amendment_since(), state__in=LIVE)
+
+
 class Decision(Restricted):
-    """An editor's ruling on one revision of a held deal."""
+    """An editor's ruling on a held deal. A later amendment to a priced field voids it."""
 
     market_fields = ("submission__market",)
 
@@ -84,8 +99,16 @@ class Decision(Restricted):
     reviewed_at = models.DateTimeField(null=True, blank=True)
     review = models.TextField(blank=True)
 
+    objects: ClassVar = DecisionQuerySet.as_manager()
+
     def __str__(self) -> str:
         return f"{'include' if self.include else 'exclude'} submission {self.submission_id}"
+
+    @property
+    def state_in_words(self) -> str:
+        """A decision can be overtaken and keep its state, as an inclusion is by a new ground."""
+        case = getattr(self.submission, "case", None) if self.state == State.IN_FORCE else None
+        return "Void" if case and case.decision_id != self.pk else self.get_state_display()
 
     def as_fact(self) -> facts.Decision:
         deal = self.submission
@@ -97,6 +120,10 @@ class Decision(Restricted):
 class CaseQuerySet(RestrictedQuerySet["Case"]):
     def active(self) -> "CaseQuerySet":
         return self.filter(state__in=Case.ACTIVE)
+
+    def amended_since(self) -> "CaseQuerySet":
+        """Those whose deal has had a priced field amended since the case last opened."""
+        return self.filter(_priced_amendment_since())
 
     def with_deal(self) -> "CaseQuerySet":
         return self.select_related(
@@ -214,6 +241,11 @@ class Query(Restricted):
 
     def __str__(self) -> str:
         return f"query {self.pk}"
+
+    @property
+    def is_due(self) -> bool:
+        """An answer is still welcome once its case has closed, but no one waits for it."""
+        return not self.answered_at and self.case.is_active
 
     @property
     def time_taken(self) -> timedelta | None:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -57,6 +57,11 @@ class Submission:
     @property
     def key(self) -> tuple[str, str]:
         return name_key(self.source), self.ref
+
+
+# No test or method reads these, so a change to them voids no approval.
+REMARKS = frozenset({"channel", "comment", "notes"})
+PRICED_FIELDS = tuple(each.name for each in fields(Submission) if each.name not in REMARKS)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

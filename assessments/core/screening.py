@@ -21,6 +21,8 @@ from assessments.core.rule_sets import RuleSet
 Failures = Iterator[tuple[Entry, str]]
 
 RAISED_BY_HAND = "The desk raised it by hand."
+# Not a test. The desk holds under this flag what was amended after an editor excluded it.
+AMENDED = "amended"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,11 +39,11 @@ class Market:
 
 def screen_deals(market: Market) -> None:
     tests, off = TESTS[market.series.rules.number], market.series.screening.off
-    for flag in GROUNDS:
+    for flag in HOLD_GROUNDS:
         failures = list(tests[flag](market)) if flag in tests and flag not in off else []
         if market.challenges:
             failures += [
-                (deal, RAISED_BY_HAND)
+                (deal, _why_raised(flag))
                 for deal in market.deals
                 if any(flag in market.challenges.get(report.submission.key, ()) for report in deal.reports)
             ]
@@ -49,11 +51,15 @@ def screen_deals(market: Market) -> None:
             deal.flag(flag, why)
 
 
+def _why_raised(flag: str) -> str:
+    return "It was amended after an editor excluded it." if flag == AMENDED else RAISED_BY_HAND
+
+
 def screen_quotes(market: Market, quotes: Sequence[Entry]) -> None:
     """A test only casts doubt on an order or an indication. The desk's own challenge holds it."""
     for quote in quotes if market.challenges else ():
         for flag in sorted(set(market.challenges.get(quote.submission.key, ()))):
-            quote.flag(flag, RAISED_BY_HAND)
+            quote.flag(flag, _why_raised(flag))
     if not market.series.rules.screens_quotes:
         return
     alone, usual = replace(market, deals=quotes), usual_volume(market)
@@ -317,6 +323,7 @@ GROUNDS = {
     "volume": "Unusual volume",
     "influence": "One source would move the price",
 }
+HOLD_GROUNDS = GROUNDS | {AMENDED: "Amended after an exclusion"}
 
 
 def flags_of(rules: RuleSet) -> list[str]:

@@ -16,7 +16,7 @@ from assessments.common.api import fields
 from assessments.common.api.call import Call
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Filters, IdIs, Is
-from assessments.core.screening import GROUNDS
+from assessments.core.screening import HOLD_GROUNDS
 from assessments.runs.services.flags import words_for
 from assessments.runs.services.outcomes import outcomes_of
 from assessments.submissions.api.submissions import read_submission
@@ -99,6 +99,9 @@ class Deciding(fields.Reason):
 
 class Approving(fields.Review):
     decision = fields.Id(help_text="The id of the decision that you read.")
+    seal = fields.Code(
+        source="seen", default=None, allow_null=True, help_text="From the case as you read it."
+    )
 
 
 def find_case(call: Call, pk: int) -> Case:
@@ -127,7 +130,7 @@ def read_case(call: Call, pk: int) -> dict[str, Any]:
         return {
             "case": case,
             "seal": case_decisions.version_token(case),
-            "findings": {test: words for test in GROUNDS if (words := words_for(outcome, test))},
+            "findings": {test: words for test in HOLD_GROUNDS if (words := words_for(outcome, test))},
             "decision": case.decision,
             "tests": tests,
         }

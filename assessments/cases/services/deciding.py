@@ -15,9 +15,10 @@ from assessments.cases.models import SECONDARY_TESTS, Case, Decision, Finding, S
 from assessments.cases.services import decisions
 from assessments.cases.services.evidence import Evidence
 from assessments.cases.services.impact import why_major
-from assessments.cases.services.raising import current, make_major, may_approve, tell
-from assessments.cases.services.states import Kind, log, occasion, settle
+from assessments.cases.services.raising import current, make_major, may_approve
+from assessments.cases.services.states import Kind, log, occasion, settle, tell
 from assessments.common.models import State
+from assessments.common.stale import require_unchanged
 from assessments.core.codec import digest
 from assessments.core.numbers import text
 from assessments.runs.services.flags import words_for
@@ -31,7 +32,7 @@ Tests = Mapping[str, tuple[str, str]]
 
 
 def version_token(case: Case) -> str:
-    """Return a hash of the deal, its flags and its answers, by which a stale decision is refused."""
+    """Return a hash of the deal, its flags and its answers. A decision and its approval bind to it."""
     flags = case.submission.flags.filter(cleared_at=None).order_by("pk").values_list("pk", flat=True)
     answers = case.queries.exclude(answered_at=None).count()
     seen = [case.submission.revision, list(flags), answers, case.decision_id or 0]
@@ -53,15 +54,15 @@ def decide_case(
 ) -> Decision:
     """Record the secondary tests, and include or exclude the deal.
 
-    `seen` is the case's seal as the editor saw it. To change a standing decision, name it in `replaces`.
+    `seen` is the `version_token` that the editor saw. To change a standing decision, name it in `replaces`.
     """
     reason = clean_text(reason, "a reason")
     with act(actor=actor, now=now, reason=reason):
         require(actor, Role.EDITOR, scope=case.scope)
         loaded = case.submission.revision
         case = current(case, now)
-        if case.submission.revision != loaded or seen not in (None, version_token(case)):
-            raise Stale(f"Case {case.pk} has changed since you opened it. Look at it again.")
+        require_unchanged(str(loaded), str(case.submission.revision), f"Case {case.pk}", since="opened it")
+        require_unchanged(seen, version_token(case), f"Case {case.pk}", since="opened it")
         if case.state == Case.State.LAPSED:
             raise Refused(f"Case {case.pk} has lapsed, since its {case.submission.kind} is no longer held.")
         findings = list(_checked(tests))
@@ -101,15 +102,23 @@ def decide_case(
 
 
 def review_case(
-    case: Case, *, approve: bool, note: str = "", decision: int | None = None, actor: User, now: datetime
+    case: Case,
+    *,
+    approve: bool,
+    note: str = "",
+    decision: int | None = None,
+    seen: str | None = None,
+    actor: User,
+    now: datetime,
 ) -> Decision:
-    """The second approval. `decision` is the id of the one that the person was looking at."""
+    """The second approval. `decision` and `seen` are the id and `version_token` that the person saw."""
     note = clean_text(note, "a reason", required=not approve)
     with act(actor=actor, now=now, reason=note or "Decision approved"):
         require(actor, Role.EDITOR, Role.DIRECTOR, scope=case.scope)
         case = current(case, now)
         if case.state != Case.State.WAITING or not case.decision or decision not in (None, case.decision_id):
             raise Stale(f"No such decision on case {case.pk} is waiting for approval. Look at it again.")
+        require_unchanged(seen, version_token(case), f"Case {case.pk}", since="opened it")
         reviewed = decisions.review_decision(case.decision, approve=approve, note=note, actor=actor, now=now)
         case.decision = reviewed if approve else None
         log(case, Kind.APPROVED if approve else Kind.DECLINED, note)

@@ -97,15 +97,15 @@ def review_decision(
     """The second approval. A refusal needs a note, and leaves the deal held."""
     note = clean_text(note, "a reason", required=not approve)
     with act(actor=actor, now=now, reason=note or "Decision approved"):
-        decision = Decision.objects.get(pk=decision.pk)
         day, deal, _ = _screened(decision.submission, now)
+        decision = Decision.objects.get(pk=decision.pk)
         roles = (Role.DIRECTOR,) if decision.needs_director else (Role.EDITOR, Role.DIRECTOR)
         require(actor, *roles, scope=day.scope(deal.market))
         require_unrecused(actor, [day.scope(deal.market)])
         require_other(
             actor, {decision.decided_by_id, *authors_of(deal)}, f"approve their own decision or {deal.kind}"
         )
-        if decision.state != State.WAITING or decision.revision != deal.revision:
+        if decision.state != State.WAITING:
             raise Stale(f"This decision is no longer waiting for approval. Look at the {deal.kind} again.")
         decision.state = State.IN_FORCE if approve else State.DECLINED
         decision.reviewed_by, decision.reviewed_at, decision.review = actor, now, note
@@ -115,8 +115,8 @@ def review_decision(
 
 
 def standing_decision(deal: Submission, outcome: Outcome) -> Decision | None:
-    """The decision that settles the deal or waits to. An amendment voids it, and a new flag an inclusion."""
-    decision = deal.decisions.filter(state__in=LIVE, revision=deal.revision).order_by("pk").last()
+    """The decision that settles the deal or waits to. A new flag overtakes an inclusion."""
+    decision = Decision.objects.standing().filter(submission=deal).order_by("pk").last()
     overtaken = decision and decision.include and not set(outcome.reasons) <= set(decision.flags)
     return None if overtaken else decision
 

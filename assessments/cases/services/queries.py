@@ -13,8 +13,8 @@ from accounts.texts import clean_text
 from assessments.access.restriction import source_of
 from assessments.access.services import holders_of
 from assessments.cases.models import Case, Channel, Query
-from assessments.cases.services.raising import HANDLERS, require_active, tell
-from assessments.cases.services.states import Kind, log
+from assessments.cases.services.raising import HANDLERS, require_active
+from assessments.cases.services.states import Kind, log, tell
 from assessments.sources.models.parties import Contact, Party
 from assessments.sources.services.policy import current_policy
 from ledger.recording import act

@@ -8,13 +8,12 @@ from django.db.models import Count, Q, QuerySet
 
 from accounts.errors import Refused
 from accounts.models import Role
-from accounts.notifications.services import notify
 from accounts.rights import Rights, require
 from accounts.texts import clean_text
 from assessments.access.services import holders_of, market_names
 from assessments.cases.models import Case, CaseQuerySet
 from assessments.cases.services.decisions import raise_flag
-from assessments.cases.services.states import Kind, log, occasion
+from assessments.cases.services.states import Kind, log, tell
 from assessments.common.models import State
 from assessments.core.methodology import Series
 from assessments.core.results import Outcome
@@ -98,20 +97,6 @@ def make_major(case: Case, why: str, now: datetime) -> None:
     log(case, Kind.MAJOR, why)
     people = holders_of(Role.EDITOR, Role.DIRECTOR, scope=case.scope)
     tell(people, case, "major", "is major", "A director must approve its decision.", now)
-
-
-def tell(people: list[User], case: Case, key: str, news: str, advice: str, now: datetime) -> None:
-    """Mail leaves the desk, so it names the market and nothing of the deal."""
-    notify(
-        people,
-        key=occasion(case, key),
-        subject=f"Case {case.pk} {news}",
-        body=f"{market_names().get(case.market, case.market)}, {case.day}. {advice} "
-        f"The case is due at {case.deadline:%H:%M} UTC on {case.deadline:%Y-%m-%d}.",
-        route="case",
-        args=[case.pk],
-        now=now,
-    )
 
 
 class Work(NamedTuple):

@@ -13,8 +13,8 @@ from assessments.access.services import holders_of
 from assessments.cases.models import Case, Query
 from assessments.cases.services.impact import moves_of, why_major
 from assessments.cases.services.queries import query_occasion, send_query
-from assessments.cases.services.raising import HANDLERS, make_major, tell
-from assessments.cases.services.states import Kind, log
+from assessments.cases.services.raising import HANDLERS, make_major
+from assessments.cases.services.states import Kind, log, tell
 from assessments.runs.services.days import latest_day
 from assessments.sources.models.policy import Policy
 from assessments.sources.services.policy import current_policy

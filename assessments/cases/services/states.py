@@ -2,14 +2,17 @@
 
 from datetime import datetime, timedelta
 
-from django.db.models import F, Q
+from django.contrib.auth.models import User
+from django.db.models import Q
 
 from accounts.jobs.queues import enqueue_on_commit
-from accounts.notifications.services import retire
+from accounts.models import Role
+from accounts.notifications.services import notify, retire
+from assessments.access.services import holders_of, market_names
 from assessments.cases.models import Case, CaseEvent, Decision
-from assessments.common.models import LIVE, State, supersede
+from assessments.common.models import State, supersede
 from assessments.core.results import Outcome
-from assessments.core.screening import GROUNDS
+from assessments.core.screening import AMENDED, HOLD_GROUNDS
 from assessments.runs.services.days import Day
 from assessments.sources.models.policy import Policy
 from assessments.sources.services.policy import current_policy
@@ -26,12 +29,26 @@ def log(case: Case, kind: str, text: str = "") -> None:
 
 
 def grounds_in_words(grounds: list[str]) -> str:
-    return "; ".join(GROUNDS.get(ground, ground) for ground in grounds)
+    return "; ".join(HOLD_GROUNDS.get(ground, ground) for ground in grounds)
 
 
 def occasion(case: Case, what: str = "") -> str:
     """The key of a message about this opening of the case."""
     return f"case:{case.pk}:{case.opening}:{what}"
+
+
+def tell(people: list[User], case: Case, key: str, news: str, advice: str, now: datetime) -> None:
+    """Mail leaves the desk, so it names the market and nothing of the deal."""
+    notify(
+        people,
+        key=occasion(case, key),
+        subject=f"Case {case.pk} {news}",
+        body=f"{market_names().get(case.market, case.market)}, {case.day}. {advice} "
+        f"The case is due at {case.deadline:%H:%M} UTC on {case.deadline:%Y-%m-%d}.",
+        route="case",
+        args=[case.pk],
+        now=now,
+    )
 
 
 def settle(case: Case, state: str, now: datetime) -> None:
@@ -46,14 +63,19 @@ def settle(case: Case, state: str, now: datetime) -> None:
 def follow_run(day: Day, now: datetime) -> None:
     held = {key for key, outcome in day.outcomes.items() if outcome.outcome == "held"}
     moved_here = Q(submission__methodology=day.run.methodology, submission__day=day.date)
-    cases = list(Case.objects.filter(Q(**day.key) | moved_here).with_deal().order_by("pk"))
+    of_today = Case.objects.filter(Q(**day.key) | moved_here)
+    cases = list(of_today.with_deal().order_by("pk"))
     if not (held or cases):
         return
     policy = current_policy()
-    live = Decision.objects.filter(moved_here, state__in=LIVE, revision=F("submission__revision"))
+    live = Decision.objects.standing().filter(moved_here)
     decisions = {decision.submission_id: decision for decision in live.order_by("pk")}
+    amended = set(of_today.amended_since().values_list("pk", flat=True))
     for case in cases:
-        _follow(case, day, decisions.get(case.submission_id), policy, now)
+        was_decided, opening = case.pk in amended and case.decision_id, case.opening
+        _follow(case, day, decisions.get(case.submission_id), policy, now, amended=case.pk in amended)
+        if case.opening > opening and (was_decided or AMENDED in case.grounds):
+            _ask_for_new_decision(case, now)
     if new := held - {case.submission.key for case in cases}:
         deals = Submission.objects.filter(**day.key, flags__isnull=False).distinct().select_related("source")
         opened = [
@@ -65,6 +87,15 @@ def follow_run(day: Day, now: datetime) -> None:
             CaseEvent(case=case, kind=Kind.OPENED, text=grounds_in_words(case.grounds), by=actor, at=now)
             for case in opened
         )
+        for case in opened:
+            if AMENDED in case.grounds:
+                _ask_for_new_decision(case, now)
+
+
+def _ask_for_new_decision(case: Case, now: datetime) -> None:
+    kind = case.submission.kind
+    advice = f"The {kind} was decided, and has since been amended. It is held until an editor decides again."
+    tell(holders_of(Role.EDITOR, scope=case.scope), case, "amended", "needs a new decision", advice, now)
 
 
 def _open(case: Case, day: Day, policy: Policy, now: datetime) -> Case:
@@ -87,10 +118,12 @@ def _open(case: Case, day: Day, policy: Policy, now: datetime) -> Case:
     return case
 
 
-def _follow(case: Case, day: Day, decision: Decision | None, policy: Policy, now: datetime) -> None:
+def _follow(
+    case: Case, day: Day, decision: Decision | None, policy: Policy, now: datetime, *, amended: bool
+) -> None:
     outcome = day.outcomes.get(case.submission.key)
-    if case.state != Case.State.LAPSED and case.revision != case.submission.revision:
-        _lapse(case, _why(case, outcome), now)
+    if case.state != Case.State.LAPSED and amended:
+        _lapse(case, _why(case, outcome, amended=True), now)
     if outcome and outcome.outcome == "held":
         if not case.is_active:
             case.opening += 1
@@ -104,7 +137,7 @@ def _follow(case: Case, day: Day, decision: Decision | None, policy: Policy, now
             settle(case, state, now)
             log(case, Kind.CLOSED, f"Decision {decision.pk} stands.")
     elif case.state != Case.State.LAPSED:
-        _lapse(case, _why(case, outcome), now)
+        _lapse(case, _why(case, outcome, amended=False), now)
 
 
 def _while_held(case: Case, outcome: Outcome, decision: Decision | None, now: datetime) -> None:
@@ -123,17 +156,17 @@ def _while_held(case: Case, outcome: Outcome, decision: Decision | None, now: da
 
 
 def _lapse(case: Case, why: str, now: datetime) -> None:
-    supersede(case.submission.decisions.filter(state=State.WAITING, revision=case.revision))
+    supersede(case.submission.decisions.filter(state=State.WAITING))
     case.decision = None
     settle(case, Case.State.LAPSED, now)
     log(case, Kind.CLOSED, why)
 
 
-def _why(case: Case, outcome: Outcome | None) -> str:
+def _why(case: Case, outcome: Outcome | None, *, amended: bool) -> str:
     kind = case.submission.kind
     if outcome and {"withdrawn", "fleeting"}.intersection(outcome.reasons):
         return f"The {kind} was withdrawn."
-    if case.revision != case.submission.revision:
+    if amended:
         return f"The {kind} was amended to revision {case.submission.revision}."
     if outcome and outcome.outcome == "ineligible":
         return f"The {kind} is no longer eligible: {', '.join(outcome.reasons)}."

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from django.forms import Form
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -12,7 +13,7 @@ from accounts.models import STAFF, Role
 from accounts.rights import Rights
 from assessments.access.services import market_names, market_scopes
 from assessments.cases.forms import ApprovalForm, AskForm, DecisionForm, HeardForm, RaiseForm, ReasonForm
-from assessments.cases.models import QUOTE_QUESTIONS, SECONDARY_TESTS, Case, Finding
+from assessments.cases.models import QUOTE_QUESTIONS, SECONDARY_TESTS, Case, CaseEvent, Finding
 from assessments.cases.services import deciding as case_decisions
 from assessments.cases.services import queries
 from assessments.cases.services import raising as cases
@@ -77,6 +78,7 @@ def case(request: DeskRequest, pk: int) -> HttpResponse:
         "decisions": _decisions(case),
         "events": case.events.select_related("by").order_by("-pk"),
         "explained": any(query.answered_at for query in evidence.queries),
+        "answered_since": _answered_since_decision(case),
         "forms": forms,
         "up_next": case.decision_id and _up_next(rights, case),
         "ask_first": not (evidence.queries or deciding),
@@ -112,17 +114,31 @@ def _forms(actions: Actions, evidence: Evidence) -> dict[str, Any]:
     if rights.has(*_MARKERS, scope=case.scope) and case.is_active and not case.major:
         offer("major", ReasonForm(data("major"), prefix="major"), cases.mark_major, case, "Marked major.")
     if cases.may_approve(rights, case):
-        review = ApprovalForm(data("review"), prefix="review", initial={"decision": case.decision_id})
+        seen = {"seen": case_decisions.version_token(case), "decision": case.decision_id}
+        review = ApprovalForm(data("review"), prefix="review", initial=seen)
         offer("review", review, case_decisions.review_case, case, "Your ruling is recorded.")
+        _renew_tokens(review)
     if cases.may_decide(rights, case) and case.state != Case.State.LAPSED:
         seen = {"seen": case_decisions.version_token(case), "replaces": case.decision_id}
         deciding = DecisionForm(data("decide"), **seen)
         offer("decide", deciding, case_decisions.decide_case, case, "Decision recorded.")
-        if deciding.non_field_errors():
-            # The page that shows a refusal shows the case as it now is, so that is what has been seen.
-            deciding.data = deciding.data.copy()  # type: ignore[attr-defined]
-            deciding.data.update({f"decide-{name}": value for name, value in seen.items()})
+        _renew_tokens(deciding)
     return forms
+
+
+def _renew_tokens(form: Form) -> None:
+    """The page that shows a refusal shows the case as it now is, so that is what has been seen."""
+    if form.non_field_errors():
+        form.data = form.data.copy()  # type: ignore[attr-defined]
+        form.data.update({form.add_prefix(name): value for name, value in form.initial.items()})
+
+
+def _answered_since_decision(case: Case) -> bool:
+    """By when the answers were recorded, since staff may give an earlier time for one."""
+    if case.state != Case.State.WAITING:
+        return False
+    events = case.events.filter(kind__in=(CaseEvent.Kind.DECIDED, CaseEvent.Kind.ANSWERED))
+    return events.order_by("pk").values_list("kind", flat=True).last() == CaseEvent.Kind.ANSWERED
 
 
 def _up_next(rights: Rights, case: Case) -> Case | None:

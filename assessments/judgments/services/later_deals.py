@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeVar
 from django.db.models import Q
 
 from accounts.errors import Stale
-from assessments.common.changes import in_batches
+from assessments.common.changes import differences, in_batches
 from assessments.common.models import LIVE, State
 from assessments.core.dependencies import graph_of, upstream
-from assessments.core.facts import name_key
+from assessments.core.facts import Submission, name_key
 from assessments.core.numbers import text
 from assessments.core.periods import Period
 from assessments.core.results import Price
@@ -53,6 +53,11 @@ class LiveJudgment(NamedTuple):
     judgment: Judgment
     price: Price
     changes: list[str]
+
+
+def bears_on_judgment(before: Submission, after: Submission) -> bool:
+    """Whether this amendment of a deal that counts would reopen a judgment of its price."""
+    return not differences(before, after).keys().isdisjoint((*_TERMS, "market", "kind", "withdrawn"))
 
 
 def live_judgments(day: Day) -> list[tuple[Judgment, Price]]:

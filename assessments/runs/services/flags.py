@@ -6,7 +6,7 @@ from typing import NamedTuple
 from assessments.cases.models import Flag
 from assessments.core.methodology import Series
 from assessments.core.results import Outcome
-from assessments.core.screening import GROUNDS, flags_of
+from assessments.core.screening import HOLD_GROUNDS, flags_of
 from assessments.runs.services.days import Day
 from assessments.submissions.models import Submission
 
@@ -41,7 +41,7 @@ def shown_flags(submission: Submission, outcome: Outcome | None) -> list[ShownFl
     shown = []
     for flag in submission.flags.select_related("raised_by").order_by("pk"):
         latest = "" if flag.raised_by_id or flag.cleared_at else words_for(outcome, flag.test)
-        shown.append(ShownFlag(flag, GROUNDS[flag.test], latest or flag.detail))
+        shown.append(ShownFlag(flag, HOLD_GROUNDS[flag.test], latest or flag.detail))
     return shown
 
 
@@ -56,7 +56,7 @@ def update_flags(day: Day, now: datetime) -> None:
         for pk, source, ref in rows.values_list("pk", "source__key", "ref")
         if (outcome := flagged.get((source, ref)))
         for test in outcome.reasons
-        if test in GROUNDS
+        if test in HOLD_GROUNDS
     }
     standing = list(Flag.objects.filter(submission__in=Submission.objects.filter(**day.key), cleared_at=None))
     for flag in standing:

@@ -5,7 +5,7 @@ from datetime import date
 from functools import cache, lru_cache, partial
 from itertools import chain
 
-from django.db.models import F, Q
+from django.db.models import Q
 
 from assessments.cases.models import Decision, Flag
 from assessments.common.models import State, period_from
@@ -52,7 +52,7 @@ def gather(
     since |= spots_needed(methodology, day, cache(partial(days_with_values, day)))
     values = list(_values(catalogue, since, day, unread_points(Schedule(methodology, closures), day)))
     schedule = Schedule(methodology, closures, ValueBook(values))
-    decisions = Decision.objects.filter(**of_today, state=State.IN_FORCE, revision=F("submission__revision"))
+    decisions = Decision.objects.standing().filter(**of_today, state=State.IN_FORCE)
     raised = Flag.objects.filter(**of_today, raised_by__isnull=False).select_related("submission__source")
     confirmed = Confirmation.objects.filter(**today).order_by("pk") if methodology.has_curves else ()
     return Facts(

@@ -22,9 +22,12 @@ from assessments.judgments.services.notices import tell_of_reopened_judgments
 from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 from assessments.rulebooks.models import MethodologyVersion
 from assessments.runs.models import DayState, Run
+from assessments.runs.services.amended_decisions import void_amended_decisions
 from assessments.runs.services.days import Day, latest_day
 from assessments.runs.services.flags import update_flags
 from assessments.runs.services.gathering import gather
+from assessments.runs.services.region_digests import keep_signed_digests, region_digests
+from assessments.runs.services.sign_off_notices import tell_of_voided_sign_offs
 from assessments.runs.services.snapshots import remember, store_snapshot
 from ledger.models import Entry
 from ledger.recording import act
@@ -65,9 +68,11 @@ def run_day(methodology: str, day: date, *, now: datetime) -> Day:
             return latest
         state, _ = DayState.objects.get_or_create(methodology=methodology, day=day)
         if not (latest and latest.run.engine == ENGINE_VERSION and _nothing_new(state)):
+            void_amended_decisions(methodology, day, latest, now)
             latest = _run_again(catalogue, rules, day, latest, now)
             follow_run(latest, now)
             tell_of_reopened_judgments(latest, now)
+            tell_of_voided_sign_offs(latest, now)
         state.due_since, state.checked_at = None, now
         state.checked_entry = Entry.objects.values_list("index", flat=True).last()
         state.save()
@@ -100,7 +105,8 @@ def _run_again(catalogue: Catalogue, rules: Methodology, day: date, latest: Day 
     inputs, basis = encode(facts), _basis(rules, day)
     if latest and latest.run.digest == digest([basis, inputs]):
         return latest
-    stored = _record(rules, facts, inputs, replace(assessment, values_read=()), basis, now)
+    last = latest.run if latest else None
+    stored = _record(rules, facts, inputs, replace(assessment, values_read=()), basis, now, last)
     update_flags(stored, now)
     return stored
 
@@ -123,19 +129,16 @@ def open_day(methodology: str, day: date, *, now: datetime) -> Day:
 
 
 def _record(
-    rules: Methodology, facts: Facts, inputs: Any, assessment: Assessment, basis: list[str], now: datetime
+    rules: Methodology,
+    facts: Facts,
+    inputs: Any,
+    assessment: Assessment,
+    basis: list[str],
+    now: datetime,
+    last: Run | None = None,
 ) -> Day:
     result, name = encode(assessment), f"{rules.code}-{assessment.day}"
-    regions: dict[str, list[Any]] = {region: [basis] for region in rules.regions}
-    parts = (
-        ("series", result["prices"]),
-        ("market", result["outcomes"]),
-        ("market", inputs.get("submissions", [])),
-    )
-    for field, items in parts:
-        for item in items:
-            if series := rules.series.get(item[field]):
-                regions[series.region].append(item)
+    digests = region_digests(rules, assessment.day, basis, inputs, result)
     run = Run.objects.create(
         methodology=rules.code,
         day=assessment.day,
@@ -144,7 +147,7 @@ def _record(
         inputs=store_snapshot(inputs, f"{name}-inputs"),
         result=store_snapshot(result, f"{name}-result"),
         digest=digest([basis, inputs]),
-        region_digests={region: digest(items) for region, items in regions.items()},
+        region_digests=keep_signed_digests(digests, rules, basis, last),
         made_at=now,
     )
     remember(run.inputs, facts)

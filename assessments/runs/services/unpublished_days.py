@@ -1,10 +1,11 @@
 """Earlier days that are not published: those that a later day waits for, and those that were closed."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db.models import Count, Sum
 
 from assessments.common.due_days import is_published
+from assessments.core.facts import PRICED_FIELDS
 from assessments.core.schedule import Schedule
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
@@ -12,23 +13,29 @@ from assessments.runs.models import DayState, Price
 from assessments.runs.services.averaged_days import averaged_days
 from assessments.runs.services.days import Day
 from assessments.signoff.models import DayClosure
-from assessments.submissions.models import Submission
+from assessments.submissions.models import Amendment, Submission
 
 # Whatever is averaged, changes and floating prices read the publication before.
 _ALWAYS_AWAITED = 8
 
 
-def data_version(methodology: str, day: date) -> str:
-    """Changes whenever one of the day's submissions is added, amended or moved to another day."""
+def data_version(methodology: str, day: date, closed_at: datetime | None = None) -> str:
+    """Changes whenever one of the day's submissions is added, amended or moved to another day.
+
+    Amendments after `closed_at` count only if they touch a priced field.
+    """
     rows = Submission.objects.filter(methodology=methodology, day=day)
     totals = rows.aggregate(Count("pk"), Sum("pk"), Sum("revision"))
+    if closed_at and totals["revision__sum"]:
+        later = Amendment.objects.filter(submission__in=rows, amended_at__gt=closed_at)
+        totals["revision__sum"] -= later.exclude(changes__has_any_keys=PRICED_FIELDS).count()
     return ".".join(str(total or 0) for total in totals.values())
 
 
 def standing_closure(methodology: str, day: date) -> DayClosure | None:
     """A closure covers the data that there was, and lapses if the day is published after all."""
     closure = DayClosure.objects.filter(methodology=methodology, day=day).order_by("pk").last()
-    stands = closure and closure.data_version == data_version(methodology, day)
+    stands = closure and closure.data_version == data_version(methodology, day, closure.closed_at)
     return closure if stands and not is_published(methodology, day) else None
 
 

@@ -4,13 +4,14 @@ from datetime import date, datetime
 
 from django.contrib.auth.models import User
 
-from accounts.errors import Refused, Stale
+from accounts.errors import Refused
 from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
 from accounts.rights import Scope, require
 from accounts.texts import clean_text
 from assessments.access.services import require_unrecused_throughout
 from assessments.common.due_days import is_published
+from assessments.common.stale import require_unchanged
 from assessments.core.schedule import Schedule
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
@@ -46,8 +47,7 @@ def close_day(
     with act(actor=actor, now=now, reason=reason):
         check_closing(methodology, day, actor=actor, now=now)
         key, version = {"methodology": methodology, "day": day}, data_version(methodology, day)
-        if seen not in (None, version):
-            raise Stale(f"The market data of {day} has changed since you looked. Look at it again.")
+        require_unchanged(seen, version, f"The market data of {day}")
         if closure := standing_closure(methodology, day):
             return closure
         if SignOff.objects.filter(**key).exists():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import F, Q
+from django.db.models import Q
 
 from assessments.cases.models import Decision
 from assessments.common.due_days import is_published
@@ -124,9 +124,7 @@ def _doubts(day: Day) -> Iterator[OpenItem]:
 def _held(day: Day) -> Iterator[OpenItem]:
     deals = Submission.objects.filter(**day.key, flags__isnull=False)
     ids = {(source, ref): pk for pk, source, ref in deals.values_list("pk", "source__key", "ref")}
-    waiting = Decision.objects.filter(
-        submission__in=deals, state=State.WAITING, revision=F("submission__revision")
-    )
+    waiting = Decision.objects.standing().filter(submission__in=deals, state=State.WAITING)
     decisions = {decision.submission_id: decision for decision in waiting}
     for outcome in day.assessment.outcomes:
         if outcome.outcome == "held":

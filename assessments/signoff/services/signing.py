@@ -5,18 +5,21 @@ from datetime import date, datetime
 from django.contrib.auth.models import User
 from django.db.models import Q
 
-from accounts.errors import Refused, Stale
+from accounts.errors import Refused
 from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Role
+from accounts.notifications.services import retire
 from accounts.rights import Scope, require, require_other
 from assessments.access.services import require_unrecused_throughout
 from assessments.common.models import State
+from assessments.common.stale import require_unchanged
 from assessments.curves.models import Confirmation
 from assessments.judgments.models import Judgment
 from assessments.runs.models import Run
 from assessments.runs.services.days import Day
 from assessments.runs.services.prices import issued_run
 from assessments.runs.services.running import open_day
+from assessments.runs.services.sign_off_notices import notice_key
 from assessments.signoff.models import Commentary, SignOff
 from assessments.signoff.services.commentary import commentary_on
 from assessments.signoff.services.open_items import open_items
@@ -85,16 +88,17 @@ def check_signer(day: Day, region: str, actor: User) -> None:
 def sign_off(
     methodology: str, day: date, region: str, *, seen: str | None = None, actor: User, now: datetime
 ) -> SignOff:
-    """`seen` is the region's seal as the editor saw it. Signing what is already signed changes nothing."""
+    """`seen` is the region's `version_token` as the editor saw it. Signing twice signs once."""
     with act(actor=actor, now=now, reason=f"Signed off {methodology} {region} for {day}"):
         require(actor, Role.EDITOR)
         assessed = open_day(methodology, day, now=now)
         name = assessed.region(region)
         check_signer(assessed, region, actor)
-        if seen is not None and seen != version_token(assessed, region):
-            raise Stale(f"{name} has changed since you looked at it. Review it again.")
+        require_unchanged(seen, version_token(assessed, region), name)
         if items := [item.text for item in open_items(assessed, now) if item.region == region]:
             raise Refused(f"{name} cannot be signed off while these are open:", items)
+        for earlier in SignOff.objects.filter(**assessed.key, region=region):
+            retire(notice_key(earlier), now)
         enqueue_on_commit("reports.publish_due")
         return standing_sign_offs(assessed).get(region) or SignOff.objects.create(
             **assessed.key,

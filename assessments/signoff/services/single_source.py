@@ -9,6 +9,7 @@ from accounts.models import Role
 from accounts.rights import require
 from accounts.texts import clean_text
 from assessments.access.services import require_unrecused
+from assessments.common.stale import require_unchanged
 from assessments.core.codec import digest
 from assessments.core.facts import name_key
 from assessments.core.periods import Period
@@ -67,7 +68,7 @@ def record_analysis(
 ) -> Analysis:
     """The analysis is for the record and the auditors. It is not published.
 
-    `seen` is the price's seal as the editor saw it.
+    `seen` is the `price_version_token` as the editor saw it.
     """
     with act(actor=actor, now=now, reason="Single-source analysis"):
         assessed = open_day(methodology, day, now=now)
@@ -78,8 +79,7 @@ def record_analysis(
             raise Stale(f"{series} {price.period} does not rest on a single source.")
         if price.value is None:
             raise Stale(f"{series} {price.period} has no price to analyse.")
-        if seen is not None and seen != price_version_token(price):
-            raise Stale("The price or its source has changed since you looked at it. Review it again.")
+        require_unchanged(seen, price_version_token(price), "The price or its source")
         return Analysis.objects.create(
             **assessed.key,
             series=series,

@@ -6,7 +6,7 @@ from assessments.board.services.rationale import period_label, pricing_basis
 from assessments.core.facts import Submission
 from assessments.core.methodology import Series
 from assessments.core.results import Outcome, Price
-from assessments.core.screening import GROUNDS
+from assessments.core.screening import HOLD_GROUNDS
 from assessments.core.units import symbol
 from assessments.runs.services.days import Day
 from reports.pdf import values as pdf
@@ -58,7 +58,8 @@ def exclusions(day: Day, markets: Container[str]) -> Iterator[pdf.Exclusion]:
                 volume=outcome.volume,
                 volume_unit=symbol(series.volume_unit),
                 basis=pricing_basis(deal, series),
-                ground="; ".join(GROUNDS[reason] for reason in outcome.reasons) or "The editor's decision",
+                ground="; ".join(HOLD_GROUNDS[reason] for reason in outcome.reasons)
+                or "The editor's decision",
             )
 
 

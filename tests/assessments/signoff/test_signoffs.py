@@ -93,7 +93,7 @@ def test_any_later_change_voids_a_sign_off_but_another_regions_does_not(desk):
     for change in (
         lambda: barge_bid(desk, 351),
         lambda: (barge_bid(desk, 352), barge_bid(desk, 351)),  # undone
-        lambda: send(desk, "L1,{day} 16:45,Oak,barge,bid,300,,,,,"),  # too late to count
+        lambda: send(desk, "L1,{day} 16:15,Oak,barge,bid,300,,,,,"),  # it moves no price
         lambda: desk.send("date,series,value\n{day},freight,71"),
         lambda: review_judgment(judge(desk, "barge", "reporter"), agree=True, **desk.by("editor")),
         comment,

@@ -1,0 +1,52 @@
+"""What an amendment does to decisions. It runs in the act that assesses the day, before it is gathered."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+
+from assessments.cases.models import Case, Decision, Flag
+from assessments.common.changes import differences
+from assessments.common.models import LIVE, supersede
+from assessments.core.facts import PRICED_FIELDS, name_key
+from assessments.core.screening import AMENDED
+from assessments.runs.services.days import Day
+from assessments.submissions.models import Submission
+from ledger.recording import current_act
+
+
+def void_amended_decisions(methodology: str, day: date, latest: Day | None, now: datetime) -> None:
+    """An amendment to a priced field voids a decision. What was excluded is then held, and so stays out.
+
+    `latest` is the day as it was last run.
+    """
+    of_today = Decision.objects.filter(submission__methodology=methodology, submission__day=day)
+    void = list(of_today.filter(state__in=LIVE).amended_since().select_related("submission").order_by("pk"))
+    supersede(void)
+    for decision in void:
+        if not decision.include:
+            words = f"It was amended after {decision.decided_by} decided to exclude it."
+            _hold(decision.submission, words, now)
+    if latest and Case.objects.filter(**latest.key, state=Case.State.EXCLUDED).exists():
+        for report in _reports_of_amended_deals(latest):
+            _hold(report, "It is one report of an excluded deal, and a report of that deal was amended.", now)
+
+
+def _reports_of_amended_deals(latest: Day) -> Iterator[Submission]:
+    """Once one report differs, the others no longer confirm it, and would each count as a new deal."""
+    deals: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    for outcome in latest.assessment.outcomes:
+        if outcome.outcome == "merged" and outcome.see:
+            first = (name_key(outcome.see[0]), outcome.see[1])
+            if latest.outcomes[first].outcome == "excluded":
+                deals.setdefault(first, [first]).append(outcome.key)
+    before = {row.key: row for row in latest.facts.submissions} if deals else {}
+    for keys in deals.values():
+        rows = [Submission.objects.with_parties().get(source__key=source, ref=ref) for source, ref in keys]
+        if any(differences(before[row.key], row.as_fact()).keys() & PRICED_FIELDS for row in rows):
+            yield from (row for row in rows if not Decision.objects.standing().filter(submission=row))
+
+
+def _hold(report: Submission, detail: str, now: datetime) -> None:
+    """A flag that has a raiser is gathered as a challenge, and no run clears it."""
+    if not report.flags.filter(test=AMENDED).exists():
+        system = current_act().actor
+        Flag.objects.create(submission=report, test=AMENDED, detail=detail, raised_at=now, raised_by=system)
