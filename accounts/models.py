@@ -163,3 +163,16 @@ class Tally(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class FormAnswer(models.Model):
+    """The answer to a form, encrypted. `accounts.posts.store` reads and writes it."""
+
+    unsealed_because = "It only lets an answer be given again. What the form did is on the record."
+
+    name = models.CharField(primary_key=True, max_length=64)
+    content = models.TextField(help_text="Empty while the form is being worked on.")
+    expires_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return self.name

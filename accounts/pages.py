@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from accounts.access import DeskRequest
 from accounts.errors import Refused
+from accounts.posts.outcome import outcome_of
 from ledger.errors import RecordError
 
 PAGE_SIZE = 50
@@ -24,8 +25,11 @@ def attempt(
     """Call `service(actor=, now=)` if the form is valid, and say whether it went through.
 
     A refusal goes on the form, so that what was typed is not lost; with no form, it is a message.
+    Every view that acts must do so through this: it is how `accounts.posts` knows what became of the form.
     """
+    outcome = outcome_of(request)
     if form is not None and not form.is_valid():
+        outcome.refused |= form.is_bound
         return False
     try:
         service(actor=request.user, now=timezone.now())
@@ -33,11 +37,13 @@ def attempt(
         # Only errors that were written for a user: any other is a fault of ours, and must be seen as one.
         if not isinstance(error, Refused | RecordError) and not getattr(error, "fit_to_show", False):
             raise
+        outcome.refused = True
         if form is None:
             messages.error(request, str(error))
         else:
             form.add_error(None, str(error))
         return False
+    outcome.accepted = True
     if done:
         messages.success(request, done)
     return True

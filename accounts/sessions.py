@@ -25,10 +25,15 @@ def step_owed(request: HttpRequest) -> str:
     if not isinstance(request.user, User):
         return ""
     device = factors.device_id(request.user)
-    if device != request.session.get(FACTOR):
+    # The stored session is read again, since another request of its own may have just set the factor up.
+    if device != request.session.get(FACTOR) and device != _stored_factor(request):
         logout(request)
     elif request.session.get(TEMPORARY):
         return "password"
     elif not device and factors.is_required():
         return "second-factor"
     return ""
+
+
+def _stored_factor(request: HttpRequest) -> int | None:
+    return type(request.session)(request.session.session_key).get(FACTOR, request.session.get(FACTOR))

@@ -74,7 +74,9 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "accounts.posts.typed_text.TypedTextMiddleware",
     "accounts.access.AccessMiddleware",
+    "accounts.posts.once.SendOnceMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 

@@ -28,6 +28,7 @@ from accounts.models import AccountEvent, Agency, Grant, Role, Token
 from accounts.pages import attempt, page_of
 from accounts.passwords import change_password
 from accounts.tokens import issue_token, revoke_token
+from ledger.recording import act
 
 everyone = allow(*Role.values, post=tuple(Role.values))
 
@@ -100,9 +101,16 @@ def second_factor(request: DeskRequest) -> HttpResponse:
 
 def _enrol(request: DeskRequest) -> HttpResponse:
     key, form, codes = request.session.setdefault(_KEY, random_hex(20)), EnrolForm(request), []
-    if attempt(request, form, lambda **by: codes.extend(factors.enrol(key, form.cleaned_data["code"], **by))):
-        del request.session[_KEY]
-        request.session[sessions.FACTOR] = factors.device_id(request.user)
+
+    def enrol(**by: Any) -> None:
+        # Saved together, or a second click would find a factor that its session lacks, and be signed out.
+        with act(**by, reason="Second factor set up"):
+            codes.extend(factors.enrol(key, form.cleaned_data["code"], **by))
+            del request.session[_KEY]
+            request.session[sessions.FACTOR] = factors.device_id(request.user)
+            request.session.save()
+
+    if attempt(request, form, enrol):
         return render(request, "accounts/recovery_codes.html", {"codes": codes, "onward": _onward(request)})
     secret = b32encode(bytes.fromhex(key)).decode()
     issuer = str(Agency.objects.get()).replace(":", "")[:40]

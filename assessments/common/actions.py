@@ -36,12 +36,6 @@ class Actions:
         if self.request.method == "POST" and not self.tried:
             words = "That was not done: it is not open to you, or the record has changed since you looked."
             messages.error(self.request, words)
-            # The form is no longer on the page, but what was typed into it must not be lost.
-            typed = (self.request.POST.get(name, "") for name in self.request.POST if name.endswith(_PROSE))
-            context = context | {"unsaved": [text.replace("\0", "") for text in typed if text.strip()]}
         elif self.tried:
             messages.error(self.request, "Nothing was recorded. See the form below.")
         return render(self.request, template, context)
-
-
-_PROSE = ("reason", "text", "question", "note", "detail", "reasons", "response", "findings", "change")

@@ -33,6 +33,49 @@ function closeMenus(kept) {
 
 document.addEventListener("click", (event) => closeMenus(event.target.closest("details.menu")));
 
+// A page that is reached by Back may be fetched afresh and filled in by the browser. It takes its old
+// token again, so that the desk knows a form that has already been sent from it.
+if (history.state?.formToken && performance.getEntriesByType("navigation")[0]?.type === "back_forward") {
+  for (const field of document.getElementsByName("form_token")) {
+    field.value = history.state.formToken;
+  }
+}
+
+let lastSent = { fields: "", at: 0 };
+addEventListener("pageshow", () => (lastSent = { fields: "", at: 0 }));
+
+document.addEventListener("submit", (event) => {
+  const token = event.target.elements.form_token?.value;
+  if (!token || event.defaultPrevented) {
+    return;
+  }
+  history.replaceState({ formToken: token }, "");
+  // A second click would cut off the first answer, which may carry a new session's cookie.
+  const fields = `${event.target.getAttribute("action")} ${new URLSearchParams(new FormData(event.target, event.submitter))}`;
+  if (fields === lastSent.fields && event.timeStamp - lastSent.at < 2000) {
+    event.preventDefault();
+  } else {
+    lastSent = { fields, at: event.timeStamp };
+  }
+});
+
+// Text that was not saved can go back into the one form that has all of its fields.
+const unsaved = document.getElementById("typed-text");
+if (unsaved) {
+  const texts = [...unsaved.querySelectorAll("[data-name]")];
+  const fieldOf = (form, text) => form.querySelector(`[name="${CSS.escape(text.dataset.name)}"]:not([type=hidden])`);
+  const forms = [...document.querySelectorAll("form[method=post]")].filter((form) => texts.every((text) => fieldOf(form, text)));
+  const button = unsaved.querySelector("button");
+  button.hidden = forms.length !== 1;
+  button.addEventListener("click", () => {
+    for (const text of texts) {
+      fieldOf(forms[0], text).value = text.textContent;
+    }
+    forms[0].closest("details")?.setAttribute("open", "");
+    fieldOf(forms[0], texts[0]).focus();
+  });
+}
+
 // Times left count on from what the server said, since this computer's clock may be wrong.
 const deadlines = new WeakMap();
 
@@ -82,7 +125,7 @@ async function refresh() {
   }
   let page = null;
   try {
-    const answer = await fetch(location.href, { redirect: "error" });
+    const answer = await fetch(location.href, { redirect: "error", headers: { "X-Requested-With": "fetch" } });
     page = new DOMParser().parseFromString(await answer.text(), "text/html");
   } catch {
     // The warning below says so.

@@ -7,6 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils.html import strip_tags
 
+from accounts.posts.markup import TOKEN
 from accounts.services import set_role
 
 NASTY = ("<script>alert(1)</script>", "a\0b", "x" * 20_001, "9" * 30)
@@ -47,10 +48,14 @@ class _Fields(HTMLParser):
 
 
 def form_with(response, field):
-    """What a browser would send from the last form that has this field."""
+    """What a browser would send from the last form that has this field.
+
+    The page's token is left out, so that a refusal is answered with its page and not with a redirect to it.
+    """
     parser = _Fields()
     parser.feed(response.content.decode())
-    return [form for form in parser.forms if field in form][-1]
+    form = [form for form in parser.forms if field in form][-1]
+    return {name: value for name, value in form.items() if name != TOKEN}
 
 
 def queries(client, url):
