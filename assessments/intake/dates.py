@@ -9,15 +9,13 @@ from typing import NamedTuple
 from assessments.core.errors import InputError
 from assessments.core.periods import WITHIN_YEARS, YEARS
 from assessments.intake.cells import folded
+from assessments.intake.month_names import MONTH, MONTHS, WEEKDAY
 from assessments.intake.zones import parse_zone
 
 # Told the orders in which a date can be read, it answers with the file's.
 AskOrder = Callable[[dict[str, date]], str]
 
 _EXPECTED = "Expected a date or time such as 2019-07-01 16:00, 01/07/2019 or 1-Jul-19."
-_NAMES = "january february march april may june july august september october november december"
-MONTHS = {name[:size]: n for n, name in enumerate(_NAMES.split(), 1) for size in (3, 9)} | {"sept": 9}
-MONTH = "|".join(sorted(MONTHS, key=len, reverse=True))
 YEAR = r"[0-9]{4}|'?[0-9]{2}"
 
 _ISO = re.compile(
@@ -25,15 +23,16 @@ _ISO = re.compile(
 )
 _SERIAL = re.compile(r"(?:[2-7][0-9]{4}(?:[.,][0-9]+)?|0[.,][0-9]{3,})")
 _CLOCK = re.compile(
-    r"(?:^|(?<=[0-9])[t_]|,? (?:at |@ ?|- )?)(?P<hour>[0-9]{1,2})"
+    r"(?:^|(?<=[0-9])[t_]|,? (?:at |um |à |om |@ ?|- )?)(?P<hour>[0-9]{1,2})"
     r"(?:(?:[:h]|\.(?=[0-9]{2}(?:$| ?[a-z])))(?P<minute>[0-9]{2})"
     r"(?::(?P<second>[0-9]{2})(?:[.,](?P<part>[0-9]{1,9}))?)?(?![0-9:.])|(?= ?[ap]\.?m\b))"
-    r"(?: ?(?P<half>[ap])\.?m\b\.?| ?(?:hrs|h)\b)?"
+    r"(?: ?(?P<half>[ap])\.?m\b\.?| ?(?:hrs|h|uhr|uur)\b)?"
 )
 _COMPACT = re.compile(r"^([0-9]{8})[t ]?([0-9]{2})([0-9]{2})([0-9]{2})?(?![0-9])")
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_FIX = re.compile(r"^([0-9]{8})-(?=[0-9]{2}:[0-9]{2})")  # 20260701-16:20:00.123
+_WEEKDAY = re.compile(rf"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|{WEEKDAY})\.?,? ")
 _IN_DIGITS = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
-_GAP, _NTH = r"[-/., ]{0,2}", "(?:st|nd|rd|th)?"
+_GAP, _NTH = r"(?: de |[-/., ]{0,2})", "(?:st|nd|rd|th|er|o|°)?"
 _DAYS = [
     re.compile(r"(?P<year>[0-9]{4}) ?[-/.年] ?(?P<month>[0-9]{1,2}) ?[-/.月] ?(?P<day>[0-9]{1,2})[日.]?"),
     re.compile(r"(?P<year>[0-9]{4})(?P<month>[0-9]{2})(?P<day>[0-9]{2})"),
@@ -45,7 +44,7 @@ _MONTHS = [
     re.compile(r"(?P<year>[0-9]{4})(?: ?m|-m|[-/年])(?P<month>[0-9]{1,2})月?"),
     re.compile(r"(?P<month>[0-9]{1,2})[-/](?P<year>[0-9]{4})"),
     re.compile(rf"(?P<month>{MONTH}){_GAP}(?P<year>[0-9]{{4}})"),
-    re.compile(rf"(?P<month>{MONTH})(?:-| ?'|)(?P<year>[0-9]{{2}})"),
+    re.compile(rf"(?P<month>{MONTH})\.?(?:-| ?'|)(?P<year>[0-9]{{2}})"),
     re.compile(rf"(?P<year>[0-9]{{4}}){_GAP}(?P<month>{MONTH})"),
 ]
 
@@ -72,6 +71,7 @@ def parse_stamp(cell: str, ask_order: AskOrder) -> Stamp:
     if _SERIAL.fullmatch(text):
         return _serial(Decimal(text.replace(",", ".")))
     text = _COMPACT.sub(lambda found: f"{found[1]} {found[2]}:{found[3]}:{found[4] or '00'}", text)
+    text = _FIX.sub(r"\1 ", text)
     found = _CLOCK.search(text)
     if not found:
         return _date(text, ask_order)

@@ -11,7 +11,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from assessments.core.errors import InputError
-from assessments.intake.problems import quoted
+from assessments.intake.layout import Layout
+from assessments.intake.problems import Remedy, Unsettled, quoted
 from assessments.intake.spelling import LATIN_PAGES, could_be_written
 
 _MARKS = (
@@ -105,9 +106,10 @@ def _code_page(content: bytes) -> Encoding:
         return _assumed(best, readings[best][0])
     line = content.count(b"\n", 0, _fault(content, "utf-8")) + 1
     choices = "".join(f" In {page} it has {quoted(readings[page][0])}." for page in pages or readings)
-    raise InputError(
+    raise Unsettled(
         f"The file is not UTF-8 (see line {line}), and its encoding is ambiguous.{choices} "
-        "Name it with --encoding, or save the file as UTF-8."
+        "Name it with --encoding, or save the file as UTF-8.",
+        [Remedy(f"It says {quoted(readings[page][0])}", Layout(encoding=page)) for page in pages or readings],
     )
 
 

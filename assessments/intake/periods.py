@@ -1,4 +1,4 @@
-"""Delivery periods as traders type them: Aug19, 1H Aug 2019, Q4 19, Cal 20, 11-21 Jul."""
+"""Delivery periods as traders type them: Aug19, 1H Aug 2019, Q4 19, Cal 20, 11-21 Jul, M+1, V26."""
 
 import re
 from collections.abc import Callable
@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 from assessments.core.errors import InputError
 from assessments.core.methodology import Series
-from assessments.core.periods import Period
+from assessments.core.periods import MOST_DAYS, Period
 from assessments.intake.cells import folded
-from assessments.intake.dates import MONTH, MONTHS, YEAR, AskOrder, full_year, parse_stamp, real_day
+from assessments.intake.dates import YEAR, AskOrder, full_year, parse_stamp, real_day
+from assessments.intake.month_names import ALSO_WORDS, MONTH, MONTHS
 from assessments.intake.problems import Unsettled
 
 EXPECTED = "Expected a period such as 2019-08, Aug19, 1H Aug 2019, Q4 19, Cal 20 or 2019-07-11/2019-07-21."
 BACKWARDS = "Expected an end that is not before the start."
 
-_GAP = r"[-/., ]{0,2}"
+_GAP = r"(?: de |[-/., ]{0,2})"
 _YEAR = rf"(?:{_GAP}(?P<year>{YEAR}))?"
 _HALF = "(?P<half>[12]h|h[12]|[fs]h|(?:1st|2nd|first|second) half(?: of)?)"
 _QUARTER = "(?P<quarter>q[1-4]|[1-4]q)"
@@ -37,20 +38,29 @@ _FORMS = [
         rf"(?P<first>[0-9]{{1,2}}){_TO}(?P<last>[0-9]{{1,2}}) ?(?P<month>{MONTH}){_YEAR}",
         rf"(?P<month>{MONTH}) (?P<first>[0-9]{{1,2}})-(?P<last>[0-9]{{1,2}})(?:,? (?P<year>{YEAR}))?",
         rf"(?P<first>[0-9]{{1,2}}) ?(?P<month>{MONTH}){_TO}(?P<last>[0-9]{{1,2}}) ?(?P<until>{MONTH}){_YEAR}",
+        # Not with a slash: Aug/Sep is the spread between two months.
+        rf"(?P<month>{MONTH})\.? ?(?:-|to) ?(?P<until>{MONTH}){_YEAR}",
     )
 ]
 _BETWEEN = re.compile(r" ?(?:\bto\b|\.\.|--|[-/~]) ?")
+_BALANCE = re.compile(r"bal(?:ance)?[-. ]{0,2}(?:of )?(?:the )?(?:mo|month|mth)")
+_AHEAD = re.compile(r"(?P<step>m|month|q|quarter|y|year|cal) ?(?:\+ ?(?P<count>[0-9]{1,2})|0)")
+_FUTURES_MONTHS = "fghjkmnquvxz"
+# Q1 to Q4, H1, H2 and M1 to M9 already mean something else.
+_FUTURES = re.compile(
+    rf"(?!q[1-4]$|h[12]$|m[0-9]$)(?P<letter>[{_FUTURES_MONTHS}])(?P<year>[0-9]{{1,2}}|20[0-9]{{2}})"
+)
 
 
 class Yearless(NamedTuple):
-    """A period typed without its year, such as Aug or 11-21 Jul."""
+    """A period that only its row's day can place, such as Aug, 11-21 Jul or M+1."""
 
-    in_year: Callable[[int], Period]
+    around: Callable[[date], list[Period]]  # what it may mean on a day, earliest first
 
 
 def parse_period(cell: str, ask_order: AskOrder) -> Period | Yearless:
     text = folded(cell).removeprefix("'")
-    if len(text) > 100:
+    if len(text) > 100 or text in ALSO_WORDS:
         raise InputError(EXPECTED)
     for form in _FORMS:
         if found := form.fullmatch(text):
@@ -58,14 +68,22 @@ def parse_period(cell: str, ask_order: AskOrder) -> Period | Yearless:
             if "year" in parts:
                 return _period(parts, full_year(parts["year"]))
             _period(parts, 2000)  # A leap year, to refuse only what no year has.
-            return Yearless(partial(_period, parts))
+            return Yearless(partial(_around, parts))
+    if _BALANCE.fullmatch(text):
+        return Yearless(_rest_of_month)
+    if found := _AHEAD.fullmatch(text):
+        return Yearless(partial(_ahead, found["step"][0], int(found["count"] or 0)))
+    if found := _FUTURES.fullmatch(text):
+        return _futures(found["letter"], found["year"])
     if dated := _dated(text, ask_order):
         return dated
     for gap in _BETWEEN.finditer(text):
         first = _dated(text[: gap.start()], ask_order)
         last = first and _dated(text[gap.end() :], ask_order)
         if first and last:
-            return span(first.start, last.end)
+            return (
+                _strip(first, last) if first.shape == last.shape == "month" else span(first.start, last.end)
+            )
     raise InputError(EXPECTED)
 
 
@@ -79,30 +97,71 @@ def nearest(period: Period | Yearless, day: date) -> Period:
     """The period, in the year that puts it nearest the day if it names none."""
     if isinstance(period, Period):
         return period
-    return min(_around(period, day), key=lambda each: abs(each.start - day))
+    return min(period.around(day), key=lambda each: abs(each.start - day))
 
 
 def delivered(period: Period | Yearless, day: date, series: Series) -> Period:
     """The period that is meant in a row of this day and series."""
+    monthly = any(roll.shape == "month" for roll in series.rolls)
     if isinstance(period, Yearless):
-        choices = _around(period, day)
-        if choices[0].shape == "span":
+        if monthly and period.around is _rest_of_month:
+            return Period.month_of(day)
+        choices = period.around(day)
+        is_months = choices[0].start.day == 1 and choices[0].length > MOST_DAYS["month"]
+        if choices[0].shape == "span" and not is_months:
             return nearest(period, day)
         if any(timedelta() < day - each.end <= timedelta(31) for each in choices):
             raise InputError("Expected a period with its year: this one may be just past or a year ahead.")
         return next(each for each in choices if each.end >= day)
-    monthly = any(roll.shape == "month" for roll in series.rolls)
     if monthly and period.start == period.end and period.start.day == 1:
         # A spreadsheet turns a typed 2019-08 into 1 August.
         return Period.month_of(period.start)
     return period
 
 
-def _around(period: Yearless, day: date) -> list[Period]:
+def _rest_of_month(day: date) -> list[Period]:
+    return [Period(day, Period.month_of(day).end)]
+
+
+def _ahead(step: str, count: int, day: date) -> list[Period]:
+    """Counted from the calendar month, quarter or year that the day is in."""
+    if step == "m":
+        return [Period.month(day.year, day.month + count)]
+    if step == "q":
+        return [Period.quarter(day.year, (day.month + 2) // 3 + count)]
+    return [Period.year(day.year + count)]
+
+
+def _futures(letter: str, digits: str) -> Period | Yearless:
+    month = _FUTURES_MONTHS.index(letter) + 1
+
+    def in_decade(day: date) -> list[Period]:
+        first = day.year - 1 + (int(digits) - day.year + 1) % 10
+        return [Period.month(year, month) for year in (first, first + 10)]
+
+    def june(day: date) -> list[Period]:
+        period = Period.month(full_year(digits), month)
+        if period.end < day or period.start.year > day.year + 10:
+            raise InputError(f"This may be {period.spoken} or a count of months. Write the month, or M+1.")
+        return [period]
+
+    if len(digits) == 1:
+        return Yearless(in_decade)
+    return Yearless(june) if letter == "m" and len(digits) == 2 else Period.month(full_year(digits), month)
+
+
+def _strip(first: Period, last: Period) -> Period:
+    """A run of whole months, as the quarter or year that it is, if it is one."""
+    run = span(first.start, last.end)
+    named = (first, Period.quarter(run.end.year, (run.end.month + 2) // 3), Period.year(run.end.year))
+    return next((each for each in named if each == run), run)
+
+
+def _around(parts: dict[str, str], day: date) -> list[Period]:
     choices = []
     for year in (day.year - 1, day.year, day.year + 1):
         with suppress(InputError):
-            choices.append(period.in_year(year))
+            choices.append(_period(parts, year))
     if not choices:
         raise InputError("Expected a date that is in the calendar.")
     return choices
@@ -118,9 +177,10 @@ def _period(parts: dict[str, str], year: int) -> Period:
         raise InputError(EXPECTED)
     if "half" in parts:
         return Period.half(year, month, 1 if re.search("1|^f", parts["half"]) else 2)
-    if "first" not in parts:
-        return Period.month(year, month)
     until = MONTHS.get(parts.get("until", ""), month)
+    if "first" not in parts:
+        # The year is that of the last month.
+        return _strip(Period.month(year - (until < month), month), Period.month(year, until))
     over_new_year = until < month and month - until > 6
     start = real_day(year - 1 if over_new_year else year, month, int(parts["first"]))
     return span(start, real_day(year, until, int(parts["last"])))

@@ -8,7 +8,7 @@ from assessments.core.errors import InputError
 from assessments.core.methodology import Series
 from assessments.intake.binding import Binding
 from assessments.intake.dates import Stamp
-from assessments.intake.problems import FieldError
+from assessments.intake.problems import FieldError, remedies_of
 from assessments.intake.zones import abbreviated_zone, option_zone, place, steady_offset
 
 
@@ -60,7 +60,7 @@ class Times:
                 zone = self.zone or abbreviated_zone(zone, wall, series.zone)
             return place(wall, zone, self.repeated_hour)
         except InputError as error:
-            raise FieldError(field, str(error)) from None
+            raise FieldError(field, str(error), remedies_of(error)) from None
 
 
 def combined(day: Stamp | None, clock: Stamp | None, zone: tzinfo | str | None) -> Stamp:

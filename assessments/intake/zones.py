@@ -7,7 +7,8 @@ from functools import cache, lru_cache
 from assessments.core.errors import InputError
 from assessments.core.zones import load_zone, zone_names
 from assessments.intake.cells import folded
-from assessments.intake.problems import quoted
+from assessments.intake.layout import Layout
+from assessments.intake.problems import Remedy, Unsettled, quoted
 
 _OFFSET = re.compile(
     r"(?:utc|gmt|z)? ?([-+]) ?([0-9]{1,2})(?::?([0-5][0-9]))?(?: ?[(\[].*[)\]]| [a-z]{3,4})?"
@@ -62,6 +63,10 @@ _PLACES = {
     "geneva": "Europe/Zurich",
 }
 _SHARED = {"cst": "the central US or China", "ist": "India, Ireland or Israel"}
+_SHARED_ZONES = {
+    "cst": ("America/Chicago", "Asia/Shanghai"),
+    "ist": ("Asia/Kolkata", "Europe/Dublin", "Asia/Jerusalem"),
+}
 
 
 @cache
@@ -94,8 +99,9 @@ def option_zone(text: str) -> tzinfo:
     if not isinstance(zone, str):
         return zone
     if zone in _SHARED:
-        raise InputError(
-            f"{zone.upper()} may be {_SHARED[zone]}. Name the zone, as in --zone America/Chicago."
+        raise Unsettled(
+            f"{zone.upper()} may be {_SHARED[zone]}. Name the zone, as in --zone America/Chicago.",
+            _naming(*_SHARED_ZONES[zone]),
         )
     return load_zone(_WINTER[zone])
 
@@ -107,13 +113,19 @@ def abbreviated_zone(name: str, wall: datetime, market: tzinfo) -> tzinfo:
             return timezone(local.utcoffset() or timedelta())
     fix = "Write the offset, or name the zone with --zone."
     if name in _SHARED and str(market) != _WINTER.get(name):
-        raise InputError(f"{name.upper()} may be {_SHARED[name]}. {fix}")
+        raise Unsettled(f"{name.upper()} may be {_SHARED[name]}. {fix}", _naming(*_SHARED_ZONES[name]))
     local = wall.replace(tzinfo=load_zone(_WINTER[name]), fold=1)
     if local.dst():
-        raise InputError(
-            f"{name.upper()} is winter time, but clocks there showed {local.tzname()} that day. {fix}"
+        winter = timezone((local.utcoffset() or timedelta()) - (local.dst() or timedelta()))
+        raise Unsettled(
+            f"{name.upper()} is winter time, but clocks there showed {local.tzname()} that day. {fix}",
+            _naming(_WINTER[name], str(winter)),
         )
     return timezone(local.utcoffset() or timedelta())
+
+
+def _naming(*zones: str) -> list[Remedy]:
+    return [Remedy(f"The times are in {zone}", Layout(zone=zone)) for zone in zones]
 
 
 @lru_cache(maxsize=4096)
@@ -130,8 +142,9 @@ def place(wall: datetime, zone: tzinfo, repeated_hour: str) -> datetime:
     if first < second:
         raise InputError(f"Expected a time that existed: clocks in {zone} went forward past it that day.")
     if first > second and not repeated_hour:
-        raise InputError(
+        raise Unsettled(
             f"This time is ambiguous: it came twice as clocks in {zone} went back. "
-            "Write its offset, or give --repeated-hour first or --repeated-hour second."
+            "Write its offset, or give --repeated-hour first or --repeated-hour second.",
+            [Remedy(f"It is the {which}", Layout(repeated_hour=which)) for which in ("first", "second")],
         )
     return (wall - (second if repeated_hour == "second" else first)).replace(tzinfo=UTC)
