@@ -77,6 +77,7 @@ MIDDLEWARE = [
     "accounts.posts.typed_text.TypedTextMiddleware",
     "accounts.access.AccessMiddleware",
     "accounts.posts.once.SendOnceMiddleware",
+    "assessments.public_text.views.ConfirmNamesMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
