@@ -37,6 +37,10 @@ def person(*, null: bool = False, db_index: bool = True) -> "models.ForeignKey":
 class Agency(Recorded):
     """The one agency that this desk belongs to."""
 
+    class Audience(models.TextChoices):
+        SUBSCRIBERS = "subscribers"
+        ANYONE = "anyone"
+
     name = models.CharField(max_length=200)
     is_demo = models.BooleanField(default=False)
     opened_at = models.DateTimeField()
@@ -44,12 +48,23 @@ class Agency(Recorded):
     removed_methodologies = models.JSONField(
         default=list, blank=True, help_text="Those on record that the desk neither works nor shows."
     )
+    deal_board = models.CharField(
+        max_length=20,
+        choices=Audience,
+        blank=True,
+        default="",
+        help_text="Who may see it. Empty on an upgraded desk, where anyone may until an admin chooses.",
+    )
 
     class Meta(Recorded.Meta):
         verbose_name_plural = "agencies"
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def shows_deals_to_anyone(self) -> bool:
+        return self.deal_board != self.Audience.SUBSCRIBERS
 
 
 class Grant(Recorded):

@@ -27,7 +27,10 @@ def open_agency(
     system = User.objects.create_user(SYSTEM, is_active=False)
     with act(actor=system, now=now, reason="Desk opened"):
         Agency.objects.create(
-            name=clean_text(name, "the agency's name", limit=200), is_demo=demo, opened_at=now
+            name=clean_text(name, "the agency's name", limit=200),
+            is_demo=demo,
+            opened_at=now,
+            deal_board=Agency.Audience.SUBSCRIBERS,
         )
         user = _new_user(admin, password, "")
         Grant.objects.create(user=user, role=Role.ADMIN)

@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.urls import NoReverseMatch, resolve, reverse
 
-from accounts.models import STAFF, Agency, Role
+from accounts.models import READERS, STAFF, Agency, Role
 from assessments.rulebooks.catalogue import desk_catalogue
 
 # Each label, its route's name, and its key: typing g and then the key goes there.
@@ -85,12 +85,15 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     else:
         main = _links(request, SUBSCRIBED) if rights and rights.has(Role.SUBSCRIBER) else []
         more = _links(request, PUBLIC)
+    agency = Agency.objects.first()
+    if agency and not agency.shows_deals_to_anyone and not (rights and rights.has(*READERS)):
+        more = [link for link in more if link["url"] != reverse("deal-board")]
     if not main or len(main) + len(more) <= len(MAIN) + 1:
         main, more = main + more, []
     # One page's address may begin with another's.
     for link in sorted((link for link in main + more if link["current"]), key=lambda link: link["url"])[:-1]:
         link["current"] = False
-    return {"agency": Agency.objects.first(), "main_links": main, "more_links": more}
+    return {"agency": agency, "main_links": main, "more_links": more}
 
 
 def _has_curves() -> bool:

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from accounts.access import DeskRequest
 from accounts.errors import Forbidden
-from accounts.models import Role
+from accounts.models import Agency, Role
 from accounts.rights import Scope
 from assessments.board.services.regions import Region, item_url
 from assessments.cases.models import Case
@@ -35,6 +35,7 @@ from compliance.registers.services.catalogue import waiting_for as entries_waiti
 from compliance.surveillance.models import Alert
 from compliance.surveillance.patterns import PATTERNS
 from compliance.surveillance.services import alerts
+from reports.editions.services.deal_board import UNCHOSEN
 
 # More than this of one sort are one piece of work, not many.
 _LISTED = 4
@@ -197,6 +198,8 @@ def standing_tasks(request: DeskRequest, now: datetime) -> Iterator[Task]:
     for asked in awaiting_director(rights):
         words = f"{asked.requested_by} asks to {'suspend' if asked.end else 'remove'} {asked.party}."
         yield Task("Suspension", words, allowed_url(rights, "source", asked.party_id))
+    if rights.keeps_users and Agency.objects.filter(deal_board="").exists():
+        yield Task("Deal board", UNCHOSEN, reverse("deal-board"))
     unverified = list(unverified_for(rights, now))
     if len(unverified) > _LISTED:
         words = f"{len(unverified)} sources have no contact verified by a call."

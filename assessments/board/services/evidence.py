@@ -32,6 +32,7 @@ class Datum:
     time: datetime  # in the market's zone
     basis: str
     unchecked: list[str]
+    withdrawn_late: bool
 
     @property
     def has_case(self) -> bool:
@@ -57,7 +58,10 @@ class Evidence:
             return []
         day, market, qualities = self.day, self.market, self.day.methodology.qualities
         stored = Submission.objects.filter(**day.key, market=market.code)
-        ids = {(source, ref): pk for pk, source, ref in stored.values_list("pk", "source__key", "ref")}
+        rows = stored.values_list("source__key", "ref", "pk", "withdrawn")
+        ids = {(source, ref): pk for source, ref, pk, _ in rows}
+        # From the record, since a withdrawal that comes after publication is in no run.
+        withdrawn = {(source, ref) for source, ref, _, when in rows if when}
         reported = {row.key: row for row in day.facts.submissions if row.market == market.code}
         return [
             Datum(
@@ -67,6 +71,7 @@ class Evidence:
                 time=fact.time.astimezone(market.zone),
                 basis=pricing_basis(fact, market),
                 unchecked=[qualities[code].name if code in qualities else code for code in outcome.unchecked],
+                withdrawn_late=outcome.key in withdrawn and outcome.outcome != "ineligible",
             )
             for outcome in day.assessment.outcomes
             if outcome.market == market.code and outcome.period in (None, self.price.period)

@@ -9,6 +9,7 @@ from functools import lru_cache
 from django.db.models import Max
 
 from accounts.errors import Refused
+from assessments.common.due_days import is_published
 from assessments.core.codec import decode
 from assessments.core.results import Outcome
 from assessments.runs.models import DayState, Run
@@ -18,6 +19,8 @@ from assessments.submissions.models import Submission
 
 OUTCOMES = ("used", "merged", "superseded", "held", "excluded", "ineligible")
 OUTCOMES_FOR_A_SOURCE = ("received", "superseded", "ineligible")
+
+TOO_LATE = "too late"
 
 DayKey = tuple[str, date]
 
@@ -55,6 +58,13 @@ def outcomes_of(submissions: Sequence[Submission]) -> dict[int, Outcome]:
         for row in submissions
         if (run := runs.get((row.methodology, row.day))) and (outcome := outcomes_in(run).get(row.key))
     }
+
+
+def came_too_late(submissions: Sequence[Submission], outcomes: Mapping[int, Outcome]) -> set[int]:
+    """The ids of those whose day was published without them."""
+    unread = [row for row in submissions if row.pk not in outcomes]
+    published = {key for key in {(row.methodology, row.day) for row in unread} if is_published(*key)}
+    return {row.pk for row in unread if (row.methodology, row.day) in published}
 
 
 def for_its_source(outcome: Outcome) -> Outcome:

@@ -16,7 +16,7 @@ from assessments.common.api.fields import Exact, Id, Moment, Reason, RequestSeri
 from assessments.common.api.routing import create, get, post
 from assessments.common.filters import Filters
 from assessments.rulebooks.catalogue import desk_catalogue
-from assessments.runs.services.outcomes import OUTCOMES, for_its_source, outcomes_of
+from assessments.runs.services.outcomes import OUTCOMES, came_too_late, for_its_source, outcomes_of
 from assessments.submissions.api import rows
 from assessments.submissions.filters import SubmissionFilters
 from assessments.submissions.models import READERS, Amendment, Submission
@@ -49,23 +49,29 @@ class SubmissionSerializer(ResponseSerializer):
     terms = serializers.SerializerMethodField()
     entered_by = serializers.SerializerMethodField()
     outcome = serializers.SerializerMethodField()
+    too_late = serializers.SerializerMethodField(help_text="Its day was published without it.")
 
     class Meta:
         model = Submission
         fields = (
             *("id", "revision", *rows.COLUMNS, "notes", "methodology", "day"),
-            *("received_at", "entered_by", "imported", "outcome"),
+            *("received_at", "entered_by", "imported", "outcome", "too_late"),
         )
 
     @classmethod
     def context_for(cls, call: Call, found: Sequence[Submission]) -> dict[str, Any]:
         covered = set(series_within(call.rights, desk_catalogue(), *STAFF))
         # No run has seen one that was stored a moment ago, and reading a run takes longer than storing it.
-        outcomes = {} if call.status == 201 else outcomes_of(found)
+        skipped = call.status == 201 and not came_too_late(found, {})
+        outcomes = {} if skipped else outcomes_of(found)
         # The market is the row's, which an amendment may have moved since the run.
         open_to = {row.pk for row in found if row.market in covered}
         shown = {pk: each if pk in open_to else for_its_source(each) for pk, each in outcomes.items()}
-        return {"outcomes": shown, "open_to": open_to, "colleagues": _colleagues(call)}
+        late = set() if skipped else came_too_late(found, outcomes)
+        return {"outcomes": shown, "open_to": open_to, "colleagues": _colleagues(call), "late": late}
+
+    def get_too_late(self, row: Submission) -> bool:
+        return row.pk in self.context["late"]
 
     def get_terms(self, row: Submission) -> str:
         return row.terms if row.pk in self.context["open_to"] else " ".join(_unchallenged(row.terms.split()))

@@ -62,7 +62,7 @@ def submissions(request: DeskRequest) -> HttpResponse:
     markets = [(code, code) for code in markets_read(rights)]
     sources = sources_read(rights).values_list("pk", "name") if staff else []
     named = outcomes.OUTCOMES if staff else outcomes.OUTCOMES_FOR_A_SOURCE
-    worded = [(name, name.capitalize()) for name in named]
+    worded = [(name, name.capitalize()) for name in (*named, outcomes.TOO_LATE)]
     filters = SubmissionPageFilters(request.GET, rows, market=markets, source=sources, outcome=worded)
     if not staff:
         del filters.filters["source"]
@@ -74,8 +74,13 @@ def submissions(request: DeskRequest) -> HttpResponse:
         page = long_page_of(request, found.values_list("pk", flat=True), filters.qs)
     by_id = Submission.objects.with_parties().in_bulk(list(page))
     known = outcomes.outcomes_of(list(by_id.values()))
+    late = outcomes.came_too_late(list(by_id.values()), known)
     lines = [
-        {"row": row, "outcome": _as_seen(known.get(row.pk), row, rights, catalogue)}
+        {
+            "row": row,
+            "too_late": row.pk in late,
+            "outcome": _as_seen(known.get(row.pk), row, rights, catalogue),
+        }
         | described(row.as_fact(), catalogue.describe(row.market, row.day))
         for row in (by_id[pk] for pk in page)
     ]
@@ -100,7 +105,9 @@ def _with_outcome(
     known = outcomes.outcomes_of(found)
     seen = ((row.pk, _as_seen(known.get(row.pk), row, rights, catalogue)) for row in found)
     unrun = "" if rights.has(*STAFF) else "received"
-    return [pk for pk, it in seen if (it.outcome if it else unrun) == wanted], len(days) > _OUTCOME_DAYS
+    late = outcomes.came_too_late(found, known)
+    named = ((pk, it.outcome if it else outcomes.TOO_LATE if pk in late else unrun) for pk, it in seen)
+    return [pk for pk, name in named if name == wanted], len(days) > _OUTCOME_DAYS
 
 
 def standing(rights: Rights, row: Submission, catalogue: Catalogue) -> dict[str, Any]:

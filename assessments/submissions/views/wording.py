@@ -11,20 +11,7 @@ from assessments.core.periods import Period
 from assessments.core.units import symbol
 from assessments.core.words import short_date
 from assessments.submissions.forms.submissions import STAFF_TERM
-
-
-def quoted_price(row: Submission, series: Series) -> str:
-    """The price just as it was reported. It reads no other price."""
-    fixed = "" if row.price is None else f"{row.price:,f}"
-    basis = row.basis or (series.differential_to if row.price is None else "")
-    floating = basis if row.percent in (None, 100) else f"{row.percent:f}% {basis}"
-    if row.basis_period:
-        floating = f"{row.basis_period.spoken} {floating}"
-    if row.premium:
-        floating += f" {row.premium:+f}"
-    if not basis or (fixed and row.fixed_share == 100):
-        return fixed
-    return f"{row.fixed_share:f}% at {fixed}, rest {floating}" if fixed and row.fixed_share else floating
+from assessments.submissions.services.quoting import quoted_price
 
 
 def clock(moment: datetime | None, series: Series) -> str:

@@ -6,16 +6,16 @@ from decimal import Decimal
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
+from rest_framework.exceptions import NotAuthenticated
 
-from accounts.models import READERS
-from assessments.access.restriction import series_within
+from accounts.errors import Forbidden
+from accounts.models import Agency, Role
 from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Exact, RequestSerializer
-from assessments.common.api.routing import PUBLIC, get
+from assessments.common.api.routing import PUBLIC, get, post
 from assessments.core.numbers import text
-from assessments.rulebooks.catalogue import desk_catalogue
 from reports.editions.models import Edition
-from reports.editions.views.deals import Line, lines_of, open_days
+from reports.editions.services.deal_board import Board, Line, set_audience
 
 
 class BoardDeal(serializers.Serializer):
@@ -31,6 +31,8 @@ class BoardDeal(serializers.Serializer):
     buyer = serializers.CharField(help_text="Empty unless the methodology shows counterparties.")
     seller = serializers.CharField()
     live = serializers.BooleanField(source="is_live", help_text="Its day is not yet published.")
+    corrected = serializers.BooleanField(help_text="A correction has changed it since the report.")
+    withdrawn = serializers.BooleanField(help_text="It was withdrawn after the close, and so still counted.")
 
     @extend_schema_field(Exact(allow_null=True))
     def get_price(self, line: Line) -> str | None:
@@ -42,16 +44,32 @@ class BoardFilters(RequestSerializer):
     market = Code(required=False)
 
 
+class BoardAudience(RequestSerializer):
+    audience = serializers.ChoiceField(Agency.Audience.values)
+
+
+@post("deal-board/audience/", (Role.ADMIN,), takes=BoardAudience, gives=BoardAudience)
+def set_board_audience(call: Call) -> dict[str, str]:
+    """Choose who may see the deals of published days."""
+    return {"audience": set_audience(**call.body, **call.by).deal_board}
+
+
 @get("deal-board/<str:methodology>/<day:day>/", PUBLIC, query=BoardFilters, gives=[BoardDeal])
 def list_board_deals(call: Call, methodology: str, day: date) -> list[Line]:
     """A day's deals, never with who reported them.
 
-    Until the day is published, only staff and subscribers see them.
+    Until the day is published, only staff and subscribers see them. After it, others do only if the desk's
+    board is open to anyone.
     """
+    try:
+        board = Board(call.rights)
+    except Forbidden:
+        if call.request.user.is_authenticated:
+            raise
+        raise NotAuthenticated from None
     if edition := Edition.objects.filter(methodology=methodology, day=day).first():
-        lines = list(lines_of(edition.run, None))
+        lines = list(board.published(edition))
     else:
-        runs = [run for run in open_days(call.rights) if (run.methodology, run.day) == (methodology, day)]
-        markets = set(series_within(call.rights, desk_catalogue(), *READERS))
-        lines = [line for run in runs for line in lines_of(run, markets)]
+        runs = [run for run in board.open_days() if (run.methodology, run.day) == (methodology, day)]
+        lines = [line for run in runs for line in board.provisional(run)]
     return [line for line in lines if call.query.get("market", line.code) == line.code]

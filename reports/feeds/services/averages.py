@@ -86,6 +86,9 @@ class _Reader:
                 yield point
 
     def average(self, series: Series, month: Period, points: list[Point], period: Period | None) -> Average:
+        # Such a series is a mean already. A mean of its days would weight the month's first prices most.
+        is_mean = series.method == "average"
+        points = points[-1:] if is_mean else points
         days, values = [point.day for point in points], [point.value for point in points]
         digits = max(map(places_of, values))
         step, places = _rounding(self.catalogue.version_on(self.code, days[-1]), series.code, digits)
@@ -96,7 +99,8 @@ class _Reader:
 
         total = sum(map(Fraction, values), Fraction(0))
         due = [day for day in month.days() if self.is_due(series.code, day)]
-        missing = [day for day in due if day <= self.published_to and day not in days]
+        since = days[0] if is_mean else month.start
+        missing = [day for day in due if since <= day <= self.published_to and day not in days]
         # A correction may also have taken a day's price away.
         read = [(point.day, point.period) for point in points]
         read += [

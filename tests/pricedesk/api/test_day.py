@@ -122,6 +122,7 @@ def test_a_day_is_judged_tidied_signed_off_and_published(api, desk, client):
     assert editor.get(DAY + "regions/europe/")["sign_off"]["signed_by"] == "supervisor"
     assert reader.all("prices/") == reader.all("editions/") == []
     reader.get("editions/small/2019-07-01/pdf/", 404)
+    assert api("admin").post("deal-board/audience/", {"audience": "anyone"}) == {"audience": "anyone"}
     assert client.get("/api/v1/" + BOARD).json() == api("contributor").get(BOARD) == []
     assert [(deal["price"], deal["live"]) for deal in reader.get(BOARD, market="japan")] == [("440", True)]
 

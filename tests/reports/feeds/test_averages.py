@@ -102,3 +102,14 @@ def test_the_pages_ask_no_more_of_more_rows_and_survive_any_query(desk, visit):
         for junk in ("<b>\0", "9" * 20_000, "0001-01", "9999-12-31T23:59-23:00", "1900-01", "2199-12"):
             response = client.get(page, dict.fromkeys(names, junk) | {"format": "csv"})
             assert response.status_code in (200, 400) and b"<b>\0" not in response.getvalue()
+
+
+def test_a_series_that_is_already_an_average_is_not_averaged_again(desk, visit):
+    desk.send("date,series,value\n2019-07-01,cargo,380")
+    publish_days(desk, date(2019, 7, 2), date(2019, 7, 3))
+    daily = Price.objects.filter(series="cargo-avg").order_by("day").values_list("value", flat=True)
+    assert len(set(daily)) == 2
+    [of_prices], [of_averages] = averages("cargo"), averages("cargo-avg")
+    assert of_averages.value == of_prices.value == month_to_date()
+    assert (of_averages.days, of_averages.missing) == ([date(2019, 7, 3)], [])
+    assert "As on 3 Jul" in visit("subscriber").get("/averages/").text
