@@ -137,6 +137,8 @@ class AccountEvent(Recorded):
 class Token(Recorded):
     """An API token. Only the hash of its secret is kept."""
 
+    secret_fields = ("digest",)
+
     user = person()
     name = models.CharField(max_length=100)
     prefix = models.CharField(max_length=16, help_text="How the secret starts, by which its owner knows it.")

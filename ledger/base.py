@@ -74,6 +74,8 @@ class Recorded(models.Model):
 
     # If true, rows are insert-only, in Python and by trigger.
     immutable: ClassVar[bool] = False
+    # Fields that are keys, such as a complaint's receipt. They are sealed, but shown to no reader of the record.
+    secret_fields: ClassVar[tuple[str, ...]] = ()
 
     history: ClassVar[Any] = SealedHistory()
     objects = RecordedQuerySet.as_manager()

@@ -45,6 +45,8 @@ def _check_sealed(model: type[Recorded]) -> Iterator[checks.Error]:
         if not (isinstance(through, type) and issubclass(through, Recorded)):
             message = "Changes to this many-to-many field would not be recorded."
             yield checks.Error(message, "Give it a Recorded `through` model.", field, "ledger.E002")
+    for name in sorted(set(model.secret_fields) - {field.name for field in meta.fields}):
+        yield checks.Error(f"`secret_fields` names '{name}', which is no field.", None, model, "ledger.E008")
     managers = [*meta.managers, meta.base_manager]
     if not all(isinstance(manager.get_queryset(), RecordedQuerySet) for manager in managers):
         message = "A manager of this model allows unrecorded writes."

@@ -17,10 +17,12 @@ from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.utils.encoding import punycode
 
+from accounts.former_access import lost_access
 from accounts.jobs.leases import claim_next
 from accounts.jobs.queues import enqueue_on_commit
 from accounts.models import Agency
 from accounts.notifications.models import Message
+from accounts.rights import Rights
 
 logger = logging.getLogger(__name__)
 
@@ -69,8 +71,9 @@ def notify(
 
 
 def messages_for(user: User) -> QuerySet[Message]:
-    """The newest first."""
-    return Message.objects.filter(user=user).order_by("-pk")
+    """The newest first. Those from before a loss of access may tell of what the user can no longer read."""
+    messages, lost = Message.objects.filter(user=user).order_by("-pk"), lost_access(Rights(user))
+    return messages.filter(created_at__gt=lost.time) if lost else messages
 
 
 def unread_for(user: User) -> QuerySet[Message]:
@@ -122,7 +125,7 @@ def _send(
     row = Message.objects.filter(pk=message.pk)
     # Unless it has been retired meanwhile.
     claimed = row.filter(send_at=now + CLAIM)
-    if message.user and not message.user.is_active:
+    if message.user and not (message.user.is_active and messages_for(message.user).contains(message)):
         row.update(send_at=None)
         return False
     try:

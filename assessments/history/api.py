@@ -56,7 +56,7 @@ class Version(ResponseSerializer):
     def get_changes(self, entry: Entry) -> list[dict[str, Any]]:
         old, new = self.context["versions"][entry.pk]
         meta = new.instance_type._meta
-        hidden = ("id", "digest") if meta.app_label == "accounts" else ("id",)
+        hidden = ("id", *new.instance_type.secret_fields)
         pairs = {
             field.name: [_plain(getattr(row, field.attname, None)) for row in (old, new)]
             for field in meta.concrete_fields

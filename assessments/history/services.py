@@ -8,7 +8,7 @@ from assessments.access.restriction import scopes_of
 from assessments.core.catalogue import Catalogue
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.submissions.models import Import
-from ledger.models import Recorded
+from ledger.models import Recorded, StoredFile
 
 ACCOUNT_READERS = (Role.ADMIN, Role.COMPLIANCE, Role.AUDITOR, Role.DIRECTOR)
 
@@ -18,6 +18,8 @@ _LINKS_FOLLOWED = 3
 
 def may_read_changes(rights: Rights, record: Recorded) -> bool:
     """Staff may, within their markets. Account records are for those who oversee access."""
+    if record.pk in kept_from(rights, type(record)):
+        return False
     if record._meta.app_label == "accounts":
         return rights.has(*ACCOUNT_READERS)
     if confidants := getattr(record, "confided_to", ()):
@@ -28,8 +30,15 @@ def may_read_changes(rights: Rights, record: Recorded) -> bool:
         return False
     if isinstance(record, Import):
         return Import.objects.originals(rights).filter(pk=record.pk).exists()
+    if isinstance(record, StoredFile):
+        return False  # its name may be of any market's source
     scopes = _scopes(record, desk_catalogue())
     return not scopes or any(rights.has(*STAFF, scope=scope) for scope in scopes)
+
+
+def kept_from(rights: Rights, model: type[Recorded]) -> list[int]:
+    """The ids of records about this person, such as a report of pressure, which no role opens to them."""
+    return list(model.kept_from(rights.user)) if hasattr(model, "kept_from") else []
 
 
 def _scopes(record: Model, catalogue: Catalogue, links: int = _LINKS_FOLLOWED) -> list[Scope]:

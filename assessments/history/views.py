@@ -21,7 +21,6 @@ from assessments.history.filters import ChangeFilters
 from assessments.history.services import may_read_changes
 from ledger.models import Checkpoint, Entry, Recorded, recorded_models
 
-_SECRET = ("digest", "hash", "secret")
 _FOLDED_OVER = 400  # characters
 
 
@@ -74,16 +73,15 @@ def _versions(record: Recorded, history: Any, rows: list[Any]) -> Iterator[dict[
             for field in fields
         )
         lines = [
-            (field.verbose_name, *((Cell(), Cell("Not shown")) if _is_secret(field) else (was, now)))
+            (
+                field.verbose_name,
+                *((Cell(), Cell("Not shown")) if field.name in record.secret_fields else (was, now)),
+            )
             for field, was, now in cells
             if was != now
         ]
         leaf = bytes(entries[row.pk].hashes)[:32].hex() if row.pk in entries else ""
         yield {"row": row, "is_first": old is None, "lines": lines, "leaf": leaf}
-
-
-def _is_secret(field: "Field[Any, Any]") -> bool:
-    return field.model._meta.app_label == "accounts" and any(word in field.name for word in _SECRET)
 
 
 def _linked(field: Any, rows: list[Any]) -> dict[int, Cell]:

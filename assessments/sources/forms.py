@@ -21,6 +21,14 @@ class CompanyForm(BusinessForm):
     field_order = ["name"]
 
 
+class ShortNamesForm(forms.Form):
+    short_names = forms.CharField(
+        required=False,
+        widget=forms.Textarea({"rows": 3}),
+        help_text="One a line: initials, nicknames, former names. Public text is checked for them.",
+    )
+
+
 class GroupForm(forms.Form):
     group = forms.CharField(max_length=MAX_NAME, required=False, help_text="Empty for no group.")
     start = DayField(label="From", help_text="The same day as a line above changes that line.")

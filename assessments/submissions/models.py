@@ -10,12 +10,13 @@ from django.db.models import OuterRef, Q
 
 from accounts.models import STAFF, Role, person
 from accounts.rights import Rights
-from assessments.access.restriction import Restricted, RestrictedQuerySet, own_company, series_within
+from assessments.access.restriction import Restricted, RestrictedQuerySet, series_within
 from assessments.common.models import number, period_from
 from assessments.core import facts
 from assessments.core.numbers import text
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.models.parties import Party
+from assessments.submissions.file_access import own_files
 from ledger.fields import ExactDecimalField
 from ledger.lookups import has_any
 from ledger.models import Recorded, StoredFile
@@ -25,30 +26,24 @@ READERS = (*STAFF, Role.CONTRIBUTOR)
 
 class ImportQuerySet(RestrictedQuerySet["Import"]):
     def originals(self, rights: Rights) -> "ImportQuerySet":
-        """An original may hold unread rows of any market, so only its senders are sure to know it."""
-        return self if rights.everywhere(*STAFF) else self.filter(_sent_by(rights))
+        """The files that this person may download."""
+        return self if rights.everywhere(*STAFF) else self.filter(_owned(rights))
 
     def allowed(self, rights: Rights, roles: tuple[str, ...]) -> Q:
         """Those whose originals they may have, and those that brought data to their markets."""
         if not rights.has(*roles):
-            return _sent_by(rights)
+            return _owned(rights)
         codes, this = series_within(rights, desk_catalogue(), *roles), OuterRef("pk")
         return (
-            _sent_by(rights)
+            _owned(rights)
             | has_any(Submission.objects.filter(imported=this, market__in=codes), "imported")
             | has_any(Amendment.objects.filter(imported=this, submission__market__in=codes), "imported")
             | has_any(Value.objects.filter(imported=this, series__in=codes), "imported")
         )
 
 
-def _sent_by(rights: Rights) -> Q:
-    if not (own := own_company(rights)):
-        return Q(imported_by=rights.user.pk)
-    theirs = Import.objects.filter(imported_by__contact__party=own, imported_by__contact__active=True)
-    # A colleague who has been on the staff may have imported other companies' files.
-    theirs = theirs.exclude(imported_by__grants__role__in=STAFF).exclude(imported_by__is_superuser=True)
-    foreign = Submission.objects.filter(imported=OuterRef("pk")).exclude(source=own)
-    return Q(imported_by=rights.user.pk) | Q(Q(pk__in=theirs), ~has_any(foreign, "imported"))
+def _owned(rights: Rights) -> Q:
+    return Q(pk__in=Import.history.filter(own_files(rights)).values("id"))
 
 
 class Import(Restricted):

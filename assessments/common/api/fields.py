@@ -119,6 +119,17 @@ class ResponseSerializer(serializers.ModelSerializer):
         ExactDecimalField: Exact
     }
 
+    # Only an answer to the secret's own holder sets this. Elsewhere a secret field is null.
+    shows_secrets = False
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        return shown | {name: None for name in self._secrets() if name in shown}
+
+    def _secrets(self) -> tuple[str, ...]:
+        meta: Any = self.Meta
+        return () if self.shows_secrets else getattr(meta.model, "secret_fields", ())
+
     def build_standard_field(self, field_name: str, model_field: Any) -> Any:
         kind, options = super().build_standard_field(field_name, model_field)
         if kind is Exact:
@@ -134,7 +145,8 @@ class ResponseSerializer(serializers.ModelSerializer):
 
     def get_fields(self) -> dict[str, serializers.Field]:
         fields = super().get_fields()
-        for field in fields.values():
+        for name, field in fields.items():
+            field.allow_null = field.allow_null or name in self._secrets()
             # Set now, and not by the constructor, which would forget that a field can be null.
             field.read_only = True
         return fields

@@ -18,7 +18,7 @@ from assessments.sources.models.policy import PARAMETERS, Policy
 from assessments.sources.models.records import Credibility
 from assessments.sources.services import contacts as sources
 from assessments.sources.services import policy
-from assessments.sources.services.parties import KEEPERS, record_memberships
+from assessments.sources.services.parties import KEEPERS, record_memberships, set_short_names
 from assessments.sources.services.pool import Pool, pool_for
 from assessments.submissions.api import rows
 
@@ -30,7 +30,7 @@ class SourceSerializer(fields.ResponseSerializer):
 
     class Meta:
         model = Party
-        fields = ("id", "name", "business", "verified", "suspended", "score")
+        fields = ("id", "name", "short_names", "business", "verified", "suspended", "score")
 
 
 class MembershipSerializer(fields.ResponseSerializer):
@@ -80,6 +80,10 @@ class CredibilityFilters(OfParty, Dated):
 
 class Business(fields.RequestSerializer):
     business = serializers.ChoiceField(Party.Business.values, allow_blank=True)
+
+
+class ShortNames(fields.RequestSerializer):
+    short_names = fields.Text(allow_blank=True, help_text="One a line. They replace those on record.")
 
 
 class NewSource(fields.RequestSerializer):
@@ -135,6 +139,13 @@ def read_source(call: Call, pk: int) -> Party:
 def set_business(call: Call, pk: int) -> Party:
     """Set a company's line of business."""
     sources.set_business(read_source(call, pk), **call.body, **call.by)
+    return read_source(call, pk)
+
+
+@post("sources/<int:pk>/short-names/", KEEPERS, takes=ShortNames, gives=SourceSerializer)
+def record_short_names(call: Call, pk: int) -> Party:
+    """Record what else a company is called, for the check of public text."""
+    set_short_names(read_source(call, pk), **call.body, **call.by)
     return read_source(call, pk)
 
 

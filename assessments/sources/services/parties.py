@@ -10,6 +10,7 @@ from accounts.errors import Refused
 from accounts.models import Role
 from accounts.rights import require
 from accounts.texts import clean_text
+from accounts.tokens import live_tokens, revoke_token
 from assessments.access.restriction import source_of
 from assessments.common.changes import Changes, differences, in_batches
 from assessments.common.due_days import mark_open_days_due
@@ -44,7 +45,24 @@ def link_contributor(user: User, company: str, *, actor: User, now: datetime) ->
         if known := source_of(user):
             raise Refused(f"{user} already submits for {known}.")
         party = by_name(Party, [clean_text(company, "the source's name")])[name_key(company)]
+        if Contact.history.filter(user=user).exclude(party=party).exists():
+            # A token that an admin issued is in the former company's systems, and would read the new one's data.
+            for token in live_tokens(now).filter(user=user).exclude(issued_by=user):
+                revoke_token(token, actor=actor, now=now)
         return Contact.objects.create(party=party, name=user.username, user=user)
+
+
+def set_short_names(party: Party, short_names: str, *, actor: User, now: datetime) -> Party:
+    """One a line. The check of public text looks for them, as well as for those that it can guess."""
+    with act(actor=actor, now=now, reason="Short names set"):
+        require(actor, *KEEPERS)
+        lines = clean_text(short_names, "the short names", required=False, limit=2000).splitlines()
+        names = "\n".join(dict.fromkeys(" ".join(line.split()) for line in lines if line.strip()))
+        party = Party.objects.get(pk=party.pk)
+        if party.short_names != names:
+            party.short_names = names
+            party.save()
+    return party
 
 
 def plan_memberships(rows: Sequence[facts.Membership]) -> Changes[facts.Membership, Membership]:

@@ -10,6 +10,8 @@ from pathlib import Path
 from django.contrib.auth.models import User
 
 from accounts.errors import Refused
+from accounts.former_access import lost_access
+from accounts.rights import Rights
 from assessments.intake import limits
 from assessments.intake.problems import printable
 from ledger.disk import home, write_atomically
@@ -60,8 +62,11 @@ def hold(
 
 
 def held(token: str, *, actor: User) -> Upload | None:
-    """Only whoever sent a file can find it."""
+    """Only whoever sent a file can find it, and not after losing a role or a company."""
+    lost = lost_access(Rights(actor))
     for folder in _folders():
+        if lost and int(folder.name.partition("-")[0]) < int(lost.time.timestamp()):
+            continue
         # A crash while it was being held or discarded leaves only one of its files.
         if folder.name.split("-")[1:] == [str(actor.pk), token] and all(
             (folder / part).exists() for part in ("content", "about")

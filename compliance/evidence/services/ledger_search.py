@@ -4,8 +4,8 @@ A history row's id is its ledger index, and the history tables are already index
 record. So a search asks each of them for its newest matches, and the log needs no index to slow its writes.
 """
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
 from functools import cache
 from typing import Any, NamedTuple
@@ -33,6 +33,7 @@ class Search:
     last: date | None = None
     words: str = ""
     confided: bool = True  # with the registers that only the inspectors of every market may read
+    withheld: Mapping[type[Recorded], list[int]] = field(default_factory=dict)  # ids kept from the reader
 
 
 class Line(NamedTuple):
@@ -62,7 +63,7 @@ def search(asked: Search, *, before: int | None = None, limit: int) -> list[int]
 def _matches(model: type[Recorded], asked: Search, start: int, end: int, limit: int) -> list[int]:
     if not asked.confided and getattr(model, "confided_to", None):
         return []
-    rows = model.history.all()
+    rows = model.history.exclude(id__in=asked.withheld.get(model, ()))
     if asked.series is not None:
         if not (path := _series_path(model)):
             return []
@@ -87,7 +88,7 @@ def _matches(model: type[Recorded], asked: Search, start: int, end: int, limit: 
 @cache
 def _series_path(model: type[Model]) -> str:
     """The look-up that gives a record's series, if it has one."""
-    fields: dict[str, Any] = {field.name: field for field in model._meta.concrete_fields}
+    fields: dict[str, Any] = {each.name: each for each in model._meta.concrete_fields}
     for name in ("series", "market"):
         if isinstance(fields.get(name), CharField):
             return name
@@ -112,6 +113,8 @@ def _line(entry: Entry, known: dict[str, type[Recorded]]) -> Line:
     kind = str(known[entry.model]._meta.verbose_name) if entry.model in known else entry.model
     if (content := entry.content) is None:
         return Line(entry, "", kind, "", "This entry is damaged. Run `pricedesk verify`.", False)
-    about = ", ".join(str(value) for name in _DESCRIBING if (value := content["fields"].get(name)))
+    secret = known[entry.model].secret_fields if entry.model in known else ()
+    values = (content["fields"].get(name) for name in _DESCRIBING if name not in secret)
+    about = ", ".join(str(value) for value in values if value)
     person, reason = (str(content.get(name, "")) for name in ("username", "reason"))
     return Line(entry, person, kind, about, reason, content.get("change") == "+")

@@ -56,8 +56,9 @@ class Contents:
 
     def _proven(self, records: Records) -> list[Proven]:
         indexes = [index for index in records.indexes() if index < self.checkpoint.size]
-        self.indexes.update(indexes)
-        return proven(indexes, self.checkpoint.size)
+        entries = proven(indexes, self.checkpoint.size)
+        self.indexes.update(entry.index for entry in entries)
+        return entries
 
     def _add_edition(self, edition: Edition, submissions: set[int]) -> None:
         code, day, size = edition.methodology, edition.day, self.checkpoint.size

@@ -14,14 +14,23 @@ from compliance.evidence.packs.proofs import stated_price
 from ledger import tree
 from ledger.checkpoints import desk_keyring, handovers, latest_checkpoint
 from ledger.errors import DamagedRecordError
-from ledger.models import Checkpoint, Entry
+from ledger.models import Checkpoint, Entry, recorded_models
 
 
 def proven(indexes: list[int], size: int) -> list[Proven]:
-    """These entries, each with its proof in the tree of that size."""
+    """These entries, each with its proof in the tree of that size.
+
+    A leaf is proved whole or not at all, so one of a model with a secret field is left out.
+    """
     leaves: dict[int, Any] = {}
+    secret = {model._meta.label_lower for model in recorded_models() if model.secret_fields}
+    withheld: set[int] = set()
     for batch in in_batches(indexes):
-        leaves.update(Entry.objects.filter(index__in=batch).values_list("index", "leaf"))
+        for index, label, leaf in Entry.objects.filter(index__in=batch).values_list("index", "model", "leaf"):
+            leaves[index] = leaf
+            if label in secret:
+                withheld.add(index)
+    indexes = [index for index in indexes if index not in withheld]
     found = []
     for index, proof in zip(indexes, tree.inclusion_proofs(indexes, size), strict=True):
         try:

@@ -16,6 +16,7 @@ from accounts.pages import PAGE_SIZE, page_of
 from assessments.access.restriction import series_within
 from assessments.cases.models import Decision
 from assessments.core.results import ORIGINS
+from assessments.history.services import kept_from
 from assessments.judgments.models import GapClosure, Judgment
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.models import MethodologyVersion
@@ -55,6 +56,7 @@ def trail(request: DeskRequest) -> HttpResponse:
         last=filters.value("last"),
         words=filters.value("q") or "",
         confided=everywhere,
+        withheld={model: ids for model in known.values() if (ids := kept_from(rights, model))},
     )
     found = search(asked, before=filters.value("before"), limit=PAGE_SIZE + 1) if filters.is_valid() else []
     context = {
