@@ -74,7 +74,7 @@ class Recorded(models.Model):
 
     # If true, rows are insert-only, in Python and by trigger.
     immutable: ClassVar[bool] = False
-    # Fields that are keys, such as a complaint's receipt. They are sealed, but shown to no reader of the record.
+    # Such as a complaint's receipt. They are sealed, but Changes, the trail, packs and the API hide them.
     secret_fields: ClassVar[tuple[str, ...]] = ()
 
     history: ClassVar[Any] = SealedHistory()

@@ -58,6 +58,13 @@ def check_names(words: str, what: str, *, about: str = "", known: Iterable[Party
     )
 
 
+def check_new_lines(words: str, earlier: Iterable[str], what: str, *, about: str = "") -> None:
+    """For a methodology's file, of which the lines in `earlier` texts are already public."""
+    if sources_named(words):
+        known = {line for text in earlier for line in text.splitlines()}
+        check_names("\n".join(line for line in words.splitlines() if line not in known), what, about=about)
+
+
 def sources_named(words: str, known: Iterable[Party] = ()) -> dict[str, str]:
     """Of every company that has ever reported or been talked to, and of their groups."""
     this, known = OuterRef("pk"), list(known)
@@ -66,8 +73,10 @@ def sources_named(words: str, known: Iterable[Party] = ()) -> dict[str, str]:
         | has_any(Contact.objects.filter(party=this), "party")
         | has_any(ContactNote.objects.filter(party=this), "party")
     )
-    groups = Group.objects.filter(memberships__party__in=sources).exclude(memberships__party__in=known)
     companies = {party.name: party.short_names.splitlines() for party in (*sources, *known)}
+    if not companies:
+        return {}
+    groups = Group.objects.filter(memberships__party__in=sources).exclude(memberships__party__in=known)
     group_names = set(groups.values_list("name", flat=True)) - companies.keys()
     found = Matcher(companies | dict.fromkeys(group_names, ()), _market_words()).find(words)
     # "Elm" is enough to name Elm Marine, and one confirmation is enough for it.

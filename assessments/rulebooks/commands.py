@@ -4,7 +4,7 @@ import argparse
 
 from django.utils import timezone
 
-from assessments.common.commands.acting import acting, add_actor
+from assessments.common.commands.acting import acting, add_actor, add_confirm_name
 from assessments.common.commands.arguments import iso_date
 from assessments.common.commands.output import print_table
 from assessments.core.periods import YEARS
@@ -24,6 +24,8 @@ def options(parser: argparse.ArgumentParser) -> None:
         action.add_argument("date", type=iso_date)
         action.add_argument("--reason", required=True)
         add_actor(action)
+        if name == "close":
+            add_confirm_name(action)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from accounts.models import person
+from accounts.models import Role, person
 from ledger.models import Recorded
 
 
@@ -10,6 +10,7 @@ class EvidencePack(Recorded):
     """An export of evidence. Its leaf goes into the pack as the seal, which is what makes a pack complete."""
 
     immutable = True
+    confided_to = (Role.COMPLIANCE, Role.AUDITOR)
 
     class Channel(models.TextChoices):
         COMMAND = "command", "Command line"

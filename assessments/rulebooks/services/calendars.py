@@ -16,6 +16,7 @@ from assessments.core.needs import CALENDAR_REACH
 from assessments.methodologies.calendars import RECORDED_YEARS, closed_days
 from assessments.rulebooks.models import Closure
 from assessments.runs.models import Price
+from assessments.public_text.services import check_names
 from ledger.recording import act
 
 
@@ -69,6 +70,8 @@ def set_closure(
         closure = Closure.objects.filter(calendar=code, day=day).first()
         if closed == bool(closure and closure.closed):
             raise Refused(f"{code} is already {'closed' if closed else 'open'} on {day}.")
+        if closed:
+            check_names(reason, "the closure's name")
         closure = closure or Closure(calendar=code, day=day)
         closure.closed, closure.name = closed, reason if closed else closure.name
         closure.save()

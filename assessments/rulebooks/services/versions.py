@@ -1,5 +1,6 @@
 """Putting a methodology's version into force."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
 from itertools import chain, count
 
@@ -12,6 +13,8 @@ from accounts.rights import Scope, require
 from assessments.common.due_days import mark_open_days_due
 from assessments.core.methodology import Methodology
 from assessments.methodologies.curves import unmet_inputs
+from assessments.methodologies import builtin_versions
+from assessments.public_text.services import check_new_lines
 from assessments.rulebooks.catalogue import (
     desk_catalogue,
     desk_versions,
@@ -30,11 +33,18 @@ def adopt(methodology: Methodology, *, actor: User, now: datetime) -> Methodolog
     The same file again changes nothing, except that it brings back a methodology that was removed.
     """
     with act(actor=actor, now=now, reason=f"Adopted {methodology.code} {methodology.version}"):
-        version = check_adoption(methodology, actor=actor) or record_version(methodology)
+        if (version := check_adoption(methodology, actor=actor)) is None:
+            check_new_lines(methodology.source, _public_texts(), "the methodology")
+            version = record_version(methodology)
         if methodology.code in (agency := Agency.objects.get()).removed_methodologies:
             agency.removed_methodologies.remove(methodology.code)
             agency.save()
     return version
+
+
+def _public_texts() -> Iterator[str]:
+    yield from MethodologyVersion.objects.values_list("source", flat=True)
+    yield from (version.source for version in builtin_versions())
 
 
 def check_adoption(methodology: Methodology, *, actor: User) -> MethodologyVersion | None:

@@ -46,7 +46,7 @@ def link_contributor(user: User, company: str, *, actor: User, now: datetime) ->
             raise Refused(f"{user} already submits for {known}.")
         party = by_name(Party, [clean_text(company, "the source's name")])[name_key(company)]
         if Contact.history.filter(user=user).exclude(party=party).exists():
-            # A token that an admin issued is in the former company's systems, and would read the new one's data.
+            # A token that an admin issued is in the old company's systems, and would read the new one's.
             for token in live_tokens(now).filter(user=user).exclude(issued_by=user):
                 revoke_token(token, actor=actor, now=now)
         return Contact.objects.create(party=party, name=user.username, user=user)

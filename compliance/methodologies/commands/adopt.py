@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db import transaction
 
 from assessments.calc.services import is_path
-from assessments.common.commands.acting import acting, add_actor
+from assessments.common.commands.acting import acting, add_actor, add_confirm_name
 from assessments.core.methodology import Methodology
 from assessments.methodologies import builtin_catalogue, builtin_versions
 from assessments.methodologies.loading import load_methodology
@@ -31,6 +31,7 @@ def versions_named(names: Sequence[str]) -> list[Methodology]:
 def options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="+", metavar="M", help="a file's path, or a built-in code")
     add_actor(parser)
+    add_confirm_name(parser)
 
 
 def run(args: argparse.Namespace) -> None:
