@@ -14,9 +14,9 @@ from assessments.core.errors import InputError, suggest
 from assessments.core.methodology import Calendar, Methodology
 from assessments.core.needs import CALENDAR_REACH
 from assessments.methodologies.calendars import RECORDED_YEARS, closed_days
+from assessments.public_text.services import check_names
 from assessments.rulebooks.models import Closure
 from assessments.runs.models import Price
-from assessments.public_text.services import check_names
 from ledger.recording import act
 
 

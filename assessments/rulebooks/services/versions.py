@@ -12,8 +12,8 @@ from accounts.models import Agency, Role
 from accounts.rights import Scope, require
 from assessments.common.due_days import mark_open_days_due
 from assessments.core.methodology import Methodology
-from assessments.methodologies.curves import unmet_inputs
 from assessments.methodologies import builtin_versions
+from assessments.methodologies.curves import unmet_inputs
 from assessments.public_text.services import check_new_lines
 from assessments.rulebooks.catalogue import (
     desk_catalogue,

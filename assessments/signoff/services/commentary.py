@@ -12,6 +12,7 @@ from assessments.access.services import require_unrecused_throughout
 from assessments.public_text.services import check_names
 from assessments.runs.services.days import Day
 from assessments.runs.services.running import open_day
+from assessments.runs.services.sign_off_notices import tell_of_voided_sign_offs
 from assessments.signoff.models import Commentary
 from ledger.recording import act
 
@@ -45,6 +46,8 @@ def write_commentary(
         if current and current.text == text:
             return current
         check_names(text, "the commentary", about=f"{methodology}/{region} on {day}")
-        return Commentary.objects.create(
+        written = Commentary.objects.create(
             **assessed.key, region=region, text=text, written_by=actor, written_at=now
         )
+        tell_of_voided_sign_offs(assessed, now)
+    return written
