@@ -25,6 +25,7 @@ from assessments.judgments.services.later_deals import live_judgments
 from assessments.runs.models import DayState
 from assessments.runs.services.days import Day
 from assessments.signoff.models import Supervisor
+from assessments.signoff.services.missing_signers import missing_signers
 from assessments.signoff.services.open_items import DOUBTS, KINDS, OpenItem
 from assessments.signoff.services.signing import check_signer
 from assessments.sources.services.contacts import unverified_for
@@ -195,6 +196,8 @@ def standing_tasks(request: DeskRequest, now: datetime) -> Iterator[Task]:
         if rights.has(Role.DIRECTOR, scope=Scope(row.methodology)):
             words = f"{row.nominated_by} has nominated {row.user} as a supervisor of {row.methodology}."
             yield Task("Nomination", words, allowed_url(rights, "supervisors"))
+    for words in missing_signers(rights):
+        yield Task("Supervisors", words, allowed_url(rights, "supervisors"), tone="bad")
     for asked in awaiting_director(rights):
         words = f"{asked.requested_by} asks to {'suspend' if asked.end else 'remove'} {asked.party}."
         yield Task("Suspension", words, allowed_url(rights, "source", asked.party_id))

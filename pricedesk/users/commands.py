@@ -10,11 +10,11 @@ from accounts.errors import Refused
 from accounts.models import Role, Token
 from accounts.passwords import reset_password
 from accounts.rights import SYSTEM
-from accounts.services import deactivate_user, find_user, reactivate_user
+from accounts.services import find_user, reactivate_user
 from accounts.tokens import issue_token, revoke_token
 from assessments.common.commands.acting import acting, add_actor, add_password, password_from
 from assessments.common.commands.output import print_table
-from pricedesk.users.services import assign, roles_of, take_on
+from pricedesk.users.services import assign, deactivate, roles_of, take_on
 
 _ACTIONS = {
     "add": "add a user",
@@ -107,12 +107,16 @@ def _change(args: argparse.Namespace, user: User, by: dict[str, Any]) -> str:
         factors.reset(user, **by)
         return f"{user} has no second factor now."
     if args.action == "deactivate":
-        deactivate_user(user, **by)
+        warnings = deactivate(user, **by)
     elif args.action == "grant":
-        assign(user, roles_of(user) | dict.fromkeys(args.role, args.market), company=args.source, **by)
+        warnings = assign(
+            user, roles_of(user) | dict.fromkeys(args.role, args.market), company=args.source, **by
+        )
     else:
-        assign(user, {role: held for role, held in roles_of(user).items() if role not in args.role}, **by)
-    return f"{user}: {_roles(user)}"
+        warnings = assign(
+            user, {role: held for role, held in roles_of(user).items() if role not in args.role}, **by
+        )
+    return "\n".join([f"{user}: {_roles(user)}", *warnings])
 
 
 def _roles(user: User) -> str:

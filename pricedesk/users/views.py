@@ -1,8 +1,10 @@
 """The users, and the record of what was done to their accounts."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from django.contrib import messages
 from django.contrib.auth.models import User
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -17,9 +19,10 @@ from accounts.models import OVERSEERS, STAFF, AccountEvent, Role
 from accounts.pages import attempt, page_of
 from accounts.passwords import readable_secret, reset_password
 from accounts.rights import Rights
-from accounts.services import deactivate_user, reactivate_user
+from accounts.services import reactivate_user
 from accounts.views.account import about, try_issuing
 from assessments.access.restriction import source_of
+from assessments.signoff.services.missing_signers import departure_warnings
 from assessments.sources.models.parties import Party
 from pricedesk.users import services
 from pricedesk.users.filters import EventFilters, UserFilters
@@ -74,7 +77,7 @@ def user(request: DeskRequest, pk: int) -> HttpResponse:
 
     def save(**by: Any) -> None:
         typed = {name: form.cleaned_data[name] for name in ("email", "company", "seen")}
-        services.change_access(person, form.roles(), **typed, **by)
+        _warn(request, services.change_access(person, form.roles(), **typed, **by))
 
     if attempt(request, form, save, "Saved."):
         return redirect("user", pk)
@@ -89,6 +92,7 @@ def user(request: DeskRequest, pk: int) -> HttpResponse:
         "secret": secret,
         "keeper": keeper,
         "may_revoke": keeper,
+        "departure": departure_warnings(person) if keeper else [],
         "may_issue": keeper and person.is_active and not Rights(person).has(*STAFF),
         "locked": person.username in lockout.locked_names(timezone.now()),
     }
@@ -98,10 +102,10 @@ def user(request: DeskRequest, pk: int) -> HttpResponse:
 def _press(request: DeskRequest, person: User, button: str) -> HttpResponse:
     if person == request.user and button in ("reset-password", "reset-factor"):
         raise Forbidden("Change your own on your account page, which asks for your password.")
-    acts = {
+    acts: dict[str, tuple[Callable[..., Any], str]] = {
         "unlock": (lockout.unlock, "may sign in again"),
         "reset-factor": (factors.reset, "has no second factor now"),
-        "deactivate": (deactivate_user, "is deactivated"),
+        "deactivate": (lambda user, **by: _warn(request, services.deactivate(user, **by)), "is deactivated"),
     }
     if button in acts:
         attempt(request, None, partial(acts[button][0], person), f"{person} {acts[button][1]}.")
@@ -110,6 +114,11 @@ def _press(request: DeskRequest, person: User, button: str) -> HttpResponse:
         if attempt(request, None, partial(service, person, password)):
             return _show_password(request, person, password)
     return redirect("user", person.pk)
+
+
+def _warn(request: DeskRequest, warnings: list[str]) -> None:
+    for words in warnings:
+        messages.warning(request, words)
 
 
 def _show_password(request: DeskRequest, person: User, password: str) -> HttpResponse:

@@ -11,7 +11,7 @@ if (entry) {
 
   async function describe() {
     const typed = market.value;
-    const answer = await fetch(`${panel.dataset.url}?${new URLSearchParams({ market: typed })}`, { redirect: "error" });
+    const answer = await fetch(`${panel.dataset.url}?${new URLSearchParams({ market: typed, day: panel.dataset.day })}`, { redirect: "error" });
     const fresh = new DOMParser().parseFromString(await answer.text(), "text/html").body;
     if (answer.ok && typed === market.value) {
       panel.replaceChildren(...fresh.childNodes);

@@ -3,23 +3,26 @@
 import base64
 import hashlib
 import re
-import secrets
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from django import forms
 
+from accounts.posts.markup import TOKEN
 from accounts.rights import Rights
 from accounts.texts import MAX_TEXT
+from assessments.common.typed_figures import without_thousands
 from assessments.core import facts
 from assessments.core.facts import COMPANIES, KINDS, TERMS, name_key
 from assessments.core.methodology import Series
 from assessments.core.numbers import text
+from assessments.core.words import day_and_month
 from assessments.runs.services.far_prices import far_prices
 from assessments.sources.services.parties import MAX_NAME
-from assessments.submissions.forms.typed import Markets, Words, dated, plain_number, read_typed
+from assessments.submissions.forms.typed import Markets, Words, plain_volume, read_typed
+from assessments.submissions.forms.typed_times import dated
 from assessments.submissions.models import Submission
 
 CHANNELS = ("phone", "email", "messenger", "in person", "web form")
@@ -89,12 +92,16 @@ class SubmissionForm(forms.Form):
         companies: list[str],
         own: str,
         now: datetime,
+        day: date | None = None,
         **options: Any,
     ) -> None:
-        """`own` is the company of a contributor who is not on the staff; `companies` are those they know."""
+        """`own` is the company of a contributor who is not on the staff; `companies` are those they know.
+
+        A time of day alone is on `day`, or else on the market's present day.
+        """
         super().__init__(data.copy() if data is not None else None, **options)
         self.markets, self.companies, self.own, self.now = markets, companies, own, now
-        self.rights = rights
+        self.rights, self.day = rights, day
         if own:
             self.initial["source"], self.fields["source"].disabled = own, True
         self.known_terms = [term for term in TERMS if not (own and term == STAFF_TERM)]
@@ -102,12 +109,14 @@ class SubmissionForm(forms.Form):
     def clean(self) -> None:
         typed = {name: self.cleaned_data.get(name, "") for name in self.fields if name not in self._NOT_READ}
         typed["market"] = self.markets.code(typed["market"])
-        typed["volume"] = plain_number(typed["volume"])
+        typed["volume"] = plain_volume(typed["volume"])
         typed["comment"] = typed["comment"].replace("\r\n", "\n")
         series = self.markets.series(typed["market"])
         if not series and (several := self.markets.matches(typed["market"])):
             self.add_error("market", f"{len(several)} markets have these words. Add another, or choose one.")
-        typed["time"] = dated(typed["time"], series, self.now)
+        if series and typed["unit"].lower() in ("", series.unit.lower()):
+            typed |= {name: without_thousands(typed[name], series) for name in ("price", "premium")}
+        typed["time"] = self._time(typed["time"], series)
         if batch := read_typed(self, self.completed(typed), self.markets.catalogue):
             self.row = batch.submissions[0]
             if self.own and STAFF_TERM in self.row.terms:
@@ -116,7 +125,10 @@ class SubmissionForm(forms.Form):
                 self._query_far_price()
         self._query_new_names()
 
-    _NOT_READ = ("queried", "token", "revision", "reason")
+    _NOT_READ = ("queried", "revision", "reason")
+
+    def _time(self, typed: str, series: Series | None) -> str:
+        return dated(typed, series, self.now, self.day)
 
     def completed(self, typed: dict[str, str]) -> dict[str, str]:
         return typed
@@ -149,11 +161,21 @@ class SubmissionForm(forms.Form):
 
 
 class EntryForm(SubmissionForm):
-    token = forms.CharField(required=False, widget=forms.HiddenInput, initial=lambda: secrets.token_hex(8))
+    def _time(self, typed: str, series: Series | None) -> str:
+        """Begun from another day's page, an empty time must not put the entry on the present day."""
+        if typed or not (self.day and series and series.clocks) or self.day == series.day_of(self.now):
+            return super()._time(typed, series)
+        if not series.whole_day:
+            self.add_error("time", f"Give the time on {day_and_month(self.day)}, or type: now.")
+        return str(self.day)
 
     def completed(self, typed: dict[str, str]) -> dict[str, str]:
         # Made from the page and what was typed on it, so that a second submit comes to the same ref.
-        given = sorted((name, self.cleaned_data.get(name, "")) for name in (*typed, "token"))
+        given = [
+            self.data.get(TOKEN),
+            self.day,
+            *sorted((name, self.cleaned_data.get(name)) for name in typed),
+        ]
         mark = base64.b32encode(hashlib.sha256(ascii(given).encode()).digest()).decode()
         return typed | {"ref": typed["ref"] or f"D-{mark[:8]}"}
 
@@ -166,7 +188,7 @@ class AmendForm(SubmissionForm):
     def __init__(self, data: Any, submission: Submission, **options: Any) -> None:
         self.before = submission.as_fact()
         series = options["markets"].catalogue.describe(submission.market, submission.day)
-        super().__init__(data, initial=_as_typed(self.before, series), **options)
+        super().__init__(data, initial=_as_typed(self.before, series), day=submission.day, **options)
         self.initial["revision"] = submission.revision
         self.initial["terms"] = " ".join(term for term in self.before.terms if term in self.known_terms)
         self.fields["source"].disabled = self.fields["ref"].disabled = self.fields["time"].required = True
@@ -183,8 +205,8 @@ class AmendForm(SubmissionForm):
         return self.cleaned_data.get(name) == self.initial[name]
 
     def completed(self, typed: dict[str, str]) -> dict[str, str]:
-        # A time of day alone is on the submission's own date, not today's.
-        typed["time"] = dated(self.cleaned_data.get("time", ""), self.series, self.before.time)
+        if typed.get("withdrawn"):
+            typed["withdrawn"] = dated(typed["withdrawn"], self.series, self.now, self.day)
         # An untouched time is the same moment, even in the repeated hour or in another market's zone.
         for name in ("time", "withdrawn"):
             if name in typed and self._kept(name):

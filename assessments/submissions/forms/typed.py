@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date, datetime, tzinfo
+from datetime import date
 from typing import Any
 
 from django import forms
 
 from accounts.rights import Rights
+from assessments.common.typed_figures import TWO_WAYS
 from assessments.core.catalogue import Catalogue
-from assessments.core.errors import InputError
 from assessments.core.methodology import Methodology, Series
 from assessments.intake.batch import Batch
-from assessments.intake.dates import parse_stamp
 from assessments.intake.layout import Layout
 from assessments.intake.problems import IntakeError
 from assessments.intake.reader import read_rows
@@ -21,7 +20,7 @@ from assessments.rulebooks.catalogue import desk_catalogue, scope_of
 # The reader names the option that settles a file. A person at a form can simply write it another way.
 _ADVICE = (
     ("--date-order", "This date could be read two ways. Write its month as a word, as in 3 Apr 2019."),
-    ("--decimal", "This number could be read two ways. Write it with a point, and no thousands separator."),
+    ("--decimal", TWO_WAYS),
     ("--repeated-hour", "That time came twice as the clocks went back. Add its offset, as in +01:00."),
     ("--zone", "That zone could mean more than one offset. Write the offset, as in +01:00."),
 )
@@ -77,21 +76,10 @@ def _words(typed: str) -> list[str]:
     return re.findall(r"[^\W_]+", typed[:200].casefold())
 
 
-def plain_number(typed: str) -> str:
-    """No one means 20.5 by a volume of 20,500."""
-    return typed.replace(",", "") if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+ ?(t|mt|bl|bbl)?", typed) else typed
-
-
-def dated(typed: str, series: Series | None, moment: datetime) -> str:
-    """Nothing means that moment, and a time of day alone means on its date."""
-    if not typed or typed.lower() == "now":
-        return moment.isoformat(timespec="seconds")
-    try:
-        stamp = parse_stamp(typed, lambda readings: next(iter(readings)))
-    except InputError:
-        return typed
-    zone = stamp.zone if isinstance(stamp.zone, tzinfo) else series.zone if series and series.clocks else None
-    return typed if stamp.day else f"{moment.astimezone(zone or moment.tzinfo).date()} {typed}"
+def plain_volume(typed: str) -> str:
+    """No one means 20.5 by a volume of 20,500. In thousands, as in 20,500 kt, they may."""
+    is_grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+ ?(?!k)[a-z ]*", typed, re.IGNORECASE)
+    return typed.replace(",", "") if is_grouped else typed
 
 
 def advice(expected: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 
+from assessments.common.typed_figures import without_thousands
 from assessments.core import facts
 from assessments.core.catalogue import Catalogue
 from assessments.submissions.forms.typed import Words, read_typed
@@ -80,12 +81,11 @@ class SheetForm(forms.Form):
             self.add_error(None, "Type at least one value.")
 
     def _read(self, field: str, code: str, period: str) -> facts.Value | None:
-        row = {
-            "date": str(self.day),
-            "series": code,
-            "period": period,
-            "value": self.cleaned_data.get(field, ""),
-        }
+        last = next((line for line in self.due if line.series.code == code.lower()), None)
+        typed = self.cleaned_data.get(field, "")
+        if last:
+            typed = without_thousands(typed, last.series, last.latest.value if last.latest else None)
+        row = {"date": str(self.day), "series": code, "period": period, "value": typed}
         batch = read_typed(self, row, self.catalogue, {"value": field})
         if batch is None:
             return None

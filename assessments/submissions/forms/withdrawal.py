@@ -4,10 +4,12 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from accounts.texts import MAX_TEXT
 from assessments.core.catalogue import Catalogue
-from assessments.submissions.forms.typed import Words, dated, read_typed
+from assessments.submissions.forms.typed import Words, read_typed
+from assessments.submissions.forms.typed_times import dated
 from assessments.submissions.models import Submission
 
 
@@ -39,7 +41,8 @@ class WithdrawForm(forms.Form):
         elif typed.lower() not in ("", "now"):
             # The reader takes whole rows, and only these two times matter here.
             row = {"ref": "1", "source": "A", "kind": "deal", "price": "1", "market": self.submission.market}
-            row |= {"time": made.isoformat(), "withdrawn": dated(typed, self.series, made)}
+            withdrawn = dated(typed, self.series, timezone.now(), self.submission.day)
+            row |= {"time": made.isoformat(), "withdrawn": withdrawn}
             if batch := read_typed(self, row, self.catalogue):
                 self.at = batch.submissions[0].withdrawn
                 if self.at is None:

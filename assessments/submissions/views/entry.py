@@ -1,6 +1,6 @@
 """Typing in a deal or order, amending one and withdrawing one."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 from urllib.parse import urlencode
 
@@ -16,12 +16,15 @@ from accounts.errors import Forbidden
 from accounts.pages import attempt
 from accounts.rights import Rights
 from assessments.access.restriction import own_company
+from assessments.common.filters import Days
 from assessments.core.schedule import Schedule
 from assessments.core.values import ValueBook
 from assessments.methodologies.series_words import series_lines
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
 from assessments.runs.services.outcomes import assess_at_once
+from assessments.signoff.services.amendments import amendment_warnings
+from assessments.signoff.services.missing_signers import entry_warnings
 from assessments.sources.models.parties import Party
 from assessments.submissions.forms.submissions import CHANNELS, AmendForm, EntryForm, SubmissionForm
 from assessments.submissions.forms.typed import Markets
@@ -41,7 +44,7 @@ _BESIDE_THE_FORM = (
 _MATCHES_SHOWN = 12
 
 
-def _form_options(rights: Rights) -> dict[str, Any]:
+def _form_options(rights: Rights, day: date | None = None) -> dict[str, Any]:
     now, parties, own = timezone.now(), Party.objects.order_by("key"), ""
     if not rights.has(*submissions.ENTERERS):
         company = own_company(rights)
@@ -49,11 +52,11 @@ def _form_options(rights: Rights) -> dict[str, Any]:
             raise Forbidden("Your login is not linked to a company. Ask the desk to link it.")
         own, parties = company.name, parties.filter(pk__in={company.pk, *recent_counterparties(company)})
     companies = list(parties.values_list("name", flat=True))
-    markets = Markets(rights, SENDERS, now.date())
+    markets = Markets(rights, SENDERS, day or now.date())
     return {"rights": rights, "markets": markets, "companies": companies, "own": own, "now": now}
 
 
-def _specification(markets: Markets, typed: str, moment: datetime) -> dict[str, Any]:
+def _specification(markets: Markets, typed: str, moment: datetime, day: date | None) -> dict[str, Any]:
     found = markets.matches(typed)
     if len(found) != 1:
         return {
@@ -61,7 +64,7 @@ def _specification(markets: Markets, typed: str, moment: datetime) -> dict[str, 
             "matches": found[:_MATCHES_SHOWN],
             "more": max(len(found) - _MATCHES_SHOWN, 0),
         }
-    day = found[0].day_of(moment)
+    day = day or found[0].day_of(moment)
     version = markets.catalogue.holder_of(found[0].code, day) or markets.open[found[0].code][0]
     series = version.series[found[0].code]
     awaited = [roll.after_announced for roll in series.rolls if roll.after_announced]
@@ -73,7 +76,7 @@ def _specification(markets: Markets, typed: str, moment: datetime) -> dict[str, 
         "is_due": schedule.is_due(series, day),
         "window": schedule.periods(series, day) if series.rolls else (),
         "closes": "" if series.whole_day else f"{series.clocks[0].time:%H:%M} {place(series)}",
-        "is_closed": series.closes_at(day) < moment,
+        "is_closed": day == series.day_of(moment) and series.closes_at(day) < moment,
         "local": f"{moment.astimezone(series.zone):%H:%M}",
         "lines": [line for line in series_lines(series, version) if line.label in _BESIDE_THE_FORM],
         "ports": [*series.ports, *series.port_differentials],
@@ -84,8 +87,9 @@ def _specification(markets: Markets, typed: str, moment: datetime) -> dict[str, 
 @allow(*SENDERS)
 def specification(request: DeskRequest) -> HttpResponse:
     """The panel beside the form, which the page fetches as a market is typed."""
-    now = timezone.now()
-    found = _specification(Markets(request.rights, SENDERS, now.date()), request.GET.get("market", ""), now)
+    now, day = timezone.now(), Days(request.GET).value("day")
+    markets = Markets(request.rights, SENDERS, day or now.date())
+    found = _specification(markets, request.GET.get("market", ""), now, day)
     return render(request, "assessments/submissions/parts/specification.html", {"spec": found})
 
 
@@ -96,19 +100,23 @@ def _page(
     form.fields[focus].widget.attrs["autofocus"] = True
     context = {
         "form": form,
-        "spec": _specification(form.markets, form["market"].value() or "", moment),
+        "spec": _specification(form.markets, form["market"].value() or "", moment, form.day),
         "markets": [series for _, series in form.markets.open.values()],
         "channels": CHANNELS,
+        "notes": entry_warnings(request.user),
     }
     return render(request, "assessments/submissions/entry.html", context | more)
 
 
 @allow(*SENDERS, post=SENDERS)
 def new(request: DeskRequest) -> HttpResponse:
-    options, done = _form_options(request.rights), dict[str, Any]()
+    day = Days(request.GET).value("day")
+    options, done = _form_options(request.rights, day), dict[str, Any]()
     initial = {name: request.GET.get(name, "")[:200].replace("\0", "") for name in ("market", "channel")}
     initial["channel"] = initial["channel"] or ("web form" if options["own"] else "phone")
-    form = EntryForm(request.POST if request.method == "POST" else None, initial=initial, **options)
+    form = EntryForm(request.POST if request.method == "POST" else None, initial=initial, day=day, **options)
+    if day:
+        form.fields["time"].widget.attrs["placeholder"] = f"On {day.day} {day:%b}"
 
     def enter(*, actor: User, now: datetime) -> None:
         timed_now = form.cleaned_data["time"].lower() in ("", "now")
@@ -130,6 +138,7 @@ def new(request: DeskRequest) -> HttpResponse:
         if "another" not in request.POST:
             return redirect("submission", row.pk)
         kept = {"market": row.market, "channel": row.channel[:200], "after": row.pk}
+        kept |= {"day": day} if day else {}
         return redirect(f"{reverse('submission-new')}?{urlencode(kept)}")
     after = request.GET.get("after", "")
     rows = Submission.objects.restrict(request.rights).with_parties()
@@ -163,9 +172,9 @@ def amend(request: DeskRequest, pk: int) -> HttpResponse:
 
     if form.is_bound and attempt(request, form, save, "Amended."):
         return redirect("submission", pk)
-    return _page(
-        request, form, "price", row.time, amending=standing(request.rights, row, form.markets.catalogue)
-    )
+    amending = standing(request.rights, row, form.markets.catalogue)
+    warnings = amendment_warnings(request.rights, [(row, None)])
+    return _page(request, form, "price", row.time, amending=amending, warnings=warnings)
 
 
 @allow(*SENDERS, post=SENDERS)
@@ -181,6 +190,7 @@ def withdraw(request: DeskRequest, pk: int) -> HttpResponse:
         return redirect("submission", pk)
     closes = form.series.closes_at(row.day)
     context = {"form": form, "closed": clock(closes, form.series) if closes < timezone.now() else ""}
+    context["warnings"] = amendment_warnings(request.rights, [(row, None)])
     return render(
         request, "assessments/submissions/withdraw.html", standing(request.rights, row, catalogue) | context
     )

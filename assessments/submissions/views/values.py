@@ -19,6 +19,7 @@ from assessments.access.restriction import series_within
 from assessments.common.filters import Days
 from assessments.core import facts
 from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.signoff.services.missing_signers import entry_warnings
 from assessments.submissions.filters import ValueFilters
 from assessments.submissions.forms.values import SheetForm
 from assessments.submissions.models import Value
@@ -58,6 +59,7 @@ def sheet(request: DeskRequest) -> HttpResponse:
     context = {
         "form": form,
         "day": day,
+        "notes": entry_warnings(request.user),
         "day_errors": picker.errors.get("day"),
         "before": day - timedelta(1),
         "after": day + timedelta(1) if day <= today else None,

@@ -14,7 +14,7 @@ from assessments.common.api.call import Call
 from assessments.common.api.fields import Code, Id, RequestSerializer, ResponseSerializer
 from assessments.common.api.routing import EVERYONE, create, get, post
 from pricedesk.users.filters import EventFilters, UserFilters
-from pricedesk.users.services import change_access, people, take_on
+from pricedesk.users.services import change_access, deactivate, people, take_on
 
 _ADMIN = (Role.ADMIN,)
 
@@ -120,7 +120,7 @@ def change_user(call: Call, pk: int) -> User:
 @post("users/<int:pk>/deactivate/", _ADMIN, gives=UserSerializer)
 def deactivate_user(call: Call, pk: int) -> User:
     """End a user's roles, password, sessions and tokens."""
-    services.deactivate_user(read_user(call, pk), **call.by)
+    deactivate(read_user(call, pk), **call.by)
     return read_user(call, pk)
 
 

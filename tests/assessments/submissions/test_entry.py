@@ -4,6 +4,8 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
+from assessments.cases.models import SECONDARY_TESTS, Case
+from assessments.cases.services.deciding import decide_case, review_case
 from assessments.sources.models.parties import Party
 from assessments.submissions.models import Submission
 from tests.assessments.submissions.pages import NASTY, form_with, limit, words
@@ -14,7 +16,7 @@ DEAL |= {"time": "2019-07-01 15:10"}
 
 
 def typed(client, **fields):
-    return form_with(client.get(NEW), "token") | DEAL | fields
+    return form_with(client.get(NEW), "market") | DEAL | fields
 
 
 def test_a_phoned_deal_is_typed_in_shorthand_and_shows_its_outcome_at_once(desk, visit):
@@ -34,7 +36,7 @@ def test_a_phoned_deal_is_typed_in_shorthand_and_shows_its_outcome_at_once(desk,
     )
     assert "bid of 1,000 t at 351" in words(page)
     assert "Not stated, so not checked: Olefins." in words(page)
-    again = form_with(page, "token")
+    again = form_with(page, "market")
     assert (again["market"], again["source"], again["price"]) == ("barge", "", "")
 
 
@@ -57,13 +59,13 @@ def test_a_known_ref_is_refused_with_a_link_and_what_was_typed_is_kept(desk, vis
     page = client.post(NEW, typed(client, ref="C1"))
     assert "Alder already has the ref C1" in words(page)
     assert f'href="/submissions/{desk.submission("C1").pk}/"' in page.text
-    assert (desk.submission("C1").price, form_with(page, "token")["price"]) == (400, "401")
+    assert (desk.submission("C1").price, form_with(page, "market")["price"]) == (400, "401")
 
 
 def test_every_fault_is_shown_at_its_field_in_words_that_suit_a_form(desk, visit):
     client = visit("reporter")
     errors = (
-        client.post(NEW, typed(client, price="1,250", volume="0", time="03/04/2019 10:00"))
+        client.post(NEW, typed(client, price="1,250", unit="usd/kg", volume="0", time="03/04/2019 10:00"))
         .context["form"]
         .errors
     )
@@ -77,7 +79,7 @@ def test_a_near_miss_of_a_company_is_queried_once(desk, visit):
     client = visit("reporter")
     page = client.post(NEW, typed(client, source="Aldr"))
     assert "Did you mean Alder?" in words(page)
-    assert client.post(NEW, form_with(page, "token")).status_code == 302
+    assert client.post(NEW, form_with(page, "market")).status_code == 302
     assert Party.objects.filter(name="Aldr").exists()
 
 
@@ -141,3 +143,39 @@ def test_no_text_in_any_field_breaks_a_page(desk, visit):
             assert "<script>alert" not in page.text
         assert client.get(NEW, dict.fromkeys(("market", "channel", "after"), nasty)).status_code == 200
     assert "&lt;script&gt;alert" in client.get("/submissions/").text
+
+
+def test_an_entry_begun_from_another_day_s_page_is_filed_under_that_day(desk, visit):
+    client, url = visit("reporter"), f"{NEW}?market=cargo&day=2019-07-01"
+    assert f'href="{NEW}?day=2019-07-01"' in client.get("/submissions/?day=2019-07-01").text
+    page = client.get(url)
+    assert "Enter a deal or order for Monday 1 July" in words(page)
+    form = form_with(page, "market") | DEAL
+    assert "Give the time on 1 Jul" in words(client.post(url, form | {"time": ""}))
+    page = client.post(url, form | {"time": "15:45", "another": ""}, follow=True)
+    assert Submission.objects.get().time == datetime(2019, 7, 1, 14, 45, tzinfo=UTC)
+    assert "for Monday 1 July" in words(page)
+    client.post(url, form | {"time": "28 Jun 15:45", "price": "1,250", "volume": "20,000 tonnes"})
+    row = Submission.objects.latest("pk")
+    assert (str(row.day), row.price, row.volume) == ("2019-06-28", 1250, 20000)
+    assert "?market=cargo&amp;day=2019-06-28" in client.get(f"/submissions/{row.pk}/").text
+
+
+def test_amending_or_withdrawing_an_excluded_deal_warns_and_so_does_a_supervisor_s_entry(desk, visit):
+    desk.trade()
+    desk.send(
+        "ref,time,source,market,kind,price,volume,start,end,buyer,seller\n"
+        "WILD,{day} 15:40,Alder,cargo,deal,480,20000,{start},{end},Alder,Fir"
+    )
+    desk.run()
+    case, tests = Case.objects.active().get(), dict.fromkeys(SECONDARY_TESTS, ("clear", ""))
+    decide_case(case, include=False, reason="Distress.", tests=tests, **desk.by("editor"))
+    review_case(case, approve=True, **desk.by("director"))
+    desk.run()
+    for step in ("amend", "withdraw"):
+        url = f"/submissions/{case.submission_id}/{step}/"
+        assert "voids the decision to exclude" in words(visit("reporter").get(url))
+        assert "exclude" not in words(visit("contributor").get(url))
+    for url in (NEW, "/values/?day=2019-07-01"):
+        assert "another supervisor must sign off" in words(visit("editor").get(url))
+        assert "another supervisor" not in words(visit("reporter").get(url))

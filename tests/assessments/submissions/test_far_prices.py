@@ -16,10 +16,10 @@ BID = {"market": "barge", "source": "Rowan", "kind": "bid", "time": "2019-07-01 
 
 
 def enter(client, **fields):
-    return client.post(NEW, form_with(client.get(NEW), "token") | BID | fields)
+    return client.post(NEW, form_with(client.get(NEW), "market") | BID | fields)
 
 
-def ticked(page, field="token"):
+def ticked(page, field="market"):
     return form_with(page, field) | {"confirmed": re.search(r'name="confirmed" value="(\w+)"', page.text)[1]}
 
 
@@ -27,8 +27,8 @@ def test_a_far_price_is_saved_only_once_that_very_figure_is_confirmed(desk, visi
     client = visit("reporter")
     page = enter(client, price="3510", comment="By phone")
     assert "3,510.00 $/t is 3,158.00 above the day's price so far, 352.00. The limit is 17.60" in words(page)
-    assert form_with(page, "token")["comment"] == "By phone"
-    assert "Not saved yet" in words(client.post(NEW, form_with(page, "token")))
+    assert form_with(page, "market")["comment"] == "By phone"
+    assert "Not saved yet" in words(client.post(NEW, form_with(page, "market")))
     other = client.post(NEW, ticked(page) | {"price": "35.1"})
     assert "316.90 below" in words(other)
     assert not Submission.objects.filter(ref="T1").exists()

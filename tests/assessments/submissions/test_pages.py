@@ -85,7 +85,7 @@ def test_a_contributor_learns_nothing_of_other_sources_or_of_unpublished_prices(
 def test_a_contributor_types_only_for_their_company_and_cannot_lift_a_challenge(desk, visit):
     desk.send(SECRETS)
     client = visit("contributor")
-    form = form_with(client.get("/submissions/new/"), "token")
+    form = form_with(client.get("/submissions/new/"), "market")
     client.post(
         "/submissions/new/", form | {"market": "barge", "price": "350", "source": "Birch", "ref": "X"}
     )
