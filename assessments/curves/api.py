@@ -99,6 +99,7 @@ class Resolving(WhichDay, SeenPoint):
 
 class ReviewingRevisions(WhichDay, fields.Review):
     judgments = serializers.ListField(child=fields.Id(), min_length=1, max_length=_MOST)
+    run = fields.Id(default=None, allow_null=True, help_text="The id of the day's run that you read.")
 
 
 class PointCount(serializers.Serializer):

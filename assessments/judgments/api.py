@@ -84,11 +84,12 @@ class ClosingGaps(WhichDay):
         default=None, allow_null=True, help_text=f"{_RUN} Needed for a gap that a deal has reopened."
     )
     gaps = serializers.ListField(child=WhichPrice(), min_length=1, max_length=2000)
+    reword = serializers.BooleanField(default=False, help_text="Gaps closed already take this reason too.")
     reason = fields.Text(help_text="It is printed, so it may name no source.")
 
 
 class GapsClosed(serializers.Serializer):
-    closed = serializers.IntegerField(help_text="Those closed already are not counted.")
+    closed = serializers.IntegerField(help_text="Those left as they were are not counted.")
 
 
 class Analysing(WhichDay, WhichPrice):

@@ -4,13 +4,13 @@ import argparse
 from decimal import Decimal, InvalidOperation
 
 from accounts.errors import Refused
-from assessments.common.commands.acting import acting, add_actor
+from assessments.common.commands.acting import acting, add_actor, add_confirm_name
 from assessments.common.commands.arguments import add_day, iso_date
 from assessments.common.commands.output import print_table
 from assessments.core.periods import Period
 from assessments.judgments.models import Judgment
 from assessments.judgments.services import rulings as judgments
-from assessments.judgments.services.later_deals import UnseenDeals
+from assessments.judgments.services.unseen_data import UnseenData
 from assessments.runs.services.running import open_day
 from assessments.signoff.services.open_items import gaps_in
 from assessments.signoff.services.single_source import record_analysis
@@ -42,6 +42,7 @@ def judge_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--basis", default="", metavar="SERIES")
     parser.add_argument("--metric", required=True, choices=Judgment.Metric.values)
     parser.add_argument("--reason", required=True, help="printed in the report")
+    add_confirm_name(parser)
 
 
 def judge(args: argparse.Namespace) -> None:
@@ -73,7 +74,7 @@ def agree(args: argparse.Namespace) -> None:
             judgment = judgments.review_judgment(
                 judgment, agree=args.decline is None, note=args.decline or "", **seen, **by
             )
-        except UnseenDeals as refusal:
+        except UnseenData as refusal:
             run = open_day(judgment.methodology, args.date or judgment.day, now=by["now"]).run
             raise Refused(f"{refusal}\nTo agree with that in view, add --run {run.pk}.") from None
     print(f"Judgment {judgment.pk}, of {judgment}: {judgment.get_state_display().lower()}.")
@@ -85,6 +86,8 @@ def not_assessed_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--region", help="every gap in this region")
     parser.add_argument("--all", action="store_true", help="every gap of the day")
     parser.add_argument("--reason", required=True, help="printed in the report")
+    parser.add_argument("--reword", action="store_true", help="give closed gaps this reason instead")
+    add_confirm_name(parser)
     add_day(parser)
     add_actor(parser)
 
@@ -97,16 +100,16 @@ def not_assessed(args: argparse.Namespace) -> None:
         named = {day.series(code).code for code in args.series}
         gaps = [
             (price.series, price.period)
-            for price in gaps_in(day)
+            for price in (judgments.closed_gaps(day) if args.reword else gaps_in(day))
             if (args.all or price.series in named or day.series(price.series).region == args.region)
             and period in (None, price.period)
         ]
         if not gaps:
-            raise Refused("There is no such gap open.")
+            raise Refused(f"There is no such gap {'closed' if args.reword else 'open'}.")
         closed = judgments.close_gaps(
-            args.methodology, args.date, gaps, reason=args.reason, run=day.run.pk, **by
+            args.methodology, args.date, gaps, reason=args.reason, run=day.run.pk, reword=args.reword, **by
         )
-    print(f"Closed as not assessed: {closed}.")
+    print(f"{'Reworded' if args.reword else 'Closed as not assessed'}: {closed}.")
 
 
 def analyse_options(parser: argparse.ArgumentParser) -> None:

@@ -19,11 +19,13 @@ from assessments.judgments.services.later_deals import judgments_with_changes, r
 from assessments.judgments.services.proposals import Proposal, propose_figure
 from assessments.judgments.services.rulings import (
     close_gaps,
+    closed_gaps,
     propose_judgment,
     review_judgment,
     withdraw_judgment,
 )
 from assessments.runs.services.days import Day
+from assessments.runs.services.signers import signer_warnings
 
 _PRINTED = "Printed in the report, so name no source."
 
@@ -98,6 +100,7 @@ _ACTIONS = {
     "take-back": ("take_back", "The judgment is withdrawn."),
     "lift": ("lift", "The judgment is withdrawn."),
     "close": ("close", "The price is closed as not assessed."),
+    "reword": ("reword", "The reason is changed."),
 }
 
 
@@ -125,6 +128,10 @@ class Judging:
         self.refused: forms.Form | None = None
         self.proposal = self._proposal()
         self.forms = {name: self._form(name) for name in self.offered}
+
+    @property
+    def signer_warnings(self) -> list[str]:
+        return signer_warnings(self.day, [self.series.region], self.request.user)
 
     def _proposal(self) -> Proposal | None:
         if "propose" in self.offered and self.series.related:
@@ -154,6 +161,7 @@ class Judging:
             "again": again,
             "lift": editor and self.in_force and self.in_force.day == self.day.date and not again,
             "close": editor and self.price.value is None and is_open,
+            "reword": editor and not is_open and self.price in closed_gaps(self.day),
         }
         return [name for name, offered in possible.items() if offered]
 
@@ -163,6 +171,8 @@ class Judging:
             initial["judgment"] = judgment.pk
         if name == "propose" and (found := self.proposal) and self.price.value is None and not self.waiting:
             initial |= {"low": found.low, "high": found.high, "value": found.low, "reason": found.reason}
+        if name == "reword":
+            initial["reason"] = self.price.not_assessed
         if name == "percent":
             initial["metric"] = Judgment.Metric.COMPARATIVE_METRIC
         kinds: dict[str, type[forms.Form]] = {
@@ -171,6 +181,7 @@ class Judging:
             "review": ReviewForm,
             "again": ReviewForm,
             "close": ClosureForm,
+            "reword": ClosureForm,
         }
         data = self.request.POST.copy() if name == self.posted else None
         form = kinds.get(name, WithdrawalForm)(data, initial=initial, auto_id=f"{name}_%s")
@@ -192,8 +203,10 @@ class Judging:
 
     def _service(self, form: forms.Form) -> Callable[..., object]:
         day, price, typed = self.day, self.price, dict(form.cleaned_data)
-        if self.posted == "close":
-            return partial(close_gaps, day.run.methodology, day.date, [(price.series, price.period)], **typed)
+        if self.posted in ("close", "reword"):
+            # If someone else has closed it meanwhile, this reason is refused rather than silently dropped.
+            gap = [(price.series, price.period)]
+            return partial(close_gaps, day.run.methodology, day.date, gap, reword=True, **typed)
         about = (day.run.methodology, day.date, price.series, price.period)
         if self.posted in ("propose", "percent"):
             if "value" in typed:

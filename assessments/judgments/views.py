@@ -10,7 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from accounts.access import DeskRequest, allow
-from accounts.errors import Stale
+from accounts.errors import Refused, Stale
 from accounts.models import STAFF, Role
 from accounts.pages import attempt
 from accounts.rights import Scope
@@ -19,6 +19,7 @@ from assessments.core.words import counted
 from assessments.judgments.filters import GapFilters
 from assessments.judgments.models import GapClosure
 from assessments.judgments.services.gaps import close_seen_gaps
+from assessments.judgments.services.rulings import close_gaps, closed_gaps
 from assessments.runs.models import Run
 from assessments.runs.services.days import Day
 from assessments.runs.views import region_day, region_frame, run_again
@@ -36,20 +37,30 @@ class ClosingForm(forms.Form):
 def gaps(request: DeskRequest, methodology: str, day: date, region: str) -> HttpResponse:
     assessed = region_day(request, methodology, day, region)
     filters = GapFilters(request.GET, assessed, region)
-    form = ClosingForm(request.POST if request.method == "POST" else None)
+    posted, rewords = request.POST if request.method == "POST" else None, "reword" in request.POST
+    form = ClosingForm(None if rewords else posted)
+    rewording = ClosingForm(posted if rewords else None, auto_id="reword_%s")
+    rewording.fields["reason"].label = "New reason"
 
     def close(**by: Any) -> None:
         # "All" is all of the run that the page was drawn from, and never a gap that has opened since.
-        run = Run.objects.filter(**assessed.key, pk=form.cleaned_data["run"]).first()
-        if run is None:
-            raise Stale("This page is out of date. Look at the gaps again.")
-        seen = Day(run)
+        seen = _run_shown(assessed, form)
         chosen = _chosen(request, seen, filters.keep(seen, gaps_in(seen)))
         count = close_seen_gaps(seen, chosen, reason=form.cleaned_data["reason"], **by)
         messages.success(request, f"Closed {counted(count, 'gap')} as not assessed.")
 
-    if form.is_bound:
-        done, assessed = attempt(request, form, close), run_again(assessed)
+    def reword(**by: Any) -> None:
+        seen = _run_shown(assessed, rewording)
+        chosen = _chosen(request, seen, filters.keep(seen, closed_gaps(seen)))
+        if not chosen:
+            raise Refused("Choose the gaps whose reason is to change.")
+        keys = [(gap.series, gap.period) for gap in chosen]
+        count = close_gaps(methodology, day, keys, reword=True, **rewording.cleaned_data, **by)
+        messages.success(request, f"Changed the reason for {counted(count, 'gap')}.")
+
+    if posted is not None:
+        done = attempt(request, rewording, reword) if rewords else attempt(request, form, close)
+        assessed = run_again(assessed)
         if done:
             return redirect(request.get_full_path())
     frame, still_open = region_frame(request, assessed, region), filters.keep(assessed, gaps_in(assessed))
@@ -61,15 +72,25 @@ def gaps(request: DeskRequest, methodology: str, day: date, region: str) -> Http
     context = {
         "filters": filters,
         "form": form,
+        "rewording": rewording,
         "run": assessed.run.pk,
         "count": len(still_open),
         "sections": _by_section(assessed, still_open),
         "ticked": set(request.POST.getlist("gap")),
-        "closed": [(assessed.series(p.series), p, closers.get((p.series, str(p.period)))) for p in closed],
+        "closed": [
+            (assessed.series(p.series), p, _name(p), closers.get((p.series, str(p.period)))) for p in closed
+        ],
         "may_close": not frame["published"]
         and request.rights.has(Role.EDITOR, scope=Scope(methodology, region)),
     }
     return render(request, "assessments/judgments/gaps.html", frame | context)
+
+
+def _run_shown(day: Day, form: ClosingForm) -> Day:
+    run = Run.objects.filter(**day.key, pk=form.cleaned_data["run"]).first()
+    if run is None:
+        raise Stale("This page is out of date. Look at the gaps again.")
+    return Day(run)
 
 
 def _name(gap: Price) -> str:

@@ -26,11 +26,13 @@ class QuerySerializer(ResponseSerializer):
     case = serializers.SerializerMethodField(help_text="For staff only.")
     submission = serializers.SerializerMethodField(help_text="For staff, and the company that reported it.")
 
+    due = serializers.BooleanField(source="is_due", help_text="Whether the desk still waits for an answer.")
+
     class Meta:
         model = Query
         fields = (
             *("id", "case", "submission", "company", "contact", "escalates", "question", "asked_by"),
-            *("asked_at", "due_at", "answer", "channel", "answered_at", "answer_entered_by"),
+            *("asked_at", "due", "due_at", "answer", "channel", "answered_at", "answer_entered_by"),
         )
 
     @classmethod

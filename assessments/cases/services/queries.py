@@ -15,6 +15,7 @@ from assessments.access.services import holders_of
 from assessments.cases.models import Case, Channel, Query
 from assessments.cases.services.raising import HANDLERS, require_active
 from assessments.cases.services.states import Kind, log, tell
+from assessments.public_text.services import check_names
 from assessments.sources.models.parties import Contact, Party
 from assessments.sources.services.policy import current_policy
 from ledger.recording import act
@@ -68,6 +69,8 @@ def ask(
                 raise Refused("An escalation stays within the company that was asked, on the same case.")
             if contact is None or contact.pk == escalates.contact_id:
                 raise Refused(f"Name someone else at {party} to escalate to.")
+        deal = case.submission
+        check_names(question, "the question", known=[party, *filter(None, (deal.buyer, deal.seller))])
         query = Query.objects.create(
             case=case,
             party=party,

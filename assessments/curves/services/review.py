@@ -1,6 +1,6 @@
 """An analyst's answers to a curve's doubts: confirming points, revising them, and resolving a conflict."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -23,9 +23,11 @@ from assessments.core.results import Price
 from assessments.curves.models import Confirmation
 from assessments.judgments.models import Judgment
 from assessments.judgments.services.later_deals import judgments_with_changes
-from assessments.judgments.services.rulings import publishable
+from assessments.judgments.services.unseen_data import require_judgment_seen, require_seen
+from assessments.public_text.services import public_text
 from assessments.runs.services.days import Day
 from assessments.runs.services.running import open_day
+from assessments.runs.services.signers import require_another_signer
 from ledger.recording import act
 
 ANALYSTS = (Role.REPORTER, Role.EDITOR)
@@ -88,6 +90,7 @@ def confirm_points(
             for check in price.checks
             if check.code in CONFIRMABLE and price.value is not None
         ]
+        require_another_signer(assessed, {assessed.series(row.series).region for row in rows}, actor)
         Confirmation.objects.record_many(rows)
         mark_due([(methodology, day)], now)
     return len({(row.series, row.period) for row in rows})
@@ -109,10 +112,34 @@ def revise_points(
         return _propose(assessed, zip(points, wanted.values(), strict=True), reason, actor, now)
 
 
+def answer_points(
+    methodology: str,
+    day: date,
+    points: Iterable[Seen],
+    revisions: Mapping[Seen, Decimal],
+    *,
+    reason: str,
+    actor: User,
+    now: datetime,
+) -> tuple[int, int]:
+    """Confirm some points and revise others, all or none. Returns how many of each."""
+    # No one who types a new figure means to confirm the old one.
+    confirming = [point for point in points if point not in revisions]
+    with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
+        revised = (
+            revise_points(methodology, day, revisions.items(), reason=reason, actor=actor, now=now)
+            if revisions
+            else []
+        )
+        if revised and not confirming:
+            return 0, len(revised)
+        return confirm_points(methodology, day, confirming, reason=reason, actor=actor, now=now), len(revised)
+
+
 def _propose(
     day: Day, values: Iterable[tuple[Price, Decimal]], reason: str, actor: User, now: datetime
 ) -> list[Judgment]:
-    reason, rows = publishable(reason, "a reason", day.date), {}
+    reason, rows = public_text(reason, "a reason"), {}
     for price, value in values:
         series = day.series(price.series)
         assert series.round
@@ -132,6 +159,7 @@ def _propose(
             proposed_by=actor,
             proposed_at=now,
         )
+    require_another_signer(day, {day.series(code).region for code, _ in rows}, actor)
     _supersede(day, State.WAITING, rows)
     Judgment.objects.record_many(rows.values())
     return list(rows.values())
@@ -150,10 +178,14 @@ def review_revisions(
     *,
     agree: bool,
     note: str = "",
+    run: int | None = None,
     actor: User,
     now: datetime,
 ) -> int:
-    """An editor's agreement to several judgments at once, or refusal with a note. All or none."""
+    """An editor's agreement to several judgments at once, or refusal with a note. All or none.
+
+    `run` is the id of the run that the editor saw.
+    """
     note = clean_text(note, "a reason", required=not agree)
     with act(actor=actor, now=now, reason=note or "Judgments agreed"):
         assessed, rights = open_day(methodology, day, now=now), Rights(actor)
@@ -167,10 +199,7 @@ def review_revisions(
         _require_markets(rights, actor, (Role.EDITOR,), assessed, {row.series for row in rows})
         require_other(actor, [row.proposed_by_id for row in rows], "agree to their own judgment")
         if agree:
-            for row, price, changes in judgments_with_changes(assessed):
-                if changes and row.pk in ids:
-                    name = f"{assessed.series(row.series).name}, {price.period.spoken},"
-                    raise Stale(f"{name} has changed since its revision. Review it at its own page:", changes)
+            _require_unchanged(assessed, ids, run)
             _supersede(assessed, State.IN_FORCE, {(row.series, row.period) for row in rows})
             mark_due([(methodology, day)], now)
         for row in rows:
@@ -178,6 +207,18 @@ def review_revisions(
             row.reviewed_by, row.reviewed_at, row.review = actor, now, note
         Judgment.objects.record_changes(rows)
     return len(rows)
+
+
+def _require_unchanged(day: Day, ids: Collection[int], run: int | None) -> None:
+    live = [each for each in judgments_with_changes(day) if each.judgment.pk in ids]
+    for each in live:
+        if each.changes:
+            name = f"{day.series(each.price.series).name}, {each.price.period.spoken},"
+            raise Stale(f"{name} has changed since its revision. Review it at its own page:", each.changes)
+        if run is None:
+            require_judgment_seen(day, each, None)
+    if run is not None:
+        require_seen(day, [each.price for each in live], run, [each.judgment for each in live])
 
 
 def resolutions(day: Day, strip: Price) -> dict[str, list[tuple[Price, Decimal]]]:
@@ -206,7 +247,10 @@ def resolutions(day: Day, strip: Price) -> dict[str, list[tuple[Price, Decimal]]
 def resolve_conflict(
     methodology: str, day: date, strip: Seen, *, keep: str, reason: str, actor: User, now: datetime
 ) -> list[Judgment]:
-    """Propose that the strip take the mean of its months, or that they move to meet it."""
+    """Propose that the strip take the mean of its months, or that they move to meet it.
+
+    It replaces a waiting proposal for the other side: agreeing both would only swap the two figures.
+    """
     with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
         assessed = open_day(methodology, day, now=now)
         (price,) = _points(assessed, [strip], actor)
@@ -214,4 +258,18 @@ def resolve_conflict(
             raise Refused(f"Say which side stands: {' or '.join(SIDES)}.")
         if not (ways := resolutions(assessed, price)):
             raise Stale("This strip no longer contradicts its months.")
+        supersede(_waiting_against(assessed, price, ways, keep))
         return _propose(assessed, ways[keep], reason, actor, now)
+
+
+def _waiting_against(
+    day: Day, strip: Price, ways: Mapping[str, list[tuple[Price, Decimal]]], keep: str
+) -> list[Judgment]:
+    """The waiting revisions of the side that is to stand."""
+    periods = [str(point.period) for side in SIDES if side != keep for point, _ in ways[side]]
+    rows = Judgment.objects.filter(**day.key, series=strip.series, period__in=periods, state=State.WAITING)
+    if keep == "strip":
+        return list(rows)
+    # A quarter inside a year may have a conflict of its own, so its revision goes only with its months'.
+    with_months = {row.proposed_at for row in rows if Period.parse(row.period).shape == "month"}
+    return [row for row in rows if row.proposed_at in with_months]

@@ -27,6 +27,7 @@ from assessments.curves.views.display import CurveDay
 from assessments.judgments.models import Judgment
 from assessments.runs.models import Run
 from assessments.runs.services.days import Day
+from assessments.runs.services.signers import signer_warnings
 from assessments.runs.views import run_again
 from assessments.signoff.services.open_items import in_doubt
 
@@ -78,26 +79,28 @@ def _answer(
         raise Stale("This page is out of date. Look at the curves again.")
     if button in ("agree", "decline"):
         ids = {int(pk) for pk in posted.getlist("revision") if pk.isascii() and pk.isdigit() and len(pk) < 19}
-        count = services.review_revisions(*where, ids, agree=button == "agree", note=reason, **by)
+        count = services.review_revisions(*where, ids, agree=button == "agree", note=reason, run=run.pk, **by)
         return f"{'Agreed' if button == 'agree' else 'Declined'} {counted(count, 'revision')}."
     if button in SIDES:
         strips = _in_doubt(Day(run), shown.staff, Searched({}), ("conflict",))
         if not (strip := next((each for each in strips if _name(each) == posted.get("strip")), None)):
             raise Stale("This strip no longer contradicts its months.")
         proposed = services.resolve_conflict(*where, _seen(strip), keep=button, reason=reason, **by)
-        return f"Proposed {counted(len(proposed), 'revision')}, for an editor to agree."
+        return _proposed(len(proposed))
     points = _in_doubt(Day(run), shown.staff, filters, CONFIRMABLE)
-    if button == "revise":
-        typed = [
-            (_seen(p), _figure(new)) for p in points if (new := posted.get(f"new {_name(p)}", "").strip())
-        ]
-        if not typed:
-            raise Refused("Type a revised price beside at least one point.")
-        proposed = services.revise_points(*where, typed, reason=reason, **by)
-        return f"Proposed {counted(len(proposed), 'revision')}, for an editor to agree."
-    ticked = set(posted.getlist("point"))
+    # A typed figure is a revision, whichever button or key sent it.
+    typed = {_seen(p): _figure(new) for p in points if (new := posted.get(f"new {_name(p)}", "").strip())}
+    if button == "revise" and not typed:
+        raise Refused("Type a revised price beside at least one point.")
+    ticked = set() if button == "revise" else set(posted.getlist("point"))
     chosen = [_seen(point) for point in points if button == "all" or _name(point) in ticked]
-    return f"Confirmed {counted(services.confirm_points(*where, chosen, reason=reason, **by), 'point')}."
+    confirmed, revised = services.answer_points(*where, chosen, typed, reason=reason, **by)
+    done = [f"Confirmed {counted(confirmed, 'point')}."] if confirmed or not revised else []
+    return " ".join([*done, _proposed(revised)] if revised else done)
+
+
+def _proposed(count: int) -> str:
+    return f"Proposed {counted(count, 'revision')}, for an editor to agree."
 
 
 @allow(*STAFF, post=ANALYSTS)
@@ -138,6 +141,9 @@ def _work(request: DeskRequest, shown: CurveDay, day: Day, filters: Searched) ->
         ).append(row)
     return {
         "may_act": bool(acts),
+        "signer_warnings": signer_warnings(
+            day, {day.series(p.series).region for p in in_doubt(day) if p.series in acts}, request.user
+        ),
         "page": page,
         "points": [
             {

@@ -9,7 +9,6 @@ from typing import NamedTuple, TypeVar
 
 from django.db.models import Q
 
-from accounts.errors import Stale
 from assessments.common.changes import differences, in_batches
 from assessments.common.models import LIVE, State
 from assessments.core.dependencies import graph_of, upstream
@@ -29,10 +28,6 @@ _TERMS = (
     *("time", "price", "unit", "volume", "volume_unit", "delivery", "port", "incoterm"),
     *("basis", "basis_period", "premium", "percent", "fixed_share"),
 )
-
-
-class UnseenDeals(Stale):
-    """The editor would be ruling on deals that they were not shown."""
 
 
 class _Deal(NamedTuple):
@@ -119,21 +114,6 @@ def reopened_gaps(day: Day) -> set[tuple[str, Period]]:
     }
 
 
-def require_seen(day: Day, price: Price, changes: Sequence[str], run: int | None) -> None:
-    """Refuse a ruling unless the editor's run had all of today's deals. With no run, `changes` are unseen."""
-    if run == day.run.pk:
-        return
-    if run is not None:
-        seen = Run.objects.filter(**day.key, pk=run).first()
-        if seen is None:
-            raise Stale(f"{day.date} has no run {run}. Look at the price again.")
-        changes = changes_between(seen, day, price)
-    if changes:
-        raise UnseenDeals(
-            f"{day.series(price.series).name} has market data that you have not seen:", list(changes)
-        )
-
-
 def changes_between(run: Run, day: Day, price: Price) -> list[str]:
     """How the deals that count towards a price differ from those of an earlier run. A held one does not."""
     if run.pk == day.run.pk:
@@ -209,6 +189,11 @@ def _deals(day: Day, market: str, period: Period) -> Iterator[_Deal]:
                 f"deal {deal.ref} from {deal.source} at {text(deal.outright)}{size}",
                 {key: tuple(getattr(rows[key], term) for term in _TERMS) for key in keys},
             )
+
+
+def run_behind(judgment: Judgment) -> Run:
+    """The run on which it was proposed, or agreed again."""
+    return _runs_behind([judgment], _ledger_indexes([judgment]))[judgment.pk]
 
 
 def _ledger_indexes(rulings: Iterable[Ruling]) -> dict[int, int]:

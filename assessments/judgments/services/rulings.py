@@ -14,12 +14,19 @@ from accounts.texts import clean_text
 from assessments.access.services import recusal_check, require_unrecused
 from assessments.common.due_days import mark_due, mark_open_days_due
 from assessments.common.models import LIVE, State, supersede
+from assessments.common.stale import require_unchanged
 from assessments.core.methodology import Series
 from assessments.core.numbers import PLACES, WHOLE_DIGITS, within_limits
 from assessments.core.periods import Period
+from assessments.core.results import Price
 from assessments.judgments.models import GapClosure, Judgment
-from assessments.judgments.services.later_deals import judgments_with_changes, reopened_gaps, require_seen
+from assessments.judgments.services.later_deals import judgments_with_changes, reopened_gaps
+from assessments.judgments.services.unseen_data import refuse_unseen, require_judgment_seen, require_seen
+from assessments.public_text.services import check_names, public_text
+from assessments.runs.models import Run
+from assessments.runs.services.days import Day
 from assessments.runs.services.running import open_day
+from assessments.runs.services.signers import require_another_signer
 from assessments.submissions.models import Submission
 from ledger.recording import act
 
@@ -71,6 +78,7 @@ def propose_judgment(
         about = {**assessed.key, "series": series, "period": str(price.period)}
         if seen is not None and (unseen := Judgment.objects.filter(**about, pk__gt=seen).last()):
             raise Stale(f"{unseen.proposed_by} has proposed a judgment since you looked. Read it first.")
+        require_another_signer(assessed, [assessed.series(series).region], actor)
         supersede(Judgment.objects.filter(**about, state=State.WAITING))
         return Judgment.objects.create(
             **about,
@@ -79,7 +87,7 @@ def propose_judgment(
             basis=basis,
             percent=percent,
             metric=metric,
-            reason=publishable(reason, "a reason", day),
+            reason=public_text(reason, "a reason"),
             state=State.WAITING,
             proposed_by=actor,
             proposed_at=now,
@@ -117,8 +125,9 @@ def review_judgment(
 ) -> Judgment:
     """An editor's agreement, or refusal with a note, of one that waits or that later deals have reopened.
 
-    `run` is the id of the run that the editor saw. It is needed if deals have changed since the proposal, and
-    the agreement is then a new judgment. `day` is for one that holds from an earlier day.
+    `run` is the id of the run that the editor saw. It is needed if deals have changed since the proposal. If
+    they count, the agreement is a new judgment.
+    `day` is for one that holds from an earlier day.
     """
     note = clean_text(note, "a reason", required=not agree)
     with act(actor=actor, now=now, reason=note or "Judgment agreed"):
@@ -135,7 +144,7 @@ def review_judgment(
         in_force = Judgment.objects.filter(**about, state=State.IN_FORCE)
         if agree:
             if found:
-                require_seen(assessed, found.price, found.changes, run)
+                require_judgment_seen(assessed, found, run)
             supersede(in_force.filter(day=assessed.date))
             if found and found.changes:
                 if waits:
@@ -170,6 +179,19 @@ def withdraw_judgment(judgment: Judgment, *, reason: str, actor: User, now: date
         mark_due([(judgment.methodology, judgment.day)], now)
 
 
+def closed_gaps(day: Day) -> list[Price]:
+    """Those that an editor closed, and that stay closed. What is calculated from one takes its reason."""
+    own = set(GapClosure.objects.filter(**day.key).values_list("series", "period"))
+    reopened = reopened_gaps(day)
+    return [
+        price
+        for price in day.assessment.prices
+        if price.not_assessed
+        and (price.series, str(price.period)) in own
+        and (price.series, price.period) not in reopened
+    ]
+
+
 def close_gaps(
     methodology: str,
     day: date,
@@ -177,18 +199,21 @@ def close_gaps(
     *,
     reason: str,
     run: int | None = None,
+    reword: bool = False,
     actor: User,
     now: datetime,
 ) -> int:
     """Publish these missing prices as not assessed, and with them whatever is calculated from them.
 
     `run` is the id of the run that the editor saw. It is needed for a gap that a later deal has reopened.
+    One that is closed already keeps its reason, unless `reword` is set.
     """
-    with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
+    reason = clean_text(reason, "a reason")
+    with act(actor=actor, now=now, reason=reason):
         assessed, rights = open_day(methodology, day, now=now), Rights(actor)
         rights.require(Role.EDITOR)
         unrecused, reopened = recusal_check(actor), reopened_gaps(assessed)
-        reason, closures = publishable(reason, "a reason", day), {}
+        closing: dict[tuple[str, Period], Price] = {}
         for series, period in gaps:
             rights.require(Role.EDITOR, scope=assessed.scope(series))
             unrecused([assessed.scope(series)])
@@ -196,16 +221,29 @@ def close_gaps(
             if price.value is not None:
                 raise Stale(f"{series} {price.period} has a price, so it is not a gap.")
             again = (series, price.period) in reopened
-            if again or price.data.deals:
-                require_seen(assessed, price, ["A deal has come since the gap was closed."] * again, run)
-            if again or not price.not_assessed:
-                closures[series, price.period] = GapClosure(
-                    **assessed.key,
-                    series=series,
-                    period=str(price.period),
-                    reason=reason,
-                    closed_by=actor,
-                    closed_at=now,
-                )
+            if again and run is None:
+                refuse_unseen(assessed, price, ["A deal has come since the gap was closed."])
+            if again or not price.not_assessed or (reword and price.not_assessed != reason):
+                closing[series, price.period] = price
+        if run is not None:
+            require_seen(assessed, list(closing.values()), run)
+            _require_reasons_seen(assessed, closing.values(), run)
+        if closing:
+            check_names(reason, "a reason")
         mark_due([(methodology, day)], now)
-        return GapClosure.objects.record_many(closures.values())
+        return GapClosure.objects.record_many(
+            GapClosure(
+                **assessed.key, series=code, period=str(period), reason=reason, closed_by=actor, closed_at=now
+            )
+            for code, period in closing
+        )
+
+
+def _require_reasons_seen(day: Day, gaps: Iterable[Price], run: int) -> None:
+    """No one replaces a reason that they have not read."""
+    if run != day.run.pk and (closed := [gap for gap in gaps if gap.not_assessed]):
+        seen = Day(Run.objects.get(pk=run)).assessment.prices
+        reasons = {(price.series, price.period): price.not_assessed for price in seen}
+        for gap in closed:
+            what = f"The reason for {day.series(gap.series).name}, {gap.period.spoken},"
+            require_unchanged(reasons.get((gap.series, gap.period), ""), gap.not_assessed, what)

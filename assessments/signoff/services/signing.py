@@ -3,7 +3,6 @@
 from datetime import date, datetime
 
 from django.contrib.auth.models import User
-from django.db.models import Q
 
 from accounts.errors import Refused
 from accounts.jobs.queues import enqueue_on_commit
@@ -11,20 +10,17 @@ from accounts.models import Role
 from accounts.notifications.services import retire
 from accounts.rights import Scope, require, require_other
 from assessments.access.services import require_unrecused_throughout
-from assessments.common.models import State
 from assessments.common.stale import require_unchanged
-from assessments.curves.models import Confirmation
-from assessments.judgments.models import Judgment
 from assessments.runs.models import Run
 from assessments.runs.services.days import Day
 from assessments.runs.services.prices import issued_run
 from assessments.runs.services.running import open_day
 from assessments.runs.services.sign_off_notices import notice_key
-from assessments.signoff.models import Commentary, SignOff
+from assessments.runs.services.signers import assessors_of
+from assessments.signoff.models import SignOff
 from assessments.signoff.services.commentary import commentary_on
 from assessments.signoff.services.open_items import open_items
 from assessments.signoff.services.supervisors import require_supervisor
-from assessments.submissions.models import Amendment, Submission, Value
 from ledger.recording import act
 
 
@@ -44,30 +40,6 @@ def standing_sign_offs(day: Day) -> dict[str, SignOff]:
         .order_by("pk")
         if all(digests.get(signed.region) == signed.digest for pk, digests in runs if pk >= signed.run_id)
         and signed.commentary_id == commentary.get(signed.region)
-    }
-
-
-def assessors_of(day: Day, region: str) -> set[int]:
-    """The users who entered or amended the region's data that day, judged a price or wrote its commentary."""
-    codes = [code for code, series in day.methodology.series.items() if series.region == region]
-    submissions = Submission.objects.filter(**day.key, market__in=codes)
-    # A judgment that holds for its whole period makes today's price too.
-    made_today = Q(day=day.date)
-    for price in day.assessment.prices:
-        if price.judgment and day.series(price.series).judgment_holds:
-            made_today |= Q(series=price.series, period=str(price.period), day__lt=day.date)
-    judgments = Judgment.objects.filter(
-        made_today, methodology=day.run.methodology, series__in=codes, state=State.IN_FORCE
-    )
-    return {
-        *submissions.values_list("entered_by", flat=True).distinct(),
-        *Amendment.objects.filter(submission__in=submissions).values_list("amended_by", flat=True),
-        *Commentary.objects.filter(**day.key, region=region).values_list("written_by", flat=True),
-        *judgments.values_list("proposed_by", flat=True),
-        *Confirmation.objects.filter(**day.key, series__in=codes).values_list("confirmed_by", flat=True),
-        *Value.objects.filter(series__in=codes, day=day.date, is_history=False).values_list(
-            "entered_by", flat=True
-        ),
     }
 
 

@@ -21,6 +21,7 @@ from accounts.rights import Scope
 from assessments.cases.models import Decision
 from assessments.common.files import download
 from assessments.runs.services.days import Day
+from assessments.runs.services.signers import signers_of
 from assessments.runs.views import assessed_day, region_day, region_frame, run_again
 from assessments.signoff.models import SignOff
 from assessments.signoff.services import signing as signoffs
@@ -86,7 +87,9 @@ def _why_barred(request: DeskRequest, day: Day, region: str) -> str:
     try:
         signoffs.check_signer(day, region, request.user)
     except Forbidden as refusal:
-        return str(refusal)
+        if able := signers_of(day, region):
+            return f"{refusal} It can be signed off by {' or '.join(map(str, able))}."
+        return f"{refusal} No supervisor can sign it off: another must be appointed."
     return ""
 
 

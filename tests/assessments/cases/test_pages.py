@@ -5,7 +5,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from assessments.cases.models import SECONDARY_TESTS, Case, Query
-from assessments.cases.services.queries import ask
+from assessments.cases.services.queries import answer, ask
 from assessments.cases.services.reminders import chase
 from assessments.sources.models.parties import Contact, Party, Suspension
 from assessments.sources.models.policy import PARAMETERS
@@ -15,7 +15,7 @@ from assessments.sources.services.policy import current_policy
 from assessments.sources.services.suspensions import request_suspension
 from ledger.models import Entry
 from pricedesk.cli import main
-from tests.assessments.cases.support import case_of, deal, hold, limited, send, verified
+from tests.assessments.cases.support import case_of, deal, decide, hold, limited, send, verified
 
 MARKUP = "<script>alert(1)</script>"
 LISTS = ("cases", "sources", "pool", "contact-notes", "suspensions", "notifications")
@@ -156,3 +156,41 @@ def test_a_decided_case_leads_to_the_next_and_the_last_to_sign_off(desk, visit):
         assert "up-next" not in page.text
         post(visit("editor"), url, "decide", seen=page.context["forms"]["decide"]["seen"].value(), **ruling)
         assert leads in visit("editor").get(url).text
+
+
+def test_an_exclusion_is_not_approved_from_a_tab_that_lacks_the_sources_new_answer(desk, visit, api):
+    desk.trade()
+    case = hold(desk)
+    first, second = (ask(case, question=words, **desk.by("reporter")) for words in ("A leg?", "Sure?"))
+    answer(first, text="Yes, a leg.", **desk.by("contributor"))
+    decision, url = decide(desk, case), reverse("case", args=[case.pk])
+    page = visit("supervisor").get(url)
+    assert "has come since the editor decided" not in page.text
+    ruling = {"approve": "approve", "decision": decision.pk, "note": "As they say."}
+    seen = page.context["forms"]["review"]["seen"].value()
+    answer(second, text="No: it stood alone.", **desk.by("contributor"))
+    api("supervisor").post(f"cases/{case.pk}/review/", ruling | {"approve": True, "seal": seen}, 409)
+    stale = post(visit("supervisor"), url, "review", 200, seen=seen, **ruling)
+    for words in ("has changed since you opened it", "has come since the editor decided", "As they say."):
+        assert words in stale.text
+    assert case_of().state == "waiting"
+    post(visit("supervisor"), url, "review", seen=stale.context["forms"]["review"]["seen"].value(), **ruling)
+    assert case_of().state == "excluded"
+
+
+def test_a_query_is_no_longer_due_once_its_day_is_published(desk, visit, api):
+    desk.trade()
+    case = hold(desk, market="barge", price=353)
+    pages = (
+        reverse("queries"),
+        reverse("query", args=[ask(case, question="A leg?", **desk.by("reporter")).pk]),
+    )
+
+    def due():
+        shown = [">Due " in visit("contributor").get(page).text for page in pages]
+        return [*shown, api("contributor").all("queries/")[0]["due"]]
+
+    assert due() == [True] * 3
+    decide(desk, case)
+    desk.publish()
+    assert due() == [False] * 3
