@@ -12,6 +12,7 @@ from accounts.models import Role
 from accounts.pages import attempt
 from accounts.texts import MAX_TEXT
 from assessments.common.models import State
+from assessments.common.typed_figures import FigureField
 from assessments.core.numbers import PLACES, WHOLE_DIGITS
 from assessments.core.results import Price
 from assessments.judgments.models import Judgment
@@ -30,10 +31,10 @@ from assessments.runs.services.signers import signer_warnings
 _PRINTED = "Printed in the report, so name no source."
 
 
-def _figure(label: str, **options: Any) -> forms.DecimalField:
+def _figure(label: str, **options: Any) -> FigureField:
     widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "num"})
     digits = WHOLE_DIGITS + PLACES
-    return forms.DecimalField(label=label, max_digits=digits, decimal_places=PLACES, widget=widget, **options)
+    return FigureField(label=label, max_digits=digits, decimal_places=PLACES, widget=widget, **options)
 
 
 def _words(label: str, **options: Any) -> forms.CharField:
@@ -185,6 +186,9 @@ class Judging:
         }
         data = self.request.POST.copy() if name == self.posted else None
         form = kinds.get(name, WithdrawalForm)(data, initial=initial, auto_id=f"{name}_%s")
+        for key, field in form.fields.items():
+            if isinstance(field, FigureField) and key != "percent":
+                field.series = self.series
         if isinstance(basis := form.fields.get("basis"), forms.ChoiceField):
             known = self.day.methodology.series
             basis.choices = [(c, known[c].name if c in known else c) for c in self.series.judgment_bases]

@@ -16,7 +16,9 @@ from accounts.pages import attempt, page_of
 from assessments.access.restriction import covered
 from assessments.common.filters import Searched
 from assessments.common.models import State
+from assessments.common.typed_figures import FigureField
 from assessments.core.curves.checks import CONFIRMABLE
+from assessments.core.methodology import Series
 from assessments.core.numbers import PLACES, WHOLE_DIGITS
 from assessments.core.results import ORIGINS, Price
 from assessments.core.words import counted
@@ -33,7 +35,6 @@ from assessments.signoff.services.open_items import in_doubt
 
 # More than any strip's worth of revisions, and few enough for one form.
 _MOST_WAITING = 500
-_FIGURE = forms.DecimalField(max_digits=WHOLE_DIGITS + PLACES, decimal_places=PLACES)
 
 
 class AnswerForm(forms.Form):
@@ -62,9 +63,11 @@ def _in_doubt(day: Day, codes: set[str], filters: Searched, kinds: tuple[str, ..
     ]
 
 
-def _figure(typed: str) -> Decimal:
+def _figure(typed: str, series: Series) -> Decimal:
     try:
-        return _FIGURE.clean(typed)
+        return FigureField(series=series, max_digits=WHOLE_DIGITS + PLACES, decimal_places=PLACES).clean(
+            typed
+        )
     except (forms.ValidationError, InvalidOperation):
         raise Refused(f"'{typed[:30]}' is not a price. Write it as 402.5.") from None
 
@@ -89,7 +92,11 @@ def _answer(
         return _proposed(len(proposed))
     points = _in_doubt(Day(run), shown.staff, filters, CONFIRMABLE)
     # A typed figure is a revision, whichever button or key sent it.
-    typed = {_seen(p): _figure(new) for p in points if (new := posted.get(f"new {_name(p)}", "").strip())}
+    typed = {
+        _seen(p): _figure(new, shown.rules.series[p.series])
+        for p in points
+        if (new := posted.get(f"new {_name(p)}", "").strip())
+    }
     if button == "revise" and not typed:
         raise Refused("Type a revised price beside at least one point.")
     ticked = set() if button == "revise" else set(posted.getlist("point"))

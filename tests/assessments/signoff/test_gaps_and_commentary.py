@@ -51,7 +51,7 @@ def test_only_an_editor_of_the_region_closes_gaps_and_names_no_source(desk, visi
     assert "Close all" not in said(visit("reporter").get(page))
     assert visit("reporter").post(page, form).status_code == 403
     assert visit("eastern").post(page, form).status_code == 403
-    for reason, refusal in (("alder was away", "names Alder"), ("x" * 20_001, "limit"), ("\0", "Null")):
+    for reason, refusal in (("alder was away", "for Alder"), ("x" * 20_001, "limit"), ("\0", "Null")):
         assert refusal in said(visit("editor").post(page, form | {"reason": reason}))
     assert "No open gap matches" in said(visit("editor").get(page, {"q": "\0", "section": MARKUP}))
     assert not closed()
@@ -73,7 +73,7 @@ def test_a_stale_page_does_not_overwrite_commentary_and_loses_neither_text(desk,
     assert "another supervisor must sign" in said(answer)
     assert MARKUP not in answer.text
     latest = Commentary.objects.latest("pk")
-    for text, refusal in (("ELM bought.", "names Elm"), ("x" * 20_001, "limit"), ("\0", "Null")):
+    for text, refusal in (("ELM bought.", "for Elm"), ("x" * 20_001, "limit"), ("\0", "Null")):
         assert refusal in said(visit("editor").post(page, {"text": text, "replaces": latest.pk}))
     visit("editor").post(page, {"text": MARKUP, "replaces": latest.pk})
     visit("editor").post(page, {"text": " ", "replaces": latest.pk})

@@ -1,5 +1,6 @@
 """A day whose data comes late must be published or closed before an average passes over it."""
 
+from dataclasses import replace
 from datetime import date, time
 from decimal import Decimal
 
@@ -13,7 +14,7 @@ from assessments.runs.services.averaged_days import averaged_days
 from assessments.runs.services.unpublished_days import data_version
 from assessments.signoff.models import DayClosure
 from assessments.signoff.services.day_closures import close_day
-from assessments.submissions.services.recording import withdraw
+from assessments.submissions.services.recording import amend, withdraw
 from pricedesk.cli import main
 from reports.editions.services.publishing import publish, publish_due
 from tests.assessments.board.pages import limited, text
@@ -97,6 +98,16 @@ def test_a_closure_covers_only_the_data_that_there_was(late):
     close(late)
     withdraw(late.submission("more"), revision=1, reason="Not done.", **late.by("reporter"))
     assert (awaited(late), DayClosure.objects.count()) == ([LATE], 2)
+
+
+def test_a_comment_does_not_make_a_closure_lapse(late):
+    send_late(late, LATE, ref="more")
+    close(late)
+    row = late.submission("more")
+    amend(
+        row, replace(row.as_fact(), comment="By phone."), revision=1, reason="Recap.", **late.by("reporter")
+    )
+    assert awaited(late) == []
 
 
 def test_only_a_supervisor_closes_and_only_a_finished_unpublished_day(desk):
