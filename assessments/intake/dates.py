@@ -10,6 +10,7 @@ from assessments.core.errors import InputError
 from assessments.core.periods import WITHIN_YEARS, YEARS
 from assessments.intake.cells import folded
 from assessments.intake.month_names import MONTH, MONTHS, WEEKDAY
+from assessments.intake.workbooks.figures import Figure1904
 from assessments.intake.zones import parse_zone
 
 # Told the orders in which a date can be read, it answers with the file's.
@@ -69,7 +70,7 @@ def parse_stamp(cell: str, ask_order: AskOrder) -> Stamp:
         raise InputError(_EXPECTED)
     text = _WEEKDAY.sub("", folded(cell).removeprefix("'"))
     if _SERIAL.fullmatch(text):
-        return _serial(Decimal(text.replace(",", ".")))
+        return _serial(Decimal(text.replace(",", ".")), from_1904=isinstance(cell, Figure1904))
     text = _COMPACT.sub(lambda found: f"{found[1]} {found[2]}:{found[3]}:{found[4] or '00'}", text)
     text = _FIX.sub(r"\1 ", text)
     found = _CLOCK.search(text)
@@ -147,7 +148,8 @@ def _clock(found: re.Match[str]) -> time:
     return time(hour, minute, second, int((found["part"] or "").ljust(6, "0")[:6]))
 
 
-def _serial(days: Decimal) -> Stamp:
+def _serial(days: Decimal, *, from_1904: bool) -> Stamp:
     """A spreadsheet's count of days, in a cell that has lost its date format."""
-    moment = datetime(1899, 12, 30) + timedelta(seconds=round(days * 86400))
+    day_zero = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
+    moment = day_zero + timedelta(seconds=round(days * 86400))
     return Stamp(moment.date() if days >= 1 else None, moment.time() if days % 1 else None)

@@ -75,7 +75,7 @@ def parse_period(cell: str, ask_order: AskOrder) -> Period | Yearless:
         return Yearless(partial(_ahead, found["step"][0], int(found["count"] or 0)))
     if found := _FUTURES.fullmatch(text):
         return _futures(found["letter"], found["year"])
-    if dated := _dated(text, ask_order):
+    if dated := _dated(cell, ask_order):
         return dated
     for gap in _BETWEEN.finditer(text):
         first = _dated(text[: gap.start()], ask_order)

@@ -41,6 +41,7 @@ class Question:
 
 
 FORMULA_ZEROS = Question("formula-zeros", {"real": "The zeros are real"}, remembered=False)
+CELL_UNITS = Question("cell-units", {"ignore": "Ignore the units in cells' formats"})
 
 
 def check_answers(layout: Layout) -> None:

@@ -1,3 +1,4 @@
+import gzip
 import io
 import struct
 import subprocess
@@ -73,7 +74,19 @@ def repeated_ods():
     return with_part(ods(Sheet=[["ref"]]), "content.xml", repeat)
 
 
+def inflated_gzip():
+    """Four gigabytes in four megabytes. Its end declares only the size of its last part."""
+    return gzip.compress(b"a,b\n" * 2**22) * 256
+
+
 OVERSIZED = {
+    "gzip": (inflated_gzip, "100 MB"),
+    "gzip rows": (lambda: gzip.compress(b"name,group\n" + b"a,b\n" * 20 * MAX_ROWS, 1), "1,000,000 rows"),
+    "gzip of a workbook": (lambda: gzip.compress(inflated()), "100 MB"),
+    "html rows": (lambda: b"<table>" + b"<tr><td>a" * 2 * MAX_ROWS, "1,000,000 rows"),
+    "html span": (lambda: b"<table><tr><td colspan=99999999>a<td>b</table>", "16,384 columns"),
+    "xml rows": (lambda: b"<Workbook>" + b"<Row></Row>" * 2 * MAX_ROWS, "1,000,000 rows"),
+    "xml index": (lambda: b'<Workbook><Row><Cell Index="999999999"/></Row></Workbook>', "16,384 columns"),
     "rows": (lambda: b"name,group\n" + b"a,b\n" * (MAX_ROWS + 1), "1,000,000 rows"),
     "json rows": (lambda: b"[" + b"{}," * 20 * MAX_ROWS + b"{}]", "1,000,000 rows"),
     "columns": (lambda: b"," * 50_000_000, "16,384 columns"),

@@ -1,4 +1,4 @@
-"""XLSX, XLS and ODS.
+"""Checking a workbook, and having it unpacked into sheets.
 
 calamine lays a sheet out in full, so two cells far apart, or one repeated a billion times, exhaust memory,
 and Rust then ends the process outright. It therefore runs in a child with capped memory.
@@ -7,77 +7,97 @@ and Rust then ends the process outright. It therefore runs in a child with cappe
 import io
 import json
 import os
+import pickle
 import subprocess
 import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
 from copy import copy
-from decimal import Decimal
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from assessments.core.errors import InputError
 from assessments.intake import limits
-from assessments.intake.cells import Figure
+from assessments.intake.layout import Layout
 from assessments.intake.problems import listing
-from assessments.intake.sheets import Row, Sheet
+from assessments.intake.questions import CELL_UNITS, FORMULA_ZEROS
+from assessments.intake.sheets import Merged, Row, Sheet
 
 DAMAGED = "The workbook is damaged or is not XLSX, XLS or ODS. Open it and save it again."
 PROTECTED = "The workbook is protected by a password. Save a copy without one."
+_BINARY = "This is an XLSB workbook, whose errors and formats cannot be checked. Save it as XLSX."
 _MAIN_PARTS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
 _SECONDS = 120
 _MAX_PARTS = 10_000
 
 
-def workbook_sheets(content: bytes, wanted: str) -> list[Sheet]:
-    """The sheet wanted if there is such a one, and else all that are visible and not empty."""
-    if not content.startswith(b"PK") and "EncryptedPackage".encode("utf-16-le") in content:
-        raise InputError(PROTECTED)
-    suffix = _check_archive(content) if content.startswith(b"PK") else "xls"
+class Request(NamedTuple):
+    """What the child is asked to do."""
+
+    path: str
+    sheet: str
+    trust_zeros: bool
+    ignore_units: bool
+
+
+class Unpacked(NamedTuple):
+    """A sheet as the child hands it back. Its rows stay pickled, which takes far less memory."""
+
+    name: str
+    chosen: bool
+    packs: list[bytes]
+    size: int
+    struck: dict[int, frozenset[int]]
+    hidden: frozenset[int]
+    merged: list[Merged]
+
+
+def workbook_format(content: bytes) -> str:
+    """The suffix of a zip archive or compound document that can be read."""
+    if not content.startswith(b"PK"):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise InputError(PROTECTED)
+        return "xls"
+    if (suffix := _check_archive(content)) == "xlsb":
+        raise InputError(_BINARY)
+    return suffix
+
+
+def workbook_sheets(content: bytes, suffix: str, layout: Layout) -> list[Sheet]:
+    """The sheet that --sheet names if there is such a one, and else all that are visible and not empty."""
     # calamine says what is wrong with a workbook only if a file's name has told it the format.
     with TemporaryDirectory() as folder:
         path = Path(folder, f"book.{suffix}")
         path.write_bytes(content)
-        lines = _unpack(path, wanted).splitlines()
-    contents = json.loads(lines.pop())
-    if "refusal" in contents:
-        raise InputError(contents["refusal"])
+        answers = (bool(question.answer(layout)) for question in (FORMULA_ZEROS, CELL_UNITS))
+        result = pickle.loads(_unpack(Request(str(path), layout.sheet, *answers)))
+    if isinstance(result, str):
+        raise InputError(result)
     return [
         Sheet(
             form="workbook",
-            rows=partial(_rows, lines[start:end]),
-            size=end - start,
-            name=name,
-            chosen=contents["chosen"],
+            rows=partial(_rows, each.packs),
+            size=each.size,
+            name=each.name,
+            chosen=each.chosen,
+            struck=each.struck,
+            hidden=each.hidden,
+            merged=each.merged,
         )
-        for name, start, end in contents["sheets"]
+        for each in result
     ]
 
 
-def _rows(lines: list[bytes]) -> Iterator[Row]:
-    for line in lines:
-        number, cells = json.loads(line.decode())
-        yield number, [cell if isinstance(cell, str) else _number(cell) for cell in cells]
+def _rows(packs: list[bytes]) -> Iterator[Row]:
+    for pack in packs:
+        yield from pickle.loads(pack)
 
 
-def _number(stored: float | list[float]) -> Figure:
-    if isinstance(stored, list):
-        return Figure(f"{Decimal(_figure(stored[0])).scaleb(2):f}%")
-    return _figure(stored)
-
-
-@lru_cache(maxsize=20_000)
-def _figure(number: float) -> Figure:
-    """A spreadsheet keeps 15 digits of what was typed. Any more are the noise of binary fractions."""
-    if abs(number) < 2**53 and number == int(number):
-        return Figure(int(number))
-    return Figure(format(Decimal(f"{number:.15g}"), "f"))
-
-
-def _unpack(path: Path, wanted: str) -> bytes:
-    command = [sys.executable, "-P", "-m", "assessments.intake.unpacking", str(path), json.dumps(wanted)]
+def _unpack(request: Request) -> bytes:
+    command = [sys.executable, "-P", "-m", "assessments.intake.workbooks.unpacking", json.dumps(request)]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "RUST_BACKTRACE": "0"}
     try:
         done = subprocess.run(

@@ -1,0 +1,184 @@
+"""The marks of an XLSX workbook. Its XML may use any prefix, and need not number its rows or cells."""
+
+import zipfile
+from collections.abc import Iterator
+from functools import cache, cached_property
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+from xml.parsers import expat
+
+from assessments.intake.sheets import Merged, column_number
+from assessments.intake.workbooks.number_formats import label_of
+from assessments.intake.workbooks.stored import PLAIN, Mark, Marks, StoredSheet, calamine_sheets, check_row
+
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+_YES = ("1", "true")
+_DIGITS = "0123456789"
+_NEEDS_RESULT, _UNCALCULATED, _STRUCK = Mark(needs_result=True), Mark(uncalculated=True), Mark(struck=True)
+# In a sheet with none of these bytes, only a cell's style can mark it. A NUL shows that it is in UTF-16.
+_SIGNS = (b'"e"', b"'e'", b"<f", b":f>", b":f ", b"hidden", b'ht="0', b"strike", b"mergeCell", b"&#", b"\0")
+
+
+def xlsx_sheets(path: str) -> list[StoredSheet]:
+    return calamine_sheets(path, _Book(path).marks)
+
+
+class _Book:
+    def __init__(self, path: str) -> None:
+        self.archive = zipfile.ZipFile(path)
+        self.names = {name.replace("\\", "/").lower(): name for name in self.archive.namelist()}
+
+    def part(self, name: str) -> bytes:
+        found = self.names.get(name.lower())
+        return self.archive.read(found) if found else b""
+
+    def tree(self, name: str) -> Element:
+        return ElementTree.fromstring(self.part(name) or b"<none/>")
+
+    @cached_property
+    def workbook(self) -> Element:
+        return self.tree("xl/workbook.xml")
+
+    @cached_property
+    def is_calculated(self) -> bool:
+        """A program that cannot calculate asks the next one to, or says nothing of calculation."""
+        found = self.workbook.find("{*}calcPr")
+        return not (
+            found is None
+            or found.get("fullCalcOnLoad") in _YES
+            or found.get("calcCompleted", "1") not in _YES
+        )
+
+    @cached_property
+    def styles(self) -> dict[str, Mark]:
+        """Those that mark a cell, by the number with which it names them."""
+        tree = self.tree("xl/styles.xml")
+        formats = _BUILT_IN_FORMATS | {
+            each.get("numFmtId", ""): each.get("formatCode", "") for each in tree.iterfind("{*}numFmts/*")
+        }
+        struck = {str(at) for at, font in enumerate(tree.iterfind("{*}fonts/*")) if _strikes(font)}
+        marks = (
+            Mark(label_of(formats.get(style.get("numFmtId", ""), "")), style.get("fontId") in struck)
+            for style in tree.iterfind("{*}cellXfs/*")
+        )
+        return {str(at): mark for at, mark in enumerate(marks) if mark != PLAIN}
+
+    @cached_property
+    def struck_strings(self) -> set[str]:
+        """The shared texts of which some part is struck through."""
+        xml = self.part("xl/sharedStrings.xml")
+        strings = ElementTree.fromstring(xml) if b"strike" in xml else ()
+        return {str(at) for at, string in enumerate(strings) if _strikes(string)}
+
+    def marks(self, name: str) -> Marks:
+        dates = self.workbook.find("{*}workbookPr")
+        marks = Marks(from_1904=dates is not None and dates.get("date1904") in _YES)
+        xml = self._sheet(name)
+        if self.styles or self.struck_strings or any(sign in xml for sign in _SIGNS):
+            _SheetParser(self, marks).parser.Parse(xml, True)
+        return marks
+
+    def _sheet(self, name: str) -> bytes:
+        sheet = next(each for each in self.workbook.iterfind("{*}sheets/*") if each.get("name") == name)
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        links = self.tree("xl/_rels/workbook.xml.rels")
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        return self.archive.read(self.names["xl/" + target.lower().removeprefix("/").removeprefix("xl/")])
+
+
+def _strikes(element: Element) -> bool:
+    return any(each.get("val", "1") in _YES for each in element.iterfind(".//{*}strike"))
+
+
+class _SheetParser:
+    """Looks only at opening tags, and works out a cell's place only if it is marked: there are millions."""
+
+    def __init__(self, book: _Book, marks: Marks) -> None:
+        self.marks, self.styles, self.struck_strings = marks, book.styles, book.struck_strings
+        self.is_calculated = book.is_calculated
+        self.row, self.skipped = 0, -1
+        self.address = ""  # of the row's last cell to give one, which lies `skipped` columns back
+        self.cell: dict[str, str] = {}
+        self.awaits_text = False
+        self.text: list[str] = []
+        self.parser = expat.ParserCreate()
+        self.parser.StartElementHandler = self._start
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        if ":" in name:
+            name = name.partition(":")[2]
+        if name == "c":
+            self.cell, self.awaits_text = attributes, False
+            if "r" in attributes:
+                self.address, self.skipped = attributes["r"], 0
+            else:
+                self.skipped += 1
+            if (style := attributes.get("s", "0")) in self.styles:
+                self._mark(self.styles[style])
+            if attributes.get("t") == "e":
+                self._mark(Mark(error="#VALUE!"))
+        elif name == "v":
+            if self.awaits_text:
+                self.marks.cells[self._place()[0]].pop()  # Text may well be empty.
+            elif self.cell.get("t") == "e" or (self.struck_strings and self.cell.get("t") == "s"):
+                self.text = []
+                self.parser.CharacterDataHandler = self.text.append
+                self.parser.EndElementHandler = self._end_value
+        elif name == "row":
+            self.row, self.address, self.skipped = int(attributes.get("r", self.row + 1)), "", -1
+            if attributes.get("hidden") in _YES or float(attributes.get("ht", 1)) == 0:
+                self.marks.hidden.add(self.row)
+        elif name == "f" and self.cell:
+            self._formula(attributes)
+        elif name == "strike" and self.cell and attributes.get("val", "1") in _YES:
+            self._mark(_STRUCK)
+        elif name == "mergeCell":
+            self.marks.merged.append(_range(attributes["ref"]))
+        elif name == "extLst":  # Its formulas and fonts belong to no cell.
+            self.cell = {}
+
+    def _formula(self, attributes: dict[str, str]) -> None:
+        if not self.is_calculated:
+            self._mark(_UNCALCULATED)
+            if attributes.get("t") == "array":  # Only its first cell holds the formula.
+                for row, column in _places(_range(attributes["ref"])):
+                    self.marks.add(row, column, _UNCALCULATED)
+        self._mark(_NEEDS_RESULT)
+        self.awaits_text = self.cell.get("t") == "str"
+
+    def _end_value(self, _: str) -> None:
+        self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
+        text = "".join(self.text).strip()
+        if self.cell.get("t") == "e":
+            self._mark(Mark(error=text))
+        elif text in self.struck_strings:
+            self._mark(_STRUCK)
+
+    def _mark(self, mark: Mark) -> None:
+        row, column = self._place()
+        self.marks.cells[row].append((column, mark))
+
+    def _place(self) -> tuple[int, int]:
+        if not self.address:
+            return self.row, self.skipped
+        row, column = _address(self.address)
+        return row, column + self.skipped
+
+
+_column = cache(column_number)
+
+
+def _address(text: str) -> tuple[int, int]:
+    letters = text.rstrip(_DIGITS)
+    return int(text[len(letters) :]), _column(letters)
+
+
+def _range(text: str) -> Merged:
+    first, _, last = text.replace("$", "").partition(":")
+    return Merged(*_address(first), *_address(last or first))
+
+
+def _places(cells: Merged) -> Iterator[tuple[int, int]]:
+    check_row(cells.bottom)
+    for row in range(cells.top, cells.bottom + 1):
+        yield from ((row, column) for column in range(cells.left, cells.right + 1))
