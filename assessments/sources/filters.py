@@ -60,7 +60,8 @@ class SuspensionFilters(OfParty):
     state = Where(
         waiting=Q(approved_by=None, declined_by=None),
         approved=Q(approved_by__isnull=False, lifted_from=None),
-        declined=Q(declined_by__isnull=False),
+        declined=Q(declined_by__isnull=False) & ~Q(declined_by=F("requested_by")),
+        withdrawn=Q(declined_by=F("requested_by")),
         lifted=Q(lifted_from__isnull=False),
     )
     q = Search("reason", "party__name")
