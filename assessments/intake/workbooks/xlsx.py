@@ -106,7 +106,9 @@ class _SheetParser:
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         if ":" in name:
-            name = name.partition(":")[2]
+            prefix, _, name = name.partition(":")
+            if prefix == "xm":  # The formula of a drop-down list or a sparkline, which belongs to no cell.
+                return
         if name == "c":
             self.cell, self.awaits_text = attributes, False
             if "r" in attributes:
@@ -128,14 +130,12 @@ class _SheetParser:
             self.row, self.address, self.skipped = int(attributes.get("r", self.row + 1)), "", -1
             if attributes.get("hidden") in _YES or float(attributes.get("ht", 1)) == 0:
                 self.marks.hidden.add(self.row)
-        elif name == "f" and self.cell:
+        elif name == "f":
             self._formula(attributes)
-        elif name == "strike" and self.cell and attributes.get("val", "1") in _YES:
+        elif name == "strike" and attributes.get("val", "1") in _YES:
             self._mark(_STRUCK)
         elif name == "mergeCell":
             self.marks.merged.append(_range(attributes["ref"]))
-        elif name == "extLst":  # Its formulas and fonts belong to no cell.
-            self.cell = {}
 
     def _formula(self, attributes: dict[str, str]) -> None:
         if not self.is_calculated:
