@@ -13,7 +13,9 @@ from accounts.errors import NOT_YOUR_SERIES, Forbidden
 from accounts.pages import attempt
 from accounts.rights import Rights
 from accounts.texts import MAX_TEXT
+from assessments.common.typed_figures import FigureField, without_thousands
 from assessments.core.dependencies import floating_inputs, graph_of, upstream
+from assessments.core.methodology import Series
 from assessments.core.numbers import PLACES, WHOLE_DIGITS, text
 from assessments.core.words import long_date
 from assessments.runs.models import Price
@@ -31,22 +33,15 @@ Kind = Correction.Kind
 _MOST_CHOICES = 1_000
 
 
-def _number(label: str, *, required: bool = True, help_text: str = "") -> forms.DecimalField:
-    widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
-    return forms.DecimalField(
-        label=label,
-        required=required,
-        help_text=help_text,
-        max_digits=WHOLE_DIGITS + PLACES,
-        decimal_places=PLACES,
-        widget=widget,
-    )
+def _number(label: str, series: Series | None = None, *, required: bool = True) -> FigureField:
+    limits = {"max_digits": WHOLE_DIGITS + PLACES, "decimal_places": PLACES}
+    return FigureField(label=label, series=series, required=required, **limits)
 
 
 class RequestForm(forms.Form):
     def __init__(self, data: Any, target: fixes.Target, kind: str, rights: Rights) -> None:
         super().__init__(data)
-        self.kind, allowed = kind, target.day.methodology.corrections.grounds
+        self.kind, self.day, allowed = kind, target.day, target.day.methodology.corrections.grounds
         if kind == Kind.SUBMISSION:
             self.fields["submission"] = forms.TypedChoiceField(
                 choices=_submissions(target, rights), coerce=int
@@ -78,9 +73,10 @@ class RequestForm(forms.Form):
                 coerce=date.fromisoformat,
             )
         elif target.has_range:
-            self.fields["low"], self.fields["high"] = _number("Correct low"), _number("Correct high")
+            self.fields["low"] = _number("Correct low", target.series)
+            self.fields["high"] = _number("Correct high", target.series)
         else:
-            self.fields["value"] = _number("Correct value")
+            self.fields["value"] = _number("Correct value", target.series)
         self.fields["ground"] = forms.ChoiceField(
             widget=forms.RadioSelect,
             choices=[
@@ -98,9 +94,10 @@ class RequestForm(forms.Form):
     def fix(self) -> fixes.Fix:
         given = self.cleaned_data
         if self.kind == Kind.SUBMISSION:
-            return fixes.MistypedField(
-                Submission.objects.get(pk=given["submission"]), given["field"], given["text"]
-            )
+            row, typed = Submission.objects.get(pk=given["submission"]), given["text"]
+            if given["field"] in ("price", "premium"):
+                typed = without_thousands(typed, self.day.series(row.market))
+            return fixes.MistypedField(row, given["field"], typed)
         if self.kind == Kind.VALUE:
             entered = Value.objects.get(pk=given["entered"])
             return fixes.MistypedValue(entered, given["value"], given["low"], given["high"])

@@ -112,3 +112,12 @@ def test_staff_see_only_their_markets_and_the_list_does_not_grow_in_queries(desk
     assert client.get(reverse("correction", args=[hidden.pk])).status_code == 403
     page = client.get(reverse("correction", args=[shown.pk])).text
     assert "not shown: 1" in page and "Netback" not in page and 'value="approve"' not in page
+
+
+def test_a_figure_may_have_a_thousands_separator(desk, visit):
+    publish_days(desk)
+    client, sound = visit("reporter"), {"ground": "typing", "reason": "A slip"}
+    client.post(f"{url('correction-new', 'netback')}?fix=figure", sound | {"value": "1,371"})
+    mistyped = {"submission": desk.submission("J1").pk, "field": "price", "text": "1,444"}
+    client.post(f"{url('correction-new', 'japan')}?fix=submission", sound | mistyped)
+    assert [row.text or str(row.value) for row in Correction.objects.order_by("pk")] == ["1371", "1444"]
