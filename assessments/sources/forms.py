@@ -93,3 +93,13 @@ class SuspensionForm(forms.Form):
 class LiftForm(forms.Form):
     start = DayField(label="Its data counts again from", help_text="Empty for as soon as it can.")
     reason = prose("Reason")
+
+
+class LiftChangeForm(forms.Form):
+    start = DayField(label="Its data counts again from", help_text="Empty to cancel the lift.")
+    reason = prose("Reason")
+    seen = forms.DateField(widget=forms.HiddenInput, required=False)
+
+
+class WithdrawalForm(forms.Form):
+    reason = prose("Reason")

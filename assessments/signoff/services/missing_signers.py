@@ -57,10 +57,10 @@ def entry_warnings(user: User) -> list[str]:
 
 def departure_warnings(user: User) -> list[str]:
     """What would follow if this person were deactivated, or stopped being an editor."""
-    return [_without(user, code) for code in _supervised_by(user)]
+    return [departure_warning(user, code) for code in _supervised_by(user)]
 
 
-def _without(user: User, code: str) -> str:
+def departure_warning(user: User, code: str) -> str:
     left = supervisors_of(code).exclude(user=user).count()
     words = f"Without {user}, {_report_name(code)} has {counted(left, 'supervisor')}"
     if left < MIN_SUPERVISORS:
@@ -73,7 +73,7 @@ def _without(user: User, code: str) -> str:
 @contextmanager
 def reporting_departure(user: User, now: datetime) -> Iterator[list[str]]:
     """Tell those who appoint supervisors if the block takes one out of office. The list gets the words."""
-    before, said = {code: _without(user, code) for code in _supervised_by(user)}, list[str]()
+    before, said = {code: departure_warning(user, code) for code in _supervised_by(user)}, list[str]()
     yield said
     for code in sorted(before.keys() - _supervised_by(user)):
         said.append(before[code])
@@ -98,7 +98,15 @@ def missing_signers(rights: Rights) -> Iterator[str]:
                 f"{_report_name(code)} has {counted(serving, 'supervisor')}, and cannot be signed off "
                 f"until it has {MIN_SUPERVISORS}."
             )
-            continue
-        for name, able in _unsigned_regions(code):
-            if not able:
-                yield f"No supervisor of {_report_name(code)} can sign off {name}. Another must be appointed."
+        else:
+            yield from unsignable_regions(code)
+
+
+def unsignable_regions(code: str) -> list[str]:
+    if supervisors_of(code).count() < MIN_SUPERVISORS:
+        return []
+    return [
+        f"No supervisor of {_report_name(code)} can sign off {name}. Another must be appointed."
+        for name, able in _unsigned_regions(code)
+        if not able
+    ]

@@ -6,7 +6,6 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -20,19 +19,22 @@ from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.signoff.filters import SupervisorFilters
 from assessments.signoff.models import Supervisor
 from assessments.signoff.services import supervisors as service
+from assessments.signoff.services.missing_signers import departure_warning, unsignable_regions
 from assessments.signoff.services.supervisors import APPOINTERS
 
 
 class NominationForm(forms.Form):
-    def __init__(self, data: Any, reports: dict[str, str]) -> None:
-        super().__init__(data)
-        editors = Q(pk__in=service.grants_of(Role.EDITOR).values("user")) | Q(
-            is_superuser=True, is_active=True
-        )
-        self.fields["methodology"] = forms.ChoiceField(label="Report", choices=list(reports.items()))
-        self.fields["user"] = forms.ModelChoiceField(
-            User.objects.filter(editors).order_by("username"), label="Editor", empty_label="Choose"
-        )
+    """For one report. It offers only the editors who may be nominated."""
+
+    methodology = forms.CharField(widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, code: str, name: str) -> None:
+        super().__init__(data, initial={"methodology": code}, auto_id=f"{code}-%s")
+        self.nominees = service.nominees_for(code)
+        # Any user passes the field, so that the service says why one is refused.
+        field = forms.ModelChoiceField(User.objects.all(), label=name)
+        field.widget.choices = [("", "Choose an editor"), *self.nominees.values_list("pk", "username")]
+        self.fields["user"] = field
 
 
 class EndingForm(forms.Form):
@@ -47,13 +49,17 @@ def supervisors(request: DeskRequest) -> HttpResponse:
         m.code: m.name for m in latest if any(rights.has(*STAFF, scope=Scope(m.code, r)) for r in m.regions)
     }
     own = {code: name for code, name in names.items() if rights.has(*APPOINTERS, scope=Scope(code))}
-    form = NominationForm(request.POST if request.method == "POST" else None, own)
+    sent = request.POST.get("methodology")
+    if request.method == "POST" and sent not in own:
+        raise Forbidden(NOT_YOUR_REPORT)
+    offered = {code: NominationForm(request.POST if code == sent else None, code, own[code]) for code in own}
+    if form := offered.get(sent or ""):
 
-    def nominate(**by: Any) -> None:
-        service.nominate(**form.cleaned_data, **by)
+        def nominate(**by: Any) -> None:
+            service.nominate(**form.cleaned_data, **by)
 
-    if form.is_bound and attempt(request, form, nominate, "Nominated. The directors' approval comes next."):
-        return redirect("supervisors")
+        if attempt(request, form, nominate, "Nominated. The directors' approval comes next."):
+            return redirect("supervisors")
     filters = SupervisorFilters(request.GET, Supervisor.objects.filter(methodology__in=names))
     asked = filters.value("standing") or filters.value("ended")
     rows = filters.qs if asked else filters.qs.filter(ended_at=None)
@@ -64,7 +70,9 @@ def supervisors(request: DeskRequest) -> HttpResponse:
     context = {
         "filters": filters,
         "page": page,
-        "form": form if own or form.is_bound else None,
+        "forms": [each for each in offered.values() if each.is_bound or each.nominees],
+        "appoints": bool(own),
+        "unsignable": [words for code in names for words in unsignable_regions(code)],
         "reports": [(name, len(serving[code])) for code, name in names.items()],
         "least": service.MIN_SUPERVISORS,
         "rows": [
@@ -115,10 +123,10 @@ def end(request: DeskRequest, pk: int) -> HttpResponse:
 
     if form.is_bound and attempt(request, form, end_it, f"Ended: {supervisor}."):
         return redirect("supervisors")
-    others = service.supervisors_of(supervisor.methodology).exclude(pk=pk).count()
-    short = supervisor.appointed_at and others < service.MIN_SUPERVISORS
+    serving = service.supervisors_of(supervisor.methodology).filter(pk=pk).exists()
+    warning = departure_warning(supervisor.user, supervisor.methodology) if serving else ""
     return render(
         request,
         "assessments/signoff/supervisor_end.html",
-        {"supervisor": supervisor, "form": form, "short": short},
+        {"supervisor": supervisor, "form": form, "warning": warning},
     )

@@ -15,7 +15,7 @@ from assessments.sources.services import suspensions
 
 class SuspensionSerializer(ResponseSerializer):
     kind = serializers.ChoiceField(("suspension", "removal"))
-    state = serializers.ChoiceField(("waiting", "approved", "declined", "lifted"))
+    state = serializers.ChoiceField(("waiting", "approved", "declined", "withdrawn", "lifted"))
 
     class Meta:
         model = Suspension
@@ -34,6 +34,11 @@ class Suspending(Reason):
 
 class Lifting(Reason):
     start = DayField(default=None, allow_null=True, help_text="The first day that counts again.")
+
+
+class ChangingLift(Reason):
+    start = DayField(allow_null=True, help_text="The first day that counts again. Null cancels the lift.")
+    seen = DayField(default=None, allow_null=True, help_text="Its `lifted_from` as you read it.")
 
 
 @get("suspensions/", STAFF, gives=SuspensionSerializer, filters=SuspensionFilters)
@@ -62,3 +67,15 @@ def review_suspension(call: Call, pk: int) -> Suspension:
 def lift_suspension(call: Call, pk: int) -> Suspension:
     """Let the source's data count again."""
     return suspensions.lift_suspension(get_object_or_404(Suspension, pk=pk), **call.body, **call.by)
+
+
+@post("suspensions/<int:pk>/withdraw/", suspensions.REQUESTERS, takes=Reason, gives=SuspensionSerializer)
+def withdraw_suspension(call: Call, pk: int) -> Suspension:
+    """Withdraw your own request, while it waits."""
+    return suspensions.withdraw_suspension(get_object_or_404(Suspension, pk=pk), **call.body, **call.by)
+
+
+@post("suspensions/<int:pk>/change-lift/", (Role.DIRECTOR,), takes=ChangingLift, gives=SuspensionSerializer)
+def change_lift(call: Call, pk: int) -> Suspension:
+    """Move or cancel a lift that has not begun."""
+    return suspensions.change_lift(get_object_or_404(Suspension, pk=pk), **call.body, **call.by)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from django.db.models import Max
+from django.forms import Form
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -22,9 +23,11 @@ from assessments.sources.forms import (
     ContactChangeForm,
     ContactForm,
     GroupForm,
+    LiftChangeForm,
     LiftForm,
     SuspensionForm,
     VerifyForm,
+    WithdrawalForm,
 )
 from assessments.sources.models.parties import Contact, Party, Suspension
 from assessments.sources.services import contacts as sources
@@ -46,7 +49,7 @@ def source(request: DeskRequest, pk: int) -> HttpResponse:
         "party": party,
         "forms": _forms(actions, party, now.date()),
         "suspensions": [
-            (row, _ruling(actions, row, now.date()) if directs else None)
+            (row, *_next_step(actions, row, now.date(), directs))
             for row in party.suspensions.select_related(*people).order_by("-pk")
         ],
         "credibility": history[-1] if history else None,
@@ -85,16 +88,29 @@ def _forms(actions: Actions, party: Party, today: date) -> dict[str, Any]:
     return forms
 
 
-def _ruling(actions: Actions, row: Suspension, today: date) -> Any:
-    """A director's form for it, if there is anything to do."""
-    name = f"{row.state}-{row.pk}"
-    if row.state == "waiting" and row.requested_by_id != actions.request.user.pk:
-        review = partial(suspensions.review_suspension, row)
-        return actions.offer(ReviewForm(actions.data(name), prefix=name), review, "Your ruling is recorded.")
-    if row.state == "approved" and (row.end or today) >= today:
-        lift = partial(suspensions.lift_suspension, row)
-        return actions.offer(LiftForm(actions.data(name), prefix=name), lift, "Lifted.")
-    return None
+def _next_step(actions: Actions, row: Suspension, today: date, directs: bool) -> tuple[Any, str, str]:
+    """This person's form for it, if any, with the form's title and its button."""
+    name, request = f"{row.state}-{row.pk}", actions.request
+    form: Form
+    if row.state == "waiting" and row.requested_by_id == request.user.pk:
+        form = WithdrawalForm(actions.data(f"withdraw-{row.pk}"), prefix=f"withdraw-{row.pk}")
+        withdraw = partial(suspensions.withdraw_suspension, row)
+        return actions.offer(form, withdraw, "Withdrawn."), "Withdraw the request", "Withdraw it"
+    if directs and row.state == "waiting":
+        form, review = (
+            ReviewForm(actions.data(name), prefix=name),
+            partial(suspensions.review_suspension, row),
+        )
+        return actions.offer(form, review, "Your ruling is recorded."), "", "Record your ruling"
+    if directs and row.state == "approved" and (row.end or today) >= today:
+        form, lift = LiftForm(actions.data(name), prefix=name), partial(suspensions.lift_suspension, row)
+        return actions.offer(form, lift, "Lifted."), "Lift it", "Lift it"
+    if directs and suspensions.lift_is_ahead(row, today):
+        shown = dict.fromkeys(("start", "seen"), row.lifted_from)
+        form = LiftChangeForm(actions.data(name), prefix=name, initial=shown)
+        change = partial(suspensions.change_lift, row)
+        return actions.offer(form, change, "The lift is changed."), "Change or cancel the lift", "Save"
+    return None, "", ""
 
 
 @allow(*STAFF, post=KEEPERS)
