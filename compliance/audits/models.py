@@ -63,6 +63,7 @@ class AuditFinding(Registered):
     text = models.TextField("finding")
     record = models.CharField(max_length=120, blank=True)
     link = models.CharField(max_length=400, blank=True)
+    about = person(null=True)
     owner = person(null=True)
     due_on = models.DateField()
     resolution = models.TextField(blank=True, help_text="The cause, and what was done about it.")

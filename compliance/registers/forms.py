@@ -11,7 +11,7 @@ from accounts.texts import MAX_TEXT
 from assessments.common.forms import DayField
 from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.registers.services.contributions import markets_of
-from compliance.registers.services.kinds import WORKERS, Register, Step, Upload
+from compliance.registers.services.kinds import Register, Step, Upload
 from compliance.registers.services.values import MAX_FILE, kind_of
 
 MAX_ID = 2**31 - 1
@@ -19,15 +19,17 @@ MAX_ID = 2**31 - 1
 
 class StepForm(forms.Form):
     def __init__(
-        self, register: Register, step: Step, *args: Any, only: Iterable[str] = (), **options: Any
+        self, register: Register, step: Step, *args: Any, only: Iterable[str] = (), row: Any = None, actor: Any = None, **options: Any
     ) -> None:
+        """Its lists of people are those whom `actor` could name on `row`."""
         super().__init__(*args, **options)
         self.prefix = step.name
         fields = [register.field(step, name) for name in only or step.takes]
         # Short fields first, side by side.
         for field in sorted(fields, key=lambda field: (kind_of(field) == "file", kind_of(field) == "prose")):
             required = field.name in step.fields
-            made = self.fields[field.name] = _field(field)
+            offered = step.people.get(field.name)
+            made = self.fields[field.name] = _person(offered(row, actor)) if offered else _field(field)
             made.label = f"{capfirst(field.verbose_name)}{'' if required else ' (optional)'}"
             made.required, made.help_text = required, field.help_text
 
@@ -38,12 +40,15 @@ class StepForm(forms.Form):
         return {"values": values}
 
 
+def _person(offered: Iterable[User]) -> forms.Field:
+    """Any name passes the field, so that the service says why one is refused."""
+    names = sorted(user.username for user in offered)
+    choices = [("", "Choose…" if names else "No one is eligible"), *((name, name) for name in names)]
+    return forms.CharField(widget=forms.Select(choices=choices))
+
+
 def _field(field: Any) -> forms.Field:
     match kind_of(field):
-        case "person":
-            staff = User.objects.filter(is_active=True, grants__role__in=WORKERS, grants__active=True)
-            names = staff.order_by("username").values_list("username", flat=True).distinct()
-            return _choice([(name, name) for name in names])
         case "market":
             markets = markets_of(desk_catalogue())
             whole = [(code, market.name) for code, market in markets.items() if not market.scope.series]

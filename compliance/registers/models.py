@@ -1,14 +1,17 @@
 """The compliance office's registers. `compliance.registers` says who may do what to each."""
 
+from collections.abc import Callable
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import models
 
-from accounts.models import person
+from accounts.models import Grant, Role, person
 from assessments.access.models import INSPECTORS, Registered, market, when
 from assessments.cases.models import Case, Channel
 from assessments.submissions.models import Submission
 from compliance.corrections.models import Correction
+from compliance.registers.naming import name_pattern
 from ledger.fields import ExactDecimalField
 from ledger.models import Recorded, StoredFile
 
@@ -23,7 +26,37 @@ def _prose(label: str | None = None, help_text: str = "") -> "models.TextField[A
     return models.TextField(label, blank=True, help_text=help_text)
 
 
+class Accusing(Registered):
+    """An entry that may be about a member of staff, who must then neither read it nor act on it."""
+
+    class Meta(Registered.Meta):
+        abstract = True
+
+    @classmethod
+    def test_for(cls, user: User) -> Callable[[Any], bool]:
+        """Return a test of whether an entry is about this person."""
+        named = name_pattern(user).search
+        # Entries go to compliance officers, and often mention them for that reason alone.
+        receives = Grant.objects.filter(user=user, role=Role.COMPLIANCE, active=True).exists()
+        return lambda row: bool(
+            getattr(row, "about_id", None) == user.pk
+            or named(getattr(row, "company", ""))
+            or (not receives and named(row.text))
+        )
+
+    @classmethod
+    def kept_from(cls, user: User) -> list[int]:
+        """The ids of the entries about this person, except any that they entered."""
+        is_about = cls.test_for(user)
+        return [row.pk for row in cls.objects.exclude(entered_by=user) if is_about(row)]
+
+    def is_about(self, user: User) -> bool:
+        return self.test_for(user)(self)
+
+
 class FromOutside(Registered):
+    secret_fields = ("receipt",)
+
     receipt = models.CharField(max_length=40, unique=True)
     name = models.CharField(max_length=200)
     organisation = models.CharField(max_length=200, blank=True)
@@ -40,7 +73,7 @@ class FromOutside(Registered):
         abstract = True
 
 
-class Complaint(FromOutside):
+class Complaint(FromOutside, Accusing):
     class Outcome(models.TextChoices):
         UPHELD = "upheld"
         PARTLY = "partly-upheld", "Partly upheld"
@@ -121,8 +154,17 @@ class Authorisation(Registered):
     ended_at = when()
 
 
-class Pressure(Reviewed):
+class Pressure(Reviewed, Accusing):
     company = models.CharField("from whom", max_length=200)
+    about = models.ForeignKey(
+        User,
+        models.PROTECT,
+        related_name="+",
+        null=True,
+        blank=True,
+        verbose_name="colleague concerned",
+        help_text="They cannot read this report or close it.",
+    )
     market = market()
     day = models.DateField()
     text = models.TextField("what happened")

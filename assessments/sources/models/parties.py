@@ -126,7 +126,9 @@ class Suspension(Recorded):
     def state(self) -> str:
         if self.approved_by_id:
             return "lifted" if self.lifted_from else "approved"
-        return "declined" if self.declined_by_id else "waiting"
+        if self.declined_by_id:
+            return "withdrawn" if self.declined_by_id == self.requested_by_id else "declined"
+        return "waiting"
 
 
 class SavedLayout(Recorded):

@@ -1,13 +1,15 @@
 """A complaint's clocks, and who is too close to it. The register and its control both read them."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
+from assessments.core.periods import Period
 from assessments.core.schedule import Schedule
 from assessments.methodologies.impact import months_after
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
+from assessments.runs.models import Price
 from compliance.registers.models import Complaint
-from compliance.registers.services.contributions import contributions, markets_of
+from compliance.registers.services.involvement import Involvement, involvement
 
 APPEAL_MONTHS = 6
 # A complaint that names no day is taken to be about these days before it.
@@ -28,16 +30,23 @@ def business_days_after(day: date, count: int) -> date:
     return day
 
 
-def involved_in(row: Complaint) -> set[int]:
-    """Whoever had a work in the prices complained of."""
-    catalogue = desk_catalogue()
-    market = markets_of(catalogue).get(row.market)
-    first, last = (row.day, row.day) if row.day else (row.received_on - _LOOK_BACK, row.received_on)
-    return {
-        work.user
-        for work in contributions(catalogue, first, last)
-        if not market or work.touches(market.scope)
-    }
+def involvement_in(row: Complaint) -> Involvement:
+    """The work behind the prices complained of."""
+    if not row.day:
+        return involvement(row.market, list(Period(row.received_on - _LOOK_BACK, row.received_on).days()))
+    # A day with no price, such as a month's last Sunday, stands for the last day that had one.
+    recent = Price.objects.filter(series=row.market, day__range=(row.day - _LOOK_BACK, row.day))
+    return involvement(row.market, {row.day, *recent.order_by("-day").values_list("day", flat=True)[:1]})
+
+
+def assigned_at(row: Complaint) -> datetime | None:
+    """When its investigator was last named. A correction that they then work on is part of the answer."""
+    since = None
+    for user, at in Complaint.history.filter(id=row.pk).order_by("-history_id").values_list("investigator", "history_date"):
+        if user != row.investigator_id:
+            break
+        since = at
+    return since
 
 
 def appeal_until(row: Complaint) -> date:

@@ -11,22 +11,36 @@ from accounts.models import Role
 from accounts.notifications.services import notify
 from accounts.rights import Rights, require_other
 from assessments.access.models import INSPECTORS, OFFICERS
-from assessments.judgments.services.rulings import publishable
+from assessments.access.services import holders_of
+from assessments.public_text.services import check_names
 from assessments.sources.services.policy import current_policy
 from compliance.registers.models import Complaint, PriceQuery
 from compliance.registers.services.complaint_rules import (
     appeal_by,
     appeal_until,
     business_days_after,
-    involved_in,
+    assigned_at,
+    involvement_in,
 )
-from compliance.registers.services.entries import enter, officers
+from compliance.registers.services.entries import enter, independent_officers
+from compliance.registers.services.involvement import Involvement
 from compliance.registers.services.kinds import WORKERS, Register, Step, anyone, not_future
 
 SENT = ("name", "email", "text")
 MAY_BE_SENT = ("organisation", "market", "day")
 _ANSWERERS = (Role.REPORTER, Role.EDITOR, *OFFICERS)
 _INVESTIGATORS = (Role.EDITOR, *OFFICERS)
+
+
+class AlreadyReceived(Refused):
+    """The same words from the same sender still wait for an answer. The message holds no receipt."""
+
+    def __init__(self, row: Any) -> None:
+        self.receipt = row.receipt
+        super().__init__(
+            f"We already have this {row._meta.verbose_name}, and have not recorded it again. "
+            "We will write to its email address, with a link at which to follow it."
+        )
 
 
 def by_receipt(receipt: str) -> Any:
@@ -36,12 +50,22 @@ def by_receipt(receipt: str) -> Any:
     )
 
 
-def _no_officer(row: Any, rights: Rights) -> bool:
-    """With a receipt, one can act as the sender."""
-    return not rights.everywhere(*OFFICERS)
+def _hides_receipt(row: Any, rights: Rights) -> bool:
+    """With a receipt one can act as the sender. Only an officer who entered it for them is shown it."""
+    return not (rights.everywhere(*OFFICERS) and row.entered_by_id == rights.user.pk)
+
+
+def _refuse_repeat(row: Any) -> None:
+    def sent(entry: Any) -> list[str]:
+        return [" ".join(str(getattr(entry, name)).casefold().split()) for name in (*SENT, *MAY_BE_SENT)]
+
+    for earlier in type(row).objects.filter(state__in=("received", "acknowledged"), email__iexact=row.email):
+        if sent(earlier) == sent(row):
+            raise AlreadyReceived(earlier)
 
 
 def _receive(row: Any, actor: User, now: datetime) -> None:
+    _refuse_repeat(row)
     row.receipt, row.received_on = secrets.token_hex(12), row.received_on or now.date()
     not_future(now, day_of_the_price=row.day, day_of_receipt=row.received_on)
 
@@ -54,7 +78,7 @@ def _start_clocks(row: Complaint, actor: User, now: datetime) -> None:
 
 
 def _tell_officers(row: Complaint, actor: User, now: datetime) -> None:
-    told = [row.investigator] if row.investigator and row.state != "appealed" else officers(*OFFICERS)
+    told = [row.investigator] if row.investigator and row.state != "appealed" else independent_officers(row, now)
     notify(
         told,
         key=f"complaint:{row.pk}:{row.state}",
@@ -86,26 +110,38 @@ def _write_to_sender(row: Any, actor: User, now: datetime) -> None:
     )
 
 
-def _uninvolved(row: Complaint, user: User) -> None:
-    if user.pk in involved_in(row):
-        raise Forbidden(f"{user} had a hand in the prices complained of. It needs someone who had none.")
+def _objection(row: Complaint, user: User, behind: Involvement, since: datetime | None = None) -> str:
+    """Why this person may not rule on it, if so. Their corrections `since` they took it up do not count."""
+    if did := behind.of(user.pk, corrections_until=since):
+        return f"{user} had a hand in the prices complained of, or an interest in them: {user} {did}."
+    return f"The complaint names {user}." if row.is_about(user) else ""
+
+
+def _require_independent(row: Complaint, user: User, since: datetime | None = None) -> None:
+    if objection := _objection(row, user, involvement_in(row), since):
+        raise Forbidden(f"{objection} It needs someone independent.")
+
+
+def _investigators(row: Complaint, actor: User) -> list[User]:
+    behind, others = involvement_in(row), (u for u in holders_of(*_INVESTIGATORS) if u != row.investigator)
+    return [user for user in others if not _objection(row, user, behind)]
 
 
 def _assign(row: Complaint, actor: User, now: datetime) -> None:
     assert row.investigator
     if not Rights(row.investigator).has(*_INVESTIGATORS):
         raise Refused("An investigator must be an editor, a director or a compliance officer.")
-    _uninvolved(row, row.investigator)
+    _require_independent(row, row.investigator)
 
 
 def _investigator(row: Complaint, actor: User) -> None:
     if actor.pk != row.investigator_id:
         raise Forbidden("Only its investigator may answer a complaint.")
-    _uninvolved(row, actor)
+    _require_independent(row, actor, assigned_at(row))
 
 
 def _fit_to_send(row: Any, actor: User, now: datetime) -> None:
-    publishable(getattr(row, "appeal_answer", "") or row.answer, "the answer", row.day or row.received_on)
+    check_names(getattr(row, "appeal_answer", "") or row.answer, "the answer", about=str(row))
 
 
 def _in_time(row: Complaint, actor: User, now: datetime) -> None:
@@ -115,7 +151,7 @@ def _in_time(row: Complaint, actor: User, now: datetime) -> None:
 
 def _second_opinion(row: Complaint, actor: User) -> None:
     require_other(actor, [row.answered_by_id], "decide an appeal against their own answer")
-    _uninvolved(row, actor)
+    _require_independent(row, actor, row.appealed_at)
 
 
 def _acknowledged(row: Complaint, actor: User, now: datetime) -> None:
@@ -152,7 +188,7 @@ COMPLAINTS = Register(
     columns=("received_on", "name", "market", "text", "investigator"),
     own=("investigator", "entered_by"),
     hidden=("receipt",),
-    hides=_no_officer,
+    hides=_hides_receipt,
     opening=_opening("complaint", apply=_start_clocks, then=_tell_officers),
     steps=(
         Step(
@@ -164,6 +200,7 @@ COMPLAINTS = Register(
             after=("received",),
             to="acknowledged",
             stamp="acknowledged",
+            people={"investigator": _investigators},
             apply=_assign,
             then=_acknowledged,
             waits=anyone,
@@ -193,6 +230,7 @@ COMPLAINTS = Register(
             roles=OFFICERS,
             fields=("investigator",),
             after=("acknowledged",),
+            people={"investigator": _investigators},
             apply=_assign,
             then=_tell_officers,
         ),
@@ -244,7 +282,7 @@ PRICE_QUERIES = Register(
     readers=(Role.REPORTER, Role.EDITOR, *INSPECTORS),
     own=("entered_by",),
     hidden=("receipt",),
-    hides=_no_officer,
+    hides=_hides_receipt,
     opening=_opening("price query", apply=_receive),
     steps=(
         Step(

@@ -10,14 +10,16 @@ from accounts.models import STAFF, Role
 from accounts.notifications.services import notify
 from accounts.rights import Rights, require_other
 from assessments.access.models import OFFICERS, Recusal
+from assessments.access.services import holders_of
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.sources.services.policy import current_policy
 from compliance.registers.models import Attestation, Authorisation, Gift, Interest, Pressure
 from compliance.registers.services.contributions import markets_of
-from compliance.registers.services.entries import enter, markets_within, officers
+from compliance.registers.services.entries import enter, independent_officers, markets_within
 from compliance.registers.services.kinds import WORKERS, Register, Step, anyone, not_future
 
 ATTESTERS = WORKERS
+_DEPUTIES = (Role.REPORTER, Role.EDITOR)
 FIRST_ATTESTATION = timedelta(days=30)
 STATEMENT = (
     "I have read the agency's conflicts policy and have kept to it. I have declared every interest, gift and "
@@ -74,6 +76,30 @@ def _may_recuse(row: Recusal, actor: User) -> None:
         )
 
 
+def _recusable(row: None, actor: User) -> list[User]:
+    return holders_of(*WORKERS) if Rights(actor).has(*OFFICERS) else [actor]
+
+
+def _colleagues(row: None, actor: User) -> list[User]:
+    return [user for user in holders_of(*STAFF) if user != actor]
+
+
+def _holders_under(actor: User, *roles: str) -> list[User]:
+    """Those who hold one of the roles in a market for which this officer answers."""
+    known = markets_of(desk_catalogue())
+    scopes = [known[code].scope for code in markets_within(Rights(actor), OFFICERS)]
+    everyone = ((user, Rights(user)) for user in holders_of(*roles))
+    return [user for user, rights in everyone if any(rights.has(*roles, scope=scope) for scope in scopes)]
+
+
+def _assessors(row: None, actor: User) -> list[User]:
+    return [user for user in _holders_under(actor, *_DEPUTIES, Role.ADMIN) if user != actor]
+
+
+def _deputies(row: None, actor: User) -> list[User]:
+    return _holders_under(actor, *_DEPUTIES)
+
+
 def _tell_recused(row: Recusal, actor: User, now: datetime) -> None:
     notify(
         [row.user] * (row.user_id != actor.pk),
@@ -92,9 +118,9 @@ def _attest(row: Attestation, actor: User, now: datetime) -> None:
 
 def _authorise(row: Authorisation, actor: User, now: datetime) -> None:
     scope = markets_of(desk_catalogue())[row.market].scope
-    if not Rights(row.user).has(Role.REPORTER, Role.EDITOR, Role.ADMIN, scope=scope):
+    if not Rights(row.user).has(*_DEPUTIES, Role.ADMIN, scope=scope):
         raise Refused(f"{row.user} holds no role that assesses {row.market}. An admin grants one.")
-    if row.deputy_id == row.user_id or not Rights(row.deputy).has(Role.REPORTER, Role.EDITOR, scope=scope):
+    if row.deputy_id == row.user_id or not Rights(row.deputy).has(*_DEPUTIES, scope=scope):
         raise Refused(f"The deputy must be another reporter or editor of {row.market}.")
     if row.until and row.until < now.date():
         raise Refused("It would already have ended.")
@@ -107,7 +133,7 @@ def _time_pressure(row: Pressure, actor: User, now: datetime) -> None:
 
 def _tell_of_pressure(row: Pressure, actor: User, now: datetime) -> None:
     notify(
-        [user for user in officers(*OFFICERS) if user != actor],
+        [user for user in independent_officers(row, now) if user != actor],
         key=f"pressure:{row.pk}",
         subject="Pressure on an assessor has been reported",
         body=f"Look into it by {row.due_on}.",
@@ -169,6 +195,7 @@ RECUSALS = Register(
         "Recused",
         "in force",
         fields=("user", "market", "reason"),
+        people={"user": _recusable},
         who=_may_recuse,
         then=_tell_recused,
     ),
@@ -232,6 +259,7 @@ AUTHORISATIONS = Register(
         optional=("until",),
         to="granted",
         who=_not_their_own,
+        people={"user": _assessors, "deputy": _deputies},
         apply=_authorise,
     ),
     steps=(
@@ -252,7 +280,8 @@ PRESSURE = Register(
     code="pressure",
     model=Pressure,
     title="Reports of pressure",
-    about="Any attempt to influence a price. Only compliance, directors and auditors read your report.",
+    about=("Any attempt to influence a price. Only compliance, directors and auditors read your report, "
+    "and none of them who is the source of the pressure."),
     columns=("day", "entered_by", "company", "market", "text"),
     own=("entered_by",),
     opening=_own(
@@ -260,7 +289,8 @@ PRESSURE = Register(
         "Pressure reported",
         "open",
         fields=("company", "day", "text"),
-        optional=("market",),
+        optional=("about", "market"),
+        people={"about": _colleagues},
         apply=_time_pressure,
         then=_tell_of_pressure,
     ),

@@ -1,13 +1,13 @@
 """Who had a hand in which market on which day, and what roles they then held. Read from the record alone."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, datetime
 from functools import cache
 from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
-from django.db.models import Max, Min
+from django.db.models import Max, Min, Q
 
 from accounts.models import Grant, Role
 from accounts.rights import Scope
@@ -17,8 +17,10 @@ from assessments.core.catalogue import Catalogue
 from assessments.curves.models import Confirmation
 from assessments.judgments.models import GapClosure, Judgment
 from assessments.rulebooks.catalogue import scope_of
+from assessments.runs.models import Price, Run
 from assessments.signoff.models import Analysis, Commentary, DayClosure, SignOff
 from assessments.submissions.models import Amendment, Submission, Value
+from compliance.corrections.models import CorrectedRun, Correction
 
 
 class Market(NamedTuple):
@@ -60,6 +62,9 @@ class Contribution(NamedTuple):
 
 
 ENTERED_VALUE = "entered a value"
+WROTE_COMMENTARY = "wrote commentary"
+ASKED_FOR_CORRECTION = "asked for a correction"
+DECLINED_CORRECTION = "declined a correction"
 # What makes someone the author of a price, and so unfit to sign it off.
 WRITING = (
     "entered data",
@@ -67,7 +72,7 @@ WRITING = (
     ENTERED_VALUE,
     "proposed a judgment",
     "confirmed a move",
-    "wrote commentary",
+    WROTE_COMMENTARY,
 )
 _ACTS: tuple[tuple[Any, str, str, str, str], ...] = (
     (Submission, "entered data", "market", "entered_by", "received_at"),
@@ -80,26 +85,72 @@ _ACTS: tuple[tuple[Any, str, str, str, str], ...] = (
     (Confirmation, "confirmed a move", "series", "confirmed_by", "confirmed_at"),
     (GapClosure, "closed a gap", "series", "closed_by", "closed_at"),
     (Analysis, "wrote an analysis", "series", "written_by", "written_at"),
-    (Commentary, "wrote commentary", "region", "written_by", "written_at"),
+    (Commentary, WROTE_COMMENTARY, "region", "written_by", "written_at"),
     (SignOff, "signed off", "region", "signed_by", "signed_at"),
 )
 
 
-def contributions(catalogue: Catalogue, first: date, last: date) -> Iterator[Contribution]:
+def contributions(
+    catalogue: Catalogue,
+    first: date,
+    last: date,
+    *,
+    only: Collection[date] = (),
+    during: tuple[datetime, datetime] | None = None,
+) -> Iterator[Contribution]:
+    """The work on those days' prices: on `only` some of the days, and done `during` a time, if given."""
     places = cache(lambda code: list(dict.fromkeys(scopes_of(catalogue, code))))
+
+    def dated(way: str = "") -> Q:
+        return Q(**{f"{way}day__in": only} if only else {f"{way}day__range": (first, last)})
+
+    def timed(at: str) -> Q:
+        return Q(**{f"{at}__range": during}) if during else Q()
+
     for model, did, where, who, at in _ACTS:
         way = "submission__" if where.startswith("submission__") else ""
-        rows = model.objects.filter(**{f"{way}day__range": (first, last), f"{who}__isnull": False})
+        rows = model.objects.filter(dated(way))
         if model is Value:
-            rows = rows.filter(is_history=False)
+            # Whoever replaces a value takes its row over, so the earlier authors are only in its history.
+            rows = Value.history.filter(id__in=rows.filter(is_history=False).values("pk")).order_by()
+        rows = rows.filter(timed(at), **{f"{who}__isnull": False})
         groups = rows.values_list(who, f"{way}day", where, *[f"{way}methodology"] * (model is not Value))
-        for user, day, place, *code, began, ended, pk in groups.annotate(Min(at), Max(at), Min("pk")):
+        for user, day, place, *code, began, ended, pk in groups.annotate(Min(at), Max(at), Min("id")):
             for scope in [Scope(code[0], place)] if where == "region" else places(place):
                 if code in ([], [scope.methodology]):
                     yield Contribution(user, did, scope, day, began, ended, model, pk)
-    for row in DayClosure.objects.filter(day__range=(first, last)).order_by("pk"):
+    for row in DayClosure.objects.filter(dated(), timed("closed_at")).order_by("pk"):
         scope, at_once = Scope(row.methodology), (row.closed_at, row.closed_at)
         yield Contribution(row.closed_by_id, "closed a day", scope, row.day, *at_once, DayClosure, row.pk)
+    for pk, prices in _corrected(dated()).items():
+        for user, did, moment in _steps_of(pk):
+            for code, series, day in prices if not during or during[0] <= moment <= during[1] else ():
+                for scope in (each for each in places(series) if each.methodology == code):
+                    yield Contribution(user, did, scope, day, moment, moment, Correction, pk)
+
+
+def _corrected(dated: Q) -> dict[int, list[tuple[str, str, date]]]:
+    """By correction: the price that it names, and those that it revised."""
+    columns = ("methodology", "series", "day")
+    named = Correction.objects.filter(dated).values_list("pk", *columns)
+    runs = CorrectedRun.objects.filter(run__in=Run.objects.filter(dated).values("pk"))
+    revised = Price.objects.filter(run__in=list(runs.values_list("run", flat=True)))
+    found: dict[int, list[tuple[str, str, date]]] = {}
+    for pk, *price in sorted({*named, *revised.values_list("run__corrected__correction", *columns)}):
+        found.setdefault(pk, []).append(tuple(price))
+    return found
+
+
+def _steps_of(correction: int) -> list[tuple[int, str, datetime]]:
+    """From its history, since an approval that lapses is overwritten by the next."""
+    steps = []
+    closings = {Correction.State.PUBLISHED: "published a correction", Correction.State.DECLINED: DECLINED_CORRECTION}
+    for row in Correction.history.filter(id=correction).order_by("history_id"):
+        steps.append((row.requested_by_id, ASKED_FOR_CORRECTION, row.requested_at))
+        steps.append((row.approved_by_id, "approved a correction", row.approved_at))
+        if row.state in closings:
+            steps.append((row.closed_by_id, closings[row.state], row.closed_at))
+    return [step for step in dict.fromkeys(steps) if all(step)]
 
 
 class Roles:

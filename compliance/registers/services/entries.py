@@ -8,9 +8,12 @@ from django.contrib.auth.models import User
 from django.db.models import CharField, Q, QuerySet, TextField
 
 from accounts.errors import Forbidden, Refused, Stale
-from accounts.models import STAFF, Grant
+from accounts.models import STAFF, Grant, Role
+from accounts.notifications.services import notify
 from accounts.rights import SYSTEM, Rights
+from assessments.access.models import OFFICERS
 from assessments.rulebooks.catalogue import desk_catalogue
+from compliance.registers.models import Accusing
 from compliance.registers.services.contributions import markets_of
 from compliance.registers.services.kinds import Register, Step
 from compliance.registers.services.values import fill
@@ -23,6 +26,20 @@ def officers(*roles: str) -> list[User]:
     return list(dict.fromkeys(grant.user for grant in grants.order_by("pk") if not grant.markets))
 
 
+def independent_officers(row: Accusing, now: datetime) -> list[User]:
+    """The officers whom the entry is not about. If there is none, the admins are asked to appoint one."""
+    able = [user for user in officers(*OFFICERS) if not row.is_about(user)]
+    notify(
+        [] if able else [user for user in officers(Role.ADMIN) if not row.is_about(user)],
+        key=f"no-officer:{row._meta.label_lower}:{row.pk}",
+        subject="An entry in the registers has no officer to take it up",
+        body="Give the role of compliance officer, in every market, to someone who does not hold it now.",
+        route="users",
+        now=now,
+    )
+    return able
+
+
 def markets_within(rights: Rights, roles: tuple[str, ...]) -> list[str]:
     if not rights.has(*roles):
         return []
@@ -31,9 +48,11 @@ def markets_within(rights: Rights, roles: tuple[str, ...]) -> list[str]:
 
 
 def readable(register: Register, rights: Rights) -> QuerySet[Any]:
-    """An entry that names no market is for those who cover them all."""
+    """An entry that names no market is for those who cover them all. None is for the person accused."""
     people = [field.name for field in register.shown if field.related_model is User]
     rows = register.model.objects.select_related(*people)
+    if issubclass(register.model, Accusing) and isinstance(rights.user, User):
+        rows = rows.exclude(pk__in=register.model.kept_from(rights.user))
     if rights.everywhere(*register.readers):
         return rows
     allowed = Q(pk__in=[])
@@ -44,9 +63,11 @@ def readable(register: Register, rights: Rights) -> QuerySet[Any]:
     return rows.filter(allowed)
 
 
-def _require(step: Step, row: Any, rights: Rights, actor: User) -> None:
-    if not (step.public and actor.username == SYSTEM):
+def _require(step: Step, row: Any, rights: Rights, actor: User, outside: bool = False) -> None:
+    if not outside:
         rights.require(*step.roles)
+        if row.pk and isinstance(row, Accusing) and row.is_about(actor):
+            raise Forbidden(f"This is not open to {actor}.")
         market = getattr(row, "market", "")
         if not (
             step.personal or rights.everywhere(*step.roles) or market in markets_within(rights, step.roles)
@@ -70,18 +91,26 @@ def may_take(step: Step, row: Any, rights: Rights) -> bool:
     return True
 
 
-def enter(register: Register, values: Mapping[str, Any], *, actor: User, now: datetime) -> Any:
+def _from_outside(step: Step, actor: User, public: bool) -> bool:
+    return step.public and (public or actor.username == SYSTEM)
+
+
+def enter(
+    register: Register, values: Mapping[str, Any], *, public: bool = False, actor: User, now: datetime
+) -> Any:
+    """`public` is for an entry that came by the public form, which needs no role."""
     step, rights = register.opening, Rights(actor)
     assert step, "Only the system makes its entries."
+    outside = _from_outside(step, actor, public)
     with act(actor=actor, now=now, reason=step.done):
-        if not (step.public and actor.username == SYSTEM):
+        if not outside:
             rights.require(*step.roles)
         row = register.model(state=step.to, entered_by=actor, entered_at=now)
         _fill(register, step, row, values)
         if step.apply:
             step.apply(row, actor, now)
         # Only now is its market known.
-        _require(step, row, rights, actor)
+        _require(step, row, rights, actor, outside)
         row.save()
         if step.then:
             step.then(row, actor, now)
@@ -89,12 +118,16 @@ def enter(register: Register, values: Mapping[str, Any], *, actor: User, now: da
 
 
 def take_step(
-    register: Register, pk: int, name: str, values: Mapping[str, Any], *, actor: User, now: datetime
+    register: Register, pk: int, name: str, values: Mapping[str, Any], *, public: bool = False, actor: User, now: datetime
 ) -> Any:
+    """`public` is for a step that the sender takes with their receipt."""
     step = register.step(name)
     with act(actor=actor, now=now, reason=step.done):
         row = register.model.objects.get(pk=pk)
-        _require(step, row, Rights(actor), actor)
+        rights, outside = Rights(actor), _from_outside(step, actor, public)
+        if outside and rights.has(*STAFF) and row.entered_by_id != actor.pk:
+            raise Forbidden(f"Only its sender may use this receipt. {actor} is a member of staff.")
+        _require(step, row, rights, actor, outside)
         if row.state not in step.after:
             raise Stale(f"That cannot be done now: this {register.noun} is {row.state}.")
         written = step.child(entry=row, entered_by=actor, entered_at=now) if step.child else row

@@ -1,7 +1,7 @@
 """What it takes to declare a register."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -47,12 +47,14 @@ class Step:
     to: str = ""
     stamp: str = ""  # the prefix of the fields that take who did it, and when
     personal: bool = False  # the role may be held in any market
-    public: bool = False  # the system may take it for a member of the public
+    public: bool = False  # anyone may take it, by the public page
     child: Any = None  # the model of a row that takes the fields, where the entry does not
     who: Callable[[Any, User], object] | None = None  # raises Refused if it is not this person's to take
     apply: Hook | None = None  # checks the values and works out others, before saving
     then: Hook | None = None  # after saving
     waits: Callable[[Any, User], bool] | None = None  # whether it belongs on this person's first page
+    # By field: the people who would be accepted, given the entry (None for a new one) and the actor.
+    people: Mapping[str, Callable[[Any, User], Iterable[User]]] = field(default_factory=dict)
     due: Callable[[Any], date | None] = lambda row: None
 
     @property
@@ -88,7 +90,7 @@ class Register:
 
     @property
     def shown(self) -> list[Any]:
-        return [field for field in self.model._meta.fields if field.name not in ("key", "sample")]
+        return [each for each in self.model._meta.fields if each.name not in ("key", "sample")]
 
     def hidden_from(self, row: Any, rights: Rights) -> tuple[str, ...]:
         return self.hidden if self.hides(row, rights) else ()

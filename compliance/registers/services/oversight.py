@@ -1,7 +1,7 @@
 """Checks on the desk's work: spot checks, external audits, and the audits' findings."""
 
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
 
@@ -19,6 +19,7 @@ from assessments.runs.models import Price
 from assessments.signoff.models import SignOff
 from compliance.audits.models import AuditFinding
 from compliance.registers.models import ExternalAudit, SpotCheck
+from compliance.registers.services.entries import officers
 from compliance.registers.services.kinds import Register, RegisterTable, Step, anyone, not_future
 from compliance.registers.services.sampling import draw
 
@@ -66,14 +67,24 @@ def _dated(row: ExternalAudit, actor: User, now: datetime) -> None:
         raise Refused("The days must run in order: first covered, last covered, completed, published.")
 
 
+def _is_about(row: AuditFinding, user: User) -> bool:
+    return row.about_id == user.pk or row.record == f"auth.user {user.pk}"
+
+
+def owners_for(row: AuditFinding, candidates: Iterable[User]) -> list[User]:
+    return [user for user in candidates if not _is_about(row, user)]
+
+
 def _owner_fits(row: AuditFinding, actor: User, now: datetime) -> None:
     if not row.owner or not Rights(row.owner).everywhere(*OFFICERS):
         raise Refused("Its owner must be a compliance officer or director who covers every market.")
+    if _is_about(row, row.owner):
+        raise Refused(f"This finding is about {row.owner}, so someone else must own it.")
 
 
 def _not_about_them(row: AuditFinding, actor: User) -> None:
-    if row.record == f"auth.user {actor.pk}":
-        raise Forbidden("This finding is about you, so someone else must resolve it.")
+    if _is_about(row, actor):
+        raise Forbidden("This finding is about you, so someone else must resolve or reassign it.")
 
 
 SPOT_CHECKS = Register(
@@ -169,6 +180,8 @@ FINDINGS = Register(
             roles=OFFICERS,
             fields=("owner", "due_on"),
             after=("open",),
+            people={"owner": lambda row, actor: owners_for(row, officers(*OFFICERS))},
+            who=_not_about_them,
             apply=_owner_fits,
         ),
     ),

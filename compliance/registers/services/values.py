@@ -52,7 +52,7 @@ def fill(row: Any, field: Any, value: Any, *, required: bool) -> None:
     elif kind in ("person", "record"):
         named = {"username": value, "is_active": True} if kind == "person" else {"pk": value}
         if (value := field.related_model.objects.filter(**named).first()) is None:
-            raise Refused(f"There is no such {field.name}.")
+            raise Refused(f"There is no such {'active user' if kind == 'person' else field.name}.")
     elif kind == "market" and value not in (known := markets_of(desk_catalogue())):
         raise Refused(f"There is no market '{value}'.{suggest(value, known)}")
     elif kind == "figure":
