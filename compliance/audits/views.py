@@ -1,5 +1,6 @@
 """The dashboard of controls, and each audit."""
 
+from datetime import timedelta
 from typing import Any
 
 from django import forms
@@ -17,16 +18,18 @@ from assessments.common.files import download
 from compliance.audits.controls.registry import CAVEAT, CONTROLS, REFERENCES
 from compliance.audits.filters import AuditFilters
 from compliance.audits.models import Audit, AuditFinding
-from compliance.audits.services.findings import key_of
+from compliance.audits.services.findings import with_findings
 from compliance.audits.services.parts import progress_of
 from compliance.audits.services.report import STATUSES, audit_pdf
-from compliance.audits.services.requests import controls_of, request_audit
+from compliance.audits.services.requests import controls_of, latest_audits, request_audit
 from compliance.registers.forms import PeriodForm
 from ledger.errors import RecordError
 
 _TREND = 20
 _CHARTED = 366
 _LISTED = 50
+# The nightly audit ends on the day before, and runs some hours into the next.
+_CURRENT = timedelta(days=2)
 
 
 class AuditForm(PeriodForm):
@@ -43,16 +46,19 @@ def _require(request: DeskRequest) -> None:
         raise Forbidden("An audit covers every market, and your role does not.")
 
 
+def _trend(audit: Audit) -> list[Audit]:
+    """It and those before it, the oldest first. An audit of other controls says nothing about these."""
+    earlier = latest_audits(audit.only).filter(pk__lt=audit.pk, last__lte=audit.last)
+    return [*reversed(earlier[: _TREND - 1]), audit]
+
+
 def _results(audit: Audit | None) -> dict[str, Any]:
     context: dict[str, Any] = {"audit": audit, "caveat": CAVEAT, "references": REFERENCES}
     try:
         found = controls_of(audit) if audit else []
     except RecordError as error:
         return context | {"damaged": str(error)}
-    earlier = Audit.objects.exclude(finished_at=None).filter(pk__lte=audit.pk if audit else 0)
-    # An audit of other controls says nothing about these.
-    earlier = earlier.filter(only__in=("", audit.only if audit else ""))
-    trend = list(earlier.order_by("-pk")[:_TREND])[::-1]
+    trend = _trend(audit) if audit else []
     still_open = dict(AuditFinding.objects.filter(state="open").values_list("control").annotate(Count("pk")))
     controls = [
         control
@@ -72,7 +78,7 @@ def controls(request: DeskRequest) -> HttpResponse:
     form, asked = AuditForm(request.POST if request.method == "POST" else None), []
     if attempt(request, form, lambda **by: asked.append(request_audit(**form.cleaned_data, **by))):
         return redirect("audit", asked[0].pk)
-    recent = list(Audit.objects.filter(only="").exclude(finished_at=None).order_by("-pk")[:_CHARTED])[::-1]
+    recent = list(latest_audits()[:_CHARTED])[::-1]
     lines = {
         name: {audit.requested_at.date(): audit.tally[part] for audit in recent}.items()
         for name, part in (("Pass", "passed"), ("Fail", "failed"), ("No data", "empty"))
@@ -81,6 +87,7 @@ def controls(request: DeskRequest) -> HttpResponse:
     context = {
         "form": form if request.rights.everywhere(*OFFICERS) else None,
         "lines": lines,
+        "is_old": bool(recent) and recent[-1].last < timezone.now().date() - _CURRENT,
         "findings": AuditFinding.objects.filter(state="open").aggregate(open=Count("pk"), overdue=overdue),
         "waiting": Audit.objects.filter(finished_at=None).order_by("pk"),
         "known": CONTROLS,
@@ -109,19 +116,10 @@ def audit(request: DeskRequest, pk: int) -> HttpResponse:
     row = get_object_or_404(Audit, pk=pk)
     context = _results(row)
     context["parts"] = None if row.finished_at else progress_of(row)
-    failed = [control for control in context.get("controls", ()) if control["findings"]]
-    keyed = [
-        (control, {key_of(control["id"], each): each for each in control["findings"][:_LISTED]})
-        for control in failed
-    ]
-    opened = AuditFinding.objects.in_bulk([key for _, listed in keyed for key in listed], field_name="key")
     context["failed"] = [
-        (
-            control,
-            [(each, opened.get(key)) for key, each in listed.items()],
-            len(control["findings"]) - len(listed),
-        )
-        for control, listed in keyed
+        (control, with_findings(row, control, _LISTED), max(0, len(control["findings"]) - _LISTED))
+        for control in context.get("controls", ())
+        if control["findings"]
     ]
     return render(request, "compliance/audits/audit.html", context)
 

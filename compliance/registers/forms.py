@@ -19,7 +19,14 @@ MAX_ID = 2**31 - 1
 
 class StepForm(forms.Form):
     def __init__(
-        self, register: Register, step: Step, *args: Any, only: Iterable[str] = (), row: Any = None, actor: Any = None, **options: Any
+        self,
+        register: Register,
+        step: Step,
+        *args: Any,
+        only: Iterable[str] = (),
+        row: Any = None,
+        actor: Any = None,
+        **options: Any,
     ) -> None:
         """Its lists of people are those whom `actor` could name on `row`."""
         super().__init__(*args, **options)

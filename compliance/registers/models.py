@@ -190,6 +190,8 @@ class SpotCheck(Reviewed):
 
 
 class Simulation(Reviewed):
+    secret_fields = ("day",)
+
     market = market()
     day = models.DateField("past day", help_text="Hidden from those who take part, until it is closed.")
     due_on = models.DateField("answer by")

@@ -62,10 +62,15 @@ def signers_of(day: Day, region: str) -> list[User]:
     ]
 
 
+def _serves(day: Day, user: User) -> bool:
+    """Whether this person is a supervisor, of a report that has enough of them to be signed off."""
+    serving = set(supervisors_of(day.run.methodology).values_list("user", flat=True))
+    return user.pk in serving and len(serving) >= MIN_SUPERVISORS
+
+
 def _other_signers(day: Day, regions: Iterable[str], user: User) -> Iterator[tuple[str, list[User]]]:
     """The name of each region that this person could sign off, and who else could."""
-    serving = set(supervisors_of(day.run.methodology).values_list("user", flat=True))
-    if user.pk not in serving or len(serving) < MIN_SUPERVISORS:
+    if not _serves(day, user):
         return
     for region in sorted(set(regions)):
         if user in (able := signers_of(day, region)):
@@ -86,7 +91,15 @@ def _last_signer(name: str) -> str:
 
 def signer_warnings(day: Day, regions: Iterable[str], user: User) -> list[str]:
     """For a page on which a supervisor may write data, a judgment, a confirmation or commentary."""
+    regions = list(regions)
+    barred = (
+        [region for region in regions if user.pk in assessors_of(day, region)] if _serves(day, user) else []
+    )
     return [
+        f"You have worked on {day.methodology.regions[region]}, so another supervisor must sign it off: "
+        f"{' or '.join(map(str, signers_of(day, region))) or 'none can, until one is appointed'}."
+        for region in dict.fromkeys(barred)
+    ] + [
         f"If you do this, another supervisor must sign off {name}: {' or '.join(map(str, others))}."
         if others
         else _last_signer(name)

@@ -13,6 +13,7 @@ from assessments.public_text.services import check_names
 from assessments.runs.services.days import Day
 from assessments.runs.services.running import open_day
 from assessments.runs.services.sign_off_notices import tell_of_voided_sign_offs
+from assessments.runs.services.signers import require_another_signer
 from assessments.signoff.models import Commentary
 from ledger.recording import act
 
@@ -45,6 +46,7 @@ def write_commentary(
         text = clean_text(text, "the commentary", required=not current)
         if current and current.text == text:
             return current
+        require_another_signer(assessed, [region], actor)
         check_names(text, "the commentary", about=f"{methodology}/{region} on {day}")
         written = Commentary.objects.create(
             **assessed.key, region=region, text=text, written_by=actor, written_at=now

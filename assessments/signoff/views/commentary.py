@@ -13,11 +13,11 @@ from accounts.pages import attempt
 from accounts.rights import Scope
 from assessments.runs.services.days import Day
 from assessments.runs.services.prices import changes_on
+from assessments.runs.services.signers import signer_warnings
 from assessments.runs.views import region_day, region_frame
 from assessments.signoff.models import Commentary
 from assessments.signoff.services.commentary import WRITERS, write_commentary
 from assessments.signoff.services.signing import standing_sign_offs
-from assessments.signoff.services.supervisors import supervisors_of
 
 _MOST_PRICES = 14
 
@@ -56,7 +56,7 @@ def commentary(request: DeskRequest, methodology: str, day: date, region: str) -
         "previous": written.filter(methodology=methodology, day__lt=day).first(),
         "prices": _main_prices(assessed, region),
         "signed": standing_sign_offs(assessed).get(region),
-        "supervises": supervisors_of(methodology).filter(user=request.user).exists(),
+        "signer_warnings": signer_warnings(assessed, [region], request.user),
         "may_write": not frame["published"]
         and request.rights.has(*WRITERS, scope=Scope(methodology, region)),
     }

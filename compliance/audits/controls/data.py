@@ -70,7 +70,7 @@ def sources_counted(issue: Issue) -> Checks:
             ),
             f"had data counted on {edition.day}, while it was suspended.": source.pk in suspended,
         }
-        yield examined(source, source, faults)
+        yield examined(source, source, faults)._replace(done=(edition.day, edition.published_at))
 
 
 def suspensions(window: Window) -> Checks:

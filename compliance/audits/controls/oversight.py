@@ -8,7 +8,7 @@ from accounts.models import Role
 from assessments.methodologies.impact import months_after
 from compliance.audits.controls.window import Checks, Window, every, examined
 from compliance.registers.models import Complaint, ExternalAudit, Pressure, Simulation, SpotCheck
-from compliance.registers.services.complaint_rules import appeal_by, involved_in
+from compliance.registers.services.complaint_rules import appeal_by, assigned_at, involvement_in
 from compliance.registers.services.oversight import PUBLISH_MONTHS
 from compliance.registers.services.sampling import draw
 from compliance.registers.services.simulations import LEAST_ANSWERS
@@ -30,6 +30,9 @@ def surveillance(window: Window) -> Checks:
                 "was closed by the person who made it.": row.reviewed_by_id == row.entered_by_id,
             }
             yield examined(row, str(row).capitalize(), faults)
+        if row.reviewed_by and row.is_about(row.reviewed_by):
+            found = examined(row, str(row).capitalize(), {"was closed by someone whom it names.": True}, 0)
+            yield found._replace(about=row.reviewed_by_id)
 
 
 def spot_checks(window: Window) -> Checks:
@@ -60,19 +63,14 @@ def complaints(window: Window) -> Checks:
     live = Q(answered_at=None) | Q(answered_at__gte=window.start) | Q(decided_at__gte=window.start)
     live |= Q(appealed_at__isnull=False, decided_at=None)
     for row in Complaint.objects.filter(live, received_on__lte=window.last):
-        involved = involved_in(row) if row.answered_at else set()
         faults = {
             f"was not acknowledged by {row.acknowledge_by}.": window.is_late(
                 row.acknowledge_by, row.acknowledged_at
             ),
             f"was not answered by {row.answer_by}.": window.is_late(row.answer_by, row.answered_at),
             "was not answered in writing.": row.answered_at and not row.answer.strip(),
-            "was answered by someone involved.": row.answered_by_id in involved,
             "was closed while it could still be appealed.": (
                 row.answered_at and not row.appealed_at and row.state != "answered"
-            ),
-            "had its appeal decided by someone involved.": (
-                row.decided_at and row.decided_by_id in {row.answered_by_id, *involved}
             ),
             "had an appeal that was not decided in time.": (
                 row.appealed_at and window.is_late(appeal_by(row), row.decided_at)
@@ -80,6 +78,21 @@ def complaints(window: Window) -> Checks:
         }
         if row.acknowledged_at or any(faults.values()):
             yield examined(row, str(row).capitalize(), faults)
+        if row.answered_at:
+            yield from _independence(row)
+
+
+def _independence(row: Complaint) -> Checks:
+    behind = involvement_in(row)
+    rulings = (
+        ("was answered", row.answered_by, row.answered_at, assigned_at(row), None),
+        ("had its appeal decided", row.decided_by, row.decided_at, row.appealed_at, row.answered_by),
+    )
+    for did, user, at, since, before in rulings:
+        if user and at:
+            involved = user == before or behind.of(user.pk, at, since) or row.is_about(user)
+            found = examined(row, str(row).capitalize(), {f"{did} by someone involved.": involved}, 0)
+            yield found._replace(about=user.pk)
 
 
 def external_audit(window: Window) -> Checks:

@@ -51,13 +51,20 @@ def merge(
     ]
 
 
+def add_days(finding: dict[str, Any], days: Mapping[str, str]) -> None:
+    """Note on a finding the days on which it happened, each with the latest time, in UTC."""
+    if days:
+        both = [*finding.get("days", {}).items(), *days.items()]
+        finding["days"] = dict(sorted(both))
+
+
 def _result(control: Control, tallies: list[dict[str, Any] | None]) -> dict[str, Any]:
     checked = sum(tally["checked"] for tally in tallies if tally)
-    findings = {
-        (finding["record"], finding["text"]): finding
-        for tally in tallies
-        for finding in (tally["findings"] if tally else [_NOT_DONE])
-    }
+    findings: dict[tuple[str, str], dict[str, Any]] = {}
+    for finding in (each for tally in tallies for each in (tally["findings"] if tally else [_NOT_DONE])):
+        add_days(
+            findings.setdefault((finding["record"], finding["text"]), dict(finding)), finding.get("days", {})
+        )
     return {
         "id": control.id,
         "title": control.title,

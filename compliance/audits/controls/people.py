@@ -1,6 +1,6 @@
 """Controls on who did the work."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from itertools import combinations
 
@@ -10,14 +10,24 @@ from assessments.access.models import Recusal
 from assessments.common.models import State
 from assessments.judgments.models import Judgment
 from assessments.methodologies.impact import months_after
+from assessments.runs.services.price_inputs import carried_judgment
 from assessments.signoff.services.supervisors import MIN_SUPERVISORS
 from compliance.audits.controls.window import Checks, Issue, Window, examined
 from compliance.registers.models import Attestation, Authorisation, Gift, Interest
 from compliance.registers.services.conduct import ATTESTERS, FIRST_ATTESTATION
-from compliance.registers.services.contributions import ENTERED_VALUE, WRITING, Contribution
+from compliance.registers.services.contributions import (
+    ASKED_FOR_CORRECTION,
+    DECLINED_CORRECTION,
+    ENTERED_VALUE,
+    WRITING,
+    Contribution,
+    contributions,
+)
 
 _ASSESSORS = (Role.REPORTER, Role.EDITOR)
 _WATCHERS = (Role.COMPLIANCE, Role.AUDITOR)
+# These change no price, so a recusal does not stop them.
+_OPEN_TO_ALL = (ASKED_FOR_CORRECTION, DECLINED_CORRECTION)
 
 
 def assessor_authority(window: Window) -> Checks:
@@ -33,15 +43,19 @@ def assessor_authority(window: Window) -> Checks:
         # Nor is it assessing to copy in a reference value, or to approve as a director.
         if contributes or work.did in (ENTERED_VALUE, "reviewed a decision"):
             continue
-        standing = [
+        own = [
             row
             for row in granted.get(work.user, ())
             if work.scope.within([row.market])
             and row.entered_by_id != work.user
-            and row.entered_at <= work.first_at
-            and work.last_at <= (row.ended_at or work.last_at)
             and work.day <= (row.until or work.day)
         ]
+        # One authorisation may have replaced another between the first act and the last.
+        at_ends = [
+            [row for row in own if row.entered_at <= at <= (row.ended_at or at)]
+            for at in (work.first_at, work.last_at)
+        ]
+        standing = at_ends[0] if all(at_ends) else []
         has_role = roles.held(work.user, work.first_at, *_ASSESSORS, Role.ADMIN, scope=work.scope)
         deputies = {row.deputy_id for row in standing} - {work.user}
         covered = any(roles.held(deputy, work.first_at, *_ASSESSORS, scope=work.scope) for deputy in deputies)
@@ -50,7 +64,8 @@ def assessor_authority(window: Window) -> Checks:
             f"{did} without authorisation.": not (standing and has_role),
             f"{did} with no deputy able to stand in.": standing and not covered,
         }
-        yield examined(roles.users[work.user], roles.users[work.user], faults)
+        who = roles.users[work.user]
+        yield examined(who, who, faults)._replace(done=(work.day, work.last_at))
 
 
 def sign_off(issue: Issue) -> Checks:
@@ -86,13 +101,19 @@ def sign_off(issue: Issue) -> Checks:
             for work in written
             if work.user == signer and work.touches(scope) and work.first_at <= signed.signed_at
         )
+        carried = (
+            carried_judgment(issue.day, price)
+            for price in issue.day.assessment.prices
+            if price.judgment and issue.day.series(price.series).region == region
+        )
+        wrote = any(map(_stood, own)) or any(row and row.proposed_by_id == signer for row in carried)
         faults = {
             "was signed off by someone who was not an approved supervisor.": signer not in in_office,
-            "was signed off by someone who wrote its data, prices or commentary.": any(map(_stood, own)),
+            "was signed off by someone who wrote its data, prices or commentary.": wrote,
             f"was signed off with fewer than {MIN_SUPERVISORS} supervisors.": len(in_office)
             < MIN_SUPERVISORS,
         }
-        yield examined(signed, name, faults, count)
+        yield examined(signed, name, faults, count)._replace(about=signer)
 
 
 def _stood(work: Contribution) -> bool:
@@ -112,26 +133,43 @@ def declarations(window: Window) -> Checks:
                 "was not reviewed in time.": window.is_late(row.due_on, row.reviewed_at),
                 "was reviewed by the person who declared it.": row.reviewed_by_id == row.entered_by_id,
             }
-            yield examined(row, str(row).capitalize(), faults)
+            yield examined(row, str(row).capitalize(), faults)._replace(about=row.entered_by_id)
 
 
 def conflicts(window: Window) -> Checks:
-    bars: list[tuple[Interest | Recusal, int, datetime | None]] = [
-        *((row, row.user_id, row.lifted_at) for row in Recusal.objects.order_by("pk")),
-        *(
-            (row, row.entered_by_id, row.ended_at)
-            for row in Interest.objects.filter(cleared=False).order_by("pk")
-        ),
-    ]
-    barred = {user for _, user, _ in bars}
-    for work in window.contributions if bars else ():
-        for bar, user, end in bars if work.user in barred else ():
-            if user != work.user or not (market := window.markets.get(bar.market)):
-                continue
-            during = work.last_at >= bar.entered_at and work.first_at <= (end or work.first_at)
-            if during and work.touches(market.scope):
+    for bar, user, end in _bars():
+        market, during = window.markets.get(bar.market), (bar.entered_at, end or window.now)
+        # A day's work is grouped from its first act to its last, which may lie on either side of the bar.
+        days = {
+            work.day
+            for work in window.contributions
+            if work.user == user and work.last_at >= during[0] and work.first_at <= during[1]
+        }
+        if not (market and days):
+            continue
+        found = contributions(window.catalogue, *window.days, only=days, during=during)
+        for work in sorted(found, key=lambda work: (work.day, work.did, work.row)):
+            if work.user == user and work.did not in _OPEN_TO_ALL and work.touches(market.scope):
                 words = f"{work.did} in {work.scope} for {work.day}, despite {bar}."
-                yield examined(work.model(pk=work.row), window.roles.users[user], {words: True})
+                breach = examined(work.model(pk=work.row), window.roles.users[user], {words: True})
+                yield breach._replace(about=user, done=(work.day, work.last_at))
+
+
+def _bars() -> Iterator[tuple[Interest | Recusal, int, datetime | None]]:
+    """Each entry that keeps someone off a market, that person, and when it ended."""
+    recusals = list(Recusal.objects.order_by("pk"))
+    yield from ((row, row.user_id, row.lifted_at) for row in recusals)
+    for row in Interest.objects.filter(cleared=False).order_by("pk"):
+        # Lifting the recusal that an interest led to lets the person back, whether or not it has ended.
+        lifts = [
+            each.lifted_at
+            for each in recusals
+            if (each.user_id, each.market) == (row.entered_by_id, row.market)
+            and row.reviewed_at
+            and each.lifted_at
+            and each.entered_at <= row.reviewed_at <= each.lifted_at
+        ]
+        yield row, row.entered_by_id, min(filter(None, (row.ended_at, *lifts)), default=None)
 
 
 def _attestations(window: Window) -> Checks:

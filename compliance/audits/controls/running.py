@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,7 @@ from django.db import InterfaceError, OperationalError
 from django.db.models import Model
 
 from accounts.jobs.parallel import Progress, parallel_map
-from compliance.audits.controls.parts import DAYS, Part, Tallies, merge, split
+from compliance.audits.controls.parts import DAYS, Part, Tallies, add_days, merge, split
 from compliance.audits.controls.registry import CONTROLS, Control
 from compliance.audits.controls.window import Checked, Checks, Issue, Window, examined
 from compliance.registers.services.catalogue import register_of
@@ -36,7 +36,7 @@ _DATED_PAGES = {
 class _Tally:
     def __init__(self, control: Control) -> None:
         self.control, self.checked = control, 0
-        self.findings: dict[tuple[str, str], dict[str, str]] = {}
+        self.findings: dict[tuple[str, str], dict[str, Any]] = {}
 
     def run(self, check: Callable[[Any], Checks], subject: Issue | Window) -> None:
         try:
@@ -61,6 +61,11 @@ class _Tally:
             text = f"{item.name} {fault}"
             if (record, text) not in self.findings:
                 self.findings[record, text] = {"text": text, "record": record, "link": _link(item.record)}
+            finding = self.findings[record, text]
+            if item.about:
+                finding["about"] = item.about
+            if item.done:
+                add_days(finding, {str(item.done[0]): item.done[1].astimezone(UTC).isoformat()})
 
 
 def run_controls(

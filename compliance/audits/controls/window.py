@@ -35,6 +35,8 @@ class Checked(NamedTuple):
     name: str
     faults: tuple[str, ...]
     number: int = 1
+    about: int | None = None  # the user at fault, who may not resolve the finding
+    done: tuple[date, datetime] | None = None  # for a fault that can recur: the day worked on, and when
 
 
 Checks = Iterator[Checked]

@@ -1,12 +1,16 @@
 """An audit as a PDF."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
+from django.utils import timezone
+
 from accounts.models import Agency
-from assessments.core.words import long_date
+from assessments.core.words import long_date, short_date
 from compliance.audits.controls.registry import CAVEAT, CONTROLS, REFERENCES
-from compliance.audits.models import Audit
+from compliance.audits.models import Audit, AuditFinding
+from compliance.audits.services.findings import with_findings
 from compliance.audits.services.requests import controls_of
 from reports.pdf.values import Content, Document, Heading, KeyValues, Paragraph, Table
 
@@ -27,12 +31,12 @@ def audit_pdf(audit: Audit) -> bytes:
         if agency.is_demo
         else "Confidential: it may name sources",
         issued_at=audit.finished_at,
-        blocks=tuple(_blocks(audit, controls_of(audit))),
+        blocks=tuple(_blocks(audit, controls_of(audit), timezone.now())),
     )
     return render_document(document)
 
 
-def _blocks(audit: Audit, controls: list[dict[str, Any]]) -> Iterator[Content]:
+def _blocks(audit: Audit, controls: list[dict[str, Any]], now: datetime) -> Iterator[Content]:
     assert audit.result
     yield Paragraph(f"{CAVEAT} “No data” means that the record held nothing to check. {REFERENCES}")
     yield KeyValues(
@@ -59,11 +63,27 @@ def _blocks(audit: Audit, controls: list[dict[str, Any]]) -> Iterator[Content]:
     yield Table(("Control", "Holds when", "Reference", "Result", "Checked", "Findings"), rows, (4, 5))
     if failed := [each for each in controls if each["findings"]]:
         yield Heading("Findings")
+        yield Paragraph(f"Owners, states and resolutions are as they stood on {long_date(now.date())}.")
     for control in failed:
         findings = control["findings"]
         yield Heading(f"{control['id']}: {control['title']}", 2)
-        yield Table(
-            ("Finding", "Record"), tuple((each["text"], each["record"]) for each in findings[:_LISTED])
+        lines = (
+            line
+            for breach, opened in with_findings(audit, control, _LISTED)
+            for line in _lines(breach, opened)
         )
+        yield Table(("No.", "Finding", "Owner", "State", "Resolution"), tuple(lines))
         if len(findings) > _LISTED:
             yield Paragraph(f"The audit's JSON lists {len(findings) - _LISTED:,} more.")
+
+
+def _lines(breach: dict[str, Any], opened: list[AuditFinding]) -> Iterator[tuple[str, ...]]:
+    record = f" ({breach['record']})" if breach["record"] else ""
+    for row in opened:
+        state, resolution = f"Open, due {short_date(row.due_on)}", ""
+        if row.resolved_at:
+            state = "Resolved"
+            resolution = f"{row.resolution} ({row.resolved_by}, {short_date(row.resolved_at)})"
+        yield str(row.pk), row.text + record, str(row.owner or "None"), state, resolution
+    if not opened:
+        yield "", breach["text"] + record, "", "", ""

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet
 
 from accounts.errors import Forbidden, Refused
 from accounts.jobs.parallel import Progress
@@ -170,6 +170,16 @@ def _finish(audit: Audit, controls: list[dict[str, Any]], now: datetime) -> Audi
             open_findings(audit, controls, now)
         audit.parts.all().delete()
     return audit
+
+
+def latest_audits(only: str = "") -> QuerySet[Audit]:
+    """Finished audits of every control, or of `only` these too, the newest first.
+
+    One that went back over an older period than an earlier audit had reached is left out.
+    """
+    finished = Audit.objects.filter(only__in=("", only)).exclude(finished_at=None)
+    further = finished.filter(pk__lt=OuterRef("pk"), last__gt=OuterRef("last"))
+    return finished.filter(~Exists(further)).order_by("-pk")
 
 
 def controls_of(audit: Audit) -> list[dict[str, Any]]:

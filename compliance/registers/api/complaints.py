@@ -8,13 +8,19 @@ from rest_framework import serializers
 from rest_framework.exceptions import Throttled
 
 from accounts.limits import client_address, seconds_to_wait
-from accounts.rights import system_user
 from assessments.common.api.call import Call
 from assessments.common.api.routing import PUBLIC, create, get, post
 from compliance.registers.api.registers import takes
 from compliance.registers.models import Complaint
 from compliance.registers.services import entries
-from compliance.registers.services.complaints import COMPLAINTS, MAY_BE_SENT, PRICE_QUERIES, SENT, by_receipt
+from compliance.registers.services.complaints import (
+    COMPLAINTS,
+    MAY_BE_SENT,
+    PRICE_QUERIES,
+    SENT,
+    by_receipt,
+    sender,
+)
 
 assert COMPLAINTS.opening
 _SENT = takes(COMPLAINTS, COMPLAINTS.opening, "SentFromOutside", (*SENT, *MAY_BE_SENT))
@@ -37,12 +43,15 @@ def _for_the_public(call: Call) -> dict[str, Any]:
     now = timezone.now()
     if seconds := seconds_to_wait("complaint", client_address(call.request), now):
         raise Throttled(seconds)
-    return {"actor": system_user(), "now": now}
+    return {"public": True, "actor": sender(call.rights.user), "now": now}
 
 
 @create("complaints/", PUBLIC, takes=_SENT, gives=ComplaintReceipt)
 def send_complaint(call: Call) -> Any:
-    """Make a complaint."""
+    """Make a complaint.
+
+    The same one again is refused, with no receipt, while the first waits for its answer.
+    """
     return entries.enter(COMPLAINTS, call.body, **_for_the_public(call))
 
 

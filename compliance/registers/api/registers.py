@@ -89,7 +89,7 @@ def _serializers(register: Register) -> tuple[Any, Any]:
     listed = type(
         f"{name}Entry",
         (fields.ResponseSerializer,),
-        {"Meta": meta(), "to_representation": without_hidden, **optional},
+        {"Meta": meta(), "to_representation": without_hidden, "shows_secrets": True, **optional},
     )
     members = {
         "Meta": meta("versions", "tables", "steps"),

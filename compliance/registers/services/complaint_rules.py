@@ -42,7 +42,11 @@ def involvement_in(row: Complaint) -> Involvement:
 def assigned_at(row: Complaint) -> datetime | None:
     """When its investigator was last named. A correction that they then work on is part of the answer."""
     since = None
-    for user, at in Complaint.history.filter(id=row.pk).order_by("-history_id").values_list("investigator", "history_date"):
+    for user, at in (
+        Complaint.history.filter(id=row.pk)
+        .order_by("-history_id")
+        .values_list("investigator", "history_date")
+    ):
         if user != row.investigator_id:
             break
         since = at

@@ -4,12 +4,12 @@ import secrets
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.contrib.auth.models import User
+from django.contrib.auth.models import AnonymousUser, User
 
 from accounts.errors import Forbidden, Refused
 from accounts.models import Role
 from accounts.notifications.services import notify
-from accounts.rights import Rights, require_other
+from accounts.rights import Rights, require_other, system_user
 from assessments.access.models import INSPECTORS, OFFICERS
 from assessments.access.services import holders_of
 from assessments.public_text.services import check_names
@@ -18,8 +18,8 @@ from compliance.registers.models import Complaint, PriceQuery
 from compliance.registers.services.complaint_rules import (
     appeal_by,
     appeal_until,
-    business_days_after,
     assigned_at,
+    business_days_after,
     involvement_in,
 )
 from compliance.registers.services.entries import enter, independent_officers
@@ -41,6 +41,11 @@ class AlreadyReceived(Refused):
             f"We already have this {row._meta.verbose_name}, and have not recorded it again. "
             "We will write to its email address, with a link at which to follow it."
         )
+
+
+def sender(user: User | AnonymousUser) -> User:
+    """Whom the record names for an act by the public form: the system, unless someone is signed in."""
+    return user if isinstance(user, User) else system_user()
 
 
 def by_receipt(receipt: str) -> Any:
@@ -78,7 +83,9 @@ def _start_clocks(row: Complaint, actor: User, now: datetime) -> None:
 
 
 def _tell_officers(row: Complaint, actor: User, now: datetime) -> None:
-    told = [row.investigator] if row.investigator and row.state != "appealed" else independent_officers(row, now)
+    told = (
+        [row.investigator] if row.investigator and row.state != "appealed" else independent_officers(row, now)
+    )
     notify(
         told,
         key=f"complaint:{row.pk}:{row.state}",

@@ -280,8 +280,10 @@ PRESSURE = Register(
     code="pressure",
     model=Pressure,
     title="Reports of pressure",
-    about=("Any attempt to influence a price. Only compliance, directors and auditors read your report, "
-    "and none of them who is the source of the pressure."),
+    about=(
+        "Any attempt to influence a price. Only compliance, directors and auditors read your report, "
+        "and none of them who is the source of the pressure."
+    ),
     columns=("day", "entered_by", "company", "market", "text"),
     own=("entered_by",),
     opening=_own(

@@ -144,7 +144,10 @@ def _corrected(dated: Q) -> dict[int, list[tuple[str, str, date]]]:
 def _steps_of(correction: int) -> list[tuple[int, str, datetime]]:
     """From its history, since an approval that lapses is overwritten by the next."""
     steps = []
-    closings = {Correction.State.PUBLISHED: "published a correction", Correction.State.DECLINED: DECLINED_CORRECTION}
+    closings = {
+        Correction.State.PUBLISHED: "published a correction",
+        Correction.State.DECLINED: DECLINED_CORRECTION,
+    }
     for row in Correction.history.filter(id=correction).order_by("history_id"):
         steps.append((row.requested_by_id, ASKED_FOR_CORRECTION, row.requested_at))
         steps.append((row.approved_by_id, "approved a correction", row.approved_at))

@@ -11,7 +11,8 @@ from accounts.errors import Forbidden, Refused, Stale
 from accounts.models import STAFF, Grant, Role
 from accounts.notifications.services import notify
 from accounts.rights import SYSTEM, Rights
-from assessments.access.models import OFFICERS
+from assessments.access.models import INSPECTORS, OFFICERS
+from assessments.access.services import holders_of
 from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.registers.models import Accusing
 from compliance.registers.services.contributions import markets_of
@@ -24,6 +25,11 @@ def officers(*roles: str) -> list[User]:
     """Those who hold one of the roles in every market."""
     grants = Grant.objects.filter(role__in=roles, active=True, user__is_active=True).select_related("user")
     return list(dict.fromkeys(grant.user for grant in grants.order_by("pk") if not grant.markets))
+
+
+def accused_in(row: Accusing) -> list[User]:
+    """Those who would read such entries, but not this one."""
+    return [user for user in holders_of(*INSPECTORS) if user.pk != row.entered_by_id and row.is_about(user)]
 
 
 def independent_officers(row: Accusing, now: datetime) -> list[User]:
@@ -118,7 +124,14 @@ def enter(
 
 
 def take_step(
-    register: Register, pk: int, name: str, values: Mapping[str, Any], *, public: bool = False, actor: User, now: datetime
+    register: Register,
+    pk: int,
+    name: str,
+    values: Mapping[str, Any],
+    *,
+    public: bool = False,
+    actor: User,
+    now: datetime,
 ) -> Any:
     """`public` is for a step that the sender takes with their receipt."""
     step = register.step(name)

@@ -16,7 +16,6 @@ from compliance.registers.services.contributions import (
     markets_of,
 )
 
-
 _ALWAYS = datetime(9000, 1, 1, tzinfo=UTC)
 
 
@@ -43,7 +42,7 @@ def involvement(market: str, days: Collection[date]) -> Involvement:
     """For a market's prices on those days. With no market, for every price."""
     catalogue = desk_catalogue()
     named = markets_of(catalogue).get(market)
-    known = {(scope_of(v, s), s.is_entered) for v in catalogue.every_version() for s in v.series.values()}
+    known = {(scope_of(v, s), s.is_entered) for v, s in catalogue.every_series()}
     asked = {scope.series for scope, _ in known if not named or scope.within([market])}
     prices = {SeriesDay(code, day) for code in asked for day in days}
     # With neither a market nor a day, there is no one price to follow back.

@@ -21,6 +21,7 @@ from assessments.history.services import may_read_changes
 from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.registers.filters import filters_of
 from compliance.registers.forms import StepForm
+from compliance.registers.models import Accusing
 from compliance.registers.services import entries
 from compliance.registers.services.catalogue import REGISTERS, is_open_to
 from compliance.registers.services.complaints import COMPLAINTS, PRICE_QUERIES
@@ -127,7 +128,7 @@ def new(request: DeskRequest, code: str) -> HttpResponse:
         raise Forbidden(NOT_ALLOWED)
     sent = (request.POST, request.FILES) if request.method == "POST" else ()
     initial = {"size": 20, "submission": request.GET.get("submission", "").replace("\0", "")[:10]}
-    form, made = StepForm(register, register.opening, *sent, initial=initial), []
+    form, made = StepForm(register, register.opening, *sent, actor=request.user, initial=initial), []
     if attempt(
         request,
         form,
@@ -146,7 +147,7 @@ def entry(request: DeskRequest, code: str, pk: int) -> HttpResponse:
         initial = (
             {} if step.child else {name: getattr(row, name) for name in step.takes if name.endswith("_on")}
         )
-        form = StepForm(register, step, actions.data(step.name), initial=initial)
+        form = StepForm(register, step, actions.data(step.name), row=row, actor=request.user, initial=initial)
         forms.append(
             (step, actions.offer(form, partial(entries.take_step, register, pk, step.name), f"{step.done}."))
         )
@@ -172,6 +173,7 @@ def entry(request: DeskRequest, code: str, pk: int) -> HttpResponse:
         "texts": [cell for cell in cells if cell.value and cell.kind == "prose"],
         "tables": tables,
         "about": code in (COMPLAINTS.code, PRICE_QUERIES.code) and asked_about(row),
+        "kept_from": isinstance(row, Accusing) and entries.accused_in(row),
         "forms": [(step, form, bool(step.waits)) for step, form in forms],
         "history": entries.history_of(row),
         "changes": may_read_changes(rights, row) and reverse("changes", args=[row._meta.label_lower, pk]),
