@@ -25,6 +25,7 @@ from assessments.sources.forms import (
     GroupForm,
     LiftChangeForm,
     LiftForm,
+    ShortNamesForm,
     SuspensionForm,
     VerifyForm,
     WithdrawalForm,
@@ -33,7 +34,7 @@ from assessments.sources.models.parties import Contact, Party, Suspension
 from assessments.sources.services import contacts as sources
 from assessments.sources.services import suspensions
 from assessments.sources.services.credibility import history_of
-from assessments.sources.services.parties import KEEPERS, record_memberships
+from assessments.sources.services.parties import KEEPERS, record_memberships, set_short_names
 from assessments.sources.views.sources import note_form
 
 _LATEST = 8
@@ -78,6 +79,8 @@ def _forms(actions: Actions, party: Party, today: date) -> dict[str, Any]:
     if rights.has(*KEEPERS):
         business = BusinessForm(data("business"), initial={"business": party.business})
         forms["business"] = actions.offer(business, partial(sources.set_business, party), "Saved.")
+        short = ShortNamesForm(data("short-names"), initial={"short_names": party.short_names})
+        forms["short_names"] = actions.offer(short, partial(set_short_names, party), "Saved.")
         forms["group"] = actions.offer(GroupForm(data("group"), prefix="group"), join, "Group recorded.")
         person = ContactForm(data("contact"), prefix="contact")
         forms["contact"] = actions.offer(person, partial(sources.save_contact, party), "Contact added.")
@@ -108,8 +111,10 @@ def _next_step(actions: Actions, row: Suspension, today: date, directs: bool) ->
     if directs and suspensions.lift_is_ahead(row, today):
         shown = dict.fromkeys(("start", "seen"), row.lifted_from)
         form = LiftChangeForm(actions.data(name), prefix=name, initial=shown)
-        change = partial(suspensions.change_lift, row)
-        return actions.offer(form, change, "The lift is changed."), "Change or cancel the lift", "Save"
+        actions.offer(form, partial(suspensions.change_lift, row), "The lift is changed.")
+        # A refused form is drawn beside the lift as it now stands, so it can be sent again.
+        form.data = {**dict(form.data.items()), f"{name}-seen": row.lifted_from}
+        return form, "Change or cancel the lift", "Save"
     return None, "", ""
 
 
