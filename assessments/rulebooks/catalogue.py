@@ -34,7 +34,7 @@ def desk_catalogue() -> Catalogue:
 
 @lru_cache(maxsize=2)
 def _catalogue(mark: bytes) -> Catalogue:
-    return Catalogue(map(methodology_of, desk_versions().order_by("pk")))
+    return Catalogue(map(methodology_of, standing_versions().order_by("pk")))
 
 
 def removed_methodologies() -> list[str]:
@@ -43,6 +43,11 @@ def removed_methodologies() -> list[str]:
 
 def desk_versions() -> QuerySet[MethodologyVersion]:
     return MethodologyVersion.objects.exclude(code__in=removed_methodologies())
+
+
+def standing_versions() -> QuerySet[MethodologyVersion]:
+    """Without those that were replaced before they came into force."""
+    return desk_versions().filter(replacement=None)
 
 
 def scope_of(methodology: Methodology, series: Series) -> Scope:

@@ -94,7 +94,8 @@ def _print_tables(trial: Trial, days: Iterator[list[Move]], *, daily: bool) -> N
         rows += moves if daily else []
     summary = tally.summary()
     span = f"{summary.first} to {summary.last}, {counted(summary.days, 'day')}"
-    print(f"{summary.methodology} under {summary.version}, less the prices as published: {span}")
+    against = f"under {summary.against}" if summary.against else "as published"
+    print(f"{summary.methodology} under {summary.version}, less the prices {against}: {span}")
     print(summary.headline)
     if summary.effects:
         print()
@@ -108,22 +109,23 @@ def _print_tables(trial: Trial, days: Iterator[list[Move]], *, daily: bool) -> N
             right=header[2:7],
         )
     if rows:
+        before = f"Under {summary.against}" if summary.against else "Published"
         print()
         print_table(
-            ("Date", "Series", "Period", "Published", "Tested", "Move", "Effect"),
+            ("Date", "Series", "Period", before, "Tested", "Move", "Effect"),
             (
                 (
                     m.day,
                     m.series,
                     m.period or m.tested_period,
-                    m.published,
+                    m.baseline,
                     m.tested,
                     m.move,
                     EFFECTS[m.effect],
                 )
                 for m in rows
             ),
-            right=("Published", "Tested", "Move"),
+            right=(before, "Tested", "Move"),
         )
 
 

@@ -8,7 +8,7 @@ from django.db.models import Min
 from assessments.core import facts
 from assessments.core.catalogue import Catalogue
 from assessments.core.facts import Facts
-from assessments.core.methodology import Methodology
+from assessments.core.methodology import Methodology, Parameter
 from assessments.core.needs import outside_series
 from assessments.core.precedents import DealHistory
 from assessments.core.schedule import Schedule
@@ -31,6 +31,32 @@ def backdated(other: Methodology, current: Methodology) -> Methodology:
             later = (step for step in parameter.steps if step[0] > other.effective)
             parameters[code] = replace(parameter, steps=((date.min, figure), *later))
     return replace(other, effective=date.min, parameters=parameters)
+
+
+def backdated_pair(
+    base: Methodology, new: Methodology, current: Methodology
+) -> tuple[Methodology, Methodology]:
+    """Both as if they had always been in force, differing only in what `new` changes.
+
+    Where they give a parameter different figures, those of the first such day hold on every day.
+    """
+    before = backdated(base, current)
+    theirs, ours = dict(before.parameters), {}
+    for code, parameter in new.parameters.items():
+        was = base.parameters.get(code)
+        steps = (*parameter.steps, *(was.steps if was else ()))
+        days = sorted({new.effective, *(start for start, _ in steps if start > new.effective)})
+        if day := next((day for day in days if parameter.on(day) != (was and was.on(day))), None):
+            ours[code] = _always(parameter, day)
+            theirs |= {code: _always(was, day)} if was else {}
+        else:
+            ours[code] = theirs.get(code, parameter)
+    return replace(before, parameters=theirs), replace(new, effective=date.min, parameters=ours)
+
+
+def _always(parameter: Parameter, day: date) -> Parameter:
+    figure = parameter.on(day)
+    return replace(parameter, steps=() if figure is None else ((date.min, figure),))
 
 
 class Inputs:

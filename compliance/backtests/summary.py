@@ -21,7 +21,7 @@ class Effect:
     name: str
     unit: str
     change: str = ""  # started or ended
-    prices: int = 0  # published; for a series that starts, those that it would have had
+    prices: int = 0  # in the baseline; for a series that starts, those that it would have had
     moved: int = 0
     total: Decimal = Decimal(0)
     largest: Decimal | None = None
@@ -29,7 +29,7 @@ class Effect:
     dropped: int = 0
     undecided: int = 0
     none_on: Sequence[date] = ()
-    # The front price each day, as published and as tested.
+    # The front price each day, in the baseline and as tested.
     front: Sequence[tuple[date, Decimal | None, Decimal | None]] = ()
 
     @property
@@ -48,7 +48,7 @@ class Effect:
     @property
     def notes(self) -> list[str]:
         counts = (
-            (self.gained, "where none was published"),
+            (self.gained, "where there was none"),
             (self.dropped, "for periods no longer covered"),
             (self.undecided, "held for an editor"),
         )
@@ -71,6 +71,13 @@ class Summary:
     unchanged: int  # series
     effects: Sequence[Effect] = field(default_factory=tuple)
     prices: int = 0  # compared, in all series; an earlier release did not count them
+    against: str = ""  # the version that the moves are from; with none, they are from the published prices
+
+    @property
+    def move_words(self) -> str:
+        if not self.against:
+            return "A move is its price less the one published."
+        return f"A move is its price less that day's under version {self.against}, which it replaces."
 
     @property
     def counts(self) -> dict[str, int]:
@@ -115,10 +122,10 @@ class Tally:
     def add(self, moves: Iterable[Move]) -> None:
         for move in moves:
             effect = self._effects.get(move.series) or self._begin(move)
-            self._front[move.series].setdefault(move.day, (move.day, move.published, move.tested))
+            self._front[move.series].setdefault(move.day, (move.day, move.baseline, move.tested))
             if move.effect in ("started", "ended"):
                 effect.change = move.effect
-            effect.prices += (move.tested if move.effect == "started" else move.published) is not None
+            effect.prices += (move.tested if move.effect == "started" else move.baseline) is not None
             self._prices += 1
             effect.moved += move.effect == "moved"
             effect.gained += move.effect == "gained"
@@ -150,6 +157,7 @@ class Tally:
             last=trial.last,
             days=len(trial.days),
             prices=self._prices,
+            against=trial.base.version if trial.base else "",
             unchanged=len(self._effects) - len(differing),
             effects=tuple(sorted(differing, key=lambda e: (e.change, e.code not in headlines, not e.moved))),
         )
@@ -157,5 +165,6 @@ class Tally:
 
 def cells(move: Move) -> list[str]:
     """One row under COLUMNS. None is free text."""
-    figures = [format(cell, "f") if isinstance(cell, Decimal) else str(cell or "") for cell in move[:-1]]
-    return [*figures, "yes" if move.undecided else ""]
+    figures = [format(cell, "f") if isinstance(cell, Decimal) else str(cell or "") for cell in move]
+    figures[COLUMNS.index("undecided")] = "yes" if move.undecided else ""
+    return figures

@@ -21,6 +21,18 @@ class Prose(forms.CharField):
     widget = forms.Textarea
 
 
+def _seen() -> forms.CharField:
+    return forms.CharField(widget=forms.HiddenInput, required=False)
+
+
+def renew_tokens(form: forms.BaseForm) -> forms.BaseForm:
+    """After a refusal the page shows the record as it now is, so the form must say that this was seen."""
+    if form.is_bound and form.errors:
+        data = {name: form[name].data for name in form.fields}
+        form.data = data | {field.name: field.initial for field in form.hidden_fields()}
+    return form
+
+
 class StartForm(forms.Form):
     methodology = forms.ChoiceField()
     title = forms.CharField(max_length=200)
@@ -32,6 +44,7 @@ class StartForm(forms.Form):
 
 
 class ProposalForm(forms.Form):
+    seen = _seen()
     title = forms.CharField(max_length=200)
     informal_review = Prose(required=False, help_text="Who was asked, and what the data shows. Never public.")
     change = Prose(label="What would change", required=False, help_text="Public, and printed in the report.")
@@ -56,6 +69,12 @@ class DraftForm(forms.Form):
         label="Or replace it with a file", required=False, widget=forms.FileInput({"accept": ".toml"})
     )
 
+    overrule = forms.BooleanField(
+        label="Overrule the decided version where both change the same key",
+        required=False,
+        help_text="Once announced, that is an amendment, and needs fresh notice.",
+    )
+
     def text(self) -> str:
         if file := self.cleaned_data["file"]:
             file.seek(0)
@@ -71,6 +90,10 @@ class ReasonForm(forms.Form):
     reason = Prose()
 
 
+class SendBackForm(ReasonForm, ApprovalForm):
+    pass
+
+
 class ExtensionForm(forms.Form):
     closes_on = _day("New last day for comments")
     effective = DayField(label="To apply from", help_text="It may be put off, but not brought forward.")
@@ -78,6 +101,7 @@ class ExtensionForm(forms.Form):
 
 
 class DecisionForm(forms.Form):
+    draft = forms.IntegerField(widget=forms.HiddenInput, required=False)
     adopt = forms.TypedChoiceField(
         label="Decision",
         choices=[("yes", "Adopt the draft"), ("no", "Do not adopt it")],
@@ -106,11 +130,23 @@ class MailedCommentForm(CommentForm):
     field_order = ["name", "organisation", "email", "received_on"]
 
 
-class ResponseForm(forms.Form):
-    response = Prose()
+class CommentChoice(forms.ModelChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj.receipt}: {obj.name[:30]}"
+
+
+class WithholdForm(ReasonForm):
+    comment = CommentChoice(None, label="Receipt")
+
+    field_order = ["comment"]
+
+    def __init__(self, data: Any, comments: Any, **options: Any) -> None:
+        super().__init__(data, **options)
+        self.fields["comment"].queryset = comments  # type: ignore[attr-defined]
 
 
 class FindingsForm(forms.Form):
+    seen = _seen()
     findings = Prose(
         help_text="Whether each assessment still fits its market, and any to start or end. Not public."
     )

@@ -26,7 +26,7 @@ class MethodologySerializer(ResponseSerializer):
 
     class Meta:
         model = MethodologyVersion
-        fields: tuple[str, ...] = ("id", "code", "version", "name", "effective", "regions")
+        fields: tuple[str, ...] = ("id", "code", "version", "name", "effective", "regions", "replaces")
 
     def get_regions(self, row: MethodologyVersion) -> dict[str, str]:
         return dict(methodology_of(row).regions)

@@ -15,12 +15,14 @@ from accounts.models import Agency, Role
 from accounts.pages import attempt, page_of
 from assessments.common.files import download
 from assessments.common.filters import Searched
+from assessments.common.site_address import page_address
 from assessments.core.methodology import Methodology
 from assessments.methodologies import builtin_catalogue
 from assessments.methodologies.difference import difference
 from assessments.methodologies.loading import MAX_BYTES, parse_methodology, read_methodology
 from assessments.methodologies.specification import Line, specification
 from assessments.methodologies.unused import unused
+from assessments.rulebooks.catalogue import desk_versions, methodology_of
 from assessments.rulebooks.services import versions as rulebooks
 from compliance.consultations.services.upgrade_offers import offers_for
 from compliance.consultations.services.upgrade_texts import adopt_builtin
@@ -69,7 +71,15 @@ def _frame(code: str, version: str) -> dict[str, Any]:
                 "versions": versions,
                 "standing": _standing(found, versions),
             }
-    raise Http404("There is no such version.")
+    # One that was replaced before its date stays public, since a decision named it.
+    if not (replaced := desk_versions().filter(code=code, version=version).first()):
+        raise Http404("There is no such version.")
+    successor = replaced.latest_for_its_date.version
+    return _frame(code, successor) | {
+        "rules": methodology_of(replaced),
+        "standing": "Replaced",
+        "successor": successor,
+    }
 
 
 def _words(lines: Sequence[Line]) -> str:
@@ -111,7 +121,7 @@ def changes(request: DeskRequest, code: str, version: str) -> HttpResponse:
 def _pdf(rules: Methodology, agency: str) -> bytes:
     from reports.pdf.specifications import specification_pdf  # slow to import
 
-    return specification_pdf(rules, agency)
+    return specification_pdf(rules, agency, page_address(f"/methodologies/{rules.code}/{rules.version}/"))
 
 
 @public

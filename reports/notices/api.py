@@ -21,13 +21,13 @@ class NoticeSerializer(ResponseSerializer):
 @get("notices/", PUBLIC, gives=NoticeSerializer, filters=NoticeFilters)
 def list_notices(call: Call) -> QuerySet[Notice]:
     """Corrections, consultations and other announcements."""
-    return Notice.objects.all()
+    return Notice.objects.filter(replacement=None)
 
 
 @get("notices/<int:pk>/", PUBLIC, gives=NoticeSerializer)
 def read_notice(call: Call, pk: int) -> Notice:
-    """One notice."""
-    return get_object_or_404(Notice, pk=pk)
+    """One notice or, if it has been replaced, the one in its place."""
+    return get_object_or_404(Notice, pk=pk).latest_issue
 
 
 @get("notices/<int:pk>/pdf/", PUBLIC, gives="application/pdf")

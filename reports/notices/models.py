@@ -6,7 +6,7 @@ from ledger.models import Recorded, StoredFile
 
 
 class Notice(Recorded):
-    """A public announcement, with the very PDF that went out. Anyone may read every field."""
+    """A public announcement, with the very PDF that went out. Anyone may read its latest issue."""
 
     immutable = True
 
@@ -29,6 +29,14 @@ class Notice(Recorded):
         help_text="Which of its methodology's reports carries it, counted in the order of their issue."
     )
     issued_at = models.DateTimeField()
+    replaces = models.OneToOneField(
+        "self",
+        models.PROTECT,
+        related_name="replacement",
+        null=True,
+        blank=True,
+        help_text="An earlier issue, which holds something that has since been made confidential.",
+    )
 
     class Meta(Recorded.Meta):
         app_label = "compliance"
@@ -36,6 +44,12 @@ class Notice(Recorded):
 
     def __str__(self) -> str:
         return f"notice {self.pk}"
+
+    @property
+    def latest_issue(self) -> "Notice":
+        """Itself, unless it has been replaced. Only this may be shown to the public."""
+        later = Notice.objects.filter(replaces=self).first()
+        return later.latest_issue if later else self
 
     @property
     def filename(self) -> str:

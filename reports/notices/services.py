@@ -10,6 +10,7 @@ from accounts.models import Agency, Grant, Role
 from accounts.notifications.services import notify
 from accounts.rights import Scope
 from accounts.texts import clean_text
+from assessments.common.site_address import page_address
 from assessments.common.statements import Article
 from assessments.rulebooks.catalogue import methodology_of, scope_of
 from assessments.rulebooks.models import MethodologyVersion
@@ -23,11 +24,20 @@ PlainBlock = Heading | Paragraph | KeyValues | Table
 
 
 def issue_notice(
-    kind: Notice.Kind, methodology: str, *, title: str, summary: str, blocks: Sequence[PlainBlock] = ()
+    kind: Notice.Kind,
+    methodology: str,
+    *,
+    title: str,
+    summary: str,
+    blocks: Sequence[PlainBlock] = (),
+    page: str = "/notices/",
+    replaces: Notice | None = None,
 ) -> Notice:
     """Issue it in the open act, whose service has checked the right. All of it is public at once.
 
     The summary opens the page and the PDF, and is all that the daily report and the email carry.
+    The PDF sends its reader to `page` for text that it cannot print.
+    No report or email carries one that replaces another.
     """
     from reports.pdf.document import render_document  # slow to import, and most processes never need it
 
@@ -42,6 +52,7 @@ def issue_notice(
         banner="Demo: made-up companies and prices" if agency.is_demo else "",
         issued_at=now,
         blocks=(Paragraph(summary), *blocks),
+        online_at=page_address(page),
     )
     notice = Notice.objects.create(
         kind=kind,
@@ -50,11 +61,12 @@ def issue_notice(
         summary=summary,
         body=plain_blocks(blocks),
         pdf=store_file(render_document(document), name=f"{methodology}-notice.pdf", kind="notice"),
-        report_number=Edition.objects.filter(methodology=methodology).count() + 1,
+        report_number=0 if replaces else Edition.objects.filter(methodology=methodology).count() + 1,
         issued_at=now,
+        replaces=replaces,
     )
     notify(
-        subscribers_of(methodology),
+        [] if replaces else subscribers_of(methodology),
         key=f"notice:{notice.pk}",
         subject=title,
         body=summary,
@@ -102,3 +114,19 @@ def _plain(block: PlainBlock) -> dict[str, Any]:
             rows = [list(row) for row in block.rows]
             return {"kind": "table", "header": list(block.header), "rows": rows, "numeric": [*block.numeric]}
     raise TypeError(f"A notice cannot hold a {type(block).__name__}.")
+
+
+def blocks_of(notice: Notice) -> list[PlainBlock]:
+    """The reverse of `plain_blocks`."""
+    return [_block(plain) for plain in notice.body]
+
+
+def _block(plain: dict[str, Any]) -> PlainBlock:
+    match plain["kind"]:
+        case "heading":
+            return Heading(plain["text"], plain["level"])
+        case "paragraph":
+            return Paragraph(plain["text"])
+        case "facts":
+            return KeyValues(tuple((label, text) for label, text in plain["pairs"]))
+    return Table(tuple(plain["header"]), tuple(map(tuple, plain["rows"])), tuple(plain["numeric"]))

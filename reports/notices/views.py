@@ -20,7 +20,7 @@ def methodology_choices() -> list[tuple[str, str]]:
 @public
 @require_safe
 def notices(request: HttpRequest, kind: str = "") -> HttpResponse:
-    rows = Notice.objects.defer("body").order_by("-pk")
+    rows = Notice.objects.filter(replacement=None).defer("body").order_by("-pk")
     filters = NoticeFilters(
         request.GET, rows.filter(kind=kind) if kind else rows, methodology=methodology_choices()
     )
@@ -33,13 +33,14 @@ def notices(request: HttpRequest, kind: str = "") -> HttpResponse:
 @public
 @require_safe
 def notice(request: HttpRequest, pk: int) -> HttpResponse:
-    return render(request, "reports/notices/notice.html", {"notice": get_object_or_404(Notice, pk=pk)})
+    found = get_object_or_404(Notice, pk=pk).latest_issue
+    return render(request, "reports/notices/notice.html", {"notice": found})
 
 
 @public
 @require_safe
 def notice_pdf(request: HttpRequest, pk: int) -> HttpResponse:
-    return pdf_of(get_object_or_404(Notice, pk=pk))
+    return pdf_of(get_object_or_404(Notice, pk=pk).latest_issue)
 
 
 def pdf_of(found: Notice) -> HttpResponse:

@@ -17,9 +17,9 @@ from assessments.methodologies.curves import unmet_inputs
 from assessments.public_text.services import check_new_lines
 from assessments.rulebooks.catalogue import (
     desk_catalogue,
-    desk_versions,
     methodology_of,
     removed_methodologies,
+    standing_versions,
 )
 from assessments.rulebooks.models import MethodologyVersion
 from assessments.rulebooks.services.calendars import seed_closures
@@ -71,9 +71,9 @@ def has_published(code: str) -> bool:
     return Price.objects.filter(methodology=code).exists()
 
 
-def unused_version_name(code: str, effective: date) -> str:
-    """The month, or else the day."""
-    taken = set(MethodologyVersion.objects.filter(code=code).values_list("version", flat=True))
+def unused_version_name(code: str, effective: date, but: str = "") -> str:
+    """The month, or else the day. `but` is a name that is about to be taken."""
+    taken = {but, *MethodologyVersion.objects.filter(code=code).values_list("version", flat=True)}
     month = f"{effective:%Y-%m}"
     months = [] if any(name.startswith(month) for name in taken) else [month]
     names = chain(months, [str(effective)], (f"{effective}-{number}" for number in count(2)))
@@ -81,52 +81,64 @@ def unused_version_name(code: str, effective: date) -> str:
 
 
 def latest_version(code: str) -> MethodologyVersion:
-    """The one that a new version would follow. It may itself be still to come into force."""
+    """The last by date. It may be still to come into force."""
     desk_catalogue().versions(code)
-    return MethodologyVersion.objects.filter(code=code).latest("effective")
+    return standing_versions().filter(code=code).latest("effective")
 
 
 def check_version(methodology: Methodology) -> None:
-    """Raises Refused unless it could follow the versions on record."""
-    earlier = MethodologyVersion.objects.filter(code=methodology.code).order_by("effective")
-    if same := earlier.filter(version=methodology.version).first():
-        raise Refused(
-            f"{same} is already on record, and its text cannot change. Give this one a new version, "
-            "and a later effective date."
-        )
-    _check_not_retroactive(methodology, earlier.last())
+    """Raises Refused unless it could follow all the versions on record."""
+    _check_name(methodology)
+    latest = MethodologyVersion.objects.filter(code=methodology.code).order_by("effective", "pk").last()
+    if latest and methodology.effective <= latest.effective:
+        raise Refused(f"{latest} starts on {latest.effective}. A new version must start later.")
+    check_fit(methodology)
+
+
+def check_fit(methodology: Methodology) -> None:
+    """Raises Refused unless it fits the names, the published days and the other methodologies on record."""
+    _check_name(methodology)
+    published = Price.objects.filter(methodology=methodology.code).aggregate(last=Max("day"))["last"]
+    if published and methodology.effective <= published:
+        raise Refused(f"{methodology.code} is published up to {published}. A new version must start later.")
     _check_shared_series(methodology)
     _check_inputs(methodology)
 
 
 def record_version(methodology: Methodology) -> MethodologyVersion:
-    """Make a version known to the engine, in the open act, whose service has checked the authority for it."""
+    """Add the latest version, in the open act, whose service has checked the authority for it."""
     check_version(methodology)
+    return store_version(methodology)
+
+
+def store_version(methodology: Methodology, replaces: MethodologyVersion | None = None) -> MethodologyVersion:
+    """Make a version that has been checked known to the engine."""
     version = MethodologyVersion.objects.create(
         code=methodology.code,
         version=methodology.version,
         name=methodology.name,
         effective=methodology.effective,
         source=methodology.source,
+        replaces=replaces,
     )
     seed_closures(methodology)
     mark_open_days_due(current_act().now)
     return version
 
 
-def _check_not_retroactive(methodology: Methodology, latest: MethodologyVersion | None) -> None:
-    if latest and methodology.effective <= latest.effective:
-        raise Refused(f"{latest} starts on {latest.effective}. A new version must start later.")
-    published = Price.objects.filter(methodology=methodology.code).aggregate(last=Max("day"))["last"]
-    if published and methodology.effective <= published:
-        raise Refused(f"{methodology.code} is published up to {published}. A new version must start later.")
+def _check_name(methodology: Methodology) -> None:
+    if same := MethodologyVersion.objects.filter(code=methodology.code, version=methodology.version).first():
+        raise Refused(
+            f"{same} is already on record, and its text cannot change. Give this one a new version, "
+            "and a later effective date."
+        )
 
 
 def _check_shared_series(methodology: Methodology) -> None:
     """Methodologies may share an entered value, but a code must never mean two prices."""
     clashes = {
         f"{code} is a series of {other.code}."
-        for other in map(methodology_of, desk_versions().exclude(code=methodology.code))
+        for other in map(methodology_of, standing_versions().exclude(code=methodology.code))
         for code, own in methodology.series.items()
         if (theirs := other.series.get(code))
         and not (own.is_entered and theirs.is_entered and own.unit == theirs.unit)
@@ -136,6 +148,6 @@ def _check_shared_series(methodology: Methodology) -> None:
 
 
 def _check_inputs(methodology: Methodology) -> None:
-    read = desk_versions().filter(code__in=methodology.reads).order_by("effective")
+    read = standing_versions().filter(code__in=methodology.reads).order_by("effective")
     if faults := unmet_inputs(methodology, map(methodology_of, read)):
         raise Refused("Its curves cannot read these:", faults)

@@ -58,6 +58,6 @@ def list_backtests(call: Call) -> QuerySet[Backtest]:
 
 @get("backtests/<int:pk>/csv/", STAFF, gives="text/csv")
 def read_backtest_csv(call: Call, pk: int) -> HttpResponse:
-    """Every price of a finished back-test, beside the one published."""
+    """Every price of a finished back-test, beside the replaced version's and the one published."""
     found = get_object_or_404(list_backtests(call), pk=pk, rows__isnull=False)
     return download(backtests.rows_of(found), f"backtest-{pk}.csv")

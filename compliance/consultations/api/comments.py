@@ -51,5 +51,5 @@ def respond_to_comment(call: Call, pk: int) -> Comment:
 
 @post("comments/<int:pk>/withhold/", comments.WITHHOLDERS, takes=Reason, gives=CommentSerializer)
 def withhold_comment(call: Call, pk: int) -> Comment:
-    """Make a comment confidential after all."""
+    """Make a comment confidential after all. A decision that printed it is issued again without it."""
     return comments.withhold(get_object_or_404(list_comments(call), pk=pk), **call.body, **call.by)

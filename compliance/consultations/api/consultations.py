@@ -13,8 +13,8 @@ from assessments.common.api.fields import RequestSerializer, ResponseSerializer,
 from assessments.common.api.routing import PUBLIC, create, get
 from compliance.consultations.filters import ConsultationFilters
 from compliance.consultations.models.consultations import Comment, Consultation
-from compliance.consultations.services.comments import add_comment, public_comments
-from compliance.consultations.services.wording import announced, standing
+from compliance.consultations.services.comments import add_comment
+from compliance.consultations.services.wording import announced, public_comments, standing
 
 
 class ConsultationSerializer(ResponseSerializer):

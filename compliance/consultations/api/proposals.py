@@ -62,10 +62,23 @@ class ProposalWritten(fields.RequestSerializer):
 class DraftSaved(fields.RequestSerializer):
     source = serializers.CharField(help_text="The whole TOML file.")  # type: ignore[assignment]
     after = fields.Id(help_text="The number of the draft that you edited.")
+    overrule = serializers.BooleanField(
+        default=False, help_text="Keep the draft's value where a version decided since changes the same key."
+    )
 
 
 class ProposalApproval(fields.RequestSerializer):
     round = fields.Id(help_text="The proposal's `round` as you read it.")
+
+
+class RoundSeen(fields.RequestSerializer):
+    round = fields.Id(
+        required=False, help_text="The proposal's `round` as you read it. A later one is refused."
+    )
+
+
+class SentBack(fields.Reason, RoundSeen):
+    pass
 
 
 class DeadlineExtended(fields.Reason):
@@ -78,6 +91,9 @@ class DeadlineExtended(fields.Reason):
 class ProposedDecision(fields.RequestSerializer):
     adopt = serializers.BooleanField()
     reasons = fields.Text()
+    draft = fields.Id(
+        required=False, help_text="The number of the draft that you read. A later one is refused."
+    )
 
 
 @get("proposals/", STAFF, gives=ProposalSerializer, filters=ProposalFilters)
@@ -88,7 +104,7 @@ def list_proposals(call: Call) -> QuerySet[Consultation]:
 
 @create("proposals/", DRAFTERS, takes=ProposalBegun, gives=ProposalSerializer)
 def start_proposal(call: Call) -> Consultation:
-    """Begin an informal review. Its first draft is a copy of the latest version."""
+    """Begin an informal review. Its first draft is a copy of the version that it replaces."""
     return consultations.start(**call.body, **call.by)
 
 
@@ -131,16 +147,16 @@ def approve_proposal(call: Call, pk: int) -> Consultation:
     return consultations.approve(read_proposal(call, pk), **call.body, **call.by)
 
 
-@post("proposals/<int:pk>/send-back/", publishing.PUBLISHERS, takes=fields.Reason, gives=ProposalSerializer)
+@post("proposals/<int:pk>/send-back/", publishing.PUBLISHERS, takes=SentBack, gives=ProposalSerializer)
 def send_proposal_back(call: Call, pk: int) -> Consultation:
     """Return it to its drafters. Its approvals lapse."""
     return consultations.send_back(read_proposal(call, pk), **call.body, **call.by)
 
 
-@post("proposals/<int:pk>/announce/", publishing.PUBLISHERS, gives=ProposalSerializer)
+@post("proposals/<int:pk>/announce/", publishing.PUBLISHERS, takes=RoundSeen, gives=ProposalSerializer)
 def announce_proposal(call: Call, pk: int) -> Consultation:
     """Announce it on its day, without waiting for the desk to."""
-    return publishing.announce(read_proposal(call, pk), **call.by)
+    return publishing.announce(read_proposal(call, pk), **call.body, **call.by)
 
 
 @post("proposals/<int:pk>/extend/", DRAFTERS, takes=DeadlineExtended, gives=ProposalSerializer)
@@ -155,10 +171,10 @@ def propose_decision(call: Call, pk: int) -> Consultation:
     return consultations.propose_decision(read_proposal(call, pk), **call.body, **call.by)
 
 
-@post("proposals/<int:pk>/publish/", publishing.PUBLISHERS, gives=ProposalSerializer)
+@post("proposals/<int:pk>/publish/", publishing.PUBLISHERS, takes=RoundSeen, gives=ProposalSerializer)
 def publish_decision(call: Call, pk: int) -> Consultation:
     """Publish the approved decision, with the comments and responses."""
-    return publishing.publish_decision(read_proposal(call, pk), **call.by)
+    return publishing.publish_decision(read_proposal(call, pk), **call.body, **call.by)
 
 
 @post("proposals/<int:pk>/withdraw/", publishing.PUBLISHERS, takes=fields.Reason, gives=ProposalSerializer)

@@ -16,15 +16,17 @@ from accounts.notifications.services import notify
 from accounts.rights import SYSTEM, Scope, require, system_user
 from accounts.texts import clean_text
 from assessments.core.words import long_date
-from assessments.rulebooks.services.versions import record_version
+from assessments.public_text.services import check_names
+from assessments.rulebooks.services.later_versions import record_change
 from compliance.consultations.models.consultations import UNDECIDED, Consultation, Stage
 from compliance.consultations.services import wording as words
 from compliance.consultations.services.advance_notices import give_advance_notices
 from compliance.consultations.services.anchors import announce_anchors
 from compliance.consultations.services.annual_reviews import open_due_reviews
 from compliance.consultations.services.comments import require_responses, tell_authors
+from compliance.consultations.services.confidentiality import hide_public_copies
 from compliance.consultations.services.drafting import return_to_drafters
-from compliance.consultations.services.rules import DRAFTERS, Proposal, fresh
+from compliance.consultations.services.rules import DRAFTERS, Proposal, fresh, require_address, require_round
 from compliance.consultations.services.waiting import all_waiting, chase, remind, tell_of_upgrades
 from ledger.recording import act
 from reports.notices.models import Notice
@@ -36,12 +38,15 @@ PUBLISHERS = (*DRAFTERS, Role.DIRECTOR)
 _LAST_CALL = timedelta(days=3)
 
 
-def announce(consultation: Consultation, *, actor: User, now: datetime) -> Consultation:
+def announce(
+    consultation: Consultation, *, round: int | None = None, actor: User, now: datetime
+) -> Consultation:
     """Open the comment period on its day. On the short path, the announcement is the decision."""
     with act(actor=actor, now=now, reason="Announced"):
         if actor.username != SYSTEM:
             require(actor, *PUBLISHERS, scope=Scope(consultation.methodology))
         row = fresh(consultation, Stage.APPROVED)
+        require_round(row, round)
         proposal = Proposal(row)
         opens, closes = proposal.timetable(now)
         if opens > now.date():
@@ -52,22 +57,27 @@ def announce(consultation: Consultation, *, actor: User, now: datetime) -> Consu
         if row.short_path:
             row.adopt = True
             return _decide(proposal, now)
+        require_address()
         row.announcement = issue_notice(
             Notice.Kind.CONSULTATION,
             row.methodology,
             title=words.announcement_title(row),
             summary=words.announcement_summary(proposal),
             blocks=list(words.announcement_blocks(proposal)),
+            page=words.public_page(row),
         )
         row.move_to(Stage.OPEN, now)
     return row
 
 
-def publish_decision(consultation: Consultation, *, actor: User, now: datetime) -> Consultation:
+def publish_decision(
+    consultation: Consultation, *, round: int | None = None, actor: User, now: datetime
+) -> Consultation:
     """With the comments and responses. An adopted version is public, and known to the engine, from now."""
     with act(actor=actor, now=now, reason="Decision published"):
         require(actor, *PUBLISHERS, scope=Scope(consultation.methodology))
         proposal = Proposal(fresh(consultation, Stage.READY))
+        require_round(proposal.consultation, round)
         require_responses(proposal.consultation)
         proposal.require_clear("The decision cannot be published", now)
         return _decide(proposal, now)
@@ -75,13 +85,13 @@ def publish_decision(consultation: Consultation, *, actor: User, now: datetime) 
 
 def _decide(proposal: Proposal, now: datetime) -> Consultation:
     row = proposal.consultation
-    row.version = record_version(proposal.new) if row.adopt else None
+    # Worded first: the summary names the later versions as they stand before this one is recorded.
+    summary = words.decision_summary(proposal)
     if row.adopt:
+        row.version = record_change(proposal.new)
         announce_anchors(proposal.base, proposal.new)
     kind = Notice.Kind.CHANGE if row.short_path else Notice.Kind.DECISION
-    _end(
-        proposal, kind, words.decision_summary(proposal), Stage.DECIDED if row.adopt else Stage.REJECTED, now
-    )
+    _end(proposal, kind, summary, Stage.DECIDED if row.adopt else Stage.REJECTED, now)
     return row
 
 
@@ -89,9 +99,12 @@ def _end(proposal: Proposal, kind: Notice.Kind, summary: str, stage: Stage, now:
     row = proposal.consultation
     row.ended_at = now
     if row.announced_at:
-        blocks = list(words.outcome_blocks(proposal))
+        hide_public_copies(row, now)
+        blocks, page = list(words.outcome_blocks(proposal)), words.public_page(row)
         title = f"{kind.label}: {row.title}"
-        row.outcome = issue_notice(kind, row.methodology, title=title, summary=summary, blocks=blocks)
+        row.outcome = issue_notice(
+            kind, row.methodology, title=title, summary=summary, blocks=blocks, page=page
+        )
         tell_authors(row, summary, now)
     row.move_to(stage, now)
     remind(row, now)
@@ -107,6 +120,8 @@ def withdraw(consultation: Consultation, *, reason: str, actor: User, now: datet
             require(actor, Role.DIRECTOR, scope=scope)
             require_responses(row)
         row.adopt, row.decision = None, clean_text(reason, "a reason", limit=5000)
+        if row.announced_at:
+            check_names(row.decision, "a reason", about=f"proposal {row.pk}")
         proposal = Proposal(row)
         summary = f"The proposal is withdrawn, and {proposal.base.name} stays as it is.\n\n{row.decision}"
         _end(proposal, Notice.Kind.WITHDRAWAL, summary, Stage.WITHDRAWN, now)
@@ -134,6 +149,8 @@ def advance(*, now: datetime) -> None:
 def _open(consultation: Consultation, *, now: datetime) -> None:
     with act(actor=system_user(), now=now, reason="Its announcement fell due"):
         row = fresh(consultation, Stage.APPROVED)
+        if not row.short_path:
+            require_address()  # it keeps its approvals, and waits for an admin
         try:
             announce(row, actor=system_user(), now=now)
         except Refused as refusal:
@@ -166,12 +183,14 @@ def _bring_into_force(consultation: Consultation, *, now: datetime) -> None:
     with act(actor=system_user(), now=now, reason="Came into force"):
         row = fresh(consultation, Stage.DECIDED)
         assert row.version and row.ended_at
+        version = row.version.latest_for_its_date
+        replaced = f" It takes the place of version {row.version.version}." * (version != row.version)
         row.in_force_notice = issue_notice(
             Notice.Kind.CHANGE,
             row.methodology,
             title=f"Now in force: {row.title}",
-            summary=f"Version {row.version.version} of {row.version.name} applies from "
-            f"{long_date(row.version.effective)}, as announced on {long_date(row.ended_at)}.",
+            summary=f"Version {version.version} of {version.name} applies from "
+            f"{long_date(version.effective)}, as announced on {long_date(row.ended_at)}.{replaced}",
         )
         row.move_to(Stage.IN_FORCE, now)
 

@@ -17,7 +17,7 @@ from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.models import MethodologyVersion
 from compliance.consultations.models.reviews import AnnualReview
 from compliance.consultations.services.review_figures import review_figures
-from compliance.consultations.services.rules import DRAFTERS
+from compliance.consultations.services.rules import DRAFTERS, version_token
 from compliance.consultations.services.waiting import chase, review_waiting
 from ledger.recording import act
 
@@ -80,13 +80,19 @@ def _still_open(review: AnnualReview) -> AnnualReview:
     return review
 
 
+def findings_token(review: AnnualReview) -> str:
+    return version_token(review.findings, review.changes_needed)
+
+
 def write_findings(
-    review: AnnualReview, *, findings: str, changes_needed: bool, actor: User, now: datetime
+    review: AnnualReview, *, findings: str, changes_needed: bool, seen: str = "", actor: User, now: datetime
 ) -> AnnualReview:
-    """They may be rewritten until a director approves them."""
+    """They may be rewritten until a director approves them. `seen` is the edited `findings_token`."""
     with act(actor=actor, now=now, reason="Annual review written"):
         require(actor, *DRAFTERS, scope=Scope(review.methodology))
         review = _still_open(review)
+        if seen and findings_token(review) not in (seen, version_token(findings, changes_needed)):
+            raise Stale(f"{review.reviewed_by} has since written the findings. Send again to replace them.")
         review.findings, review.changes_needed = clean_text(findings, "the findings"), changes_needed
         review.reviewed_by, review.reviewed_at = actor, now
         review.save()

@@ -18,6 +18,7 @@ from accounts.models import Role
 from accounts.rights import Scope, require, system_user
 from assessments.core.codec import canonical, decode, encode
 from assessments.core.errors import InputError
+from assessments.rulebooks.catalogue import methodology_of
 from assessments.runs.services.snapshots import read_snapshot
 from compliance.backtests.running import Trial, published_span
 from compliance.backtests.summary import COLUMNS, Summary, Tally, cells
@@ -99,7 +100,8 @@ def _attempt(backtest: Backtest, clock: Clock) -> None:
 
 
 def _run(backtest: Backtest, clock: Clock) -> tuple[bytes, bytes]:
-    trial, packed = Trial(rules_of(backtest.draft), backtest.first, backtest.last), io.BytesIO()
+    draft, packed = backtest.draft, io.BytesIO()
+    trial = Trial(rules_of(draft), backtest.first, backtest.last, methodology_of(draft.base))
     tally, reported = Tally(trial), clock() - _REPORT_EVERY
     zipped = gzip.GzipFile(fileobj=packed, mode="wb", compresslevel=5, mtime=0)
     with io.TextIOWrapper(zipped, encoding="utf-8", newline="") as out:

@@ -12,15 +12,24 @@ from accounts.texts import clean_text
 from assessments.core.methodology import Methodology
 from assessments.methodologies.impact import impact, redated
 from assessments.methodologies.loading import MAX_BYTES
-from assessments.rulebooks.catalogue import methodology_of, parsed, sealed
+from assessments.public_text.services import check_names
+from assessments.rulebooks.catalogue import desk_catalogue, methodology_of, parsed, sealed
 from assessments.rulebooks.models import MethodologyVersion
-from assessments.rulebooks.services.versions import check_version, latest_version, unused_version_name
+from assessments.rulebooks.services.later_versions import check_place, version_replaced
+from assessments.rulebooks.services.versions import unused_version_name
 from compliance.consultations.models.consultations import Consultation, ConsultationApproval, Draft, Stage
-from compliance.consultations.services.rules import DRAFTERS, Proposal, fresh
+from compliance.consultations.services.rebasing import rebased
+from compliance.consultations.services.rules import DRAFTERS, Proposal, fresh, require_round, version_token
 from compliance.consultations.services.waiting import remind
 from ledger.recording import act
 
 EDITABLE = (Stage.DRAFTING, Stage.CLOSED)
+_PUBLIC_WORDS = {
+    "title": "a title",
+    "change": "the change",
+    "rationale": "the rationale",
+    "shortened_because": "a reason",
+}
 
 
 def one_line(words: str, what: str, *, required: bool = True) -> str:
@@ -30,15 +39,18 @@ def one_line(words: str, what: str, *, required: bool = True) -> str:
 def start(
     methodology: str, *, title: str, effective: date, source: str = "", actor: User, now: datetime
 ) -> Consultation:
-    """Begin the informal review. The first draft is `source`, or the latest version under a new name."""
+    """Begin the informal review. The first draft is `source`, or a copy of the version it replaces."""
     with act(actor=actor, now=now, reason="Informal review begun"):
         require(actor, *DRAFTERS, scope=Scope(methodology))
-        base = latest_version(methodology)
+        desk_catalogue().versions(methodology)
         if effective <= now.date():
             raise Refused("A version is never retroactive. Give a later effective date.")
         if source:
-            return begin(_read_draft(methodology, source), title=title, actor=actor, now=now)
+            row = begin(_read_draft(methodology, source), title=title, actor=actor, now=now)
+            _check_names_in_draft(row)
+            return row
         # A sealed text may fail a check that is newer than it. Its copy is taken, so that it can be mended.
+        base = version_replaced(methodology, effective)
         copy = redated(base.source, unused_version_name(methodology, effective), effective)
         return begin(sealed(copy, "The draft"), title=title, actor=actor, now=now)
 
@@ -47,8 +59,8 @@ def begin(
     draft: Methodology, *, title: str, change: str = "", rationale: str = "", actor: User, now: datetime
 ) -> Consultation:
     """In the open act, whose service has checked the actor's right."""
-    check_version(draft)
-    base = latest_version(draft.code)
+    check_place(draft, now.date())
+    base = version_replaced(draft.code, draft.effective)
     consultation = Consultation.objects.create(
         methodology=draft.code,
         title=one_line(title, "a title"),
@@ -74,11 +86,15 @@ def as_drafter(consultation: Consultation, actor: User, *stages: Stage) -> Consu
     return consultation
 
 
-def check_draft(consultation: Consultation, source: str) -> Methodology:
-    """Raises what `save_draft` would of the text, and writes nothing."""
+def check_draft(
+    consultation: Consultation, source: str, *, overrule: bool = False, now: datetime
+) -> tuple[Methodology, MethodologyVersion]:
+    """The draft as `save_draft` would save it, and the version that it would follow. It writes nothing."""
+    assert consultation.draft
     rules = _read_draft(consultation.methodology, source)
-    check_version(rules)
-    return rules
+    check_place(rules, now.date())
+    base = version_replaced(rules.code, rules.effective)
+    return rebased(rules, consultation.draft.base, base, overrule=overrule), base
 
 
 def _read_draft(code: str, source: str) -> Methodology:
@@ -89,20 +105,49 @@ def _read_draft(code: str, source: str) -> Methodology:
 
 
 def save_draft(
-    consultation: Consultation, source: str, *, after: int | None = None, actor: User, now: datetime
+    consultation: Consultation,
+    source: str,
+    *,
+    after: int | None = None,
+    overrule: bool = False,
+    actor: User,
+    now: datetime,
 ) -> Consultation:
-    """`after` is the number of the draft that was edited, so that a colleague's work is not overwritten."""
-    with act(actor=actor, now=now, reason="Draft saved"):
+    """`after` is the number of the draft that was edited, so that a colleague's work is not overwritten.
+
+    If it now follows another version, that version's changes are merged in. See `rebased` for `overrule`.
+    """
+    with act(actor=actor, now=now, reason="Draft saved" + ", overruling a decided version" * overrule):
         consultation = as_drafter(consultation, actor, *EDITABLE)
-        rules, latest = check_draft(consultation, source), consultation.draft
-        base = latest_version(consultation.methodology)
-        if latest and after not in (None, latest.number):
+        proposal = Proposal(consultation)
+        if after not in (None, (latest := proposal.draft).number):
             raise Stale(f"{latest.saved_by} has since saved draft {latest.number}. Open it, and edit that.")
-        if latest and (latest.source, latest.base) == (rules.source, base):
+        rules, base = check_draft(consultation, source, overrule=overrule, now=now)
+        if (latest.source, latest.base) == (rules.source, base) and not proposal.overtaken_by:
             return consultation
         add_draft(consultation, rules, base, actor, now)
+        _check_names_in_draft(consultation)
         consultation.save()
     return consultation
+
+
+def _check_names_in_draft(consultation: Consultation) -> None:
+    """The whole file is published, but the lines that it shares with its base already are."""
+    assert consultation.draft
+    public = set(consultation.draft.base.source.splitlines())
+    added = (line for line in consultation.draft.source.splitlines() if line not in public)
+    check_names("\n".join(added), "the draft", about=f"proposal {consultation.pk}")
+
+
+def _check_names_in_words(consultation: Consultation) -> None:
+    for field, what in _PUBLIC_WORDS.items():
+        check_names(getattr(consultation, field), what, about=f"proposal {consultation.pk}")
+
+
+def words_token(row: Consultation) -> str:
+    """The `version_token` of all that `describe` writes."""
+    words = (getattr(row, field) for field in _PUBLIC_WORDS)
+    return version_token(*words, row.informal_review, row.opens_on, row.closes_on, row.short_path)
 
 
 def add_draft(
@@ -133,12 +178,17 @@ def describe(
     closes_on: date | None = None,
     shortened_because: str = "",
     short_path: bool = False,
+    seen: str = "",
     actor: User,
     now: datetime,
 ) -> Consultation:
-    """Write the proposal. It may be saved unfinished: `submit` checks it."""
+    """Write the proposal. It may be saved unfinished: `submit` checks it.
+
+    `seen` is the `words_token` of what was edited, so that a colleague's words are not overwritten.
+    """
     with act(actor=actor, now=now, reason="Proposal written"):
         row = as_drafter(consultation, actor, Stage.DRAFTING)
+        was = words_token(row)
         if closes_on and closes_on < opens_on and not short_path:
             raise Refused("Comments cannot close before the announcement.")
         row.title = one_line(title, "a title")
@@ -147,6 +197,11 @@ def describe(
         row.rationale = clean_text(rationale, "the rationale", required=False, limit=5000)
         row.shortened_because = clean_text(shortened_because, "a reason", required=False, limit=2000)
         row.opens_on, row.closes_on, row.short_path = opens_on, None if short_path else closes_on, short_path
+        if seen and was not in (seen, words_token(row)):
+            raise Stale(
+                "It has been saved since you opened it. See its History, or save again to replace that."
+            )
+        _check_names_in_words(row)
         row.save()
     return row
 
@@ -156,17 +211,31 @@ def submit(consultation: Consultation, *, actor: User, now: datetime) -> Consult
     with act(actor=actor, now=now, reason="Proposed to management"):
         consultation = as_drafter(consultation, actor, Stage.DRAFTING)
         Proposal(consultation).require_clear("It cannot be proposed", now)
+        _check_names_in_words(consultation)
         return _to_directors(consultation, Stage.PROPOSED, now)
 
 
 def propose_decision(
-    consultation: Consultation, *, adopt: bool, reasons: str, actor: User, now: datetime
+    consultation: Consultation,
+    *,
+    adopt: bool,
+    reasons: str,
+    draft: int | None = None,
+    actor: User,
+    now: datetime,
 ) -> Consultation:
-    """After the deadline: adopt the latest draft, or leave the methodology as it is."""
+    """After the deadline: adopt the latest draft, or leave the methodology as it is.
+
+    `draft` is the number of the draft that the person read.
+    """
     with act(actor=actor, now=now, reason="Decision proposed"):
         consultation = as_drafter(consultation, actor, Stage.CLOSED)
+        assert consultation.draft
+        if draft not in (None, (latest := consultation.draft).number):
+            raise Stale(f"{latest.saved_by} has since saved draft {latest.number}. Read it first.")
         consultation.adopt, consultation.decision = adopt, clean_text(reasons, "the reasons", limit=5000)
         Proposal(consultation).require_clear("The draft cannot be adopted", now)
+        check_names(consultation.decision, "the reasons", about=f"proposal {consultation.pk}")
         return _to_directors(consultation, Stage.DECIDING, now)
 
 
@@ -183,8 +252,7 @@ def approve(consultation: Consultation, *, round: int, actor: User, now: datetim
         require(actor, Role.DIRECTOR, scope=Scope(consultation.methodology))
         consultation = fresh(consultation, Stage.PROPOSED, Stage.DECIDING)
         require_other(actor, consultation.authors, "approve what they helped to write")
-        if round != consultation.round:
-            raise Stale("It has changed since you opened it. Read it again.")
+        require_round(consultation, round)
         proposal, given = Proposal(consultation), consultation.approvals.filter(round=round)
         if given.filter(approved_by=actor).exists():
             raise Refused(f"{actor} has already approved it. It needs another director.")
@@ -205,12 +273,15 @@ def approve(consultation: Consultation, *, round: int, actor: User, now: datetim
     return consultation
 
 
-def send_back(consultation: Consultation, *, reason: str, actor: User, now: datetime) -> Consultation:
+def send_back(
+    consultation: Consultation, *, reason: str, round: int | None = None, actor: User, now: datetime
+) -> Consultation:
     """A director turns it down for now, or its drafters take it back. Its approvals lapse."""
     reason = clean_text(reason, "a reason")
     with act(actor=actor, now=now, reason=reason):
         require(actor, Role.DIRECTOR, *DRAFTERS, scope=Scope(consultation.methodology))
         consultation = fresh(consultation, Stage.PROPOSED, Stage.APPROVED, Stage.DECIDING, Stage.READY)
+        require_round(consultation, round)
         return return_to_drafters(consultation, reason, now)
 
 

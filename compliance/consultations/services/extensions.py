@@ -8,9 +8,12 @@ from accounts.errors import Refused
 from accounts.texts import clean_text
 from assessments.core.words import long_date
 from assessments.methodologies.impact import redated
+from assessments.public_text.services import check_names
+from assessments.rulebooks.catalogue import parsed
 from compliance.consultations.models.consultations import Consultation, Stage
 from compliance.consultations.services import wording as words
-from compliance.consultations.services.drafting import add_draft, as_drafter, check_draft
+from compliance.consultations.services.drafting import add_draft, as_drafter
+from compliance.consultations.services.rules import require_address
 from compliance.consultations.services.waiting import remind
 from ledger.recording import act
 from reports.notices.models import Notice
@@ -47,8 +50,11 @@ def extend(
                 "Give a later effective date too."
             )
         if effective > draft.effective:
-            rules = check_draft(row, redated(draft.source, draft.version, effective))
+            # It keeps its base: if the later date follows another version, its drafters save it again.
+            rules = parsed(redated(draft.source, draft.version, effective), "The draft")
             add_draft(row, rules, draft.base, actor, now)
+        require_address()
+        check_names(reason, "a reason", about=f"proposal {row.pk}")
         for comment in row.comments.filter(late=True):
             comment.late = False
             comment.save()

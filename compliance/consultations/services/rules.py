@@ -1,24 +1,41 @@
 """What a methodology's own rules ask of a proposal to change it. Those of the version it replaces apply."""
 
+import json
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from functools import cached_property, lru_cache
+from hashlib import sha256
 
-from accounts.errors import Refused
+from accounts.errors import Refused, Stale
 from accounts.models import Role
+from assessments.common.site_address import site_address
 from assessments.core.methodology import Methodology
 from assessments.core.words import counted, long_date
 from assessments.methodologies.difference import Difference, difference
 from assessments.methodologies.impact import Impact, impact, months_after, same_substance
 from assessments.methodologies.loading import MethodologyError
 from assessments.rulebooks.catalogue import methodology_of, parsed, sealed
-from assessments.rulebooks.services.versions import check_version, latest_version
+from assessments.rulebooks.models import MethodologyVersion
+from assessments.rulebooks.services.later_versions import (
+    Carried,
+    carry_forward,
+    check_place,
+    version_replaced,
+    versions_after,
+)
 from compliance.backtests.running import published_span
 from compliance.consultations.models.consultations import Backtest, Consultation, Draft, Stage
+from compliance.consultations.services.rebasing import rebased
 from compliance.consultations.services.upgrade_texts import names_its_rules
 
 # Those who run a consultation. Directors approve it.
 DRAFTERS = (Role.EDITOR, Role.ADMIN)
+
+NO_ADDRESS = (
+    "PRICEDESK_URL is not set, so the notice would send readers to localhost to comment. "
+    "An admin must set it to the desk's public address, and restart the desk."
+)
+_WITH_DRAFTERS = (Stage.DRAFTING, Stage.OPEN, Stage.CLOSED)
 
 _difference = lru_cache(maxsize=16)(difference)
 
@@ -67,18 +84,50 @@ class Proposal:
         deciding = self.consultation.announced_at is not None
         return self.rules.text_approvals if deciding else self.rules.approvals
 
+    @cached_property
+    def as_announced(self) -> Methodology | None:
+        """The announced change, made to the version that the draft now follows. None if they conflict."""
+        announced = self.consultation.announced_draft
+        try:
+            return announced and rebased(rules_of(announced), announced.base, self.draft.base)
+        except Refused:
+            return None
+
     @property
     def is_amended(self) -> bool:
         """Whether what it does to prices has changed since the announcement."""
-        announced = self.consultation.announced_draft
-        return announced is not None and not same_substance(rules_of(announced), self.new)
+        if not self.consultation.announced_draft_id:
+            return False
+        return self.as_announced is None or not same_substance(self.as_announced, self.new)
+
+    @cached_property
+    def overtaken_by(self) -> MethodologyVersion | None:
+        """A version that the draft follows or precedes, and that it was not saved with."""
+        code, effective = self.new.code, self.new.effective
+        if (base := version_replaced(code, effective)) != self.draft.base:
+            return base
+        saved = Draft.history.get(id=self.draft.pk).history_id
+        since = MethodologyVersion.history.filter(code=code, history_id__gt=saved)
+        decided = set(since.values_list("id", flat=True))
+        return next((later for later in versions_after(code, effective) if later.pk in decided), None)
+
+    @cached_property
+    def carried(self) -> list[Carried]:
+        """What adopting it does to later versions. Empty if it is overtaken, or does not fit with them."""
+        try:
+            return [] if self.overtaken_by else carry_forward(self.new)
+        except Refused:
+            return []
 
     @cached_property
     def backtest(self) -> Backtest | None:
-        """The latest that finished on this draft, or on one that makes the same prices."""
+        """The latest that finished on this change. From when the directors get it, it is the one they saw."""
         tests = Backtest.objects.filter(draft__consultation=self.consultation, summary__isnull=False)
-        for test in tests.select_related("draft", "summary").order_by("-pk"):
-            if same_substance(rules_of(test.draft), self.new):
+        if sent := sent_to_directors(self.consultation):
+            tests = tests.filter(finished_at__lte=sent)
+        for test in tests.select_related("draft__base", "summary").order_by("-pk"):
+            same_base = same_substance(methodology_of(test.draft.base), self.base)
+            if same_base and same_substance(rules_of(test.draft), self.new):
                 return test
         return None
 
@@ -122,11 +171,15 @@ class Proposal:
                 f"{self.draft.base} is on rule set {self.base.rules}, and the draft names none. Add "
                 f"rules = {self.base.rules} at its top, or rules = {self.new.rules} to go back."
             )
-        if (latest := latest_version(self.base.code)) != self.draft.base:
-            yield f"{latest} has been decided since this draft was saved. Bring its changes into the draft."
+        if other := self.overtaken_by:
+            yield (
+                f"{other} has been decided since this draft was saved, or the draft has been dated after it. "
+                "Save the draft again, which keeps both changes."
+            )
         else:
             try:
-                check_version(self.new)
+                check_place(self.new, now.date())
+                carry_forward(self.new)
             except Refused as refusal:
                 yield " ".join([refusal.message, *refusal.items])
         if self.new.effective <= max(latest_today(self.base, now), latest_today(self.new, now)):
@@ -174,3 +227,29 @@ def fresh(consultation: Consultation, *stages: Stage) -> Consultation:
     if found.stage not in stages:
         raise Refused(f"That cannot be done at this stage: {found.get_stage_display().lower()}.")
     return found
+
+
+def require_round(consultation: Consultation, round: int | None) -> None:
+    """`round` is the one that the person's page showed. A released program may send none."""
+    if round not in (None, consultation.round):
+        raise Stale("It has changed since you opened it. Read it again.")
+
+
+def require_address() -> None:
+    """A notice cannot be changed, so none may invite comments at localhost."""
+    if not site_address():
+        raise Refused(NO_ADDRESS)
+
+
+def sent_to_directors(consultation: Consultation) -> datetime | None:
+    """When its present round began. None while its drafters have it."""
+    if consultation.stage in _WITH_DRAFTERS or not consultation.round:
+        return None
+    changes = Consultation.history.filter(id=consultation.pk, round=consultation.round)
+    return changes.earliest("history_id").history_date
+
+
+def version_token(*shown: object) -> str:
+    """Return a token by which a form that would overwrite a colleague's words is refused."""
+    plain = [str(each).replace("\r\n", "\n").strip() for each in shown]
+    return sha256(json.dumps(plain).encode()).hexdigest()[:16]

@@ -9,6 +9,7 @@ from accounts.notifications.models import Message
 from accounts.notifications.services import notify, retire
 from accounts.rights import Rights, Scope
 from assessments.access.services import holders_of
+from assessments.common.site_address import site_address
 from assessments.core.rule_sets import LATEST_RULES
 from assessments.core.words import counted
 from assessments.rulebooks.catalogue import desk_catalogue
@@ -58,6 +59,8 @@ def waiting_on(row: Consultation) -> Waiting | None:
             given = row.approvals.filter(round=row.round).values_list("approved_by", flat=True)
             what = "proposal" if row.stage == Stage.PROPOSED else "decision and the final text"
             return waits(f"approve the {what}.", (Role.DIRECTOR,))._replace(but=(*row.authors, *given))
+        case Stage.APPROVED if not (row.short_path or site_address()):
+            return waits("set PRICEDESK_URL, so that it can be announced.", (Role.ADMIN,))
         case Stage.OPEN if unanswered:
             return waits(f"{respond}.")._replace(chased=False)
         case Stage.CLOSED:

@@ -4,18 +4,18 @@ from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.conf import settings
 from django.db.models import Q, QuerySet
 
+from assessments.common.site_address import page_address
 from assessments.common.statements import Article
 from assessments.core.methodology import Methodology
 from assessments.core.units import symbol
 from assessments.core.words import counted, long_date
 from assessments.methodologies.difference import Change, Difference, SeriesChange, difference
+from assessments.methodologies.wording import listed
 from compliance.backtests.summary import Summary
-from compliance.consultations.models.consultations import Consultation, Stage
+from compliance.consultations.models.consultations import Comment, Consultation, Stage
 from compliance.consultations.services.backtests import summary_of
-from compliance.consultations.services.comments import public_comments
 from compliance.consultations.services.rules import Proposal, rules_of
 from reports.notices.services import PlainBlock
 from reports.pdf.values import Heading, KeyValues, Paragraph, Table
@@ -23,6 +23,8 @@ from reports.pdf.values import Heading, KeyValues, Paragraph, Table
 _PUBLISHED = (
     "Comments will be published with our responses, unless you ask for yours to be kept confidential."
 )
+
+COMMENTS_HEADING = "Comments and responses"
 
 STANDINGS = {
     "open": "Open for comment",
@@ -40,6 +42,12 @@ def announced() -> QuerySet[Consultation]:
     return rows.defer("announced_draft__source", "version__source")
 
 
+def public_comments(consultation: Consultation) -> QuerySet[Comment]:
+    """All that anything public may read. There are none until the decision or withdrawal."""
+    comments = consultation.comments.filter(confidential=False).order_by("received_on", "pk")
+    return comments if consultation.ended_at else comments.none()
+
+
 def standing(consultation: Consultation, now: datetime) -> str:
     """A key of STANDINGS. It follows the clock, and hides the stages of a decision that is being made."""
     if not consultation.ended_at:
@@ -48,12 +56,35 @@ def standing(consultation: Consultation, now: datetime) -> str:
     return Stage.IN_FORCE.value if begun else consultation.stage
 
 
+def public_page(consultation: Consultation) -> str:
+    # Not reversed: publishing a report would then load every view, and the API.
+    return f"/consultations/{consultation.pk}/"
+
+
+def later_version_words(proposal: Proposal) -> list[str]:
+    """What adopting it does to versions that are already decided for its date or a later one."""
+    said = []
+    if proposal.base.effective == proposal.new.effective:
+        said.append(
+            f"It builds on version {proposal.base.version}, which was decided for the same date, "
+            "and takes its place."
+        )
+    for each in proposal.carried:
+        words = f"Version {each.later.version} is already decided for {long_date(each.later.effective)}."
+        if each.is_replaced:
+            words += f" Version {each.rules.version}, which has both changes, takes its place on that date."
+        if each.overruled:
+            words += f" From then its own {listed(each.overruled)} will apply, and not this change's."
+        said.append(words)
+    return said
+
+
 def how_to_comment(consultation: Consultation) -> str:
     assert consultation.closes_on
-    # Not reversed: publishing a report would then load every view, and the API.
-    address = f"{settings.PRICEDESK_URL}/consultations/{consultation.pk}/"
+    address = page_address(public_page(consultation))
+    where = f"at {address}" if address else "on our website, under Consultations"
     return (
-        f"Comment by the end of {long_date(consultation.closes_on)} (UTC) at {address}, "
+        f"Comment by the end of {long_date(consultation.closes_on)} (UTC) {where}, "
         f"or by writing to the editor. {_PUBLISHED}"
     )
 
@@ -61,6 +92,7 @@ def how_to_comment(consultation: Consultation) -> str:
 def announcement_summary(proposal: Proposal) -> str:
     row = proposal.consultation
     starts = f"If adopted, it applies from {long_date(proposal.new.effective)}."
+    starts = " ".join([starts, *later_version_words(proposal)])
     return f"{row.change}\n\n{row.rationale}\n\n{starts} {how_to_comment(row)}"
 
 
@@ -85,11 +117,12 @@ def decision_summary(proposal: Proposal) -> str:
     if not row.adopt:
         return f"The proposal is not adopted, and {name} stays as it is.\n\n{row.decision}"
     applies = f"Version {proposal.new.version} of {name} applies from {long_date(proposal.new.effective)}."
+    later = "".join(f" {words}" for words in later_version_words(proposal))
     if row.short_path:
         why = "It only updates a dated figure." if proposal.impact.dated else "It affects no price."
-        return f"{row.change}\n\n{row.rationale}\n\n{applies} {why}"
+        return f"{row.change}\n\n{row.rationale}\n\n{applies} {why}{later}"
     amended = ", with amendments" * proposal.is_amended
-    return f"The proposal is adopted{amended}. {applies}\n\n{row.decision}"
+    return f"The proposal is adopted{amended}. {applies}{later}\n\n{row.decision}"
 
 
 def outcome_blocks(proposal: Proposal) -> Iterator[PlainBlock]:
@@ -98,12 +131,11 @@ def outcome_blocks(proposal: Proposal) -> Iterator[PlainBlock]:
     yield _facts(proposal, "In force from" if row.adopt else "")
     if not row.short_path:
         yield from (Heading("What was proposed"), Paragraph(row.change), Paragraph(row.rationale))
-        yield from _comments(row)
+        yield from comment_blocks(row)
     if row.adopt:
         if announced and announced != proposal.draft:
-            yield from _changes(
-                "Amendments since the announcement", difference(rules_of(announced), proposal.new)
-            )
+            was = proposal.as_announced or rules_of(announced)
+            yield from _changes("Amendments since the announcement", difference(was, proposal.new))
         yield from _changes("The changes adopted", proposal.difference)
         yield from _backtest(proposal)
 
@@ -123,8 +155,8 @@ def _facts(proposal: Proposal, starts: str) -> KeyValues:
     return KeyValues(tuple((label, text) for label, text in facts if text))
 
 
-def _comments(consultation: Consultation) -> Iterator[PlainBlock]:
-    yield Heading("Comments and responses")
+def comment_blocks(consultation: Consultation, *notes: Paragraph) -> Iterator[PlainBlock]:
+    yield from (Heading(COMMENTS_HEADING), *notes)
     # The same words whether or not there were any: even their number stays private.
     yield Paragraph("Any comment made in confidence was considered and answered, and is left out here.")
     comments = list(public_comments(consultation))
@@ -208,13 +240,13 @@ def backtest_words(summary: Summary) -> str:
     return (
         f"We ran the new version over our record of {counted(summary.days, 'publication day')}, "
         f"{long_date(summary.first)} to {long_date(summary.last)}. "
-        f"A move is its price less the one published. {summary.headline}"
+        f"{summary.move_words} {summary.headline}"
     )
 
 
 def earlier_versions_words(base: Methodology, summary: Summary) -> str:
-    """A caveat, if the test's moves may not all be the proposal's doing."""
-    if summary.first >= base.effective:
+    """A caveat, for a test that an earlier release compared with the published prices."""
+    if summary.against or summary.first >= base.effective:
         return ""
     return (
         f"The test has days from before version {base.version}, which the draft follows. "

@@ -16,7 +16,7 @@ from assessments.common.actions import Actions
 from assessments.common.filters import Searched
 from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.consultations.filters import AnnualReviewFilters
-from compliance.consultations.forms import FindingsForm, ReviewApprovalForm
+from compliance.consultations.forms import FindingsForm, ReviewApprovalForm, renew_tokens
 from compliance.consultations.models.reviews import AnnualReview
 from compliance.consultations.services import annual_reviews as service
 from compliance.consultations.services.review_figures import concerns
@@ -54,16 +54,20 @@ def review(request: DeskRequest, pk: int) -> HttpResponse:
         raise Forbidden(NOT_ALLOWED)
     context: dict[str, Any] = {"review": row, "drafter": holds(*DRAFTERS)}
     if not row.approved_at and holds(*DRAFTERS):
-        written = {"findings": row.findings, "changes_needed": row.changes_needed}
+        written = {
+            "findings": row.findings,
+            "changes_needed": row.changes_needed,
+            "seen": service.findings_token(row),
+        }
         form = FindingsForm(actions.data("write"), initial=written)
         done = "The findings are with the directors."
-        context["write"] = actions.offer(form, partial(service.write_findings, row), done)
+        context["write"] = renew_tokens(actions.offer(form, partial(service.write_findings, row), done))
     if row.reviewed_at and not row.approved_at and holds(Role.DIRECTOR) and row.reviewed_by != request.user:
         seen = ReviewApprovalForm(
             actions.data("approve"), initial={"written_at": row.reviewed_at.isoformat()}
         )
-        context["approve"] = actions.offer(
-            seen, partial(service.approve_review, row), "The review is complete."
+        context["approve"] = renew_tokens(
+            actions.offer(seen, partial(service.approve_review, row), "The review is complete.")
         )
     filters = Searched(request.GET, show=[("concerns", "Those to look at")])
     series = [(each, concerns(each)) for each in row.figures]

@@ -65,7 +65,9 @@ def _results(request: DeskRequest, summary: Summary) -> dict[str, Any]:
     context = {"summary": summary, "filters": filters, "page": page_of(request, effects), "chosen": chosen}
     if chosen:
         context["lines"] = {
-            "As published": [(day, published) for day, published, _ in chosen.front],
+            f"Under {summary.against}" if summary.against else "As published": [
+                (day, was) for day, was, _ in chosen.front
+            ],
             "Under the draft": [(day, tested) for day, _, tested in chosen.front],
         }
         context["moves"] = {"Move": chosen.front_moves}

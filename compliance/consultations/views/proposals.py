@@ -1,10 +1,12 @@
 """Staff's pages for a change to a methodology: the list, a proposal's overview, and its draft."""
 
+from datetime import datetime
 from functools import partial
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.contrib.auth.models import User
 from django.db.models import Count, Q
 from django.forms import model_to_dict
 from django.http import HttpResponse
@@ -18,11 +20,13 @@ from accounts.pages import attempt, page_of
 from accounts.rights import Rights, Scope
 from assessments.common.actions import Actions
 from assessments.common.files import download
+from assessments.common.site_address import site_address
+from assessments.core.methodology import Methodology
 from assessments.methodologies.difference import difference
 from assessments.methodologies.impact import impact
 from assessments.methodologies.unused import unused
 from assessments.rulebooks.catalogue import desk_catalogue, methodology_of
-from assessments.rulebooks.services.versions import latest_version
+from assessments.rulebooks.models import MethodologyVersion
 from compliance.consultations import forms as form
 from compliance.consultations.filters import ProposalFilters
 from compliance.consultations.models.consultations import UNDECIDED, Consultation, Stage
@@ -31,7 +35,8 @@ from compliance.consultations.services import drafting
 from compliance.consultations.services import wording as words
 from compliance.consultations.services.backtests import summary_of
 from compliance.consultations.services.extensions import EXTENDABLE, extend
-from compliance.consultations.services.rules import DRAFTERS, Proposal
+from compliance.consultations.services.rebasing import Conflict
+from compliance.consultations.services.rules import DRAFTERS, NO_ADDRESS, Proposal
 from compliance.consultations.services.upgrade_offers import offers_for
 from reports.notices.services import plain_blocks
 
@@ -95,7 +100,12 @@ def proposal(request: DeskRequest, pk: int) -> HttpResponse:
         "given": len(given),
         "obstacles": found.obstacles(now) if row.stage in UNDECIDED and row.stage != Stage.OPEN else [],
         "summary": found.backtest and summary_of(found.backtest),
+        "later": words.later_version_words(found) if row.stage in UNDECIDED else [],
+        "no_address": "" if row.announced_at or row.short_path or site_address() else NO_ADDRESS,
     }
+    if actions.done and actions.data("describe") and "send" in request.POST:
+        # The words are saved by now, whatever stands in the way of sending them.
+        attempt(request, None, partial(drafting.submit, row), "It has gone to the directors.")
     return actions.respond("compliance/consultations/proposal.html", context)
 
 
@@ -109,15 +119,23 @@ def _forms(request: DeskRequest, found: Proposal, actions: Actions, given: list[
         made = kind(actions.data(name), initial=initial, auto_id=f"{name}_%s")
         if name == "describe" and not (found.may_be_short or row.short_path):
             del made.fields["short_path"]
-        offered[name] = actions.offer(made, partial(service, row), done)
+        offered[name] = form.renew_tokens(actions.offer(made, partial(service, row), done))
 
     if drafter and row.stage == Stage.DRAFTING:
-        written = model_to_dict(row, list(form.ProposalForm.base_fields))
+        written = model_to_dict(row, list(form.ProposalForm.base_fields)) | {
+            "seen": drafting.words_token(row)
+        }
         offer("describe", form.ProposalForm, drafting.describe, "The proposal is saved.", **written)
-        offer("submit", forms.Form, drafting.submit, "It has gone to the directors.")
     if drafter and row.stage == Stage.CLOSED:
         done = "The decision has gone to the directors."
-        offer("decide", form.DecisionForm, drafting.propose_decision, done, reasons=row.decision)
+        offer(
+            "decide",
+            form.DecisionForm,
+            drafting.propose_decision,
+            done,
+            reasons=row.decision,
+            draft=found.draft.number,
+        )
     if drafter and row.stage in EXTENDABLE:
         offer(
             "extend",
@@ -131,11 +149,17 @@ def _forms(request: DeskRequest, found: Proposal, actions: Actions, given: list[
         offer("approve", form.ApprovalForm, drafting.approve, "Your approval is recorded.", round=row.round)
     if holds(*publishing.PUBLISHERS):
         if row.stage == Stage.APPROVED and row.opens_on and row.opens_on <= timezone.now().date():
-            offer("announce", forms.Form, publishing.announce, "It is announced.")
+            offer("announce", form.ApprovalForm, publishing.announce, "It is announced.", round=row.round)
         if row.stage == Stage.READY:
-            offer("publish", forms.Form, publishing.publish_decision, "The decision is published.")
+            offer(
+                "publish",
+                form.ApprovalForm,
+                publishing.publish_decision,
+                "The decision is published.",
+                round=row.round,
+            )
     if (drafter or director) and (waiting or row.stage in (Stage.APPROVED, Stage.READY)):
-        offer("back", form.ReasonForm, drafting.send_back, "It is back with its drafters.")
+        offer("back", form.SendBackForm, drafting.send_back, "It is back with its drafters.", round=row.round)
     if row.stage in UNDECIDED and (director or (drafter and not row.announced_at)):
         offer("withdraw", form.ReasonForm, publishing.withdraw, "It is withdrawn.")
     return offered
@@ -154,24 +178,39 @@ def draft(request: DeskRequest, pk: int) -> HttpResponse:
             request.POST or None, request.FILES or None, initial=initial
         )
 
-        def check(**by: Any) -> None:
-            rules = drafting.check_draft(row, edited.text())
-            base = methodology_of(latest_version(row.methodology))
+        def checked(now: datetime) -> tuple[Methodology, MethodologyVersion]:
+            overrule = context["may_overrule"] = edited.cleaned_data["overrule"]
+            try:
+                return drafting.check_draft(row, edited.text(), overrule=overrule, now=now)
+            except Conflict:
+                context["may_overrule"] = True
+                raise
+
+        def check(*, actor: User, now: datetime) -> None:
+            rules, version = checked(now)
+            base = methodology_of(version)
             context.update(before=base, difference=difference(base, rules), impact=impact(base, rules))
             context.update(checked=True, notes=unused(rules))
             # A browser does not send a chosen file again, so its text goes in the box.
-            shown = {"source": rules.source, "after": edited.cleaned_data["after"]}
-            context["form"] = form.DraftForm(initial=shown)
+            context["form"] = form.DraftForm(initial=edited.cleaned_data | {"source": edited.text()})
 
-        def save(**by: Any) -> None:
-            drafting.save_draft(row, edited.text(), after=edited.cleaned_data["after"], **by)
+        def save(*, actor: User, now: datetime) -> None:
+            rules, base = checked(now)
+            terms = {name: edited.cleaned_data[name] for name in ("after", "overrule")}
+            drafting.save_draft(row, edited.text(), **terms, actor=actor, now=now)
+            if base != found.draft.base:
+                messages.warning(
+                    request, f"It now follows {base}, and your change was merged into that text."
+                )
+            for note in unused(rules):
+                messages.warning(request, note)
 
         if "check" in request.POST:
             attempt(request, edited, check)
         elif attempt(request, edited, save, "The draft is valid, and is saved."):
-            for note in unused(drafting.check_draft(row, edited.text())):
-                messages.warning(request, note)
             return redirect("proposal-draft", pk)
+        if not context.get("may_overrule"):
+            del context["form"].fields["overrule"]
     return render(request, "compliance/consultations/draft.html", context)
 
 

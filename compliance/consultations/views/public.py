@@ -3,8 +3,9 @@
 from typing import Any
 
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.utils.cache import add_never_cache_headers
 from django.views.decorators.http import require_http_methods, require_safe
 
 from accounts.access import DeskRequest, public
@@ -16,7 +17,7 @@ from assessments.common.files import download
 from assessments.rulebooks.catalogue import desk_catalogue
 from compliance.consultations.filters import ConsultationFilters
 from compliance.consultations.forms import CommentForm
-from compliance.consultations.models.consultations import TAKES_COMMENTS
+from compliance.consultations.models.consultations import TAKES_COMMENTS, Consultation
 from compliance.consultations.services.annual_reviews import last_reviews
 from compliance.consultations.services.backtests import summary_of
 from compliance.consultations.services.comments import add_comment, receipt_words
@@ -59,12 +60,12 @@ def consultation(request: DeskRequest, pk: int) -> HttpResponse:
             form.add_error(None, "Too many comments have come from your address. Send it again in a minute.")
 
         def send(**by: Any) -> None:
-            context["receipt"] = receipt_words(
-                add_comment(row, **form.cleaned_data, actor=system_user(), now=now)
-            )
+            context["sent"] = add_comment(row, **form.cleaned_data, actor=system_user(), now=now)
 
         if attempt(request, form, send):
-            return render(request, "compliance/consultations/receipt.html", context)
+            return redirect(f"{request.path}?receipt={context['sent'].receipt}")
+    elif number := request.GET.get("receipt"):
+        return _receipt(request, row, number)
     elif row.stage in TAKES_COMMENTS:
         context["form"] = CommentForm()
     if row.announced_backtest and not row.ended_at:
@@ -77,6 +78,15 @@ def consultation(request: DeskRequest, pk: int) -> HttpResponse:
     )
     if seconds:
         response["Retry-After"] = seconds
+    return response
+
+
+def _receipt(request: DeskRequest, row: Consultation, number: str) -> HttpResponse:
+    """As the comment now stands. It shows nothing that was typed, so the number opens no secret."""
+    comment = get_object_or_404(row.comments, receipt=number.replace("\0", ""))
+    context = {"row": row, "receipt": receipt_words(comment), "emailed": bool(comment.email)}
+    response = render(request, "compliance/consultations/receipt.html", context)
+    add_never_cache_headers(response)
     return response
 
 

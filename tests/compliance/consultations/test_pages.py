@@ -41,7 +41,7 @@ def all_that_is_public(row):
 
 
 def test_nothing_confidential_or_undecided_is_ever_public(desk, client):
-    desk.send(TRADING.replace(",Elm,japan", ",SECRET Brokers,japan"))
+    desk.send(TRADING.replace(",Elm,japan", ",Topsecret Brokers,japan"))
     desk.send("date,series,value\n{day},freight,70")
     desk.publish()
     row = s.drafted(desk, informal_review="SECRET talks")
@@ -79,7 +79,7 @@ def test_the_public_form_gives_a_receipt_keeps_what_was_typed_and_is_limited(des
 
     def send(**changes):
         fields = {"name": "Ana", "email": "ana@firm.example", "text": "<b>Yes</b>"} | changes
-        return client.post(f"/consultations/{row.pk}/", fields)
+        return client.post(f"/consultations/{row.pk}/", fields, follow=True)
 
     assert "Null characters" in send(text="a\0b").text and not Comment.objects.exists()
     refused = send(text="x" * 20_001).text

@@ -153,6 +153,8 @@ def test_another_open_proposal_is_named_and_cannot_undo_it_unawares(old, visit):
     assert "Port costs in the netback</a> is open too" in visit("admin").get(PAGE).text
     through_to_decision(old, propose(old))
     other = consultations.save_draft(other, s.again(other).draft.source, **old.by("editor"))
+    assert Proposal(other).new.rules == 2
+    other = s.edit(old, other, "rules = 2\n", "")
     assert "Add rules = 2 at its top" in " ".join(Proposal(other).obstacles(old.now))
     other = consultations.save_draft(other, "rules = 1\n" + other.draft.source, **old.by("editor"))
     assert "rule set" not in " ".join(Proposal(other).obstacles(old.now))
