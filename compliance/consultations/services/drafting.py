@@ -12,7 +12,7 @@ from accounts.texts import clean_text
 from assessments.core.methodology import Methodology
 from assessments.methodologies.impact import impact, redated
 from assessments.methodologies.loading import MAX_BYTES
-from assessments.public_text.services import check_names
+from assessments.public_text.services import check_names, check_new_lines
 from assessments.rulebooks.catalogue import desk_catalogue, methodology_of, parsed, sealed
 from assessments.rulebooks.models import MethodologyVersion
 from assessments.rulebooks.services.later_versions import check_place, version_replaced
@@ -133,10 +133,9 @@ def save_draft(
 
 def _check_names_in_draft(consultation: Consultation) -> None:
     """The whole file is published, but the lines that it shares with its base already are."""
-    assert consultation.draft
-    public = set(consultation.draft.base.source.splitlines())
-    added = (line for line in consultation.draft.source.splitlines() if line not in public)
-    check_names("\n".join(added), "the draft", about=f"proposal {consultation.pk}")
+    draft = consultation.draft
+    assert draft
+    check_new_lines(draft.source, [draft.base.source], "the draft", about=f"proposal {consultation.pk}")
 
 
 def _check_names_in_words(consultation: Consultation) -> None:
