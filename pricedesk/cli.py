@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
+from assessments.common.commands.parser import CommandParser
 from assessments.core.errors import InputError, suggest
 from pricedesk.commands import COMMANDS, GROUPS, Command
 from pricedesk.home import demo_home
@@ -90,7 +91,7 @@ def _run(name: str, command: Command, arguments: list[str]) -> int:
 def load_command(name: str) -> tuple[argparse.ArgumentParser, Callable[[argparse.Namespace], int | None]]:
     module, _, prefix = COMMANDS[name].code.partition(":")
     found = import_module(module)
-    parser = argparse.ArgumentParser(prog=f"pricedesk {name}", description=COMMANDS[name].help)
+    parser = CommandParser(prog=f"pricedesk {name}", description=COMMANDS[name].help)
     getattr(found, f"{prefix}_options" if prefix else "options")(parser)
     return parser, getattr(found, prefix or "run")
 

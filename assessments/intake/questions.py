@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from assessments.core.errors import InputError, suggest
+from assessments.intake.dates import parse_stamp
 from assessments.intake.layout import Layout
 from assessments.intake.problems import Remedy, Unsettled, listing, quoted
 
@@ -40,7 +41,8 @@ class Question:
         return f"{self.name}:{about}" if about else self.name
 
 
-FORMULA_ZEROS = Question("formula-zeros", {"real": "The zeros are real"}, remembered=False)
+FORMULA_ZEROS = Question("formula-zeros", {"real": "The saved results are right"}, remembered=False)
+TENFOLD_VALUES = Question("tenfold-values", {"real": "I have checked these values"}, remembered=False)
 CELL_UNITS = Question("cell-units", {"ignore": "Ignore the units in cells' formats"})
 
 
@@ -62,7 +64,18 @@ def check_answers(layout: Layout) -> None:
 def lasting(layout: Layout) -> Layout:
     """The options that are worth saving for a sender: not those that are about one file."""
     kept = tuple(pair for pair in layout.answer if (question := _question(pair[0])) and question.remembered)
-    return replace(layout, repeated_hour="", answer=kept)
+    # Tomorrow's file must not take today's date. A time of day alone may well be the same each day.
+    undated = tuple(pair for pair in layout.set if not _dates_the_file(*pair))
+    return replace(layout, repeated_hour="", answer=kept, set=undated)
+
+
+def _dates_the_file(field: str, value: str) -> bool:
+    if field.casefold() not in ("time", "date", "withdrawn"):
+        return False
+    try:
+        return parse_stamp(value, lambda days: next(iter(days))).day is not None
+    except InputError:
+        return False
 
 
 def _question(asked: str) -> Question | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from assessments.core.numbers import WHOLE_DIGITS
-from assessments.methodologies.tables import MethodologyError, fault
+from assessments.methodologies.tables import MethodologyError, fault, unseen_cause
 
 MAX_BYTES = 2_000_000
 MAX_TEXT = 20_000
@@ -79,9 +79,12 @@ def parse_toml(source: str) -> dict[str, Any]:
 
 
 def _syntax(words: str, source: str) -> str:
-    found = re.search(r"at line (\d+), column \d+\)$", words)
-    line = source.split("\n")[int(found[1]) - 1 if found else -1].strip()[:120]
-    if re.match("Cannot (overwrite|declare|redefine|mutate)|Duplicate", words):
+    found = re.search(r"at line (\d+), column (\d+)\)$", words)
+    whole = source.split("\n")[int(found[1]) - 1 if found else -1]
+    line = whole.strip()[:120]
+    if found and (unseen := unseen_cause(whole[int(found[2]) - 1 :][:1])):
+        mend = unseen
+    elif re.match("Cannot (overwrite|declare|redefine|mutate)|Duplicate", words):
         mend = "Give each key and each table once."
     else:
         slips = (mend for pattern, mend in _SLIPS if re.search(pattern, line))
@@ -107,7 +110,10 @@ def _check_limits(item: object, keys: tuple[str, ...]) -> None:
             for key, inner in item.items() if isinstance(item, dict) else (("", each) for each in item):
                 if isinstance(item, dict) and not (key.strip() and len(key) <= MAX_KEY and key.isprintable()):
                     path = ".".join(filter(None, (*keys, repr(key[:40]))))
-                    raise fault(path, f"give a key of 1 to {MAX_KEY} printable characters.")
+                    raise fault(
+                        path,
+                        f"give a key of 1 to {MAX_KEY} printable characters. {unseen_cause(key)}".strip(),
+                    )
                 _check_limits(inner, (*keys, key))
     if problem:
         raise fault(".".join(filter(None, keys)), problem)

@@ -1,6 +1,7 @@
 """Typed reading of a TOML table. Every error names the key and the fix."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -32,7 +33,19 @@ class MethodologyError(InputError):
 def _one_line(words: str) -> str:
     """A fault may quote the file, which could hold anything. The key and the fix are at its two ends."""
     words = words if len(words) <= 1000 else f"{words[:600]} ... {words[-300:]}"
-    return "".join(letter if letter.isprintable() else " " for letter in words)
+    shown = "".join(letter if letter.isprintable() else " " for letter in words)
+    return f"{shown} {cause}" if (cause := unseen_cause(words)) and cause not in words else shown
+
+
+def unseen_cause(text: str) -> str:
+    """Names the first character that looks like a space or like nothing, as pasted text often has."""
+    for letter in text:
+        if letter != " " and unicodedata.category(letter) in ("Zs", "Cf"):
+            name = (
+                "non-breaking space" if letter in "\u00a0\u202f\u2007" else unicodedata.name(letter).lower()
+            )
+            return f"It holds a {name} (U+{ord(letter):04X}), which cannot be seen. Retype the line."
+    return ""
 
 
 def fault(key: str, words: str) -> MethodologyError:

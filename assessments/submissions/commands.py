@@ -22,6 +22,7 @@ from assessments.intake.batch import Batch
 from assessments.intake.layout import Layout
 from assessments.intake.problems import IntakeError, Problem, printable, shortened
 from assessments.rulebooks.catalogue import desk_catalogue
+from assessments.signoff.services.amendments import amendment_warnings
 from assessments.sources.services.parties import KEEPERS
 from assessments.submissions.services.imports import import_batches, preview_together, saved_layout, sender_of
 from assessments.submissions.services.senders import read_from, senders_that_fit
@@ -52,7 +53,11 @@ def run(args: argparse.Namespace) -> None:
         hints = [] if sender else _hints(error, args.files, catalogue, layout, actor)
         raise IntakeError([*error.problems, *hints]) from None
     if args.dry_run:
-        _print(batches, preview_together(batches, actor=actor, now=timezone.now()), dry_run=True)
+        planned = preview_together(batches, actor=actor, now=timezone.now())
+        for batch, changes in zip(batches, planned, strict=True):
+            if batch.kind == "submissions":
+                changes.warnings += amendment_warnings(Rights(actor), changes.amended)
+        _print(batches, planned, dry_run=True)
         print("This was a dry run: nothing was stored.")
         return
     with acting(args) as by:

@@ -1,5 +1,6 @@
 """A file to upload, and the options that read it."""
 
+import json
 from dataclasses import fields
 from typing import Any
 
@@ -8,6 +9,7 @@ from django import forms
 from accounts.texts import MAX_TEXT
 from assessments.intake import limits
 from assessments.intake.layout import CHOICES, PAIRED, Layout, flag
+from assessments.intake.questions import lasting
 from assessments.sources.services.parties import MAX_NAME
 from assessments.submissions.forms.typed import Words
 from assessments.submissions.services.uploads import KEPT_EACH
@@ -58,6 +60,13 @@ def _pairs(label: str, example: str) -> forms.CharField:
     return forms.CharField(label=label, required=False, max_length=MAX_TEXT, widget=widget)
 
 
+def lasting_answers(typed: str) -> str:
+    """Without the lines that vouch for one file, since they do not vouch for the one that replaces it."""
+    lines = (line.partition("=") for line in typed.splitlines())
+    kept = lasting(Layout(answer=tuple((question, answer) for question, _, answer in lines)))
+    return "\n".join(map("=".join, kept.answer))
+
+
 def _choice(name: str) -> forms.ChoiceField:
     return forms.ChoiceField(
         required=False, choices=[("", "From the file"), *((c, c) for c in CHOICES[name])]
@@ -103,6 +112,16 @@ class LayoutForm(forms.Form):
         shown = {option.name: getattr(layout, option.name) for option in fields(Layout)}
         shown |= {name: "\n".join(map("=".join, shown[name])) for name in PAIRED}
         return shown | {"sender": sender, "layout_of": sender}
+
+    def with_options(self, sent: str) -> "LayoutForm":
+        """This valid form, with the options of a button added. They come as JSON."""
+        try:
+            layout = Layout.from_json(json.loads(sent)).over(self.layout)
+        except (ValueError, RecursionError):
+            return self  # The file is read as before, so its buttons are offered again.
+        shown = self.showing(layout, self.cleaned_data.get("sender", ""))
+        shown["layout_of"] = self.cleaned_data["layout_of"]
+        return LayoutForm(shown, may_name_sender="sender" in self.fields)
 
     def clean(self) -> None:
         given = {option.name: self.cleaned_data.get(option.name, "") for option in fields(Layout)}

@@ -1,7 +1,6 @@
 """Storing files that the reader has understood."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 from hashlib import sha256
 from pathlib import PurePath
@@ -18,11 +17,14 @@ from assessments.core.facts import name_key
 from assessments.core.words import counted
 from assessments.intake.batch import Batch, Progress
 from assessments.intake.layout import Layout
+from assessments.intake.problems import IntakeError, Problem
+from assessments.intake.questions import TENFOLD_VALUES, lasting
 from assessments.sources.models.parties import Party, SavedLayout
 from assessments.sources.services import parties
 from assessments.submissions.models import Amendment, Import
 from assessments.submissions.services import recording as submissions
 from assessments.submissions.services import values
+from assessments.submissions.services.tenfold_values import TenfoldValues
 from ledger.files import store_file
 from ledger.recording import act, current_act
 
@@ -56,6 +58,7 @@ def preview(batch: Batch, *, actor: User, now: datetime) -> Changes[Any, Any]:
             )
     elif batch.kind == "values":
         changes = values.plan_values(batch.values, actor=actor)
+        _query_values(batch, changes)
     else:
         require(actor, *parties.KEEPERS)
         changes = parties.plan_memberships(batch.memberships)
@@ -63,6 +66,17 @@ def preview(batch: Batch, *, actor: User, now: datetime) -> Changes[Any, Any]:
         (str(stored), differences(stored.as_fact(), row)) for stored, row in changes.amended[:DESCRIBED]
     ]
     return changes
+
+
+def _query_values(batch: Batch, changes: values.ValueChanges) -> None:
+    try:
+        values.query_values(changes, confirmed=bool(TENFOLD_VALUES.answer(batch.layout)))
+    except TenfoldValues as error:
+        asked = TENFOLD_VALUES.ask(error.message)
+        doubts = [Problem(file=batch.name, expected=doubt) for doubt in error.items]
+        raise IntakeError(
+            [*doubts, Problem(file=batch.name, expected=str(asked), remedies=asked.remedies)]
+        ) from None
 
 
 def _changed_since_imported(ids: list[int]) -> int:
@@ -174,8 +188,7 @@ def _save_layout(batch: Batch, sender: str, replacing: Layout | None) -> None:
         # Its saved layout was not consulted, so none of it is given up.
         sender, replacing = sources.popitem()[1], None
     before = saved_layout(sender)
-    # Which of a repeated hour's times was meant is a fact about one file, not about its sender.
-    layout = replace(batch.layout.over(before) if replacing is None else replacing, repeated_hour="")
+    layout = lasting(batch.layout.over(before) if replacing is None else replacing)
     if layout != before:
         party = parties.by_name(Party, [sender])[name_key(sender)]
         saved = SavedLayout.objects.filter(party=party).first() or SavedLayout(party=party)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
+from itertools import chain
 
 from django.contrib.auth.models import User
 
@@ -23,6 +24,7 @@ from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.rulebooks.services.calendars import closures_around
 from assessments.runs.models import Price
 from assessments.submissions.models import Import, Value
+from assessments.submissions.services.tenfold_values import TenfoldValues, tenfold_values
 from ledger.recording import act
 
 ENTERERS = (Role.REPORTER, Role.EDITOR, Role.ADMIN)
@@ -87,17 +89,33 @@ def _require_market(rights: Rights, catalogue: Catalogue, code: str) -> None:
         rights.require(*ENTERERS, scope=scopes[0])
 
 
-def record_values(rows: Sequence[facts.Value], *, provider: str, actor: User, now: datetime) -> ValueChanges:
+def query_values(changes: ValueChanges, *, confirmed: bool) -> None:
+    """Refuses values that look like slips until the sender confirms them, and then only warns."""
+    doubts = tenfold_values(changes)
+    if doubts and not confirmed:
+        raise TenfoldValues(doubts)
+    changes.warnings += doubts
+
+
+def record_values(
+    rows: Sequence[facts.Value], *, provider: str, confirmed: bool = False, actor: User, now: datetime
+) -> ValueChanges:
     """`provider` says where the values came from."""
     provider = clean_text(provider, "the value's source")
     with act(actor=actor, now=now, reason=f"Entered from {provider}"):
         changes = plan_values(rows, actor=actor)
+        query_values(changes, confirmed=confirmed)
         write_values(changes, None, provider=provider, actor=actor, now=now)
     return changes
 
 
 def enter_values(
-    sheet: Mapping[str, Sequence[facts.Value]], *, seen: int, actor: User, now: datetime
+    sheet: Mapping[str, Sequence[facts.Value]],
+    *,
+    seen: int,
+    confirmed: bool = False,
+    actor: User,
+    now: datetime,
 ) -> ValueChanges:
     """Store a day's sheet, which gives each source's values, all or none.
 
@@ -105,6 +123,8 @@ def enter_values(
     """
     total = ValueChanges()
     with act(actor=actor, now=now, reason="Values entered"):
+        # All at once, so that one confirmation covers only what was shown.
+        query_values(plan_values([*chain(*sheet.values())], actor=actor), confirmed=confirmed)
         for provider, rows in sheet.items():
             replaced = [stored.pk for stored, _ in plan_values(rows, actor=actor).amended]
             if newer := Value.history.filter(id__in=replaced, history_id__gt=seen):
@@ -115,7 +135,7 @@ def enter_values(
                 raise Refused(
                     "A value is dated when it was made or announced, which cannot be in the future."
                 )
-            changes = record_values(rows, provider=provider, actor=actor, now=now)
+            changes = record_values(rows, provider=provider, confirmed=True, actor=actor, now=now)
             total.new += changes.new
             total.amended += changes.amended
             total.unchanged += changes.unchanged

@@ -1,5 +1,7 @@
 """Uploading a file: choose it, see what it would do, then confirm."""
 
+import json
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
@@ -21,13 +23,14 @@ from assessments.core.errors import InputError
 from assessments.core.facts import name_key
 from assessments.intake.batch import Batch
 from assessments.intake.layout import Layout
-from assessments.intake.problems import LISTED, IntakeError, listing, shortened
+from assessments.intake.problems import LISTED, IntakeError, Problem, listing, shortened
 from assessments.intake.reader import read_bytes
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.far_prices import far_prices
+from assessments.signoff.services.amendments import amendment_warnings
 from assessments.sources.models.parties import Party
 from assessments.sources.services.parties import KEEPERS, by_name
-from assessments.submissions.forms.uploads import LayoutForm, UploadForm
+from assessments.submissions.forms.uploads import LayoutForm, UploadForm, lasting_answers
 from assessments.submissions.services import imports, uploads
 from assessments.submissions.services.senders import read_from, senders_that_fit
 from assessments.submissions.views.wording import described, difference_lines
@@ -67,6 +70,7 @@ def upload(request: DeskRequest) -> HttpResponse:
         sender, options = form.cleaned_data.get("sender", ""), {}
         if faulty := uploads.held(request.POST.get("replaces", ""), actor=actor):
             options = {name: request.POST.get(name, "") for name in LayoutForm.base_fields}
+            options["answer"] = lasting_answers(options["answer"])
             faulty.discard()
         for file in form.cleaned_data["file"]:
             kept.append(uploads.hold(file.read(), file.name, sender, options, actor=actor, now=now))
@@ -89,6 +93,8 @@ def _options(request: DeskRequest, held: uploads.Upload) -> LayoutForm:
     is_keeper = request.rights.has(*KEEPERS)
     if request.method == "POST":
         form = LayoutForm(request.POST, may_name_sender=is_keeper)
+        if "remedy" in request.POST and form.is_valid():
+            return form.with_options(request.POST["remedy"])
         if not (form.is_valid() and is_keeper) or "confirm" in request.POST:
             return form
         sender = form.cleaned_data["sender"]
@@ -133,10 +139,10 @@ def preview(request: DeskRequest, token: str) -> HttpResponse:
             return HttpResponse(
                 "".join(f"{p}\n" for p in error.problems), "text/plain; charset=utf-8", headers=headers
             )
-        # Faults of the whole file come first: they are the ones that an option settles.
-        problems = sorted(error.problems, key=lambda problem: bool(problem.row))
+        # Faults of the whole file come first, with those that an option settles.
+        problems = sorted(error.problems, key=lambda problem: not problem.remedies and bool(problem.row))
         context |= {
-            "problems": problems[:LISTED],
+            "problems": list(_with_buttons(problems[:LISTED])),
             "faults": len(problems),
             "mended": UploadForm()["file"].as_widget(attrs={"autofocus": False}),
         }
@@ -145,6 +151,15 @@ def preview(request: DeskRequest, token: str) -> HttpResponse:
     except (Refused, InputError) as error:
         context["refusal"] = str(error)
     return render(request, "assessments/submissions/preview.html", context)
+
+
+def _with_buttons(problems: list[Problem]) -> Iterator[tuple[Problem, list[tuple[str, str]]]]:
+    """Each button's label and options. One that settles many rows is offered at the first."""
+    offered: set[Layout] = set()
+    for problem in problems:
+        remedies = [remedy for remedy in problem.remedies if remedy.options not in offered]
+        offered.update(remedy.options for remedy in remedies)
+        yield problem, [(label, json.dumps(options.to_json())) for label, options in remedies]
 
 
 def _confirm(request: DeskRequest, form: LayoutForm, batch: Batch, sender: str) -> bool:
@@ -167,6 +182,7 @@ def _plan(batch: Batch, changes: Changes[Any, Any], catalogue: Catalogue, rights
     new, staff = changes.new[:_NEW_SHOWN], rights.has(*KEEPERS)
     warnings = [*batch.warnings, *changes.warnings]
     if batch.kind == "submissions":
+        warnings += amendment_warnings(rights, changes.amended)
         new = [described(row, catalogue.describe(row.market, row.time.date())) for row in new]
         # A contributor is not told which companies the desk knows.
         names = {

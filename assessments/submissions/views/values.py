@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
+from hashlib import sha256
 
 from django.contrib import messages
 from django.contrib.auth.models import User
@@ -25,6 +26,7 @@ from assessments.submissions.forms.values import SheetForm
 from assessments.submissions.models import Value
 from assessments.submissions.services.due_values import STATES, DueValue, values_due
 from assessments.submissions.services.listing import by_day, valued_series
+from assessments.submissions.services.tenfold_values import TenfoldValues
 from assessments.submissions.services.values import ENTERERS, enter_values
 from ledger.models import Entry
 
@@ -41,9 +43,17 @@ def sheet(request: DeskRequest) -> HttpResponse:
     readable = set(series_within(request.rights, catalogue, *STAFF))
     due = [line for line in values_due(catalogue, day) if line.series.code in readable]
     form = SheetForm(request.POST if request.method == "POST" else None, due, day, catalogue, seen)
+    to_confirm: list[str] = []
 
     def save(*, actor: User, now: datetime) -> None:
-        changes = enter_values(form.sheet, seen=form.cleaned_data["seen"], actor=actor, now=now)
+        confirmed = request.POST.get("confirmed") == _fingerprint(form)
+        try:
+            changes = enter_values(
+                form.sheet, seen=form.cleaned_data["seen"], confirmed=confirmed, actor=actor, now=now
+            )
+        except TenfoldValues:
+            to_confirm.append(_fingerprint(form))
+            raise
         messages.success(request, f"Saved: {changes}.")
         for warning in (
             *changes.warnings,
@@ -58,6 +68,7 @@ def sheet(request: DeskRequest) -> HttpResponse:
     typed = Value.objects.filter(imported=None, series__in=readable)
     context = {
         "form": form,
+        "to_confirm": to_confirm,
         "day": day,
         "notes": entry_warnings(request.user),
         "day_errors": picker.errors.get("day"),
@@ -69,6 +80,12 @@ def sheet(request: DeskRequest) -> HttpResponse:
         "providers": sorted(set(typed.order_by("-pk").values_list("provider", flat=True)[:500])),
     }
     return render(request, "assessments/submissions/sheet.html", context)
+
+
+def _fingerprint(form: SheetForm) -> str:
+    """A confirmation covers the figures that were queried: change one, and the sheet is checked again."""
+    typed = sorted(f"{row.key} {row.value}" for rows in form.sheet.values() for row in rows)
+    return sha256(repr(typed).encode()).hexdigest()
 
 
 def _jumps(rows: Sequence[facts.Value], due: Sequence[DueValue]) -> list[str]:

@@ -94,8 +94,8 @@ def test_the_sheet_stores_all_of_its_values_or_none_each_with_its_source(desk, v
     }
     assert "3 unchanged" in words(client.post(SHEET, form, follow=True))
     assert "since you opened the sheet" in words(client.post(SHEET, form | {"value.freight.": "71"}))
-    page = client.post(SHEET, form_with(page, "seen") | {"value.freight.": "705"}, follow=True)
-    assert "Check Freight: 705 is far from the last value, 70.50" in words(page)
+    page = client.post(SHEET, form_with(page, "seen") | {"value.freight.": "105"}, follow=True)
+    assert "Check Freight: 105 is far from the last value, 70.50" in words(page)
     assert [row.series for row in client.get("/values/all/?q=producer").context["page"]] == ["posted"]
     assert "<svg" in client.get("/values/all/?series=freight").text
 
