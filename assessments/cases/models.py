@@ -76,9 +76,12 @@ class DecisionQuerySet(RestrictedQuerySet["Decision"]):
     def amended_since(self) -> "DecisionQuerySet":
         return self.filter(_priced_amendment_since())
 
+    def unamended(self) -> "DecisionQuerySet":
+        return self.filter(~_priced_amendment_since())
+
     def standing(self) -> "DecisionQuerySet":
         """Those in force or waiting, on a deal whose priced fields are as the editor saw them."""
-        return self.filter(~_priced_amendment_since(), state__in=LIVE)
+        return self.unamended().filter(state__in=LIVE)
 
 
 class Decision(Restricted):

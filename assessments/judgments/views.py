@@ -51,7 +51,11 @@ def gaps(request: DeskRequest, methodology: str, day: date, region: str) -> Http
 
     def reword(**by: Any) -> None:
         seen = _run_shown(assessed, rewording)
-        chosen = _chosen(request, seen, filters.keep(seen, closed_gaps(seen)))
+        shown = filters.keep(seen, closed_gaps(seen))
+        chosen = _chosen(request, seen, shown)
+        if "alike" in request.POST:
+            reasons = {gap.not_assessed for gap in chosen}
+            chosen = [gap for gap in shown if gap.not_assessed in reasons]
         if not chosen:
             raise Refused("Choose the gaps whose reason is to change.")
         keys = [(gap.series, gap.period) for gap in chosen]

@@ -56,8 +56,9 @@ def decide(
 ) -> Decision:
     """Include or exclude what is held, at the revision that `submission` was loaded with.
 
-    An exclusion from a series that settles derivatives waits for a second person, as does any decision
-    that needs a director. To change a standing decision, name its id in `replaces`.
+    An exclusion from a series that settles derivatives waits for a second person, as does undoing an
+    approved one, and any decision that needs a director.
+    To change a standing decision, name its id in `replaces`.
     """
     reason = clean_text(reason, "a reason")
     with act(actor=actor, now=now, reason=reason):
@@ -76,7 +77,10 @@ def decide(
                 f"{standing.decided_by} has already decided to {verb} {deal.ref} (decision {standing.pk})."
             )
         supersede(deal.decisions.filter(state__in=LIVE))
-        waits = needs_director or (not include and day.series(deal.market).settles_derivatives)
+        needs_second = (
+            _exclusion_was_approved(deal) if include else day.series(deal.market).settles_derivatives
+        )
+        waits = needs_director or needs_second
         mark_due([(deal.methodology, deal.day)], now)
         return Decision.objects.create(
             submission=deal,
@@ -119,6 +123,12 @@ def standing_decision(deal: Submission, outcome: Outcome) -> Decision | None:
     decision = Decision.objects.standing().filter(submission=deal).order_by("pk").last()
     overtaken = decision and decision.include and not set(outcome.reasons) <= set(decision.flags)
     return None if overtaken else decision
+
+
+def _exclusion_was_approved(deal: Submission) -> bool:
+    """On the deal as it now is. One that has since been replaced counts, or two steps would undo it."""
+    approved = Decision.objects.filter(submission=deal, include=False).exclude(reviewed_by=None)
+    return approved.exclude(state=State.DECLINED).unamended().exists()
 
 
 def _a(submission: Submission) -> str:

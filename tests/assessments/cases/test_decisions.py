@@ -49,6 +49,19 @@ def test_an_exclusion_from_a_series_that_settles_derivatives_takes_two_people(de
         review_decision(decision, approve=False, note="Too late", **desk.by("director"))
 
 
+@pytest.mark.parametrize("steps", [[True], [False, True]])
+def test_no_one_undoes_an_approved_exclusion_alone(desk, steps):
+    desk.trade()
+    deal = hold(desk, "cargo", 404)
+    decision = decide(deal, include=False, reason="A leg", **desk.by("editor"))
+    review_decision(decision, approve=True, **desk.by("supervisor"))
+    for include in steps:
+        decision = decide(deal, include=include, reason="No leg", replaces=decision.pk, **desk.by("editor"))
+    assert (decision.state, state(desk, "cargo")) == (State.WAITING, ("held", 402, "review"))
+    review_decision(decision, approve=True, **desk.by("supervisor"))
+    assert state(desk, "cargo") == ("used", 404, "ok")
+
+
 def test_a_major_decision_waits_for_a_director_and_a_refusal_leaves_the_deal_held(desk):
     decision = decide(hold(desk), include=True, reason="Sound", needs_director=True, **desk.by("editor"))
     with pytest.raises(Forbidden, match="director"):

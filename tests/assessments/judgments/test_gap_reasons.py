@@ -40,6 +40,16 @@ def test_the_gaps_page_mends_a_reason_and_the_report_prints_it(desk, visit):
         close(desk, "Too late.", reword=True)
 
 
+def test_all_gaps_that_share_a_reason_are_mended_at_once(desk, visit):
+    close_gaps("small", DAY, [("barge", None)], reason="No barges.", **desk.by("editor"))
+    desk.tidy()
+    day = desk.run()
+    sent = {"reword": "yes", "alike": "", "run": day.run.pk, "gap": f"cargo {day.price('cargo').period}"}
+    visit("editor").post(url(desk, "gaps", "europe"), sent | {"reason": "A holiday."})
+    reasons = [desk.run().assessment.price(code).not_assessed for code in ("cargo", "swap", "barge", "japan")]
+    assert reasons == ["A holiday.", "A holiday.", "No barges.", "No market data."]
+
+
 def test_no_one_replaces_a_reason_that_they_have_not_read(desk, visit):
     before = desk.run().run.pk
     close(desk, "Theirs.")
