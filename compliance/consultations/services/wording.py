@@ -156,7 +156,8 @@ def _facts(proposal: Proposal, starts: str) -> KeyValues:
 
 
 def comment_blocks(consultation: Consultation, *notes: Paragraph) -> Iterator[PlainBlock]:
-    yield from (Heading(COMMENTS_HEADING), *notes)
+    yield Heading(COMMENTS_HEADING)
+    yield from notes
     # The same words whether or not there were any: even their number stays private.
     yield Paragraph("Any comment made in confidence was considered and answered, and is left out here.")
     comments = list(public_comments(consultation))
