@@ -1,6 +1,5 @@
 """Prices made by judgment, and gaps closed without a price."""
 
-import re
 from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
@@ -27,24 +26,10 @@ from assessments.runs.models import Run
 from assessments.runs.services.days import Day
 from assessments.runs.services.running import open_day
 from assessments.runs.services.signers import require_another_signer
-from assessments.submissions.models import Submission
 from ledger.recording import act
 
 PROPOSERS = (Role.REPORTER, Role.EDITOR)
 _PROPOSED = ("low", "high", "basis", "percent", "metric", "reason", "proposed_by", "proposed_at")
-
-
-def publishable(words: str, what: str, day: date) -> str:
-    """Text that the report will print. It may not name a company that reported that day."""
-    words = clean_text(words, what)
-    for name in Submission.objects.filter(day=day).values_list("source__name", flat=True).distinct():
-        if re.search(
-            r"(?<!\w)" + r"\s*".join(map(re.escape, name.split())) + r"(?!\w)", words, re.IGNORECASE
-        ):
-            raise Refused(
-                f"This text is published, and it names {name}, which is a source. Leave the name out."
-            )
-    return words
 
 
 def propose_judgment(

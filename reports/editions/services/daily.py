@@ -8,6 +8,7 @@ from accounts.models import Agency
 from accounts.rights import Scope
 from assessments.board.services.promise import promise_for
 from assessments.board.services.rationale import period_label, rationale
+from assessments.common.site_address import page_address
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.core.results import Price
@@ -65,6 +66,7 @@ def daily_report(
         checkpoint=checkpoint,
         verifier_key=key_that_signed(checkpoint) if checkpoint else verifier_key(),
         draft=not checkpoint,
+        online_at=page_address(f"/reports/{methodology.code}/{day.date}/"),
         banner=" · ".join(filter(None, banners)),
         headlines=tuple(_row(day, price, changes) for price in fronts if price),
         sections=tuple(_sections(day, prices, changes)),
