@@ -21,7 +21,7 @@ from ledger.files import file_problem, stored_path
 def methodology_in_force(issue: Issue) -> Checks:
     edition = issue.edition
     versions = MethodologyVersion.history.filter(code=edition.methodology, effective__lte=edition.day)
-    due = versions.order_by("effective").values_list("id", "version", "history_date").last()
+    due = versions.order_by("effective", "id").values_list("id", "version", "history_date").last()
     used = Run.objects.filter(pk__in={price.run_id for price in issue.prices} | {edition.run_id})
     faults = {
         "has prices made under a version that was not in force.": (

@@ -31,7 +31,12 @@ def consultation(window: Window) -> Checks:
         inherited = not Edition.objects.filter(
             methodology=row.code, published_at__lte=row.history_date
         ).exists()
-        if not (is_first or inherited or Consultation.objects.filter(version=row.id).exists()):
+        consulted = Q(version=row.id)
+        if row.replaces_id:  # a decision on an earlier version carried its change into this one
+            consulted |= Q(
+                version__code=row.code, version__effective__lt=row.effective, ended_at=row.history_date
+            )
+        if not (is_first or inherited or Consultation.objects.filter(consulted).exists()):
             yield examined(row.instance, row.instance, {"was brought in with no consultation.": True})
     ended = Consultation.objects.filter(
         Q(ended_at__range=window.times) | Q(version__effective__range=window.days)
@@ -110,7 +115,7 @@ def annual_review(window: Window) -> Checks:
 def schedule(window: Window) -> Checks:
     last, issued = window.end.date(), {(row.methodology, row.day): row for row in window.editions}
     closures = closures_around(window.first, last)
-    versions = list(MethodologyVersion.objects.order_by("-effective"))
+    versions = list(MethodologyVersion.objects.order_by("-effective", "-pk"))
     for day in (window.first + timedelta(ahead) for ahead in range((last - window.first).days + 1)):
         for code in (code for code, began in window.began.items() if began <= day):
             version = next(each for each in versions if each.code == code and each.effective <= day)

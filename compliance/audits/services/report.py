@@ -7,6 +7,7 @@ from typing import Any
 from django.utils import timezone
 
 from accounts.models import Agency
+from assessments.common.site_address import page_address
 from assessments.core.words import long_date, short_date
 from compliance.audits.controls.registry import CAVEAT, CONTROLS, REFERENCES
 from compliance.audits.models import Audit, AuditFinding
@@ -30,6 +31,7 @@ def audit_pdf(audit: Audit) -> bytes:
         banner="Demo: made-up companies and prices"
         if agency.is_demo
         else "Confidential: it may name sources",
+        online_at=page_address(f"/controls/audits/{audit.pk}/"),
         issued_at=audit.finished_at,
         blocks=tuple(_blocks(audit, controls_of(audit), timezone.now())),
     )

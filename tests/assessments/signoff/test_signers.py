@@ -1,16 +1,22 @@
 """Supervisors are told the truth about who can still sign, and the last of them is kept free to."""
 
+from decimal import Decimal
+
 import pytest
 from django.urls import reverse
 
 from accounts.errors import Refused
 from accounts.notifications.models import Message
 from accounts.rights import Rights
+from assessments.core.periods import Period
+from assessments.curves.services.review import Seen, confirm_points
+from assessments.judgments.services.rulings import propose_judgment
 from assessments.runs.services.signers import signer_warnings, signers_of
 from assessments.signoff.services.commentary import write_commentary
 from assessments.signoff.services.missing_signers import entry_warnings, missing_signers
 from assessments.signoff.services.supervisors import approve_nomination, nominate
 from pricedesk.users.services import assign, deactivate
+from tests.assessments.curves.conftest import USUAL, forward  # noqa: F401
 from tests.assessments.signoff.support import barge_bid, hire, said, url
 from tests.compliance.audits.support import enter
 from tests.desk import DAY
@@ -87,3 +93,36 @@ def test_only_editors_who_can_be_nominated_are_offered(desk, visit):
     assert [pk for pk, _ in form.fields["user"].widget.choices if pk] == [junior.pk]
     refused = visit("admin").post(page, {"methodology": "small", "user": other.pk})
     assert "must be an editor of small" in said(refused)
+
+
+def test_confirming_a_curve_point_warns_and_cannot_bar_the_last_supervisor(desk, visit, forward):  # noqa: F811
+    forward.next_day(440, 442, *USUAL[2:])
+    july, august = (
+        Seen("gas", Period.month(2019, month), Decimal(value)) for month, value in ((7, 440), (8, 442))
+    )
+    page = forward.url("review/")
+    assert "another supervisor must sign off" in said(visit("editor").get(page))
+    confirm_points(*forward.where, [july], reason="Real.", **desk.by("editor"))
+    assert "only supervisor who can still sign" in said(visit("supervisor").get(page))
+    with pytest.raises(Refused, match="only supervisor"):
+        confirm_points(*forward.where, [august], reason="Real.", **desk.by("supervisor"))
+
+
+def test_a_judgment_that_waits_already_counts_against_its_proposer(desk):
+    desk.trade()
+    figures = {"low": Decimal(350), "high": Decimal(355), "metric": "bids-and-offers", "reason": "Thin."}
+    propose_judgment("small", DAY, "barge", **figures, **desk.by("editor"))
+    with pytest.raises(Refused, match=LAST):
+        comment(desk, "supervisor")
+    with pytest.raises(Refused, match=LAST):
+        propose_judgment("small", DAY, "cargo", **figures, **desk.by("supervisor"))
+
+
+def test_the_users_page_warns_before_and_after_a_supervisor_is_deactivated(desk, visit):
+    page, words = (
+        reverse("user", args=[desk.users["editor"].pk]),
+        "Without editor, Small LPG has 1 supervisor",
+    )
+    assert words in said(visit("admin").get(page))
+    assert words in visit("admin").post(page, {"do": "deactivate"}, follow=True).text
+    assert "cannot be signed off until it has 2" in said(visit("director").get("/"))
