@@ -86,9 +86,13 @@ class ShownCells:
             return mark.error if _KNOWN_ERROR.fullmatch(mark.error) else "#VALUE!"
         elif mark.needs_result and not cell:
             return UNCALCULATED
-        elif mark.uncalculated and cell.partition(" ")[0] in ("", "0", "0%") and not self.trust_zeros:
+        elif mark.uncalculated and not self.trust_zeros and _is_nothing(cell):
             return _DUMMY
         return cell
+
+
+def _is_nothing(cell: str) -> bool:
+    return not cell or (isinstance(cell, Figure) and cell.partition(" ")[0] in ("0", "0%"))
 
 
 @lru_cache(maxsize=20_000)
@@ -99,9 +103,9 @@ def _labelled(digits: str, label: str) -> Figure:
 
 
 def _cell(figure: Callable[[str], Figure], value: object) -> str:
+    if isinstance(value, str):
+        return value.strip()
     match value:
-        case str():
-            return value.strip()
         case bool():
             return "yes" if value else "no"
         case int() | float():

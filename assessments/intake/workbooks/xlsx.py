@@ -1,5 +1,6 @@
 """The marks of an XLSX workbook. Its XML may use any prefix, and need not number its rows or cells."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from functools import cache, cached_property
@@ -14,9 +15,9 @@ from assessments.intake.workbooks.stored import PLAIN, Mark, Marks, StoredSheet,
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _YES = ("1", "true")
 _DIGITS = "0123456789"
-_NEEDS_RESULT, _UNCALCULATED, _STRUCK = Mark(needs_result=True), Mark(uncalculated=True), Mark(struck=True)
-# In a sheet with none of these bytes, only a cell's style can mark it. A NUL shows that it is in UTF-16.
-_SIGNS = (b'"e"', b"'e'", b"<f", b":f>", b":f ", b"hidden", b'ht="0', b"strike", b"mergeCell", b"&#", b"\0")
+_UNCALCULATED, _STRUCK = Mark(uncalculated=True), Mark(struck=True)
+# Among rows with none of these bytes, only a style or a shared text can mark a cell.
+_SIGNS = (b'"e"', b"'e'", b"<f", b":f", b"hidden", b' ht="0', b" ht='0", b"strike", b"&#")
 
 
 def xlsx_sheets(path: str) -> list[StoredSheet]:
@@ -74,8 +75,9 @@ class _Book:
         dates = self.workbook.find("{*}workbookPr")
         marks = Marks(from_1904=dates is not None and dates.get("date1904") in _YES)
         xml = self._sheet(name)
-        if self.styles or self.struck_strings or any(sign in xml for sign in _SIGNS):
-            _SheetParser(self, marks).parser.Parse(xml, True)
+        if not (self.styles or self.struck_strings):
+            xml = _without_plain_rows(xml)
+        _SheetParser(self, marks).parser.Parse(xml, True)
         return marks
 
     def _sheet(self, name: str) -> bytes:
@@ -84,6 +86,15 @@ class _Book:
         links = self.tree("xl/_rels/workbook.xml.rels")
         target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
         return self.archive.read(self.names["xl/" + target.lower().removeprefix("/").removeprefix("xl/")])
+
+
+def _without_plain_rows(xml: bytes) -> bytes:
+    """Leaves the rows out if none can have a mark, since parsing them takes a third of the whole reading."""
+    tag = b"sheetData>"
+    start, end = xml.find(tag) + len(tag), xml.rfind(b"<", 0, xml.rfind(tag))
+    if tag not in xml or end < start or any(xml.find(sign, start, end) >= 0 for sign in _SIGNS):
+        return xml
+    return xml[:start] + xml[end:]
 
 
 def _strikes(element: Element) -> bool:
@@ -95,61 +106,64 @@ class _SheetParser:
 
     def __init__(self, book: _Book, marks: Marks) -> None:
         self.marks, self.styles, self.struck_strings = marks, book.styles, book.struck_strings
-        self.is_calculated = book.is_calculated
-        self.row, self.skipped = 0, -1
-        self.address = ""  # of the row's last cell to give one, which lies `skipped` columns back
+        self.formula = Mark(needs_result=True, uncalculated=not book.is_calculated)
+        self.row = 0
         self.cell: dict[str, str] = {}
-        self.awaits_text = False
+        self.address, self.skipped = "", -1  # the row's last cell to give its address, and how many follow it
+        self.value_matters = False
         self.text: list[str] = []
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self._start
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        if ":" in name:
-            prefix, _, name = name.partition(":")
-            if prefix == "xm":  # The formula of a drop-down list or a sparkline, which belongs to no cell.
-                return
-        if name == "c":
-            self.cell, self.awaits_text = attributes, False
+        if name == "v":
+            if self.value_matters:
+                self._start_value()
+        elif name == "c":
+            self.cell = attributes
             if "r" in attributes:
                 self.address, self.skipped = attributes["r"], 0
             else:
                 self.skipped += 1
             if (style := attributes.get("s", "0")) in self.styles:
                 self._mark(self.styles[style])
-            if attributes.get("t") == "e":
+            if (kind := attributes.get("t")) == "e":
                 self._mark(Mark(error="#VALUE!"))
-        elif name == "v":
-            if self.awaits_text:
-                self.marks.cells[self._place()[0]].pop()  # Text may well be empty.
-            elif self.cell.get("t") == "e" or (self.struck_strings and self.cell.get("t") == "s"):
-                self.text = []
-                self.parser.CharacterDataHandler = self.text.append
-                self.parser.EndElementHandler = self._end_value
+            self.value_matters = kind == "e" or (kind == "s" and bool(self.struck_strings))
         elif name == "row":
             self.row, self.address, self.skipped = int(attributes.get("r", self.row + 1)), "", -1
             if attributes.get("hidden") in _YES or float(attributes.get("ht", 1)) == 0:
                 self.marks.hidden.add(self.row)
         elif name == "f":
-            self._formula(attributes)
+            self._start_formula(attributes)
         elif name == "strike" and attributes.get("val", "1") in _YES:
             self._mark(_STRUCK)
         elif name == "mergeCell":
             self.marks.merged.append(_range(attributes["ref"]))
+        # xm:f is the formula of a drop-down list or a sparkline, and belongs to no cell.
+        elif ":" in name and name != "xm:f":
+            self._start(name.partition(":")[2], attributes)
 
-    def _formula(self, attributes: dict[str, str]) -> None:
-        if not self.is_calculated:
-            self._mark(_UNCALCULATED)
-            if attributes.get("t") == "array":  # Only its first cell holds the formula.
-                for row, column in _places(_range(attributes["ref"])):
-                    self.marks.add(row, column, _UNCALCULATED)
-        self._mark(_NEEDS_RESULT)
-        self.awaits_text = self.cell.get("t") == "str"
+    def _start_formula(self, attributes: dict[str, str]) -> None:
+        if self.formula.uncalculated and attributes.get("t") == "array":
+            for row, column in _places(_range(attributes["ref"])):  # Only the first holds the formula.
+                self.marks.add(row, column, _UNCALCULATED)
+        self._mark(self.formula)
+        self.value_matters |= self.cell.get("t") == "str"
+
+    def _start_value(self) -> None:
+        if self.cell["t"] == "str":  # The formula's result was saved, and as text it may well be empty.
+            marked = self.marks.cells[self._place()[0]]
+            marked[-1] = (marked[-1][0], self.formula._replace(needs_result=False))
+        else:
+            self.text = []
+            self.parser.CharacterDataHandler = self.text.append
+            self.parser.EndElementHandler = self._end_value
 
     def _end_value(self, _: str) -> None:
         self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
         text = "".join(self.text).strip()
-        if self.cell.get("t") == "e":
+        if self.cell["t"] == "e":
             self._mark(Mark(error=text))
         elif text in self.struck_strings:
             self._mark(_STRUCK)
@@ -161,21 +175,17 @@ class _SheetParser:
     def _place(self) -> tuple[int, int]:
         if not self.address:
             return self.row, self.skipped
-        row, column = _address(self.address)
-        return row, column + self.skipped
+        letters = self.address.rstrip(_DIGITS)
+        return int(self.address[len(letters) :]), _column(letters) + self.skipped
 
 
 _column = cache(column_number)
 
 
-def _address(text: str) -> tuple[int, int]:
-    letters = text.rstrip(_DIGITS)
-    return int(text[len(letters) :]), _column(letters)
-
-
 def _range(text: str) -> Merged:
-    first, _, last = text.replace("$", "").partition(":")
-    return Merged(*_address(first), *_address(last or first))
+    corners = re.findall("([A-Z]+)([0-9]+)", text.replace("$", "").upper())
+    (left, top), (right, bottom) = corners[0], corners[-1]
+    return Merged(int(top), _column(left), int(bottom), _column(right))
 
 
 def _places(cells: Merged) -> Iterator[tuple[int, int]]:

@@ -41,7 +41,7 @@ class UploadForm(forms.Form):
     file = _FilesField(
         label="Files",
         max_length=255,
-        help_text=f"CSV, TSV, XLSX, XLS, ODS or JSON: up to {KEPT_EACH} files, and 100 MB in all.",
+        help_text=f"CSV, TSV, XLSX, XLS, ODS, JSON or gzip: up to {KEPT_EACH} files, and 100 MB in all.",
         error_messages={"empty": "A file is empty.", "required": "Choose a file."},
         widget=_SeveralFiles(
             {
