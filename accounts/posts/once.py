@@ -19,9 +19,11 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils.cache import add_never_cache_headers
 from django.utils.crypto import salted_hmac
 
+from accounts.former_access import lost_access
 from accounts.posts import markup, store
 from accounts.posts.outcome import outcome_of
 from accounts.posts.typed_text import show_unsaved
+from accounts.rights import Rights
 from ledger.disk_full import storage_error
 from ledger.models import Entry
 
@@ -36,7 +38,7 @@ _TIME_TO_FOLLOW = timedelta(minutes=2)
 @dataclass(frozen=True)
 class _Claim:
     key: str
-    last_entry: int | None
+    last_entry: int
 
 
 class SendOnceMiddleware:
@@ -100,13 +102,14 @@ def _key(request: HttpRequest) -> str:
 
 def _finish(request: HttpRequest, response: Any, claim: _Claim) -> Any:
     outcome, page_key = outcome_of(request), ""
+    outcome.changed_nothing = outcome.accepted and not _has_recorded(claim)
     if response.status_code == 200 and markup.is_page(response):
         show_unsaved(request, response)
-        if page_key := store.keep(request, {"page": response.content.decode()}):
+        if page_key := store.keep(request, {"page": response.content.decode(), "entry": claim.last_entry}):
             response = _redirect(request, request.get_full_path(), page_key)
     # A file is not kept, so it must be made again.
     is_file = response.status_code < 300 and not markup.is_page(response)
-    if outcome.accepted and not outcome.refused and not is_file and _has_recorded(claim):
+    if outcome.is_done and not is_file:
         said = [(message.level, str(message)) for message in messages.get_messages(request)]
         _say(request, said)
         location = response.get("Location", request.get_full_path())
@@ -123,18 +126,23 @@ def _has_recorded(claim: _Claim) -> bool:
         return True
 
 
-def _last_entry() -> int | None:
-    return Entry.objects.values_list("index", flat=True).last()
+def _last_entry() -> int:
+    return Entry.objects.values_list("index", flat=True).last() or 0
 
 
 def _repeat(request: HttpRequest, answer: dict[str, Any]) -> HttpResponse:
     outcome_of(request).answered = True
-    if answer["page"] and store.read(answer["page"]):
+    if (stored := answer["page"] and store.read(answer["page"])) and not _has_lost_access(request, stored):
         return _redirect(request, answer["location"], answer["page"])
     # After a double click, the browser may or may not have the first answer's messages.
     waiting = [(message.level, str(message)) for message in messages.get_messages(request)]
     _say(request, [*waiting, *map(tuple, answer["messages"]), (messages.INFO, SENT_TWICE)])
     return _redirect(request, answer["location"])
+
+
+def _has_lost_access(request: HttpRequest, stored: dict[str, Any]) -> bool:
+    lost = lost_access(Rights(request.user)) if request.user.is_authenticated else None
+    return lost is not None and lost.index > stored["entry"]
 
 
 def _say(request: HttpRequest, said: list[Any]) -> None:

@@ -10,11 +10,12 @@ class Outcome:
     reached_view: bool = False
     accepted: bool = False  # a service went through
     refused: bool = False  # a form was invalid, or a service refused
+    changed_nothing: bool = False  # it went through, but the record is as it was
     answered: bool = False  # the answer is a stored one, which has any text that was not saved
 
     @property
-    def is_text_safe(self) -> bool:
-        return self.answered or (self.accepted and not self.refused)
+    def is_done(self) -> bool:
+        return self.accepted and not self.refused and not self.changed_nothing
 
 
 def outcome_of(request: HttpRequest) -> Outcome:

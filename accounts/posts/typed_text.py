@@ -50,7 +50,8 @@ def show_unsaved(request: HttpRequest, page: HttpResponse) -> None:
 
 
 def _unsaved(request: HttpRequest) -> Typed:
-    if outcome_of(request).is_text_safe or hasattr(request, "sensitive_post_parameters"):
+    outcome = outcome_of(request)
+    if outcome.is_done or outcome.answered or hasattr(request, "sensitive_post_parameters"):
         return []
     try:
         # Another site could otherwise put its words on our page.
@@ -95,11 +96,11 @@ def _show_carried(request: HttpRequest, page: HttpResponse) -> None:
 
 
 def _show(page: HttpResponse, typed: Typed) -> None:
-    held = {_plain(text) for text in markup.field_values(page)} if typed else set()
+    held = {_plain(text).casefold() for text in markup.field_values(page)} if typed else set()
     lost = [
         {"name": name.replace("\0", ""), "label": _label(name), "text": _plain(text)}
         for name, text in typed
-        if _plain(text) not in held
+        if _plain(text).casefold() not in held
     ]
     if lost:
         markup.add_at_top(page, render_to_string("parts/typed_text.html", {"fields": lost}))
