@@ -109,7 +109,7 @@ def _finish(request: HttpRequest, response: Any, claim: _Claim) -> Any:
             response = _redirect(request, request.get_full_path(), page_key)
     # A file is not kept, so it must be made again.
     is_file = response.status_code < 300 and not markup.is_page(response)
-    if outcome.is_done and not is_file:
+    if outcome.accepted and not outcome.changed_nothing and not is_file:
         said = [(message.level, str(message)) for message in messages.get_messages(request)]
         _say(request, said)
         location = response.get("Location", request.get_full_path())

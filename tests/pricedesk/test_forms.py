@@ -18,11 +18,11 @@ from accounts.posts.markup import TOKEN
 from ledger.models import Entry
 from tests.pricedesk.crawling import is_open, routes
 from tests.pricedesk.sending import Control, Form, forms_on
-from tests.pricedesk.waiting import TYPED, WaitingDesk
+from tests.pricedesk.waiting import FORM_IS_AT, TYPED, WaitingDesk
 
 _PART = re.compile(r"<(?:\w+:)?(\w+)>")
 # Routes on which a form that goes through changes no sealed record.
-RECORD_NOTHING = {"sign-in", "sign-in-code", "sign-out", "notifications", "upload"}
+RECORD_NOTHING = {"sign-in", "sign-in-code", "sign-out", "notifications", "upload", "board-day"}
 # Open pages that answer a POST as they do a GET, and have no form.
 ONLY_READ = {"health", "metrics", "deal-board", "methodologies", "methodology"}
 ONLY_READ |= {"methodology-changes", "methodology-pdf", "methodology-toml"}
@@ -81,42 +81,46 @@ class Press:
     def lost(self, page, mark):
         """The typed texts that are not on this page."""
         texts = [value for value in self.fields(mark).values() if isinstance(value, str) and mark in value]
+        if self.button.name == "discard":
+            return []
         return [text for text in texts if text.splitlines()[-1] not in html.unescape(page.text)]
 
 
-def posted_routes():
-    """The pages' routes that take a POST from anyone, with the roles that may send it."""
+def addresses(staged, route, name):
+    parts = staged.parts | staged.parts_of.get(name, {})
+    values = product(*(parts[part] for part in _PART.findall(route)))
+    return [_PART.sub("{}", route).format(*each) for each in values]
+
+
+def posted_routes(staged):
+    """By name, each page's route that takes a POST, and the roles that may send it."""
+    found = {}
     for route, pattern in routes():
         roles = [role for role in (None, *Role.values) if is_open(pattern.callback, "POST", role)]
-        if roles and pattern.name not in ONLY_READ and not route.startswith("/api/"):
-            yield route, pattern.name, roles
-
-
-def presses(staged):
-    """One of each shape, and the routes that take a POST. Only those are searched: a form is near its own."""
-    found, posted = {}, set()
-    for route, name, roles in posted_routes():
-        parts = staged.parts | staged.parts_of.get(name, {})
-        names = _PART.findall(route)
-        addresses = [_PART.sub("{}", route).format(*each) for each in product(*(parts[n] for n in names))]
-        if None in roles and Client().post(addresses[0]).status_code == 405:
+        if not roles or pattern.name in ONLY_READ or route.startswith("/api/"):
             continue
-        posted.add(name)
-        for person in staged.people(name, roles):
-            for address in addresses:
-                page = staged.client(person).get(address)
-                assert page.status_code < 500, address
-                for form in forms_on(page):
-                    for button in form.buttons:
-                        press = Press(person, address, form, button)
-                        found.setdefault(press.shape, press)
-    return list(found.values()), posted
+        if None not in roles or Client().post(addresses(staged, route, pattern.name)[0]).status_code != 405:
+            found[pattern.name] = route, roles
+    return found
+
+
+def presses(staged, name, route, roles):
+    """Every button of every form at this route's addresses. A form that posts elsewhere is found here too."""
+    for person in staged.people(name, roles):
+        for address in addresses(staged, FORM_IS_AT.get(name, route), name):
+            page = staged.client(person).get(address)
+            assert page.status_code < 500, address
+            yield from (
+                Press(person, address, form, each) for form in forms_on(page) for each in form.buttons
+            )
 
 
 @contextmanager
 def undone(home):
     """Each form starts from the same desk."""
-    files = {path: path.read_bytes() for path in home.rglob("*") if path.is_file() and "sqlite" not in path.name}
+    files = {
+        path: path.read_bytes() for path in home.rglob("*") if path.is_file() and "sqlite" not in path.name
+    }
     with transaction.atomic():
         yield
         transaction.set_rollback(True)
@@ -179,16 +183,22 @@ def test_every_form_is_done_once_keeps_its_text_and_is_answered_with_a_redirect(
         return desk.now
 
     monkeypatch.setattr(timezone, "now", now)
-    staged, faults, recorded = WaitingDesk(desk), [], set()
-    found, posted = presses(staged)
-    for press in found:
-        with undone(settings.PRICEDESK_HOME):
-            client = staged.client(press.person)
-            faults += [f"{press} {fault}" for fault in faults_of(press, client, recorded)]
+    staged, faults, found, recorded = WaitingDesk(desk), [], {}, set()
+    posted = posted_routes(staged)
+    for names in staged.stages(set(posted)):
+        for press in [press for name in sorted(names) for press in presses(staged, name, *posted[name])]:
+            if found.setdefault(press.shape, press) is press:
+                client = staged.client(press.person)
+                with undone(settings.PRICEDESK_HOME):
+                    faults += [f"{press} {fault}" for fault in faults_of(press, client, recorded)]
 
     print(len(found), *faults, sep="\n")
-    print(posted - {press.route for press in found}, posted - RECORD_NOTHING - recorded)
+    print(
+        posted.keys() - {press.route for press in found.values()}, posted.keys() - RECORD_NOTHING - recorded
+    )
     assert faults == []
     # For a new route, put what it acts on in `WaitingDesk`, and what its fields need in `TYPED`.
-    assert posted - {press.route for press in found} == set(), "No form was found for these routes."
-    assert posted - RECORD_NOTHING - recorded == set(), "No form went through on these routes."
+    assert posted.keys() - {press.route for press in found.values()} == set(), (
+        "No form was found for these routes."
+    )
+    assert posted.keys() - RECORD_NOTHING - recorded == set(), "No form went through on these routes."

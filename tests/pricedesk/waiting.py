@@ -7,25 +7,25 @@ from django.test import Client
 from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from accounts.factors import device_id
 from accounts.services import add_user
+from accounts.sessions import FACTOR
 from accounts.tokens import issue_token
 from assessments.cases.models import SECONDARY_TESTS, Case
 from assessments.cases.services.deciding import decide_case
 from assessments.cases.services.queries import ask
+from assessments.signoff.services.day_closures import close_day
 from assessments.signoff.services.supervisors import nominate
-from assessments.sources.models.parties import Party
 from assessments.submissions.services.uploads import hold
 from compliance.consultations.services import annual_reviews
-from compliance.registers.models import Complaint
 from compliance.registers.services.catalogue import REGISTERS
 from compliance.surveillance.models import Alert
 from tests.compliance.audits.support import SENDER, enter, step
-from tests.compliance.consultations import support as proposals
 from tests.compliance.surveillance.staging import TRIP, watch
 from tests.desk import DAY, PASSWORD
 from tests.pricedesk.planted import OPEN_DAY, Planted
 
-SIGNED_DAY, TIDY_DAY, RAW_DAY = date(2019, 7, 25), date(2019, 7, 26), date(2019, 7, 29)
+RAW_DAY, LAST_DAY = date(2019, 7, 25), date(2019, 7, 26)
 APP_KEY = "ab" * 20
 _WILD = """ref,time,source,market,kind,price,volume,start,end,buyer,seller
 W1,{day} 15:40,Alder,cargo,deal,480,20000,{start},{end},Alder,Fir
@@ -33,6 +33,8 @@ W2,{day} 15:41,Birch,cargo,deal,300,20000,{start},{end},Birch,Elm
 W3,{day} 15:42,Cedar,cargo,deal,401,20000,{start},{end},Cedar,Elm
 """
 _FILE = f"ref,time,source,market,kind,price\nF1,{RAW_DAY} 10:00,Alder,barge,bid,351\n"
+# Routes whose form is on another page.
+FORM_IS_AT = {"deal-board-audience": "/deals/"}
 _PAST, _FUTURE = str(DAY), "2020-03-02"
 
 # By route and then by field, where any text would not do. `{mark}` is a word that the test looks for.
@@ -41,54 +43,66 @@ TYPED = {
         "email": "someone@test.example",
         "reason": "Typed as {mark}",
         "password": PASSWORD,
+        "low": "398",
+        "high": "399",
+        "value": "398",
+        "percent": "90",
+        "first": _PAST,
+        "last": _PAST,
+        "completed_on": _PAST,
+        "due_on": _FUTURE,
         "code": lambda: f"{totp(bytes.fromhex(APP_KEY)):06}",
     },
     "alert-thresholds": {"trip_days": "4"},
     "calendars": {"day": _FUTURE},
-    "correction-new": {"low": "398", "high": "399", "value": "398", "ground": "typing"},
+    "correction-new": {"ground": "typing"},
     "methodology-adopt": {"file": "not a methodology"},
     "password": {"new_password": "another long password", "new_password_again": "another long password"},
-    "policy": {"review_days": "300"},
+    "policy": {"review_days": "100"},
+    "proposal": {"closes_on": "2019-08-30"},
     "proposals": {"effective": _FUTURE},
     "register-new": {"day": _PAST},
     "sign-in": {"username": "editor"},
     "submission-new": {"market": "barge", "source": "Alder", "price": "352", "time": f"{RAW_DAY} 10:00"},
-    "supervisors": {"user": "colleague"},
     "upload": {"file": _FILE},
+    "upload-preview": {
+        "alias": "{mark}=Alder",
+        **dict.fromkeys(("answer", "map", "set", "where"), ""),
+    },
     "user-new": {"username": "{mark}", "company": "Alder"},
     "values": {"value.freight.": "71", "provider": "Typed as {mark}"},
 }
 
 
 class WaitingDesk:
-    """After `Planted`'s days come one that is signed off, one that can be, and one with work to do."""
+    """After `Planted`'s days comes one with work to do, and then one that is signed off."""
 
     def __init__(self, desk):
         self.desk, self._clients = desk, {}
         Planted(desk)
-        self._stage_days()
+        self._stage_day()
         self._stage_people()
         complaints, receipt = self._stage_complaints()
-        review = annual_reviews.begin("small", **desk.by("editor"))
         upload = hold(_FILE.encode(), "sent.csv", "", {}, **desk.by("contributor"))
         cases = list(Case.objects.active().filter(day=RAW_DAY).values_list("pk", flat=True))
-        own = {"pk": [desk.submission("C1-0729").pk]}
+        own = {"pk": [desk.submission("C1-0725").pk]}
         # The values to try for each part of an address: on any route, and then by route.
         self.parts = {"methodology": ["small"], "code": ["small"], "day": [RAW_DAY], "pk": [1]}
         self.parts |= {"region": ["europe"], "series": ["cargo"], "version": ["2019-06"], "number": [1]}
         self.parts_of = {
             "alert": {"pk": [Alert.objects.earliest("pk").pk]},
-            "annual-review": {"pk": [review.pk]},
+            "consultation": {"pk": [2]},
+            "curve-review": {"day": [OPEN_DAY, RAW_DAY]},
             "case": {"pk": cases},
             "complaint-receipt": {"receipt": [receipt]},
             "correction": {"pk": [3]},
             "correction-new": {"day": [DAY]},
             "price": {"day": [OPEN_DAY, RAW_DAY], "series": ["barge", "cargo", "index"]},
-            "publish": {"day": [SIGNED_DAY]},
+            "publish": {"day": [LAST_DAY]},
             "query": {"pk": [self.query.pk]},
             "register-entry": {"code": ["complaints"], "pk": complaints},
             "register-new": {"code": list(REGISTERS)},
-            "sign-off": {"day": [SIGNED_DAY, TIDY_DAY]},
+            "sign-off": {"day": [LAST_DAY]},
             "upload-preview": {"token": [upload.token]},
             "user": {"pk": [desk.users["contributor"].pk, desk.users["enrolled"].pk]},
             **dict.fromkeys(("case-for", "submission-amend", "submission-withdraw"), own),
@@ -96,18 +110,27 @@ class WaitingDesk:
             "proposal-backtest": {"pk": [3]},
         }
 
-    def _stage_days(self):
+    def stages(self, routes):
+        """The routes to try now, and then as the desk moves on: a day is signed off only in its turn."""
+        desk = self.desk
+        yield routes - {"sign-off", "publish", "annual-review"}
+        review = annual_reviews.open_review("small", **desk.by("editor"))
+        annual_reviews.write_findings(review, findings="Sound.", changes_needed=False, **desk.by("editor"))
+        for day in (OPEN_DAY, RAW_DAY):
+            close_day("small", day, reason="A test.", **desk.by("editor"))
+        desk.go_to(LAST_DAY)
+        desk.trade()
+        desk.tidy()
+        self._clients.clear()
+        yield {"sign-off", "annual-review"}
+        desk.sign()
+        yield {"sign-off", "publish"}
+
+    def _stage_day(self):
         desk, by = self.desk, self.desk.by
-        desk.go_to(SIGNED_DAY)
         desk.send(TRIP)
-        for day in (SIGNED_DAY, TIDY_DAY):
-            desk.go_to(day)
-            desk.trade()
-            desk.tidy()
-            if day == SIGNED_DAY:
-                desk.sign()
-                watch(desk)
-        desk.go_to(RAW_DAY)
+        desk.run()
+        watch(desk)
         desk.trade()
         desk.send(_WILD)
         desk.run()
@@ -158,6 +181,6 @@ class WaitingDesk:
             client.force_login(self.desk.users[person])
             session = client.session
             session["second_factor_key"] = APP_KEY
-            session["second_factor"] = TOTPDevice.objects.filter(user__username=person).values_list("pk", flat=True).first()
+            session[FACTOR] = device_id(self.desk.users[person])
             session.save()
         return client
