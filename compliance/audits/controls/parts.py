@@ -12,7 +12,11 @@ DAYS, PERIOD = "days", "period"
 # By control: the number checked, and the findings. It is plain JSON.
 Tallies = dict[str, dict[str, Any]]
 
-_NOT_DONE = {"text": "Part of the audit could not be carried out. Run it again.", "record": "", "link": ""}
+_NOT_DONE: dict[str, Any] = {
+    "text": "Part of the audit could not be carried out. Run it again.",
+    "record": "",
+    "link": "",
+}
 
 
 class Part(NamedTuple):
