@@ -198,7 +198,10 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "pricedesk",
-    "DESCRIPTION": "Submit market data, work the day's prices, and read what was published.",
+    "DESCRIPTION": (
+        "Submit market data, work the day's prices, and read what was published. A text for readers outside "
+        "the desk is refused if it names a source, unless the body lists that source in `confirm_names`."
+    ),
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,

@@ -66,7 +66,7 @@ if (unsaved) {
   const fieldOf = (form, text) => form.querySelector(`[name="${CSS.escape(text.dataset.name)}"]:not([type=hidden])`);
   const forms = [...document.querySelectorAll("form[method=post]")].filter((form) => texts.every((text) => fieldOf(form, text)));
   const button = unsaved.querySelector("button");
-  button.hidden = forms.length !== 1;
+  button.parentElement.hidden = forms.length !== 1;
   button.addEventListener("click", () => {
     for (const text of texts) {
       fieldOf(forms[0], text).value = text.textContent;

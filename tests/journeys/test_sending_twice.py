@@ -11,7 +11,7 @@ def test_a_double_click_shows_the_password_and_a_reload_does_not_replace_it(brow
     page = browse("admin")
     page.goto("/users/new/")
     page.get_by_label("User name").fill("ana")
-    page.get_by_label("Reporter", exact=True).check()
+    page.locator("[name=reporter]").check()
     page.get_by_role("button", name="Add user").dblclick()
     password = page.locator("code.secret").inner_text()
     page.reload()
@@ -29,7 +29,6 @@ def test_back_and_save_enters_a_deal_once(browse):
         page.get_by_role("button", name="Save Enter").click()
         page.wait_for_url("/submissions/1/")
 
-    page.screenshot(path="/tmp/forms/c.png")
     enter()
     page.go_back()
     enter()
@@ -46,11 +45,10 @@ def test_a_note_typed_as_the_session_ended_goes_back_into_its_form(browse):
     page.context.clear_cookies(name="sessionid")
     note.press("Control+Enter")
     page.get_by_label("User name").fill("reporter")
-    page.screenshot(path="/tmp/forms/a.png")
+    assert not page.get_by_role("button", name="Put it back in the form").is_visible()
     page.get_by_label("Password").fill(PASSWORD)
     page.get_by_role("button", name="Sign in").click()
     page.get_by_role("button", name="Put it back in the form").click()
-    page.screenshot(path="/tmp/forms/b.png", full_page=True)
     with page.expect_navigation():
         note.press("Control+Enter")
     assert ContactNote.objects.get().text == "Long in July."

@@ -157,10 +157,8 @@ def faults_of(press, client, recorded):
         yield f"leads to {page.status_code}"
     if (after > before or press.route in RECORD_NOTHING) and "What you typed" in page.text:
         yield "went through, but says that it was not saved"
-    if after == before and press.route not in RECORD_NOTHING:
-        if press.lost(page, "first"):
-            yield "loses its text when refused"
-        print("NOTHING", press, re.findall(r'role="alert"[^>]*>(.*?)<', page.text, re.S))
+    if after == before and press.route not in RECORD_NOTHING and press.lost(page, "first"):
+        yield "loses its text when refused"
 
     before = Entry.objects.count()
     stale = press.send(client, "stale", **{TOKEN: "another tab"})
@@ -192,13 +190,8 @@ def test_every_form_is_done_once_keeps_its_text_and_is_answered_with_a_redirect(
                 with undone(settings.PRICEDESK_HOME):
                     faults += [f"{press} {fault}" for fault in faults_of(press, client, recorded)]
 
-    print(len(found), *faults, sep="\n")
-    print(
-        posted.keys() - {press.route for press in found.values()}, posted.keys() - RECORD_NOTHING - recorded
-    )
     assert faults == []
     # For a new route, put what it acts on in `WaitingDesk`, and what its fields need in `TYPED`.
-    assert posted.keys() - {press.route for press in found.values()} == set(), (
-        "No form was found for these routes."
-    )
-    assert posted.keys() - RECORD_NOTHING - recorded == set(), "No form went through on these routes."
+    without_a_form = posted.keys() - {press.route for press in found.values()}
+    never_accepted = posted.keys() - RECORD_NOTHING - recorded
+    assert (without_a_form, never_accepted) == (set(), set())

@@ -22,7 +22,7 @@ _NOTICES = 5
 @require_safe
 def front(request: HttpRequest) -> HttpResponse:
     catalogue, now = desk_catalogue(), timezone.now()
-    notices = Notice.objects.defer("body").order_by("-pk")
+    notices = Notice.objects.filter(replacement=None).defer("body").order_by("-pk")
     issued = Edition.objects.only("day", "published_at").order_by("day")
     context = {
         "methodologies": [
