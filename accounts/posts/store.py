@@ -16,7 +16,7 @@ from typing import Any
 
 from cryptography.fernet import Fernet
 from django.conf import settings
-from django.db import DatabaseError, transaction
+from django.db import DatabaseError, IntegrityError, transaction
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
@@ -39,9 +39,15 @@ def read(key: str) -> dict[str, Any] | None:
 def claim(key: str) -> bool:
     """Reserve the key. Of any number of processes that try at once, one succeeds."""
     now = timezone.now()
-    with transaction.atomic():
-        prune(now)
-        return FormAnswer.objects.get_or_create(pk=_name(key), defaults={"expires_at": now + SHORT_LIFE})[1]
+    try:
+        with transaction.atomic():
+            prune(now)
+            if FormAnswer.objects.filter(pk=_name(key)).exists():
+                return False
+            FormAnswer.objects.create(pk=_name(key), expires_at=now + SHORT_LIFE)
+    except IntegrityError:
+        return False
+    return True
 
 
 def fill(key: str, answer: dict[str, Any], life: timedelta) -> None:

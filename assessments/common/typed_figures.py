@@ -48,7 +48,7 @@ class FigureField(forms.DecimalField):
         super().__init__(**options)
         self.series = series
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         if isinstance(value, str) and re.search("[,' \u00a0\u202f\u2212]", value.strip()):
             try:
                 amount = parse_amount(without_thousands(value.strip(), self.series), _decimal_mark)
