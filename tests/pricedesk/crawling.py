@@ -48,7 +48,7 @@ def readable(response):
         body = _of_pdf(content)
     elif content.startswith(b"PK"):
         with zipfile.ZipFile(io.BytesIO(content)) as book:
-            body = " ".join(book.read(name).decode() for name in book.namelist())
+            body = " ".join(book.read(name).decode(errors="replace") for name in book.namelist())
     else:
         # iCalendar folds its long lines.
         body = content.decode().replace("\r\n ", "")
@@ -58,11 +58,12 @@ def readable(response):
 class Crawl:
     """`parts` gives the values to try for each part of an address, and `queries` the query strings.
 
-    `needs` has, by name, the query string of a route that answers nothing without one.
+    `needs` has, by name, the query string of a route that answers nothing without one. `own` has, by how a
+    route starts, the values that its parts take together. With `posts`, an empty POST is sent to each route.
     """
 
-    def __init__(self, client, role, parts, queries=(), needs=None):
-        self.client, self.parts, self.needs = client, parts, needs or {}
+    def __init__(self, client, role, parts, queries=(), needs=None, *, own=None, posts=True):
+        self.client, self.parts, self.needs, self.own = client, parts, needs or {}, own or {}
         self.answers, self.unserved, self._shapes = {}, set(), set()
         found = list(routes())
         for route, pattern in found:
@@ -71,12 +72,15 @@ class Crawl:
             elif role:
                 # The refusal is a page too. A visitor is only sent to sign in.
                 self._ask(_PART.sub(lambda part: str(parts.get(part[1], [1])[0]), route))
-        for route, pattern in found:
+        for route, pattern in found if posts else ():
             if is_open(pattern.callback, "POST", role) and pattern.name != "sign-out":
                 self._ask(self._addresses(route)[0], "POST")
 
     def _addresses(self, route):
         names = _PART.findall(route)
+        for start, known in self.own.items():
+            if route.startswith(start):
+                return list(dict.fromkeys(_PART.sub("{}", route).format(*values) for values in known))
         assert set(names) <= set(self.parts), f"Say what the parts of {route} could be."
         return [_PART.sub("{}", route).format(*values) for values in product(*map(self.parts.get, names))]
 

@@ -1,4 +1,4 @@
-"""Who reported what, confidential comments and unpublished prices reach no one outside the agency."""
+"""Confidential things reach no one outside the agency, and no one inside it whose present role does not."""
 
 import inspect
 import logging
@@ -8,16 +8,20 @@ from types import SimpleNamespace
 import pytest
 from celery import current_app
 from django.core import mail
+from django.db.models import TextField
 from django.http import HttpResponse, JsonResponse
 from django.test import Client
 from django.urls import path
 from django.utils import timezone
 
 from accounts.access import allow, public
+from accounts.rights import Rights
+from assessments.cases.models import Query
 from assessments.common.files import stream
 from assessments.common.sheets import Sheet, as_xlsx
-from assessments.submissions.models import Submission
-from ledger.models import Checkpoint, Entry
+from assessments.submissions.models import Import, Submission
+from compliance.registers.services.catalogue import REGISTERS
+from ledger.models import Checkpoint, Entry, recorded_models
 from pricedesk import urls
 from reports.notices.models import Notice
 from reports.pdf.document import render_document
@@ -25,7 +29,7 @@ from reports.pdf.values import Document, Paragraph
 from tests.desk import DAY
 from tests.pricedesk import planted as plants
 from tests.pricedesk.crawling import Crawl, readable
-from tests.pricedesk.planted import MARK, OPEN_DAY, PUBLIC_COMMENT, Planted
+from tests.pricedesk.planted import ALDER, MARK, OFFICE, OPEN_DAY, PUBLIC_COMMENT, FullyPlanted
 
 MARKERS = set(re.findall(rf"{MARK}[a-z]+", inspect.getsource(plants).lower()))
 SERIES = ("cargo", "freight", "forward")
@@ -84,7 +88,7 @@ def log(caplog):
 
 def test_nothing_confidential_reaches_the_public_or_a_subscriber(desk, log, monkeypatch):
     monkeypatch.setattr(timezone, "now", lambda: desk.now)
-    planted, subscriber = Planted(desk), Client()
+    planted, subscriber = FullyPlanted(desk), Client()
     subscriber.force_login(desk.users["subscriber"])
 
     # It would prove nothing to find no marker that had never been stored.
@@ -108,6 +112,109 @@ def test_nothing_confidential_reaches_the_public_or_a_subscriber(desk, log, monk
     # Other people's servers log subject lines, so those to staff count too.
     assert leaks({message.subject: message.subject for message in mail.outbox}, planted.figures) == {}
     assert "Forbidden" in log() and leaks({"log": log()}, planted.figures) == {}
+
+
+# Long text that is public, or that the desk words itself from other fields.
+UNMARKED = {
+    "accountevent": "detail",
+    "attestation": "statement",
+    "audit": "only",
+    "auditfinding": "text resolution",
+    "backtest": "failure",
+    "case": "major",
+    "closure": "name",
+    "confirmation": "reason",
+    "consultation": "change rationale shortened_because decision",
+    "correction": "text was refusal",
+    "draft": "source",
+    "edition": "checkpoint",
+    "evidencepack": "methodologies",
+    "flag": "detail",
+    "gapclosure": "reason",
+    "methodologyversion": "name source",
+    "nameconfirmation": "about",
+    "notice": "summary",
+    "occurrence": "key summary",
+    "price": "not_assessed",
+    "signingkey": "verifier_key handover",
+    "submission": "basis incoterm terms",
+    "value": "provider",
+}
+OF_OFFICE = {marker for marker in MARKERS if marker.startswith(OFFICE)}
+OF_ALDER = {marker for marker in MARKERS if marker.startswith(ALDER)}
+_EUROPEAN = "question answer test decision judged commentary deskref deskfile amended archived chat"
+OF_EUROPE = OF_ALDER | {MARK + word for word in _EUROPEAN.split()}
+# Each user, what they must never find, and something that shows that their crawl went deep enough.
+READERS = {
+    "contributor": (MARKERS, set()),
+    "birch": (MARKERS, set()),
+    "was-contributor": (MARKERS, set()),
+    "was-reporter": (MARKERS, set()),
+    "alder": (MARKERS - OF_ALDER, OF_ALDER),
+    "was-editor": (OF_OFFICE | OF_EUROPE, {f"{MARK}buyer"}),
+    "was-compliance": (OF_OFFICE, OF_EUROPE),
+    "editor": (OF_OFFICE, OF_EUROPE),
+    "admin": (OF_OFFICE, OF_EUROPE),
+    "director": (set(), OF_EUROPE),
+    "compliance": (set(), OF_OFFICE),
+    "auditor": (set(), MARKERS),
+}
+
+
+def ids(model):
+    return model.objects.values_list("pk", flat=True)
+
+
+def addresses_of_records():
+    """The records that must all be tried, or for a change page the last of each kind."""
+    entries = [(code, pk) for code, register in REGISTERS.items() for pk in ids(register.model)]
+    changes = [
+        (model._meta.label_lower, pk) for model in recorded_models() for pk in ids(model).order_by("-pk")[:1]
+    ]
+    own = {"changes/": changes, "registers/": entries}
+    own |= {"imports/<int": [[pk] for pk in ids(Import).filter(name__startswith=MARK)]}
+    own |= {"submissions/<int": [[pk] for pk in ids(Submission).order_by("-pk")[:2]]}
+    own |= {"queries/<int": [[pk] for pk in ids(Query)]}
+    pages = {f"/{start}": values for start, values in own.items()}
+    return pages | {f"/api/v1/{start}": values for start, values in own.items() if start != "registers/"}
+
+
+def test_each_user_reads_only_what_their_present_role_and_company_allow(desk, monkeypatch):
+    monkeypatch.setattr(timezone, "now", lambda: desk.now)
+    planted = FullyPlanted(desk)
+    unmarked = [
+        f"{model._meta.model_name}.{field.name}"
+        for model in recorded_models()
+        for field in model._meta.fields
+        if isinstance(field, TextField)
+        and field.name not in UNMARKED.get(model._meta.model_name, "").split()
+        and not model.history.filter(**{f"{field.name}__icontains": MARK}).exists()
+    ]
+    assert unmarked == [], "Plant a marker in these, or list them as UNMARKED."
+
+    parts = {name: values[:1] for name, values in PARTS.items()}
+    parts |= {"day": [OPEN_DAY], "region": ["europe"], "run": [1], "name": ["x"], "token": ["x"]}
+    parts |= {"receipt": ["unknown"], "label": ["x"], "row": [1]}
+    own, wrong = addresses_of_records(), {}
+    for name, (barred, expected) in READERS.items():
+        client = Client()
+        client.force_login(desk.users[name])
+        [role] = Rights(desk.users[name]).markets
+        answers = Crawl(client, role, parts, own=own, posts=False).answers
+        if role == "auditor":
+            pack = client.post("/api/v1/evidence-packs/", {"day": DAY}, content_type="application/json")
+            assert pack.status_code == 200
+            answers["pack"] = readable(pack)
+        found = leaks(answers)
+        wrong |= {(name, where): markers & barred for where, markers in found.items() if markers & barred}
+        wrong |= {
+            (name, where): "a secret"
+            for where, text in answers.items()
+            if any(s in text for s in planted.secrets)
+        }
+        if missed := expected.difference(*found.values()):
+            wrong[name, "never found"] = missed
+    assert wrong == {}
 
 
 def searches_that_confirm_a_marker(client, crawl):

@@ -8,6 +8,7 @@ from assessments.core.periods import Period
 from assessments.curves.models import Confirmation
 from assessments.curves.services.review import Seen, revise_points
 from assessments.judgments.models import Judgment
+from assessments.submissions.models import Submission
 from tests.assessments.board.pages import text
 from tests.assessments.curves.test_curves import CONTRADICTED, JUMPED
 
@@ -79,3 +80,12 @@ def test_a_supervisor_is_warned_that_confirming_bars_them_and_the_last_is_refuse
     assert [row.confirmed_by.username for row in Confirmation.objects.all()] == ["editor"]
     barred = text(visit("editor"), f"/sign-off/fwd/{forward.desk.day}/all/")
     assert "It can be signed off by supervisor." in barred
+
+
+def test_a_revision_s_printed_reason_names_a_source_only_once_confirmed(forward, visit):
+    run, source = forward.next_day(*JUMPED).run.pk, Submission.objects.first().source.name
+    sent = {"run": run, "do": "revise", "reason": f"{source} said so.", "new gas 2019-07": "401.5"}
+    client, review = visit("reporter"), forward.url("review/")
+    assert "which is a source" in client.post(review, sent).text and not waiting()
+    client.post(review, sent | {"confirm_names": source})
+    assert waiting() == {"2019-07": 401.5}
