@@ -21,6 +21,8 @@ def label_of(number_format: str) -> str:
         shown += text + escaped + named + (code if code and _is_sign(code) else " " * len(code))
     if PERCENT in codes:
         return PERCENT
+    if unquoted := next(filter(_is_code, re.findall("[A-Z]{3}", codes)), ""):
+        return unquoted
     if re.search("[dmyhs]", codes.lower()):
         return ""
     # A comma after the last digit shows thousands, so a unit beside it is not that of the stored number.

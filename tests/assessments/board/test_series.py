@@ -29,8 +29,8 @@ def test_an_admin_finds_imported_history_on_a_desk_with_no_run(desk, visit):
 def test_a_subscriber_sees_no_value_that_is_not_yet_published(desk, visit):
     import_history(desk, "barge", 3)
     publish_and_move_on(desk)
-    desk.send("date,series,value\n{day},freight,7777\n{day},barge,8888", by="admin")
-    for url, figure in (("/series/freight/", "7,777"), ("/series/barge/", "8,888"), ("/series/", "7,777")):
+    desk.send("date,series,value\n{day},freight,1777\n{day},barge,8888", by="admin")
+    for url, figure in (("/series/freight/", "1,777"), ("/series/barge/", "8,888"), ("/series/", "1,777")):
         assert figure in text(visit("editor"), url)
         assert figure not in text(visit("subscriber"), url)
     rows = visit("subscriber").get("/series/barge/").context["rows"]

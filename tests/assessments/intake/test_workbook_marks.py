@@ -168,6 +168,7 @@ def test_units_in_formats_are_read_as_if_they_were_typed(write):
         ('0.00 "SEK"', "SEK"),
         ("[$R$-416] 0.00", "R$"),
         ("0.00 [$лв.-402]", "лв."),
+        ("#,##0.00 EUR", "EUR"),
         ("0.0%", "%"),
     ],
 )
