@@ -8,7 +8,7 @@ from functools import cache
 from itertools import product
 from urllib.parse import parse_qs, unquote, urlsplit
 
-from django.urls import URLResolver, get_resolver
+from django.urls import URLResolver, get_resolver, resolve
 
 from tests.reports.pdf.reading import opened, words
 
@@ -59,20 +59,21 @@ class Crawl:
     """`parts` gives the values to try for each part of an address, and `queries` the query strings.
 
     `needs` has, by name, the query string of a route that answers nothing without one. `own` has, by how a
-    route starts, the values that its parts take together. With `posts`, an empty POST is sent to each route.
+    route starts, the values that its parts take together. A `quick` crawl sends no POST, tries no closed
+    route, and follows a route's links once and not for each of its addresses.
     """
 
-    def __init__(self, client, role, parts, queries=(), needs=None, *, own=None, posts=True):
+    def __init__(self, client, role, parts, queries=(), needs=None, *, own=None, quick=False):
         self.client, self.parts, self.needs, self.own = client, parts, needs or {}, own or {}
-        self.answers, self.unserved, self._shapes = {}, set(), set()
+        self.answers, self.unserved, self._shapes, self.quick = {}, set(), set(), quick
         found = list(routes())
         for route, pattern in found:
             if is_open(pattern.callback, "GET", role):
                 self._explore(route, pattern.name, queries)
-            elif role:
+            elif role and not quick:
                 # The refusal is a page too. A visitor is only sent to sign in.
                 self._ask(_PART.sub(lambda part: str(parts.get(part[1], [1])[0]), route))
-        for route, pattern in found if posts else ():
+        for route, pattern in () if quick else found:
             if is_open(pattern.callback, "POST", role) and pattern.name != "sign-out":
                 self._ask(self._addresses(route)[0], "POST")
 
@@ -99,7 +100,8 @@ class Crawl:
         for link in _LINK.findall(text):
             path, query = urlsplit(link).path or urlsplit(address).path, urlsplit(link).query
             # One link of each shape, since a calendar's years go on for ever.
-            shape = path, *sorted(parse_qs(query))
+            place = resolve(path).route if query and self.quick else path
+            shape = place, *sorted(parse_qs(query))
             if query and shape not in self._shapes and "next" not in shape:
                 self._shapes.add(shape)
                 self._ask(f"{path}?{query}")

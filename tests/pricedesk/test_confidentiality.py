@@ -200,7 +200,7 @@ def test_each_user_reads_only_what_their_present_role_and_company_allow(desk, mo
         client = Client()
         client.force_login(desk.users[name])
         [role] = Rights(desk.users[name]).markets
-        answers = Crawl(client, role, parts, own=own, posts=False).answers
+        answers = Crawl(client, role, parts, own=own, quick=True).answers
         if role == "auditor":
             pack = client.post("/api/v1/evidence-packs/", {"day": DAY}, content_type="application/json")
             assert pack.status_code == 200
