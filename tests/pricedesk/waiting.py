@@ -14,8 +14,10 @@ from accounts.tokens import issue_token
 from assessments.cases.models import SECONDARY_TESTS, Case
 from assessments.cases.services.deciding import decide_case
 from assessments.cases.services.queries import ask
+from assessments.intake.layout import Layout
 from assessments.signoff.services.day_closures import close_day
 from assessments.signoff.services.supervisors import nominate
+from assessments.submissions.services.imports import import_batches
 from assessments.submissions.services.uploads import hold
 from compliance.consultations.services import annual_reviews
 from compliance.registers.services.catalogue import REGISTERS
@@ -128,6 +130,11 @@ class WaitingDesk:
 
     def _stage_day(self):
         desk, by = self.desk, self.desk.by
+        # The planted freight is so high that an ordinary one would be queried on the next day.
+        usual = desk.batch(
+            "date,series,value\n{day},freight,70", Layout(answer=(("tenfold-values", "real"),))
+        )
+        import_batches([usual], **by("reporter"))
         desk.send(TRIP)
         desk.run()
         watch(desk)
