@@ -13,7 +13,7 @@ _OVERSEERS = (Role.COMPLIANCE, Role.DIRECTOR, Role.AUDITOR)
 
 
 class Change(NamedTuple):
-    index: int  # in the ledger
+    ledger_index: int
     time: datetime
 
 

@@ -142,7 +142,7 @@ def _repeat(request: HttpRequest, answer: dict[str, Any]) -> HttpResponse:
 
 def _has_lost_access(request: HttpRequest, stored: dict[str, Any]) -> bool:
     lost = lost_access(Rights(request.user)) if request.user.is_authenticated else None
-    return lost is not None and lost.index > stored["entry"]
+    return lost is not None and lost.ledger_index > stored["entry"]
 
 
 def _say(request: HttpRequest, said: list[Any]) -> None:

@@ -20,7 +20,7 @@ def own_files(rights: Rights) -> Q:
     found = _sent_for(company) if (company := own_company(rights)) else Q(pk__in=[])
     if rights.has(*STAFF):
         lost = lost_access(rights)
-        found |= Q(history_user=rights.user.pk, history_id__gt=lost.index if lost else -1)
+        found |= Q(history_user=rights.user.pk, history_id__gt=lost.ledger_index if lost else -1)
     return found
 
 

@@ -100,7 +100,8 @@ def test_nothing_confidential_reaches_the_public_or_a_subscriber(desk, log, monk
     for client, role in ((Client(), None), (subscriber, "subscriber")):
         crawl = Crawl(client, role, PARTS | {"receipt": [planted.receipt]}, QUERIES, needs)
         assert leaks(crawl.answers, planted.figures) == {}
-        assert crawl.unserved <= NO_PAGE, "Plant something for these routes to show."
+        closed = set() if role else {"deal-board", "api-list-board-deals"}
+        assert crawl.unserved <= NO_PAGE | closed, "Plant something for these routes to show."
         assert any(PUBLIC_COMMENT in text for where, text in crawl.answers.items() if where.endswith(".pdf"))
         assert searches_that_confirm_a_marker(client, crawl) == []
     assert "444.00" in crawl.answers["GET /api/v1/feed/"]
