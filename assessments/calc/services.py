@@ -9,6 +9,7 @@ from assessments.core.periods import Period
 from assessments.core.results import Assessment
 from assessments.core.sequence import assess_days
 from assessments.intake.batch import Batch
+from assessments.intake.refs import standing
 from assessments.methodologies import builtin_catalogue, builtin_versions
 from assessments.methodologies.calendars import closures_for
 from assessments.methodologies.loading import load_methodology
@@ -33,7 +34,7 @@ def facts_in(batches: Sequence[Batch], catalogue: Catalogue, days: Period) -> Fa
     """A later row with the same key amends an earlier one."""
     versions = catalogue.every_version()
     return Facts(
-        submissions=list({row.key: row for batch in batches for row in batch.submissions}.values()),
+        submissions=standing(batches),
         values=list({row.key: row for batch in batches for row in batch.values}.values()),
         memberships=list({row.key: row for batch in batches for row in batch.memberships}.values()),
         closures=closures_for(versions, days.start, days.end),

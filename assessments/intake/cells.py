@@ -19,7 +19,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _TEXT_GUARD = re.compile(r'="([^"]*)"')
 _DASHES = str.maketrans(dict.fromkeys("−‐‑‒–—", "-") | {"’": "'"})
-_YES = frozenset(("yes", "y", "true", "t", "1", "1.0", "firm", "x", "ja", "oui"))
+_YES = frozenset(("yes", "y", "true", "t", "1", "1.0", "firm", "x", "ja", "oui", "✓", "✔"))
 _NO = frozenset(("no", "n", "false", "f", "0", "0.0", "not firm", "indicative", "nein", "non"))
 
 
@@ -96,9 +96,13 @@ def is_no(cell: str) -> bool:
     return folded(cell) in _NO
 
 
+def is_yes(cell: str) -> bool:
+    return folded(cell) in _YES
+
+
 def yes_or_no(cell: str) -> bool:
     if is_no(cell):
         return False
-    if folded(cell) not in _YES:
+    if not is_yes(cell):
         raise InputError("Expected yes or no.")
     return True

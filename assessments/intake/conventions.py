@@ -3,18 +3,24 @@
 A file is searched only when a cell needs the answer, so one in ISO dates and plain numbers is read once.
 """
 
+import re
 from collections.abc import Callable
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
+from assessments.core.errors import InputError
 from assessments.core.numbers import PLACES, WHOLE_DIGITS
 from assessments.intake.binding import Binding
 from assessments.intake.cells import Figure
 from assessments.intake.evidence import Evidence, Witnesses
+from assessments.intake.layout import Layout
 from assessments.intake.numbers import Amount, parse_amount
-from assessments.intake.problems import Unsettled, quoted
+from assessments.intake.problems import Remedy, Unsettled, quoted
+from assessments.intake.two_way import TwoWay, parse_two_way
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_BY_ORDER = [Remedy(f"Dates are {words}", Layout(date_order=order)) for order, words in _ORDERS.items()]
+_BY_MARK = [Remedy(f"The decimal mark is a {mark}", Layout(decimal=mark)) for mark in ("point", "comma")]
 
 
 class Conventions:
@@ -34,7 +40,8 @@ class Conventions:
             return given
         if year_may_lead:
             raise Unsettled(
-                "The dates are ambiguous: the year may be first. Give --date-order ymd, dmy or mdy."
+                "The dates are ambiguous: the year may be first. Give --date-order ymd, dmy or mdy.",
+                _BY_ORDER,
             )
         if len(witnesses) == 1:
             [(order, (row, cell))] = witnesses.items()
@@ -47,7 +54,8 @@ class Conventions:
             return "dmy"
         raise Unsettled(
             "The dates are ambiguous: nothing in the file shows whether the day or the month is first. "
-            "Give --date-order dmy or --date-order mdy."
+            "Give --date-order dmy or --date-order mdy.",
+            _BY_ORDER[:2],
         )
 
     def mark(self, digits: str, either_way: bool) -> str:
@@ -71,16 +79,25 @@ class Conventions:
             return "point"
         raise Unsettled(
             "The numbers are ambiguous: nothing in the file shows whether this mark is the decimal one or "
-            "separates thousands. Give --decimal point or --decimal comma."
+            "separates thousands. Give --decimal point or --decimal comma.",
+            _BY_MARK,
         )
 
     def amount(self, cell: str) -> Amount:
         if not isinstance(cell, Figure):
             return parse_amount(cell, self.mark)
-        digits, percent, _ = cell.partition("%")
+        digits = re.split("[% ]", cell)[0]
         if self.sheet.form == "workbook" and len(digits.partition(".")[2]) > PLACES:
-            cell = self._rounded(digits) + percent
+            cell = self._rounded(digits) + cell[len(digits) :]
         return parse_amount(cell, lambda digits, either_way: "point")
+
+    def price(self, cell: str) -> Amount | TwoWay:
+        try:
+            return self.amount(cell)
+        except InputError as error:
+            if isinstance(error, Unsettled) or not (both := parse_two_way(cell, self.amount)):
+                raise
+            return both
 
     def _rounded(self, cell: str) -> str:
         """A formula's result has as many places as a double holds. Nobody typed them."""

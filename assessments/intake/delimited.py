@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
 from assessments.intake import limits
@@ -13,6 +14,11 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _DECLARED = re.compile(r'\ufeff?"?sep=([^\r\n"])"?[,;\t]*[\r\n]', re.IGNORECASE)
 _END = "\0end"
 _UNCLOSED = 'A quotation mark (") opens in this row and is not closed.'
+
+
+@dataclass(kw_only=True)
+class TextSheet(Sheet):
+    lacks_last_line_end: bool  # as a file does that was cut off
 
 
 def open_text(content: bytes, encoding: str) -> io.TextIOWrapper:
@@ -26,10 +32,14 @@ def delimited_sheets(content: bytes, encoding: str) -> list[Sheet]:
     declared = _DECLARED.match(start)
     present = sorted((mark for mark in _SEPARATORS if mark in start), key=start.count, reverse=True)
     size = max(content.count(b"\n"), content.count(b"\r")) + 1
+    aligned = _columns_if_aligned(start) if "\t\t" in start else 0
+    # In UTF-16 a line end has a zero byte beside it.
+    is_ended = content[-64:].rstrip(b"\0\x1a ").endswith((b"\n", b"\r"))
     return [
-        Sheet(
+        TextSheet(
             form="text",
-            rows=partial(_rows, content, encoding, separator, bool(declared)),
+            rows=partial(_rows, content, encoding, separator, bool(declared), aligned * (separator == "\t")),
+            lacks_last_line_end=not is_ended,
             size=size,
             separator=separator,
             remarks=[f"Separated by {_SEPARATORS.get(separator, repr(separator))}."],
@@ -38,7 +48,31 @@ def delimited_sheets(content: bytes, encoding: str) -> list[Sheet]:
     ]
 
 
-def _rows(content: bytes, encoding: str, separator: str, declared: bool) -> Iterator[Row]:
+def _columns_if_aligned(start: str) -> int:
+    """How many columns there are, if runs of tabs only line them up. 0 if each tab ends a cell."""
+    lines = [[bool(cell.strip()) for cell in line.split("\t")] for line in start.splitlines()[:200]]
+    most = max(map(sum, lines))
+    full = [line for line in lines if sum(line) == most]
+    shapes = {tuple(at for at, filled in enumerate(line) if filled) for line in full}
+    # A header fills every column that has cells, so rows as full as it is would have them under it.
+    has_header = next((line for line in lines if sum(line) > 1), None) is full[0]
+    if len(shapes) > 1 and has_header and (len(set(map(len, full))) > 1 or full[0][0]):
+        return most
+    return 0
+
+
+def _closed_up(number: int, cells: list[str], columns: int) -> list[str]:
+    filled = [cell for cell in cells if cell]
+    if 2 < len(filled) < columns:
+        raise RowError(
+            number,
+            f"Tabs line these columns up, and this row has {len(filled)} cells of {columns}. "
+            "Put a dash in each empty one, to show which it is.",
+        )
+    return filled
+
+
+def _rows(content: bytes, encoding: str, separator: str, declared: bool, aligned: int) -> Iterator[Row]:
     lines = _lines(open_text(content, encoding), separator)
     # Not strict, which would refuse a space after a closing quote. Unclosed ones are caught below.
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
@@ -58,7 +92,7 @@ def _rows(content: bytes, encoding: str, separator: str, declared: bool) -> Iter
                 if empty > 2 * limits.MAX_ROWS:
                     raise RowError(number, limits.TOO_MANY_ROWS)
             elif not (declared and number == 1):
-                yield number, cells
+                yield number, _closed_up(number, cells, aligned) if aligned else cells
             number = reader.line_num + 1
     except csv.Error:
         message = f"{limits.TOO_LONG} Or a quotation mark opens in this row and is not closed."

@@ -5,18 +5,20 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from functools import cached_property
+from itertools import chain
 
 from assessments.core.errors import InputError
 from assessments.intake.binding import Binding
 from assessments.intake.cells import folded
 from assessments.intake.dates import readings
+from assessments.intake.headers import WITH_UNITS
 from assessments.intake.layout import CHOICES
+from assessments.intake.looks import is_number
 from assessments.intake.numbers import marks_of
-from assessments.intake.series_tables import is_number
 from assessments.intake.sheets import RowError
 
 _DATED = ("time", "date", "start", "end", "period", "basis_period", "withdrawn", "from", "to")
-_NUMERIC = ("price", "volume", "premium", "percent", "fixed_share", "basis", "specs", "value", "low", "high")
+_NUMERIC = (*WITH_UNITS, "percent", "fixed_share", "basis", "specs")
 # Dates with the year first are matched too, so that no part of one is taken for another date.
 _DATE = re.compile(
     r"(?<![0-9:])(?:[0-9]{1,2}([-/.]) ?[0-9]{1,2}\1 ?(?:[0-9]{4}|[0-9]{2})|[0-9]{4}[-/.][0-9]+[-/.][0-9]+)"
@@ -37,7 +39,8 @@ class Evidence:
         stated: list[str | None] = [
             cell for _, cell in self._cells(self._places("volume", "unit", "volume_unit"))
         ]
-        stated += [*binding.units.get("volume", ()), *map(binding.constants.get, ("unit", "volume_unit"))]
+        stated += [*binding.units.get("volume", ()), *binding.units.get("titled_volume", ())]
+        stated += [*map(binding.constants.get, ("unit", "volume_unit"))]
         in_thousands = any(re.search("k|^'?000", cell or "", re.IGNORECASE) for cell in stated)
         others = self._places(*(name for name in _NUMERIC if name != "volume"))
         marked = any(re.search("[0-9][.,][0-9]", cell) for _, cell in self._cells(others))
@@ -57,8 +60,14 @@ class Evidence:
         """Also whether the dates lie much closer together if the year is first, as in 19/07/01, 19/07/02."""
         witnesses: Witnesses = {}
         seen: dict[str, dict[str, date]] = {}
-        for places, search in ((self._places(*_DATED), _DATE.finditer), (self.binding.spare, _opening_date)):
-            for row, cell in self._cells(places):
+        labels = [
+            (self.binding.table.after, cell)
+            for group in self.binding.groups
+            for cell in group.labels.values()
+        ]
+        dated = chain(labels, self._cells(self._places(*_DATED)))
+        for cells, search in ((dated, _DATE.finditer), (self._cells(self.binding.spare), _opening_date)):
+            for row, cell in cells:
                 for found in search(folded(cell[:100])):
                     if found[1] and found[0] not in seen:
                         with suppress(InputError):
@@ -90,7 +99,8 @@ class Evidence:
         return witnesses
 
     def _places(self, *names: str) -> list[int]:
-        return [at for name, at in self.binding.places.items() if name in names]
+        filling = (self.binding.places, *(group.places for group in self.binding.groups))
+        return [at for places in filling for name, at in places.items() if name in names]
 
     def _cells(self, places: list[int]) -> Iterator[tuple[int, str]]:
         """The text in these columns, in rows that --where leaves out as well. Repeats say nothing new."""

@@ -11,15 +11,27 @@ from assessments.intake.cells import folded, is_blank
 from assessments.intake.units import Units, known_units
 from assessments.intake.zones import parse_zone
 
-# A field's own name comes first, then its synonyms, then those after the bar, which often mean other things.
-_UNITS = {"unit": "units uom priceunit priceunits unitofmeasure", "currency": "ccy curr"}
+# A field's own name comes first, then its synonyms, then those after each bar, which often mean other things.
+_UNITS = {
+    "unit": "units uom priceunit priceunits priceuom unitofmeasure",
+    "currency": "ccy curr currencycode pricecurrency",
+}
 _PERIOD = (
     "delivery deliveryperiod deliverymonth contractmonth laycan deliverydates tenor | month dates window"
 )
+_DELIVERY = {
+    "start": "startdate deliverystart deliveryfrom laycanstart laycanfrom loadstart | from datefrom fromdate",
+    "end": "enddate deliveryend deliveryto laycanend laycanto loadend | to dateto todate",
+}
+_TWO_WAY = {
+    "bid": "bidprice bidpx bestbid",
+    "offer": "ask offerprice askprice offerpx askpx bestoffer bestask",
+}
 FIELDS: dict[Kind, dict[str, str]] = {
     "submissions": {
         "ref": "reference refno refnumber referenceno tradeid dealid traderef dealref tradeno dealno "
-        "tradenumber dealnumber dealreference tradereference | id ticket orderid",
+        "tradenumber dealnumber dealreference tradereference | id ticket orderid "
+        "| deal trade ticketid ticketno ticketnumber transactionid transactionno execid",
         "time": "timestamp datetime dateandtime tradetime dealtime executiontime timeofday "
         "executedat | executed",
         "date": "tradedate dealdate",
@@ -30,11 +42,9 @@ FIELDS: dict[Kind, dict[str, str]] = {
         "price": "unitprice dealprice tradeprice fixedprice px | pricing level",
         "volume": "quantity qty vol size cargosize tonnage | tonnes barrels",
         **_UNITS,
-        "volume_unit": "volumeunits quantityunit qtyunit",
+        "volume_unit": "volumeunits quantityunit qtyunit volumeuom quantityuom qtyuom",
         "period": _PERIOD,
-        "start": "startdate deliverystart deliveryfrom laycanstart laycanfrom loadstart "
-        "| from datefrom fromdate",
-        "end": "enddate deliveryend deliveryto laycanend laycanto loadend | to dateto todate",
+        **_DELIVERY,
         "buyer": "buyername purchaser",
         "seller": "sellername vendor",
         "port": "deliveryport | location loadport dischargeport terminal",
@@ -50,13 +60,20 @@ FIELDS: dict[Kind, dict[str, str]] = {
         "firm": "isfirm",
         "withdrawn": "withdrawnat withdrawntime withdrawaltime cancelledat canceledat | cancelled canceled",
         "terms": "",
+        **_TWO_WAY,
+        "bid_volume": "bidsize bidqty bidquantity bidvol",
+        "offer_volume": "offersize offerqty offerquantity offervol asksize askqty askquantity askvolume askvol",
+        "side": "buysell bs buyorsell boughtsold purchasesale ps",
+        "counterparty": "counterpartyname cpty cparty ctpy counterpart tradingpartner",
     },
     "values": {
         "date": "day observationdate pricedate valuedate assessmentdate publicationdate asof asofdate "
-        "| tradedate",
+        "assessdate assesseddate | tradedate | businessdate curvedate tradingday",
         "series": "seriescode seriesid code | market symbol",
         "value": "price mid midpoint obsvalue | rate close settlement settle",
         "period": _PERIOD,
+        **_DELIVERY,
+        **_TWO_WAY,
         "low": "lo min lowprice",
         "high": "hi max highprice",
         **_UNITS,
@@ -72,17 +89,28 @@ ALL_FIELDS = frozenset(field for fields in FIELDS.values() for field in fields)
 # One field of each group must be there.
 REQUIRED: dict[Kind, tuple[tuple[str, ...], ...]] = {
     "submissions": (
-        ("ref",),
         ("time", "date"),
         ("source",),
         ("market",),
         ("kind",),
-        ("price", "basis", "premium"),
+        ("price", "basis", "premium", "bid", "offer"),
     ),
-    "values": (("date",), ("series",), ("value", "low")),
+    "values": (("date",), ("series",), ("value", "low", "bid")),
     "parties": (("name",), ("group",)),
 }
-_MEASURED = ("price", "premium", "volume", "value", "low", "high", "percent", "fixed_share")
+WITH_UNITS = (
+    "price",
+    "premium",
+    "volume",
+    "value",
+    "low",
+    "high",
+    "bid",
+    "offer",
+    "bid_volume",
+    "offer_volume",
+)
+_MEASURED = (*WITH_UNITS, "percent", "fixed_share")
 _TIMED = ("time", "date", "withdrawn")
 _BRACKETS = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]][ *]*")
 _HINT = re.compile(r"optional|required|local(?: time)?|y(?:es)?/no?|[-/.: dmyhs]{5,}")
@@ -104,7 +132,8 @@ def _names(fields: dict[str, str]) -> dict[str, Match]:
     for field, synonyms in fields.items():
         for rank, words in enumerate(synonyms.split("|"), 1):
             names |= dict.fromkeys(words.split(), Match(field, rank))
-    return names | {header_key(field): Match(field, 0) for field in fields}
+    # A field's name may be another's synonym: Side holds bid and offer as often as buy and sell.
+    return {header_key(field): Match(field, 0) for field in fields} | names
 
 
 _NAMES = {kind: _names(fields) for kind, fields in FIELDS.items()}

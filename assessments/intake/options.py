@@ -76,9 +76,7 @@ def share(layout: Layout, tables: Sequence[InputTable]) -> list[Layout]:
         best = max(claims, default=0)
         kinds = {table.kind for table, claim in zip(tables, claims, strict=True) if claim == best}
         for table, claim, options in zip(tables, claims, shares, strict=True):
-            if claim and (
-                claim == best or (name in ("map", "where", "sheet", "alias") and table.kind in kinds)
-            ):
+            if claim and (claim == best or (name in ("map", "where", "sheet") and table.kind in kinds)):
                 options[name] = [*options[name], value] if name in PAIRED else value
     return [Layout(**options) for options in shares]
 
@@ -132,14 +130,18 @@ def _each_option(layout: Layout) -> list[tuple[str, Any]]:
 
 def _claim(table: InputTable, layout: Layout, name: str, value: Any) -> int:
     """How strong the table's claim to an option is; 0 if it does not fit."""
-    is_export = not table.plain and table.dates is None
+    is_export = not table.plain and not table.needs_series
     need = 6 if is_export else 2 if table.plain else 4
     fields = FIELDS[table.kind]
     if name == "sheet":
         return int(table.sheet.chosen)
     if name in ("series", "unit", "column"):
-        return 0 if table.kind != "values" else 2 if table.dates is not None else 1
-    if name in ("zone", "alias"):
+        return 0 if table.kind != "values" else 2 if table.needs_series else 1
+    if name == "alias":
+        # A table of values takes only the names that it uses.
+        texts = (folded(cell) for cells in (*table.headings, *table.sample) for cell in cells)
+        return int(table.kind == "submissions" or any(folded(value[0]) in text for text in texts))
+    if name == "zone":
         return need if table.kind == "submissions" else 0
     if name == "map":
         return need if value[0] in fields and find_columns(table.headings, value[1]) else 0

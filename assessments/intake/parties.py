@@ -46,6 +46,7 @@ class PartyMaker:
             batch.memberships.append(
                 Membership(name=given["name"], group=given.get("group", ""), start=start, end=end)
             )
+            batch.rows.append(row)
         return True
 
 

@@ -14,6 +14,7 @@ from assessments.intake.periods import nearest
 from assessments.intake.pricing import Floating, parse_percent, parse_pricing
 from assessments.intake.problems import FieldError
 from assessments.intake.rows import Given, Parser
+from assessments.intake.two_way import TwoWay
 
 FIELDS = ("price", "basis", "basis_period", "premium", "percent", "fixed_share")
 _FLOATING = frozenset(FIELDS[1:])
@@ -21,21 +22,24 @@ _FIXED = ("fixed", "fix", "flat", "outright", "fixed price", "flat price", "none
 
 
 class Prices:
-    def __init__(self, conventions: Conventions, codes: Mapping[str, str]) -> None:
+    def __init__(self, conventions: Conventions, codes: Mapping[str, str], two_way: bool) -> None:
         self.conventions, self.codes = conventions, codes
+        self._number = conventions.price if two_way else conventions.amount
         self._floating: dict[tuple[str, int], Floating] = {}
         self.parsers: dict[str, Parser] = {
             "price": self._price,
+            "bid": conventions.amount,
+            "offer": conventions.amount,
             "basis": lambda cell: None if folded(cell) in _FIXED else cell,
             "premium": self._premium,
             "percent": self._percent,
             "fixed_share": self._percent,
         }
 
-    def _price(self, cell: str) -> Amount | str:
+    def _price(self, cell: str) -> Amount | TwoWay | str:
         """Words are left until the market is known, since it says which of them are bases."""
         try:
-            return self.conventions.amount(cell)
+            return self._number(cell)
         except InputError as error:
             if str(error) == EXPECTED and any(map(str.isalpha, cell)):
                 return cell

@@ -32,8 +32,17 @@ class Question:
         """The refusal to raise: the doubt, and each option that would settle it."""
         key = self._key(about)
         choices = " or ".join(f"--answer {shlex.quote(f'{key}={answer}')}" for answer in self.answers)
-        remedies = [Remedy(label, Layout(answer=((key, answer),))) for answer, label in self.answers.items()]
+        remedies = [Remedy(label, self.options(answer, about)) for answer, label in self.answers.items()]
         return Unsettled(f"{doubt} Give {choices}.", remedies)
+
+    def require(self, layout: Layout, doubt: str, about: str = "") -> str:
+        """The answer given. Raises the question if there is none."""
+        if not (answer := self.answer(layout, about)):
+            raise self.ask(doubt, about)
+        return answer
+
+    def options(self, answer: str, about: str = "") -> Layout:
+        return Layout(answer=((self._key(about), answer),))
 
     def _key(self, about: str) -> str:
         # An option is split at its first equals sign, and a form's box at line ends.
@@ -41,6 +50,25 @@ class Question:
         return f"{self.name}:{about}" if about else self.name
 
 
+STATUS = Question("status", {"withdraw": "Such rows are called off", "read": "Such rows stand"})
+HEADING = Question("heading", {"withdraw": "The rows below it are called off", "ignore": "They stand"})
+NOTE = Question("note", {"ignore": "It changes nothing"})
+STRUCK_ROWS = Question("struck-rows", {"withdraw": "Such rows are called off", "read": "Such rows stand"})
+HIDDEN_ROWS = Question(
+    "hidden-rows", {"skip": "Leave them out", "read": "Read them", "withdraw": "They are called off"}
+)
+REPEATED_REFS = Question(
+    "repeated-refs",
+    {"separate": "Each row counts", "last": "The last row stands", "first": "The first row stands"},
+)
+NEGATIVE_VOLUMES = Question("negative-volumes", {"sales": "A minus marks a sale"})
+UNIT_COLUMN = Question(
+    "unit-column", {"price": "It is the price's unit", "volume": "It is the volume's unit"}
+)
+COLUMN = Question("column", {"skip": "Leave the column out"})
+OTHER_TABLES = Question("other-tables", {"skip": "Leave such tables out"})
+TABLE = Question("table", {"read": "Read it"}, remembered=False)
+LAST_ROW = Question("last-row", {"whole": "The row is whole"}, remembered=False)
 FORMULA_ZEROS = Question("formula-zeros", {"real": "The saved results are right"}, remembered=False)
 TENFOLD_VALUES = Question("tenfold-values", {"real": "I have checked these values"}, remembered=False)
 CELL_UNITS = Question("cell-units", {"ignore": "Ignore the units in cells' formats"})

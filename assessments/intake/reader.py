@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 
 from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError
-from assessments.intake import limits, options
+from assessments.intake import last_checks, limits, options
 from assessments.intake.batch import Batch, Progress
-from assessments.intake.binding import bind
+from assessments.intake.binding import Binding, bind
 from assessments.intake.conventions import Conventions
 from assessments.intake.formats import sheets_of
 from assessments.intake.layout import Layout
 from assessments.intake.parties import PartyMaker
-from assessments.intake.problems import IntakeError, Problem, quoted
+from assessments.intake.problems import IntakeError, Problem, quoted, remedies_of
 from assessments.intake.records import records_sheet
+from assessments.intake.refs import settle_refs, tell_of_earlier_files
 from assessments.intake.rows import Maker, RowReader
+from assessments.intake.sections import tables_to_read
 from assessments.intake.submissions import SubmissionMaker
-from assessments.intake.tables import InputTable, find_table
+from assessments.intake.tables import InputTable, TableFinder
 from assessments.intake.values import ValueMaker
 
 _NONE = Layout()
@@ -35,14 +37,16 @@ def read_bytes(
     content: bytes, name: str, catalogue: Catalogue, layout: Layout, progress: Progress | None = None
 ) -> Batch:
     """Options that do not fit the file are left out, and named in the batch's warnings."""
-    return _read([(name, partial(_open_bytes, content, name))], catalogue, _NONE, layout, progress)[0]
+    return _read(
+        [(name, partial(_open_bytes, content, name, catalogue))], catalogue, _NONE, layout, progress
+    )[0]
 
 
 def read_rows(rows: Sequence[Mapping[str, Any]], catalogue: Catalogue, layout: Layout) -> Batch:
     """For forms and the API. Rows are numbered from 1, and the batch has no name or content."""
 
     def open_rows(layout: Layout) -> _Opened:
-        return _Opened("", b"", find_table([records_sheet(rows)], layout))
+        return _Opened("", b"", TableFinder(layout, catalogue, from_file=False).find([records_sheet(rows)]))
 
     return _read([("", open_rows)], catalogue, _NONE, layout, None)[0]
 
@@ -56,11 +60,15 @@ def read_paths(
 ) -> list[Batch]:
     """One command line's files. Each option of `layout` must fit one of them; those of `saved` need not."""
     return _read(
-        [(str(path), partial(_open_path, path)) for path in paths], catalogue, layout, saved, progress
+        [(str(path), partial(_open_path, path, catalogue)) for path in paths],
+        catalogue,
+        layout,
+        saved,
+        progress,
     )
 
 
-def _open_path(path: Path | str, layout: Layout) -> _Opened:
+def _open_path(path: Path | str, catalogue: Catalogue, layout: Layout) -> _Opened:
     try:
         if Path(path).stat().st_size > limits.MAX_BYTES:
             raise InputError(limits.TOO_LARGE)
@@ -68,11 +76,11 @@ def _open_path(path: Path | str, layout: Layout) -> _Opened:
             content = file.read(limits.MAX_BYTES + 1)  # A pipe has no size to check.
     except OSError as error:
         raise InputError(f"The file cannot be read: {error.strerror}.") from None
-    return _open_bytes(content, str(path), layout)
+    return _open_bytes(content, str(path), catalogue, layout)
 
 
-def _open_bytes(content: bytes, name: str, layout: Layout) -> _Opened:
-    return _Opened(name, content, find_table(sheets_of(content, layout), layout))
+def _open_bytes(content: bytes, name: str, catalogue: Catalogue, layout: Layout) -> _Opened:
+    return _Opened(name, content, TableFinder(layout, catalogue).find(sheets_of(content, layout)))
 
 
 def _read(
@@ -114,6 +122,7 @@ def _read(
     if problems:
         order = {name: at for at, (name, _) in enumerate(files)}
         raise IntakeError(sorted(problems, key=lambda problem: order[problem.file]))
+    tell_of_earlier_files(batches)
     if unused and batches:
         batches[0].warnings.append(f"Not applied, as it does not fit: {unused}.")
     return batches
@@ -126,25 +135,55 @@ def _report(progress: Progress, before: int, total: int, done: int, _: int) -> N
 def _batch(
     opened: _Opened, layout: Layout, catalogue: Catalogue, alone: bool, progress: Progress | None
 ) -> Batch:
-    table, sheet = opened.table, opened.table.sheet
-    binding = bind(table, layout)
-    conventions = Conventions(binding, alone)
-    batch = Batch(
-        name=opened.name, content=opened.content, kind=table.kind, layout=layout, columns=binding.columns()
-    )
+    first, sheet = opened.table, opened.table.sheet
+    batch = Batch(name=opened.name, content=opened.content, kind=first.kind, layout=layout)
     batch.remarks += [f"Sheet: {quoted(sheet.name)}."] if sheet.name else []
     batch.remarks += sheet.remarks
-    maker: Maker
-    if table.kind == "parties":
-        maker = PartyMaker(conventions)
-    else:
-        maker = (ValueMaker if table.kind == "values" else SubmissionMaker)(binding, conventions, catalogue)
-    RowReader(binding, maker, batch).read(progress)
-    batch.remarks += conventions.remarks.values()
-    batch.warnings += [*sheet.warnings, *binding.near_misses(), *conventions.warnings.values()]
-    if not batch.rows:
+    batch.warnings += sheet.warnings
+    readers, problems = [], list[Problem]()
+    with _gathering(problems, opened.name):
+        for table, its_layout in tables_to_read(first, layout, TableFinder(layout, catalogue)):
+            readers.append(_read_table(bind(table, its_layout, catalogue), batch, catalogue, alone, progress))
+            problems += readers[-1].problems
+    if problems:
+        raise IntakeError(problems)
+    # A mistyped --where would otherwise read as a day with no deals.
+    if not any(each.matched for each in readers) and (message := readers[0].selection.why_nothing_matched()):
+        raise InputError(message)
+    if readers[1:]:
+        batch.remarks.append(f"Read {len(readers)} tables.")
+    if first.kind == "submissions" and first.from_file:
+        settle_refs(batch)
+    if not batch.rows and not batch.withdrawals:
         batch.warnings.append("There is a header, but no row to read.")
+    batch.remarks, batch.warnings = list(dict.fromkeys(batch.remarks)), list(dict.fromkeys(batch.warnings))
     return batch
+
+
+def _read_table(
+    binding: Binding, batch: Batch, catalogue: Catalogue, alone: bool, progress: Progress | None
+) -> RowReader:
+    conventions, before = Conventions(binding, alone), len(batch.rows)
+    maker: Maker
+    if batch.kind == "parties":
+        maker = PartyMaker(conventions)
+    elif batch.kind == "values":
+        maker = ValueMaker(binding, conventions, catalogue, batch)
+    else:
+        maker = SubmissionMaker(binding, conventions, catalogue)
+    reader = RowReader(binding, maker, batch)
+    reader.read(progress)
+    if not reader.problems:
+        records = batch.submissions[before:] or batch.values[before:]
+        for row, text in reader.asides:
+            if question := last_checks.unheeded(binding, text, records, catalogue):
+                reader.ask(row, question)
+        if reader.last and (question := last_checks.cut_short(binding, reader.last, records)):
+            reader.ask(reader.last[0], question)
+    batch.columns += [column for column in binding.columns() if not before or column not in batch.columns]
+    batch.remarks += conventions.remarks.values()
+    batch.warnings += [*binding.near_misses(), *conventions.warnings.values()]
+    return reader
 
 
 @contextmanager
@@ -155,6 +194,7 @@ def _gathering(problems: list[Problem], name: str) -> Iterator[None]:
     except IntakeError as error:
         problems += error.problems
     except InputError as error:
-        problems.append(Problem(file=name, row=getattr(error, "row", None) or None, expected=str(error)))
+        row = getattr(error, "row", None) or None
+        problems.append(Problem(file=name, row=row, expected=str(error), remedies=remedies_of(error)))
     except MemoryError:
         problems.append(Problem(file=name, expected=limits.TOO_MANY_CELLS))

@@ -1,89 +1,144 @@
-"""Which of a table's rows are data: not its header again, not a footer, and not left out by --where."""
+"""Which of a table's rows are data: not its header again, a total, a note, or left out by --where."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 from assessments.core.errors import InputError
+from assessments.core.facts import Submission
 from assessments.intake.binding import Binding
 from assessments.intake.cells import folded
 from assessments.intake.columns import find_columns
+from assessments.intake.headers import is_qualifier
+from assessments.intake.looks import is_date, is_number, is_period, is_price
 from assessments.intake.problems import listing, quoted
-from assessments.intake.series_tables import is_number
 
-_TOTAL = re.compile(
-    r"(?:grand |sub-? ?)?(?:totals?|sum|average|mean|count)(?: ?:| rows?| deals| volume)?", re.IGNORECASE
+REPEATED, FOOTER, FILTERED = "repeating the header", "of totals or footnotes", "by --where"
+
+_TOTALS = (
+    "(?:grand |sub-? ?|sous-|weighted )?(?:totals?|sum|average|avg|mean|count|vwap|summe|zwischensumme|gesamt"
+    "|gesamtergebnis|ergebnis|somme|totale|totaal|suma|razem|итого|合計|小計|合计)"
 )
+_TOTAL = re.compile(rf"{_TOTALS}(?: ?:| rows?| deals| volume)?", re.IGNORECASE)
+_LABELLED_TOTAL = re.compile(rf"{_TOTALS}(?:\W.*)?|.*[ :-]{_TOTALS}\W*", re.IGNORECASE)
 _FOOTNOTE = re.compile(
     r"#(?: |$)|[*©]|[-=_]{3}|//|\(?[0-9]+ (?:rows?|records?)\b|(?:sources?|notes?|totals?|generated|exported"
     r"|printed|created|updated|end of|page|copyright|confidential|disclaimer|report)\b",
     re.IGNORECASE,
 )
 _DATING = ("time", "date")
+_COMPANIES = ("source", "buyer", "seller", "counterparty")
 
 
 class Selection:
     def __init__(self, binding: Binding) -> None:
-        table = binding.table
-        self.is_values = table.kind == "values"
-        self.table = table
-        self.header = [headers[-1] if headers else "" for headers in table.headings]
+        self.table = table = binding.table
+        self.binding = binding
+        self.has_footers = table.kind != "parties" and table.from_file
+        self.header_starts = {cells[0] for cells in table.header_rows}
         self.dating = [at for name, at in binding.places.items() if name in _DATING]
         self.wanted: dict[int, set[str]] = {}
         for header, value in binding.layout.where:
             places = find_columns(table.headings, header)
             if len(places) > 1:
                 raise InputError(f"--where: several columns are headed {quoted(header)}. Rename one.")
+            if not places:
+                raise InputError(f"--where: the table at row {table.top} has no column {quoted(header)}.")
             self.wanted.setdefault(places[0], set()).add(_key(value))
         self.passed_over: dict[int, dict[str, None]] = {at: {} for at in self.wanted}
-        self.matched = False
-        self.aside = ""
-        self.warnings: list[str] = []
 
-    def why_skipped(self, row: int, cells: list[str]) -> str:
-        if cells[0] == self.header[0] and cells[: len(self.header)] == self.header:
-            return "repeating the header"
-        if self.dating and self._is_footer(cells):
-            self.aside = self.aside or f"Row {row} was passed over: {quoted(next(filter(None, cells)))}."
-            return "of totals or footnotes"
-        if self.aside and not self.warnings:
-            # With rows after it, it may be a heading that says something of them.
-            self.warnings.append(self.aside)
-        for at, wanted in self.wanted.items():
-            cell = cells[at] if at < len(cells) else ""
-            if _key(cell) not in wanted:
-                if len(self.passed_over[at]) < 12:
-                    self.passed_over[at][cell] = None
-                return "by --where"
-        self.matched = True
+    def why_skipped(self, cells: list[str]) -> str:
+        if cells[0] in self.header_starts and any(
+            cells[: len(each)] == each for each in self.table.header_rows
+        ):
+            return REPEATED
+        # A row with a date is never a footer: Total is also a company.
+        for at in self.dating:
+            if (
+                at < len(cells)
+                and cells[at][:1].isdigit()
+                and (cells[at][4:5] == "-" or not is_footnote(cells[at]))
+            ):
+                break
+        else:
+            if self.has_footers and self._is_footer(cells):
+                return FOOTER
+        if self.wanted and (unmatched := self.unmatched(cells)):
+            at = unmatched[0]
+            if len(self.passed_over[at]) < 12:
+                self.passed_over[at]["".join(cells[at : at + 1])] = None
+            return FILTERED
         return ""
 
+    def unmatched(self, cells: list[str]) -> list[int]:
+        """The columns by which --where leaves a row out."""
+        return [
+            at
+            for at, wanted in self.wanted.items()
+            if _key(cells[at] if at < len(cells) else "") not in wanted
+        ]
+
     def why_nothing_matched(self) -> str:
-        """A mistyped --where would otherwise read as a day with no deals."""
-        if self.matched or not any(self.passed_over.values()):
-            return ""
         held = (
             f"{quoted(self.table.header(at))} holds {listing(seen)}"
             for at, seen in self.passed_over.items()
             if seen
         )
-        return f"--where matches no row: {'; '.join(held)}."
+        return f"--where matches no row: {'; '.join(held)}." if any(self.passed_over.values()) else ""
 
     def _is_footer(self, cells: list[str]) -> bool:
-        """A row with a date is never one: Total is also a company."""
-        for at in self.dating:
-            if at < len(cells) and cells[at][:1].isdigit() and not _FOOTNOTE.match(cells[at]):
-                return False
         filled = [cell for cell in cells if cell]
-        if any(filled[0].count(mark) >= max(2, len(self.header) - 1) for mark in ",;\t") and len(filled) == 1:
+        first = filled[0]
+        if len(filled) == 1 and any(
+            first.count(mark) >= max(2, len(self.table.headings) - 1) for mark in ",;\t"
+        ):
             # A whole row caught in one cell is a fault, not a footnote.
-            return not re.search("[0-9][,;\t]", filled[0])
-        if len(filled) <= 2 and _FOOTNOTE.match(filled[0]):
+            return not re.search("[0-9][,;\t]", first)
+        if len(filled) <= 2 and is_footnote(first):
             return True
-        if len(filled) == 1 and (len(filled[0].split()) > 3 or (self.is_values and not is_number(filled[0]))):
-            return True
-        return bool(_TOTAL.fullmatch(filled[0])) and not any(
+        if len(filled) == 1:
+            if self.table.kind == "values" or self.table.across:
+                return not (is_price(first) or is_date(first) or is_period(first))
+            return len(first.split()) > 3 or not re.search("[0-9]", first)
+        return bool(_TOTAL.fullmatch(first)) and not any(
             re.search(r"[^\W\d]{4}", cell) for cell in filled[1:]
         )
+
+    def is_subtotal(self, cells: list[str], read: Sequence[Submission]) -> bool:
+        """Whether a row that could not be read sums up others. `read` are the submissions above it."""
+        if not self.has_footers:
+            return False
+        filled = {at: cell for at, cell in enumerate(cells) if cell}
+        words = {
+            at: cell
+            for at, cell in filled.items()
+            if not (is_price(cell) or is_qualifier(cell) or is_date(cell))
+        }
+        labels = [at for at, cell in words.items() if _LABELLED_TOTAL.fullmatch(cell)]
+        if not labels:
+            return not words and self._adds_up(filled, read)
+        companies = [self.binding.places.get(name) for name in _COMPANIES]
+        if labels[0] in companies:
+            return len(words) == 1 and not any(at in filled for at in self.dating)
+        return len(words) <= (1 if labels[0] in self.binding.spare else 2)
+
+    def _adds_up(self, filled: dict[int, str], read: Sequence[Submission]) -> bool:
+        """A row of numbers alone is a sum if its volume is that of the rows just above it."""
+        places = self.binding.places
+        cell = filled.get(places.get("volume", -1), "")
+        if not is_number(cell) or any(places.get(name) in filled for name in ("ref", *_DATING)):
+            return False
+        digits, total = re.sub("[^0-9]", "", cell).strip("0"), Decimal(0)
+        for count, row in enumerate(reversed(read), 1):
+            total += row.volume or 0
+            # The digits alone are compared, as the volumes may have been in thousands.
+            if f"{total:f}".replace(".", "").strip("0") == digits and (count > 1 or len(filled) == 1):
+                return True
+        return False
+
+
+def is_footnote(cell: str) -> bool:
+    return bool(_FOOTNOTE.match(cell))
 
 
 def _key(cell: str) -> str:

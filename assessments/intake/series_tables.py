@@ -4,12 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from assessments.core.errors import InputError
 from assessments.intake.cells import is_blank
 from assessments.intake.columns import Headings, find_columns
-from assessments.intake.dates import parse_stamp
 from assessments.intake.headers import header_key, match
-from assessments.intake.numbers import marks_of, parse_amount
+from assessments.intake.looks import is_date, is_price
 from assessments.intake.sheets import Row, column_number
 
 _UNSPLIT_ROW = re.compile(r"[0-9][-0-9/.]{5,}[,;\t][0-9]")
@@ -36,7 +34,7 @@ def find_dates(head: list[Row]) -> tuple[int, int] | None:
     )
 
     def has_number(place: int) -> bool:
-        return any(is_number(cell) for at, cell in enumerate(head[place][1]) if at != column)
+        return any(is_price(cell) for at, cell in enumerate(head[place][1]) if at != column)
 
     def has_words(place: int) -> bool:
         return not has_number(place) and not all(
@@ -66,9 +64,7 @@ def _heads_dates(cell: str) -> bool:
 
 def pick_columns(headings: Headings, wanted: str) -> list[int]:
     """The columns that --column may mean: by header, else by letter or number, else by part of a header."""
-    if places := find_columns(headings, wanted) or find_columns(
-        [(" / ".join(each),) for each in headings], wanted
-    ):
+    if places := find_columns(headings, wanted):
         return places
     if re.fullmatch("[A-Z]{1,2}|[a-z]|[1-9][0-9]{0,4}", wanted):
         at = int(wanted) - 1 if wanted.isdigit() else column_number(wanted)
@@ -84,28 +80,8 @@ def numeric_columns(rows: Iterable[Row], candidates: Iterable[int]) -> list[int]
     """Those of the columns that hold a number anywhere."""
     unseen, seen = set(candidates), set()
     for _, cells in rows:
-        seen |= {at for at in unseen if at < len(cells) and is_number(cells[at])}
+        seen |= {at for at in unseen if at < len(cells) and is_price(cells[at])}
         unseen -= seen
         if not unseen:
             break
     return sorted(seen)
-
-
-def is_number(cell: str) -> bool:
-    if not re.search("[0-9]", cell[:100]):
-        return False
-    try:
-        units = parse_amount(cell, lambda digits, either_way: marks_of(digits)[0]).units
-    except InputError:
-        return bool(re.fullmatch(r"-?[0-9]+\.[0-9]+", cell))  # with too many digits, perhaps
-    return units is None or units.is_known
-
-
-def is_date(cell: str, bare: bool = True) -> bool:
-    """A bare count of days is a date only where one is expected, since prices look the same."""
-    if not cell or (not bare and re.fullmatch("[0-9.,]+", cell) and cell.count(".") < 2 and len(cell) != 8):
-        return False
-    try:
-        return parse_stamp(cell, lambda days: next(iter(days))).day is not None
-    except InputError:
-        return False

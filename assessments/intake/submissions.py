@@ -11,17 +11,22 @@ from assessments.core.facts import Submission
 from assessments.core.methodology import Series
 from assessments.core.periods import Period
 from assessments.intake import prices, words
-from assessments.intake.batch import Batch
+from assessments.intake.batch import Batch, Withdrawal
 from assessments.intake.binding import Binding
-from assessments.intake.cells import folded, is_no, one_line, yes_or_no
+from assessments.intake.called_off import WITHDRAW, says_called_off
+from assessments.intake.cells import folded, is_no, is_yes, one_line, yes_or_no
 from assessments.intake.conventions import Conventions
 from assessments.intake.dates import Stamp, parse_stamp
-from assessments.intake.measures import settle_price_unit, settle_volume
+from assessments.intake.deliveries import delivery
+from assessments.intake.measures import join_unit_and_currency, settle_price_unit, settle_volume
 from assessments.intake.numbers import Amount
-from assessments.intake.periods import BACKWARDS, Yearless, delivered, parse_period
+from assessments.intake.periods import Yearless, parse_period
 from assessments.intake.problems import FieldError
+from assessments.intake.quotes import one_price_each
+from assessments.intake.refs import made_ref, withdrawn
 from assessments.intake.rows import Faults, Given, Parser
-from assessments.intake.times import Times, calendar_day, combined
+from assessments.intake.sides import ABOVE_ZERO, Sides
+from assessments.intake.times import Times, combined
 from assessments.intake.units import parse_units
 from assessments.intake.zones import option_zone, parse_zone
 
@@ -47,43 +52,47 @@ _AS_GIVEN = frozenset(
     )
 )
 _UNIT_FIELDS = ("unit", "currency", "volume_unit")
+_PRICED = (*prices.FIELDS, "bid", "offer")
 
 
 class SubmissionMaker:
     def __init__(self, binding: Binding, conventions: Conventions, catalogue: Catalogue) -> None:
-        self.conventions = conventions
+        self.conventions, self.from_file = conventions, binding.table.from_file
         codes = words.codes_of(catalogue)
-        self.times, self.prices = Times(binding, catalogue), prices.Prices(conventions, codes)
+        self.times, self.prices = Times(binding, catalogue), prices.Prices(conventions, codes, self.from_file)
+        self.sides = Sides(binding)
+        self.required = _REQUIRED.keys() - ({"ref"} if self.from_file else set())
         self.deliveries: dict[tuple[object, ...], Period | None] = {}
         headed = binding.zones.get("withdrawn")
         self.withdrawal_zone = option_zone(headed) if headed else None
         self.time_field = "time" if "time" in binding.how else "date"
-        market = words.code_parser(catalogue, catalogue.market)
-        aliases = {folded(theirs): code for theirs, code in binding.layout.alias}
         self.parsers: dict[str, Parser] = {
-            **dict.fromkeys(("source", "buyer", "seller", "port", "channel"), one_line),
+            **dict.fromkeys(("source", "buyer", "seller", "counterparty", "port", "channel"), one_line),
             **dict.fromkeys(("time", "date", "start", "end"), self._stamp),
             **dict.fromkeys(("period", "basis_period"), lambda cell: parse_period(cell, conventions.order)),
             **dict.fromkeys(_UNIT_FIELDS, parse_units),
             **self.prices.parsers,
             "ref": words.parse_ref,
-            "market": lambda cell: market(aliases.get(folded(cell), cell)),
-            "kind": words.parse_kind,
+            "market": words.aliased(words.code_parser(catalogue, catalogue.market), binding.layout.alias),
+            "kind": self._kind,
+            "side": words.parse_side,
+            **dict.fromkeys(("bid_volume", "offer_volume"), self._order_volume),
             "zone": parse_zone,
             "volume": self._volume,
             "comment": str,
             "incoterm": folded,
             "specs": lambda cell: words.parse_specs(cell, conventions.amount),
             "firm": yes_or_no,
-            "withdrawn": lambda cell: None if is_no(cell) else self._stamp(cell),
+            "withdrawn": self._withdrawn,
             "terms": words.parse_terms,
         }
         # Each step with the fields that it reads, so that one fault does not hide another or breed more.
         steps = (
             (("period", "start", "end"), self._delivery),
-            (prices.FIELDS, self._pricing),
-            ((*prices.FIELDS, *_UNIT_FIELDS), partial(settle_price_unit, binding.units)),
-            (("volume", *_UNIT_FIELDS), partial(settle_volume, binding.units)),
+            (_PRICED, self._pricing),
+            (("currency",), partial(join_unit_and_currency, binding)),
+            ((*_PRICED, *_UNIT_FIELDS), partial(settle_price_unit, binding.units)),
+            (("volume", "bid_volume", "offer_volume", *_UNIT_FIELDS), partial(settle_volume, binding.units)),
             (("withdrawn",), self._withdrawal),
         )
         self.steps = [(names, step) for names, step in steps if not binding.how.keys().isdisjoint(names)]
@@ -93,17 +102,67 @@ class SubmissionMaker:
 
     def _volume(self, cell: str) -> Amount:
         amount = self.conventions.amount(cell)
-        if amount.number <= 0:
-            raise InputError("Expected a volume above zero.")
+        if not amount.number:
+            raise InputError(ABOVE_ZERO)
         if amount.units and (amount.units.currency or amount.units.per):
             raise InputError("Expected a volume, such as 23000 or 23kt.")
+        if amount.number < 0:
+            self.sides.is_needed = True
         return amount
 
+    def _order_volume(self, cell: str) -> Amount | None:
+        """A side with no order on it often has a size of 0."""
+        return None if cell == "0" else self._volume(cell)
+
+    def _kind(self, cell: str) -> str:
+        kind = words.parse_kind(cell)
+        if kind == words.QUOTE and not self.from_file:
+            raise InputError(words.EXPECTED_KIND)
+        return kind
+
+    def _withdrawn(self, cell: str) -> Stamp | None:
+        """A yes is no time, and is left to `called_off`."""
+        return None if is_no(cell) or is_yes(cell) or says_called_off(cell) else self._stamp(cell)
+
     def add(self, row: int, given: Given, faults: Faults, batch: Batch) -> bool:
-        for name in _REQUIRED:
-            if name not in given:
+        if (
+            type(given.get("price")) is Amount
+            and given.get("kind") != words.QUOTE
+            and "called_off" not in given
+        ):
+            self._add(row, given, faults, batch)
+            return True
+        before = len(batch.submissions)
+        try:
+            each_price = one_price_each(given) if faults.keys().isdisjoint(_PRICED) else [given]
+        except FieldError as error:
+            faults[error.field], each_price = error, [given]
+        for one in each_price:
+            self._add(row, one, faults, batch)
+        if "called_off" in given:
+            self._call_off(row, given, faults, batch, before)
+        return bool(each_price or faults)
+
+    def _call_off(self, row: int, given: Given, faults: Faults, batch: Batch, before: int) -> None:
+        """A row that cannot be read, or that --where leaves out, still withdraws any other with its ref."""
+        added = batch.submissions[before:]
+        if added and not faults and given["called_off"] == WITHDRAW:
+            batch.submissions[before:] = map(withdrawn, added)
+            return
+        del batch.submissions[before:], batch.rows[before:]
+        if "ref" in given and "source" in given and self.from_file:
+            batch.withdrawals.append(Withdrawal(row, given["source"], given["ref"]))
+            faults.clear()
+        elif not faults:
+            batch.withdrawals += [Withdrawal(row, each.source, made_ref(each)) for each in added]
+
+    def _add(self, row: int, given: Given, faults: Faults, batch: Batch) -> None:
+        if not given.keys() >= self.required:
+            for name in self.required - given.keys():
                 faults.setdefault(name, InputError(_REQUIRED[name]))
-        record = {name: given[name] for name in _AS_GIVEN.intersection(given)}
+        record = {"ref": ""} | {name: given[name] for name in _AS_GIVEN.intersection(given)}
+        if self.sides.is_needed:
+            self.sides.settle(given, faults, record)
         if placed := self._place(given, faults, record):
             for names, step in self.steps:
                 if not faults or faults.keys().isdisjoint(names):
@@ -115,7 +174,7 @@ class SubmissionMaker:
             faults.setdefault("price", InputError("Expected a number, or a floating price."))
         if not faults:
             batch.submissions.append(Submission(**record))
-        return True
+            batch.rows.append(row)
 
     def _place(self, given: Given, faults: Faults, record: dict[str, Any]) -> tuple[Series, date] | None:
         """The market and its day. With a bad time they are a stand-in, by which to check the other cells."""
@@ -139,7 +198,7 @@ class SubmissionMaker:
         # Equal periods may differ in shape.
         key = (series.code, day, period, getattr(period, "shape", None), start, end)
         if key not in self.deliveries:
-            self.deliveries[key] = _delivery(period, start, end, series, day)
+            self.deliveries[key] = delivery(period, start, end, series, day)
         record["delivery"] = self.deliveries[key]
 
     def _pricing(self, given: Given, series: Series, day: date, record: dict[str, Any]) -> None:
@@ -160,26 +219,3 @@ class SubmissionMaker:
             raise FieldError(
                 "withdrawn", "Expected a time of withdrawal that is not before the submission's."
             )
-
-
-def _delivery(
-    typed: Period | Yearless | None, first: Stamp | None, last: Stamp | None, series: Series, day: date
-) -> Period | None:
-    try:
-        period = delivered(typed, day, series) if typed else None
-    except InputError as error:
-        raise FieldError("period", str(error)) from None
-    if not first and not last:
-        return period
-    if not first or not last:
-        missing, other = ("end", "start") if first else ("start", "end")
-        raise FieldError(missing, f"Expected a date, to go with the {other}.")
-    start, end = calendar_day(first, series, "start"), calendar_day(last, series, "end")
-    if first.whole_month and start.year < day.year - 1:
-        raise FieldError("start", f"Expected a date with its year: this reads as a month of {start.year}.")
-    end = Period.month_of(end).end if last.whole_month else end
-    if end < start:
-        raise FieldError("end", BACKWARDS)
-    if period and period != Period(start, end):
-        raise FieldError("period", f"Expected the same days as the start and end, {start} to {end}.")
-    return period or Period(start, end)

@@ -1,5 +1,6 @@
 """Rows of reference values and price history."""
 
+import re
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -18,34 +19,52 @@ from assessments.intake.binding import Binding
 from assessments.intake.cells import folded
 from assessments.intake.conventions import Conventions
 from assessments.intake.dates import parse_stamp
-from assessments.intake.numbers import within_limits
+from assessments.intake.deliveries import delivery, named
+from assessments.intake.headers import header_key
+from assessments.intake.layout import Layout
+from assessments.intake.measures import TITLED, is_left_to_title, own_unit
+from assessments.intake.numbers import Amount, within_limits
 from assessments.intake.periods import delivered, parse_period
-from assessments.intake.problems import FieldError
+from assessments.intake.problems import FieldError, Remedy
 from assessments.intake.rows import Faults, Given, Parser
 from assessments.intake.times import calendar_day
+from assessments.intake.two_way import TwoWay
 from assessments.intake.units import Units, parse_units, price_unit
-from assessments.intake.words import code_parser, codes_of
+from assessments.intake.words import aliased, code_parser, codes_of
 
 _NUMBERS = ("value", "low", "high")
+_QUOTED = {"bid": "low", "offer": "high"}
+_PRICED = (*_NUMBERS, *_QUOTED)
+# Beside such a column, the low and high are of the day's trades, and a settlement may lie outside them.
+_TRADED = re.compile("open|clos(?:e|ing)|settle|last|vol|oi$")
+_VALUE_ALONE = Remedy("Read the value alone", Layout(set=(("low", ""), ("high", ""))))
 
 
 class ValueMaker:
-    def __init__(self, binding: Binding, conventions: Conventions, catalogue: Catalogue) -> None:
+    def __init__(
+        self, binding: Binding, conventions: Conventions, catalogue: Catalogue, batch: Batch
+    ) -> None:
         self.binding = binding
         self.describe = lru_cache(maxsize=20_000)(catalogue.describe)
-        self.seen: dict[tuple[str, date, Period | None], int] = {}  # each key's place in the batch
+        self.seen = {value.key: at for at, value in enumerate(batch.values)}  # each key's place in the batch
+        self.is_traded = binding.table.from_file and any(
+            _TRADED.match(header_key(header)) for header in binding.table.last_headers
+        )
         codes = codes_of(catalogue)
         self.parsers: dict[str, Parser] = {
-            **dict.fromkeys(_NUMBERS, conventions.amount),
+            **dict.fromkeys(_PRICED, conventions.amount),
+            "value": conventions.price if binding.table.from_file else conventions.amount,
             **dict.fromkeys(("unit", "currency"), parse_units),
-            "date": lambda cell: parse_stamp(cell, conventions.order),
+            **dict.fromkeys(("date", "start", "end"), lambda cell: parse_stamp(cell, conventions.order)),
             "period": lambda cell: parse_period(cell, conventions.order),
-            "series": code_parser(catalogue, catalogue.describe),
+            "series": aliased(code_parser(catalogue, catalogue.describe), binding.layout.alias),
             "labelled": lambda cell: codes.get(folded(cell)),
         }
 
     def add(self, row: int, given: Given, faults: Faults, batch: Batch) -> bool:
-        if given.keys().isdisjoint(_NUMBERS) and faults.keys().isdisjoint((*_NUMBERS, "date")):
+        if given.keys().isdisjoint(_PRICED) and faults.keys().isdisjoint((*_PRICED, "date")):
+            return False
+        if type(given.get("value")) is not Amount and not _as_range(given) and not faults:
             return False
         for name, expected in (("date", "Expected a date."), ("series", "Expected a series' code.")):
             if name not in given:
@@ -59,11 +78,13 @@ class ValueMaker:
                 raise FieldError(
                     "labelled", f"Expected {series.code}, which --series names. Pick its rows with --where."
                 )
-            period = None if "period" in faults else _period(given, day, series)
+            period = (
+                None if faults and {"period", "start", "end"} & faults.keys() else _period(given, day, series)
+            )
             if not faults:
-                self._keep(
-                    Value(day=day, series=series.code, period=period, **self._numbers(given, series)), batch
-                )
+                numbers = self._numbers(given, series)
+                self._keep(Value(day=day, series=series.code, period=period, **numbers), batch)
+                batch.rows.append(row)
         except FieldError as error:
             faults.setdefault(error.field, error)
         return True
@@ -90,13 +111,22 @@ class ValueMaker:
             <= numbers["value"]
             <= numbers.get("high", numbers["value"])
         ):
-            raise FieldError("value", "Expected a value from the low to the high.")
+            if self.is_traded:
+                return {"value": numbers["value"]}
+            raise FieldError(
+                "value",
+                "Expected a value from the low to the high. To read it alone, give --set low= --set high=.",
+                [_VALUE_ALONE],
+            )
         return numbers
 
     def _converted(self, name: str, given: Given, series: Series) -> Decimal:
         amount = given[name]
         currency = given.get("currency")
-        headed = self.binding.units.get(name) or self.binding.units.get("value")
+        in_headers = self.binding.units
+        headed = given.get("column_units")
+        if in_headers and not headed:
+            headed = next(filter(None, map(in_headers.get, (name, "value", "bid", "offer"))), None)
         sources = (
             ("unit", given.get("unit")),
             ("currency", currency and Units(currency.currency or currency.quantity, currency.per)),
@@ -104,6 +134,11 @@ class ValueMaker:
             (name, amount.units),
         )
         stated = [(field, units) for field, units in sources if units]
+        titled = in_headers.get("titled_price")
+        if stated and "/" in series.unit:
+            stated = _with_quantity_as_per(stated, series)
+        if titled and is_left_to_title([units for _, units in stated], titled):
+            stated.insert(0, (name, titled))
         if "/" not in series.unit:
             # An exchange rate's column is headed by a currency, or a pair of them, that is no unit.
             stated = [(field, units) for field, units in stated if field == "unit" or not units.currency]
@@ -114,11 +149,40 @@ class ValueMaker:
             factor = price_factor(unit, series.unit, series.usg_per_tonne) if unit else None
             return _times(amount.number, factor) if factor else amount.number
         except InputError as error:
-            hint = " The unit is the header's; --unit overrides it." if stated[-1][1] is headed else ""
-            raise FieldError(stated[-1][0], f"{error}{hint}") from None
+            if stated[0][1] is not titled and stated[-1][1] is not headed:
+                raise FieldError(stated[-1][0], str(error)) from None
+            whose = TITLED if stated[0][1] is titled else "The unit is the header's;"
+            by_series = bool(self.binding.layout.series)
+            option = "--unit" if by_series else "--set unit=UNIT"
+            raise FieldError(
+                stated[-1][0], f"{error} {whose} {option} overrides it.", own_unit(series, by_series)
+            ) from None
+
+
+def _as_range(given: Given) -> bool:
+    """Reads a bid and an offer as a low and a high. False if one side is all there is, which is no value."""
+    both = given.pop("value", None) or TwoWay(given.get("bid"), given.get("offer"))
+    if not all(both):
+        return "low" in given or "high" in given
+    given["low"], given["high"] = both
+    return True
+
+
+def _with_quantity_as_per(stated: list[tuple[str, Units]], series: Series) -> list[tuple[str, Units]]:
+    """A value has no volume, so a unit of MT is what the price is per. Alone, it must be the series' own."""
+    field, unit = stated[0]
+    if field != "unit" or unit.currency or unit.per:
+        return stated
+    currency = next((units.currency for _, units in stated if units.currency and not units.per), "")
+    if not currency and unit.quantity != parse_units(series.unit).per:
+        return stated
+    return [(field, Units(currency, unit.quantity)), *stated[1:]]
 
 
 def _period(given: Given, day: date, series: Series) -> Period | None:
+    if "start" in given and series.rolls and ("period" in given or not series.has_one_period):
+        period = delivery(given.get("period"), given["start"], given.get("end"), series, day)
+        return period and named(period)
     if "period" not in given:
         if not (series.has_one_period or series.front_by_default):
             raise FieldError(

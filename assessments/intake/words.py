@@ -1,7 +1,7 @@
 """The cells that hold words: references, codes, kinds, terms and specifications."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
@@ -14,12 +14,20 @@ from assessments.intake.numbers import Amount
 from assessments.intake.problems import quoted, shortened
 from assessments.intake.units import Units
 
+QUOTE = "quote"  # a row that is a bid and an offer
 EXPECTED_KIND = "Expected deal, bid, offer or indication."
 _EXPECTED_SPECS = "Expected names with numbers, such as olefins=18 draught=11.2."
 _KINDS = {kind + plural: kind for kind in KINDS for plural in ("", "s")} | {
     **dict.fromkeys(("trade", "done", "traded", "transaction"), "deal"),
     **dict.fromkeys(("ask", "offered"), "offer"),
     **dict.fromkeys(("indic", "indicative", "ind"), "indication"),
+    **dict.fromkeys((QUOTE, "quotes", "two-way", "two way", "2-way", "bid/offer", "bid/ask"), QUOTE),
+}
+_SIDES = {
+    **dict.fromkeys(
+        ("buy", "b", "bought", "buys", "we buy", "purchase", "p", "kauf", "achat", "compra"), "buy"
+    ),
+    **dict.fromkeys(("sell", "s", "sold", "sells", "we sell", "sale", "verkauf", "vente", "venta"), "sell"),
 }
 _SPEC = re.compile(r"([^\W\d][\w-]*) ?[=:] ?(.+?)(?:[ ,;|]+(?=[^\W\d][\w-]* ?[=:])|[ ,;|]*$)")
 _SHORTENED_BY_A_SPREADSHEET = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
@@ -59,6 +67,36 @@ def code_parser(catalogue: Catalogue, explain: Callable[[str, date], object]) ->
         raise InputError(refusals[text])
 
     return parse
+
+
+def series_finder(catalogue: Catalogue, aliases: Iterable[tuple[str, str]]) -> Callable[[str], str | None]:
+    """Like `code_parser`, for a cell that need not name a series."""
+    meant = {folded(theirs): code for theirs, code in aliases}
+    codes, names = cache(partial(codes_of, catalogue)), cache(partial(_codes_by_name, catalogue))
+
+    def find(cell: str) -> str | None:
+        text = folded(meant.get(folded(cell[:300]), cell[:300]))
+        if code := codes().get(text) or codes().get(re.sub("[ _]", "-", text)):
+            return code
+        named = names().get(text, [])
+        return named[0] if len(named) == 1 else None
+
+    return find
+
+
+def aliased(parse: Callable[[str], str], aliases: Iterable[tuple[str, str]]) -> Callable[[str], str]:
+    meant = {folded(theirs): code for theirs, code in aliases}
+    return lambda cell: parse(meant.get(folded(cell), cell))
+
+
+def side_of(cell: str) -> str | None:
+    return _SIDES.get(folded(cell[:20]))
+
+
+def parse_side(cell: str) -> str:
+    if not (side := side_of(cell)):
+        raise InputError("Expected buy or sell.")
+    return side
 
 
 def parse_ref(cell: str) -> str:

@@ -1,9 +1,10 @@
 """Worked examples, passed through the command line.
 
-A case gives a methodology, a date and the text of its files. It expects any of:
+A case gives a methodology, a date, and the text of its files or `args` that name some in `files`. It expects:
   prices    CSV rows; an empty cell is not checked, `-` means null, and `!ok` anything but ok
   outcomes  ref = "outcome" or "outcome:reason"
   periods   series = "periods that must be listed, !and those that must not"; "" for none at all
+  refusal   words of the message with which the files are refused
 """
 
 import csv
@@ -23,7 +24,7 @@ def cases():
     for path in sorted(Path(__file__).parent.glob("*.toml")):
         for case in tomllib.loads(path.read_text("utf-8"))["case"]:
             yield pytest.param(case, id=case["name"])
-            if path.stem != "integrity":
+            if path.stem not in ("integrity", "files"):
                 texts = sorted(RELEASED.glob(f"{case['methodology']}-*.toml"))
                 text = [text for text in texts if text.stem[-7:] <= case["date"]][-1]
                 yield pytest.param(case | {"methodology": str(text)}, id=f"released: {case['name']}")
@@ -36,13 +37,19 @@ def comparable(field, cell):
 
 
 @pytest.mark.parametrize("case", list(cases()))
-def test_the_worked_case_holds(case, tmp_path, capsys):
+def test_the_worked_case_holds(case, tmp_path, capsys, monkeypatch):
     for kind in case.keys() & {"submissions", "values", "parties"}:
         (tmp_path / f"{kind}.csv").write_text(case[kind].lstrip(), encoding="utf-8")
     files = sorted(map(str, tmp_path.iterdir()))
     options = ["--methodology", case["methodology"], "--date", case["date"], "--format", "json"]
-    assert main(["calc", *files, *options]) == 0
-    day = json.loads(capsys.readouterr().out)
+    monkeypatch.chdir(Path(__file__).parent / "files")
+    status, printed = main(["calc", *files, *case.get("args", []), *options]), capsys.readouterr()
+    if "refusal" in case:
+        assert status == 2
+        assert case["refusal"] in printed.err
+        return
+    assert status == 0
+    day = json.loads(printed.out)
 
     for row in csv.DictReader(case.get("prices", "").strip().splitlines()):
         wanted = {field: comparable(field, cell) for field, cell in row.items() if cell}

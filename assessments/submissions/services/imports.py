@@ -25,6 +25,7 @@ from assessments.submissions.models import Amendment, Import
 from assessments.submissions.services import recording as submissions
 from assessments.submissions.services import values
 from assessments.submissions.services.tenfold_values import TenfoldValues
+from assessments.submissions.services.withdrawals import plan_batch
 from ledger.files import store_file
 from ledger.recording import act, current_act
 
@@ -51,7 +52,7 @@ def preview(batch: Batch, *, actor: User, now: datetime) -> Changes[Any, Any]:
     """What importing the file would do, with the same checks. Nothing is written."""
     changes: Changes[Any, Any]
     if batch.kind == "submissions":
-        changes = submissions.plan_submissions(batch.submissions, actor=actor, now=now)
+        changes = plan_batch(batch, actor=actor, now=now)
         if undone := _changed_since_imported([stored.pk for stored, _ in changes.amended]):
             changes.warnings.append(
                 f"This overwrites {counted(undone, 'row')} last changed by hand or by the API."

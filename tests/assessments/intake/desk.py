@@ -121,6 +121,15 @@ def refusal(content: str | bytes, **options: Any) -> str:
     return str(caught.value)
 
 
+def each_remedy(content: str | bytes, **options: Any) -> list[Batch]:
+    """The file as each button of its first refusal reads it."""
+    with pytest.raises(IntakeError) as caught:
+        read(content, **options)
+    content = content.encode() if isinstance(content, str) else content
+    layouts = (remedy.options.over(Layout(**options)) for remedy in caught.value.problems[0].remedies)
+    return [read_bytes(content, "in.csv", CATALOGUE, layout) for layout in layouts]
+
+
 def deals(*changes: dict[str, str]) -> str:
     """A file with a plain deal for each set of changes."""
     rows = [DEAL | change for change in changes]

@@ -216,7 +216,7 @@ def test_a_market_may_be_given_by_its_whole_name_unless_another_shares_it():
         market("large")
 
 
-def test_a_row_that_its_sender_cancelled_does_not_count_without_a_warning():
+def test_a_row_that_its_sender_cancelled_is_withdrawn_with_a_warning():
     text = deals({"Status": "Done"}, {"ref": "D2", "Status": "Cancelled"})
-    assert "row 3 has 'Cancelled' under 'Status'" in read(text).warnings[0]
+    assert read(text).warnings == ["Called off, and so withdrawn: row 3."]
     assert read(text, where={"Status": "Done"}).warnings == []

@@ -75,7 +75,6 @@ def test_figures_that_change_nothing_may_stand_beside_a_fixed_price():
         ({"market": "cargoe"}, "market", "Unknown market 'cargoe'. Did you mean 'cargo'?"),
         ({"market": "fx"}, "market", "takes no submissions"),
         ({"kind": "buy"}, "kind", "deal, bid, offer or indication"),
-        ({"ref": ""}, "ref", "reference"),
         ({"ref": "2.46E+11"}, "ref", "shortened"),
         ({"firm": "maybe"}, "firm", "yes or no"),
         ({"terms": "contigent"}, "terms", "Did you mean 'contingent'"),

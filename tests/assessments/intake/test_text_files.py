@@ -151,7 +151,7 @@ def test_utf8_is_not_overruled_by_an_encoding_meant_for_another_file():
         ),
         (TEXT.replace("kind", "sort"), "no column for kind"),
         (TEXT.replace("volume", "Price"), "price could be 'price' (column 6) and 'Price' (column 7)"),
-        (TEXT.replace("ref,", "x,").replace("kind", "y").replace("time", "date"), "no column for ref, kind"),
+        (TEXT.replace("ref,", "x,").replace("kind", "y").replace("time", "date"), "no column for kind"),
         (TEXT + "D3\n", "row 4, column 'time'"),
         ("one,two\n1,2\n", "No header was recognised"),
         ('[{"ref": 1;}]', "line 1, column 11"),

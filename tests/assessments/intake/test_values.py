@@ -103,7 +103,7 @@ def test_several_columns_need_the_column_option():
         ("d,v\n2020-01-13,inf\n", "finite"),
         ("date,series,value\n2020-01-13,cargo,1\n", "Expected fx, which --series names"),
         ("a,b\nc,1\n", "No column of dates"),
-        ("time,source,market,kind,price\n2019-07-01 15:00,Alder,cargo,deal,400\n", "no column for ref"),
+        ("time,source,market,price\n2019-07-01 15:00,Alder,cargo,400\n", "no column for kind"),
     ],
 )
 def test_a_table_that_is_not_one_series_is_refused(text, cause):
