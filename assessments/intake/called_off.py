@@ -39,13 +39,14 @@ _HARMLESS = re.compile(
     r"|\bcancell?ation (?:clause|fee|polic|option|right|term)\w*"
     r"|\b(?:cancel|void|bust|delet|withdr)\w* \w+ (?:are |is )?(?:excluded|omitted|not (?:shown|included))"
 )
-_STANDS = re.compile(
-    rf"(?:{_ROW} )?(?:done|ok|okay|new|add|added|insert|active|live|open|valid|validated|good|firm|final|normal"
-    "|regular|original|confirmed|conf|verified|approved|accepted|agreed|booked|executed|filled|traded|dealt"
-    "|matched|cleared|settled|complete|completed|concluded|closed|delivered|invoiced|paid|published|reported"
-    "|submitted|registered|amend|amended|amendment|correct|corrected|correction|modify|modified"
-    f"|update|updated|revised|working|hit|lifted|buy|sell|bought|sold|{_ROW})"
+_STANDING_WORDS = (
+    "done ok okay new add added insert active live open valid validated good firm final normal regular "
+    "original confirmed conf verified approved accepted agreed booked executed filled traded dealt "
+    "matched cleared settled complete completed concluded closed delivered invoiced paid published "
+    "reported submitted amend amended amendment correct corrected correction modify modified registered "
+    "update updated revised working hit lifted buy sell bought sold "
 )
+_STANDS = re.compile(rf"(?:{_ROW} )?(?:{'|'.join(_STANDING_WORDS.split())}|{_ROW})")
 _FLAG_HEADER = re.compile(
     rf"(?:is|was)?{_ROW}?(?:is)?(?:{_PLAIN_WORD})(?:{_ROW}|flag|ind|indicator|yn|yesno|status)?"
 )

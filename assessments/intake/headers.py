@@ -62,7 +62,7 @@ FIELDS: dict[Kind, dict[str, str]] = {
         "terms": "",
         **_TWO_WAY,
         "bid_volume": "bidsize bidqty bidquantity bidvol",
-        "offer_volume": "offersize offerqty offerquantity offervol asksize askqty askquantity askvolume askvol",
+        "offer_volume": "offersize offerqty offerquantity offervol asksize askqty askquantity askvolume",
         "side": "buysell bs buyorsell boughtsold purchasesale ps",
         "counterparty": "counterpartyname cpty cparty ctpy counterpart tradingpartner",
     },
