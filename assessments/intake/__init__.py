@@ -2,11 +2,15 @@
 
 Bytes to a grid:        formats, encodings, spelling, delimited, workbooks, unpacking, shown_cells, records,
                         sheets
-Grid to a table:        tables, headers, columns, binding, series_tables, series_columns, selection
+Grid to tables:         tables, header_rows, split_dates, across, series_tables, sections, extents, looks,
+                        missing_columns
+Columns to fields:      headers, columns, stand_ins, series_columns, captions, binding
+Which rows count:       selection, called_off
 The sender's options:   layout, options
 A whole file's habits:  conventions, evidence
 Rows to records:        rows, submissions, values, parties, batch
-Parts of a submission:  prices, measures, times
-One cell:               cells, numbers, dates, zones, periods, pricing, units, words
+Parts of a submission:  prices, quotes, sides, measures, times, deliveries
+Once all are read:      last_checks, refs
+One cell:               cells, numbers, two_way, dates, zones, periods, pricing, units, words
 Refusals:               problems, limits
 """

@@ -79,7 +79,7 @@ def _rows(content: bytes, encoding: str, separator: str, declared: bool, aligned
     number, empty = 1, 0
     try:
         for cells in reader:
-            if cells and cells[-1].endswith(_END):
+            if cells and _END in cells[-1]:
                 if cells != [_END]:
                     raise RowError(number, _UNCLOSED)
                 return

@@ -31,7 +31,7 @@ def cut_short(binding: Binding, last: Row, records: Records) -> Unsettled | None
     if len(cells) < min([*others, len(table.headings)]):
         sign = f"it has {len(cells)} cells, not {len(table.headings)}"
     elif _ends_in_part_of_a_price(binding, cells, records):
-        sign = f"it ends in {quoted(cells[-1])}, which has fewer digits than the price before it"
+        sign = f"it ends in {quoted(cells[-1])}, which has fewer digits than the prices before it"
     else:
         return None
     return LAST_ROW.ask(f"The file may have been cut off in this row: {sign}. If so, send it again.")
@@ -45,7 +45,7 @@ def _ends_in_part_of_a_price(binding: Binding, cells: list[str], records: Record
         (row.market, row.price) if isinstance(row, Submission) else (row.series, row.value)
         for row in records[-500:]
     )
-    before = next((other for each, other in reversed(earlier) if each == code and other), None)
+    before = min((other for each, other in earlier if each == code and other), default=None)
     return before is not None and price is not None and 0 < price * 5 < before
 
 

@@ -16,7 +16,7 @@ from assessments.intake.rows import Given
 from assessments.intake.units import Units, parse_units, price_unit, volume_unit
 
 TITLED = "The unit is the title's;"
-_SAYS_UNITS = frozenset(("unit", "currency", "premium", "column_units"))
+_SAYS_UNITS = ("unit", "currency", "premium", "column_units")
 
 
 def is_left_to_title(stated: list[Units], titled: Units) -> bool:
@@ -57,7 +57,7 @@ def settle_price_unit(
     headed: Mapping[str, Units], given: Given, series: Series, day: date, record: dict[str, Any]
 ) -> None:
     price = given.get("price")
-    if price and not (headed or price.units) and _SAYS_UNITS.isdisjoint(given):
+    if price and not (headed or price.units) and given.keys().isdisjoint(_SAYS_UNITS):
         return
     stated: list[tuple[str, Units]] = []
     if (units := given.get("unit")) and (units.currency or units.per):

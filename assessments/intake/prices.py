@@ -61,7 +61,7 @@ class Prices:
     def settle(self, given: Given, series: Series, day: date, record: dict[str, Any]) -> None:
         """Fills the record's pricing. A formula's parts join `given`, as if they had columns of their own."""
         price = given.get("price")
-        if type(price) is Amount and not price.plus and _FLOATING.isdisjoint(given):
+        if type(price) is Amount and not price.plus and given.keys().isdisjoint(_FLOATING):
             record["price"] = price.number
             return
         self._spread(given, series, day)

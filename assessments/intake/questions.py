@@ -67,6 +67,7 @@ UNIT_COLUMN = Question(
 )
 COLUMN = Question("column", {"skip": "Leave the column out"})
 OTHER_TABLES = Question("other-tables", {"skip": "Leave such tables out"})
+SIDE_BY_SIDE = Question("side-by-side", {"own-dates": "Each table has its own dates"})
 TABLE = Question("table", {"read": "Read it"}, remembered=False)
 LAST_ROW = Question("last-row", {"whole": "The row is whole"}, remembered=False)
 FORMULA_ZEROS = Question("formula-zeros", {"real": "The saved results are right"}, remembered=False)

@@ -17,7 +17,7 @@ from assessments.intake.layout import Layout
 from assessments.intake.parties import PartyMaker
 from assessments.intake.problems import IntakeError, Problem, quoted, remedies_of
 from assessments.intake.records import records_sheet
-from assessments.intake.refs import settle_refs, tell_of_earlier_files
+from assessments.intake.refs import settle_refs
 from assessments.intake.rows import Maker, RowReader
 from assessments.intake.sections import tables_to_read
 from assessments.intake.submissions import SubmissionMaker
@@ -122,7 +122,6 @@ def _read(
     if problems:
         order = {name: at for at, (name, _) in enumerate(files)}
         raise IntakeError(sorted(problems, key=lambda problem: order[problem.file]))
-    tell_of_earlier_files(batches)
     if unused and batches:
         batches[0].warnings.append(f"Not applied, as it does not fit: {unused}.")
     return batches

@@ -155,23 +155,21 @@ def withdrawn_keys(withdrawals: Iterable[Withdrawal]) -> list[Key]:
     return [key for withdrawal in withdrawals for key in withdrawal.keys]
 
 
-def tell_of_earlier_files(batches: Sequence[Batch]) -> None:
-    """Warns of each row that gives way to one in a later file."""
+def replaced_rows(batches: Sequence[Batch]) -> list[str]:
+    """Says which rows give way to a row of a later file."""
     batches = [batch for batch in batches if batch.submissions]
-    seen: dict[Key, tuple[str, int, Submission]] = {}
+    seen: dict[Key, tuple[str, Submission]] = {}
+    told = []
     for batch in batches if len(batches) > 1 else ():
-        own = {
-            each.key: (batch.name, row, each) for row, each in zip(batch.rows, batch.submissions, strict=True)
-        }
-        batch.warnings += _cut(
-            [
-                f"Row {seen[key][1]} of {seen[key][0]} gave way to row {row}, "
-                f"which has the same ref {quoted(key[1])}."
-                for key, (_, row, each) in own.items()
-                if key in seen and seen[key][2] != each
-            ]
-        )
+        pairs = zip(batch.rows, batch.submissions, strict=True)
+        own = {each.key: (f"{row} of {batch.name}", each) for row, each in pairs}
+        told += [
+            f"Row {seen[key][0]} gave way to row {place}, which has the same ref {quoted(each.ref)}."
+            for key, (place, each) in own.items()
+            if key in seen and seen[key][1] != each
+        ]
         seen |= own
+    return _cut(told)
 
 
 def _cut(told: list[str]) -> list[str]:

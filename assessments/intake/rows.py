@@ -51,11 +51,13 @@ class Maker(Protocol):
 
 def _cell_reader(name: str, parse: Parser) -> Parser:
     def read(cell: str) -> Any:
-        if not (cell[0].isalnum() and 4 < len(cell) < 100 and cell.isascii() and cell.isprintable()):
-            cell = tidy(cell)
-            # In a table of values #N/A marks a holiday. Anywhere else it is a look-up that failed.
-            if is_blank(cell) and (cell != "#N/A" or name in _MAY_LACK):
-                return None
+        is_plain = 4 < len(cell) < 100 and cell[0].isalnum() and cell.isascii() and cell.isprintable()
+        if is_plain and cell[3] != ":":  # Err:502 is a spreadsheet's error.
+            return parse(cell)
+        cell = tidy(cell)
+        # In a table of values #N/A marks a holiday. Anywhere else it is a look-up that failed.
+        if is_blank(cell) and (cell != "#N/A" or name in _MAY_LACK):
+            return None
         refuse_spreadsheet_error(cell)
         return parse(cell)
 
@@ -225,17 +227,16 @@ class RowReader:
             self._tell_faults(row, cells, faults, group)
 
     def _read_notes(self, row: int, cells: list[str], beyond: list[str], given: Given) -> None:
-        found = [(header, cells[at]) for header, at in self.notes if cells[at]]
+        columns, notes = self.notes, []
         if beyond:
-            found = sorted(
-                found + [(self.table.header(at), cell) for at, cell in enumerate(beyond, self.width) if cell]
-            )
-        notes = []
-        for header, cell in found:
-            try:
-                notes.append(self.note(header, cell))
-            except InputError as error:
-                self._tell(row, str(error), header, cell)
+            cells = cells[: self.width] + beyond
+            columns = sorted(columns + [(self.table.header(at), at) for at in range(self.width, len(cells))])
+        for header, at in columns:
+            if cell := cells[at]:
+                try:
+                    notes.append(self.note(header, cell))
+                except InputError as error:
+                    self._tell(row, str(error), header, cell)
         given["notes"] = tuple(notes)
 
     def _has_slipped(self, cells: list[str]) -> bool:

@@ -13,7 +13,7 @@ from assessments.intake.headers import header_key
 from assessments.intake.layout import Layout
 from assessments.intake.looks import column, holds, is_date, is_number, is_period, is_price
 from assessments.intake.problems import Remedy, Unsettled, quoted
-from assessments.intake.questions import OTHER_TABLES, TABLE
+from assessments.intake.questions import OTHER_TABLES, SIDE_BY_SIDE, TABLE
 from assessments.intake.series_tables import pick_columns
 from assessments.intake.sheets import Row, RowError, Sheet
 from assessments.intake.tables import InputTable, TableFinder
@@ -153,6 +153,10 @@ def _of_one_series(found: Iterator[InputTable], layout: Layout) -> Iterator[tupl
     ]
     if len({_subject(table) for table, _ in picked}) > 1:
         raise _which_table(tables)
+    table = picked[0][0]
+    if table.dates is not None and len(set(map(_left, tables))) > 1:
+        guess = f"Those of {quoted(layout.column)} seem to be in column {table.dates + 1}."
+        SIDE_BY_SIDE.require(layout, f"Several columns hold dates. {guess}")
     yield from picked
 
 
@@ -172,8 +176,11 @@ def _picked(table: InputTable, layout: Layout) -> tuple[InputTable, Layout] | No
 def _subject(table: InputTable) -> object:
     """What may tell one series' table from another's: its title, its place and the headers of its values."""
     headers = frozenset(map(header_key, table.last_headers)) if table.dates is not None else None
-    left = next((at for at, headers in enumerate(table.headings) if headers), 0)
-    return frozenset(wording(table.titles)), headers, left
+    return frozenset(wording(table.titles)), headers, _left(table)
+
+
+def _left(table: InputTable) -> int:
+    return next((at for at, headers in enumerate(table.headings) if headers), 0)
 
 
 def _which_table(tables: list[InputTable]) -> Unsettled:

@@ -61,6 +61,7 @@ class SubmissionMaker:
         codes = words.codes_of(catalogue)
         self.times, self.prices = Times(binding, catalogue), prices.Prices(conventions, codes, self.from_file)
         self.sides = Sides(binding)
+        self.as_given = [name for name in _AS_GIVEN if name in binding.how or name == "notes"]
         self.required = _REQUIRED.keys() - ({"ref"} if self.from_file else set())
         self.deliveries: dict[tuple[object, ...], Period | None] = {}
         headed = binding.zones.get("withdrawn")
@@ -160,7 +161,10 @@ class SubmissionMaker:
         if not given.keys() >= self.required:
             for name in self.required - given.keys():
                 faults.setdefault(name, InputError(_REQUIRED[name]))
-        record = {"ref": ""} | {name: given[name] for name in _AS_GIVEN.intersection(given)}
+        record = {"ref": ""}
+        for name in self.as_given:
+            if name in given:
+                record[name] = given[name]
         if self.sides.is_needed:
             self.sides.settle(given, faults, record)
         if placed := self._place(given, faults, record):
@@ -197,9 +201,10 @@ class SubmissionMaker:
         period, start, end = given.get("period"), given.get("start"), given.get("end")
         # Equal periods may differ in shape.
         key = (series.code, day, period, getattr(period, "shape", None), start, end)
-        if key not in self.deliveries:
-            self.deliveries[key] = delivery(period, start, end, series, day)
-        record["delivery"] = self.deliveries[key]
+        try:
+            record["delivery"] = self.deliveries[key]
+        except KeyError:
+            record["delivery"] = self.deliveries[key] = delivery(period, start, end, series, day)
 
     def _pricing(self, given: Given, series: Series, day: date, record: dict[str, Any]) -> None:
         delivery = record.get("delivery")

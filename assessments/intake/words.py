@@ -9,7 +9,7 @@ from functools import cache, partial
 from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError, suggest
 from assessments.core.facts import KINDS, TERMS
-from assessments.intake.cells import folded, one_line
+from assessments.intake.cells import folded
 from assessments.intake.numbers import Amount
 from assessments.intake.problems import quoted, shortened
 from assessments.intake.units import Units
@@ -104,7 +104,7 @@ def parse_ref(cell: str) -> str:
         raise InputError(
             "Expected the whole reference: a spreadsheet has shortened it, so that others may equal it."
         )
-    return one_line(cell)
+    return " ".join(cell.split())
 
 
 def parse_kind(cell: str) -> str:

@@ -13,6 +13,8 @@ from assessments.core.periods import Period
 from assessments.core.results import Assessment
 from assessments.core.sequence import assess_days
 from assessments.core.words import counted
+from assessments.intake.problems import printable
+from assessments.intake.refs import replaced_rows
 
 
 def options(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +33,10 @@ def run(args: argparse.Namespace) -> None:
     catalogue.in_force(code, args.date)
     check_range(args.date, args.to)
     days = Period(args.date, args.to or args.date)
-    facts = facts_in(read_files(args.files, catalogue, layout_from(args)), catalogue, days)
+    batches = read_files(args.files, catalogue, layout_from(args))
+    for line in replaced_rows(batches):
+        print(printable(line), file=sys.stderr)
+    facts = facts_in(batches, catalogue, days)
     # A single day is listed even if nothing is published on it.
     assessments = (
         publication_days(catalogue, code, days, facts)

@@ -4,6 +4,7 @@ from assessments.intake.batch import Withdrawal
 from assessments.intake.layout import Layout
 from assessments.intake.reader import read_rows
 from assessments.intake.refs import standing
+from tests.assessments.intake.books import Cell, by_openpyxl
 from tests.assessments.intake.desk import CATALOGUE, DEAL, deal, deals, each_remedy, read, refusal
 
 HEADER, FIRST, SECOND = deals({}, {"ref": "D2"}).splitlines()
@@ -130,3 +131,22 @@ def test_the_api_s_rows_take_no_options_so_a_doubt_is_only_a_warning():
     batch = read_rows(rows, CATALOGUE, Layout())
     assert counting(batch) == ["D2"]
     assert "Row 2 may be called off, but counts" in batch.warnings[0]
+
+
+def book(struck=(), **marks):
+    header, first, second = (line.split(",") for line in (HEADER, FIRST, SECOND))
+    return by_openpyxl(
+        [header, first, [Cell(cell, struck=at in struck) for at, cell in enumerate(second)]], **marks
+    )
+
+
+def test_a_row_that_is_struck_through_is_a_withdrawal_and_part_of_one_is_asked_about():
+    assert counting(read(book(struck=range(6)))) == ["D1"]
+    assert "row 3, column 'price'" in refusal(book(struck=[5]))
+    assert list(map(counting, each_remedy(book(struck=[5])))) == [["D1"], ["D1", "D2"]]
+
+
+def test_a_hidden_row_is_asked_about():
+    assert "hidden or filtered out may not be meant to count: row 3" in refusal(book(hidden=[3]))
+    fates = [(batch.rows, counting(batch)) for batch in each_remedy(book(hidden=[3]))]
+    assert fates == [([2], ["D1"]), ([2, 3], ["D1", "D2"]), ([2, 3], ["D1"])]

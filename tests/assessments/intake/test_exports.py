@@ -2,13 +2,15 @@
 
 import json
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
 from assessments.intake.layout import Layout
 from assessments.intake.problems import IntakeError
-from assessments.intake.reader import read_paths, read_rows
+from assessments.intake.reader import read_rows
 from assessments.intake.refs import standing
+from pricedesk.cli import main
 from tests.assessments.intake.desk import CATALOGUE, DEAL, deal, deals, each_remedy, read, refusal
 
 
@@ -124,14 +126,15 @@ def test_one_ref_on_two_rows_that_may_be_two_deals_is_asked_about(first, second)
     ]
 
 
-def test_the_row_that_gives_way_is_named_within_a_file_and_between_files(tmp_path):
-    amended = deals({}, {}, {"price": "401"})
-    assert read(amended).warnings[-1] == "Row 3 gave way to row 4, which has the same ref 'D1'."
-    paths = [tmp_path / "a.csv", tmp_path / "b.csv"]
-    for path, price in zip(paths, ("400", "401"), strict=True):
-        path.write_text(deals({"price": price}))
-    assert read_paths(paths, CATALOGUE, Layout())[1].warnings == [
-        f"Row 2 of {paths[0]} gave way to row 2, which has the same ref 'D1'."
+def test_calc_names_the_row_that_gives_way_within_a_file_and_between_files(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    swap = {"market": "propane-nwe-swap"}
+    Path("a.csv").write_text(deals(swap, swap | {"price": "401"}))
+    Path("b.csv").write_text(deals(swap | {"price": "402"}))
+    assert main(["calc", "a.csv", "b.csv", "--methodology", "intl-lpg", "--date", "2019-07-01"]) == 0
+    assert capsys.readouterr().err.splitlines()[:2] == [
+        "a.csv: Row 2 gave way to row 3, which has the same ref 'D1'.",
+        "Row 3 of a.csv gave way to row 2 of b.csv, which has the same ref 'D1'.",
     ]
 
 

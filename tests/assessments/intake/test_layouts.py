@@ -2,8 +2,10 @@
 
 import pytest
 
+from tests.assessments.intake.books import by_openpyxl
 from tests.assessments.intake.desk import DEALS, as_csv, clean, deals, each_remedy, read, refusal
 
+OWN_DATES = {"side-by-side": "own-dates"}
 HEADER, FIRST, SECOND = as_csv(DEALS).splitlines()
 
 
@@ -53,8 +55,8 @@ def test_a_table_that_cannot_be_read_is_left_out_only_on_request(text):
 )
 def test_each_series_table_keeps_its_own_dates(text):
     oil, coal = ["01 60", "02 61"], ["02 70", "03 71"]
-    assert values(read(text, series="cargo", column="Coal")) == coal
-    assert values(read(text, series="cargo", column="Oil")) == oil
+    assert values(read(text, series="cargo", column="Coal", answer=OWN_DATES)) == coal
+    assert values(read(text, series="cargo", column="Oil", answer=OWN_DATES)) == oil
     assert "2 tables" in refusal(text, series="cargo")
     assert values(read(text, series="cargo", answer={"table:2": "read"})) == coal
 
@@ -74,6 +76,11 @@ def test_a_heading_among_the_rows_of_one_series_is_asked_about():
 def test_a_header_over_several_columns_is_not_taken_for_the_first():
     text = "date,series,Price,,\n,,Minimum,Average,Maximum\n2019-07-01,cargo,1,2,3\n"
     assert list(map(values, each_remedy(text))) == [["01 1"], ["01 2"], ["01 3"]]
+
+
+def test_a_merged_header_heads_each_column_under_it():
+    book = by_openpyxl([["date", "series", "Price", ""], ["2019-07-01", "cargo", 1, 2]], merged=(1, 2, 1, 3))
+    assert list(map(values, each_remedy(book))) == [["01 1"], ["01 2"]]
 
 
 def test_a_low_and_a_high_under_one_header_go_together():
