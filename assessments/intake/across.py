@@ -129,7 +129,7 @@ def find_across(
     ):
         return None  # It is a title, such as "As of" and a date.
     given = {name for name, value in (*layout.set, *layout.map) if value}
-    _tell_dates_from_periods(labels, sample, others, given)
+    _tell_dates_from_periods(labels, sample, [at for at in others if named.get(at) != "period"], given)
     shapes = {frozenset(each) - {"figure"} for each in labels.values()}
     shape = max(shapes, key=len)
     if any(not each <= shape for each in shapes) or not given.isdisjoint(shape - {"series"}):
@@ -161,14 +161,19 @@ def _labels(headings: Headings, sample: Sample, label: Callable[[str], Label | N
     """The columns of prices whose headers name a series, a period or a date."""
     labels = {}
     for at, headers in enumerate(headings):
-        cells = column(sample[:3], at)
-        if not headers or (cells and not is_price(cells[0])):
-            continue
         parts = [label(header) for header in headers]
         whole = {name: text for part in parts for name, text in (part or {}).items()}
         if None not in parts and whole.keys() - {"figure"}:
             labels[at] = whole
-    return labels if any(holds(sample, at, is_price) for at in labels) else {}
+    # A row of words just below is the rest of the header, and a column of periods says what each row is.
+    labels = {at: each for at, each in labels.items() if not holds(sample[:20], at, _is_key)}
+    first = [cell for at in labels for cell in column(sample[:1], at)]
+    is_data = not first or any(map(is_price, first))
+    return labels if is_data and any(holds(sample, at, is_price) for at in labels) else {}
+
+
+def _is_key(cell: str) -> bool:
+    return not is_price(cell) and is_period(cell)
 
 
 def _tell_dates_from_periods(
@@ -214,7 +219,11 @@ def _keys(
     fields = {at: found.field for at, found in named.items() if found}
     for at in others[:_KEY_COLUMNS]:
         # With dates across, the corner's Date speaks of the top row and not of its own column.
-        if at in fields and fields[at] != "market" and not (fields[at] == "date" and "date" in known):
+        if (
+            at in fields
+            and fields[at] not in ("market", "time")
+            and not (fields[at] == "date" and "date" in known)
+        ):
             continue
         lacking = (name for name in tests if name not in {*known, *keys, *fields.values()})
         if name := next((name for name in lacking if holds(sample, at, tests[name])), None):

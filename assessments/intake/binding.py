@@ -17,7 +17,7 @@ from assessments.intake.layout import Layout
 from assessments.intake.looks import column, holds, is_date, is_price
 from assessments.intake.missing_columns import MOST_REMEDIES
 from assessments.intake.problems import Remedy, Unsettled, quoted
-from assessments.intake.questions import COLUMN, OTHER_TABLES
+from assessments.intake.questions import COLUMN, OTHER_TABLES, TITLE_UNITS
 from assessments.intake.series_columns import assign_series
 from assessments.intake.stand_ins import QUOTES, SIDES
 from assessments.intake.tables import InputTable
@@ -142,7 +142,7 @@ def _refuse_rivals(assignment: Assignment, table: InputTable, layout: Layout) ->
         ]:
             rivals.setdefault(name, sorted([own, *differing]))
     for name, places in rivals.items():
-        named = " and ".join(f"{quoted(table.header(at))} (column {at + 1})" for at in places)
+        named = " and ".join(f"{quoted(table.header(at))} (column {at + 1})" for at in places[:MOST_REMEDIES])
         by_column = name == "value" and layout.series
         remedies = [
             Remedy(
@@ -170,13 +170,23 @@ def _heed_titles(binding: Binding) -> None:
     if any(_looks_like_data(cells, table) for _, cells in table.titles):
         doubt = f"The rows above the header in row {table.top} look like another table, which cannot be read."
         OTHER_TABLES.require(binding.layout, doubt)
+    priced = [
+        at for name, at in binding.places.items() if name in ("price", "value") and name not in binding.units
+    ]
+    headers = [table.header(at) for at in priced]
+    headers += [text for cells in table.header_rows if sum(map(bool, cells)) == 1 for text in cells if text]
     for name, find in (("titled_price", captions.price_units), ("titled_volume", captions.volume_units)):
-        stated = {units for text in texts for units in find(text)}
+        stated = {units for text in texts + headers for units in find(text)}
         stated = {units for units in stated if units.per} or stated
         is_partial = any(
             re.search(r"\b(?:except|unless|but)\b", text.lower()) for text in texts if find(text)
         )
-        if len(stated) == 1 and not is_partial and "unit" not in binding.constants:
+        if (
+            len(stated) == 1
+            and not is_partial
+            and "unit" not in binding.constants
+            and not TITLE_UNITS.answer(binding.layout)
+        ):
             binding.units[name] = stated.pop()
     zones = {zone for text in texts if not captions.has_a_clock(text) for zone in captions.zones(text)}
     if len(zones) == 1 and table.kind == "submissions" and not any(map(binding.zones.get, ("time", "date"))):

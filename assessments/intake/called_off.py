@@ -53,17 +53,23 @@ _FLAG_HEADER = re.compile(
 _DOUBTFUL_FLAG_HEADER = re.compile("(?:is)?(?:excluded?|error|removed|inactive|test)(?:trade|flag)?")
 _STANDING_FLAG_HEADER = re.compile("(?:is)?(?:active|valid|live|included?|notcancell?ed)(?:flag|yn)?")
 _STATUS_HEADER = re.compile(
-    f"{_ROW}?(?:status|statut|estado|action|lifecycle)(?:code)?|{_ROW}state|ordstatus|exectype"
+    f"(?:.*status|statut|estado|{_ROW}?(?:action|lifecycle))(?:code)?|{_ROW}state|exectype"
 )
-_MAYBE_STATUS_HEADER = re.compile("state|event(?:type)?|condition")
+_MAYBE_STATUS_HEADER = re.compile("state|event(?:type)?")
+_CODE_HEADER = re.compile(f"{_ROW}?(?:flags?|ind|indicator|cond|condition|mark|marker)")
+_CODES = ("c", "d", "v", "w", "x", "can", "cx", "del")
 # Under these, it may be the invoice or some other deal that was cancelled.
 _OTHER_SUBJECT = re.compile(
-    "invoice|payment|credit|clearing|confirm|vessel|nominat|prev|prior|old|orig|relat|link|hedge"
+    "invoice|payment|settle|deliver|cargo|credit|clearing|confirm|vessel|nominat|prev|prior|old|orig|relat|link|hedge"
 )
 
 
 def says_called_off(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(folded(cell[:200])))
+
+
+def may_be_a_time(cell: str) -> bool:
+    return len(cell) > 3 and bool(re.search("[0-9]", cell))
 
 
 def _raises_doubt(text: str) -> bool:
@@ -83,7 +89,7 @@ class CalledOff:
         self.binding, self.layout, self.table = binding, binding.layout, binding.table
         self.struck, self.hidden = self.table.sheet.struck, self.table.sheet.hidden
         self.under_heading = False
-        names = ("comment", "withdrawn", "kind") if self.table.from_file else ("withdrawn",)
+        names = ("comment", "channel", "port", "withdrawn", "kind") if self.table.from_file else ()
         own = {binding.places[name]: name for name in names if name in binding.places}
         if "kind" in binding.places and not any(map(_raises_doubt, self._words(binding.places["kind"]))):
             # Rare, and not worth a look at every row. Further down, such a kind is refused.
@@ -136,13 +142,15 @@ class CalledOff:
         header = self.table.last_headers[at] if at < len(self.table.headings) else ""
         key = header_key(header)
         if field == "withdrawn":
-            return lambda cell: is_yes(cell) or says_called_off(cell)
+            return lambda cell: not may_be_a_time(cell) and self._flag(header, True, cell)
         if _STANDING_FLAG_HEADER.fullmatch(key):
             return lambda cell: self._asked(f"{header} {cell}") if is_no(cell) else self._note(False, cell)
         spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", header)
         if _FLAG_HEADER.fullmatch(key) or _DOUBTFUL_FLAG_HEADER.fullmatch(key) or _raises_doubt(spaced):
-            return partial(self._flag, header)
-        is_status = _STATUS_HEADER.fullmatch(key) or (
+            return partial(self._flag, header, bool(_FLAG_HEADER.fullmatch(key)))
+        if _CODE_HEADER.fullmatch(key):
+            return lambda cell: self._asked(cell) if cell.lower() in _CODES else self._note(True, cell)
+        is_status = (_STATUS_HEADER.fullmatch(key) and not _OTHER_SUBJECT.search(key)) or (
             _MAYBE_STATUS_HEADER.fullmatch(key)
             and any(_STANDS.fullmatch(folded(cell)) for cell in self._words(at))
         )
@@ -152,11 +160,12 @@ class CalledOff:
             return self._status
         return partial(self._note, not _OTHER_SUBJECT.search(key))
 
-    def _flag(self, header: str, cell: str) -> bool | Unsettled:
-        if is_blank(cell) or is_no(cell) or _STANDS.fullmatch(folded(cell)):
+    def _flag(self, header: str, is_plain: bool, cell: str) -> bool | Unsettled:
+        if is_blank(cell) or is_no(cell) or cell.lower() == "none" or _STANDS.fullmatch(folded(cell)):
             return False
-        is_plain = _FLAG_HEADER.fullmatch(header_key(header)) and (is_yes(cell) or says_called_off(cell))
-        return self._asked(header, bool(is_plain))
+        # Each reason or time is another, so the question is then about the whole column.
+        about = f"{header} {cell}" if is_plain and not may_be_a_time(cell) else f"any {header}"
+        return self._asked(about, is_plain and (is_yes(cell) or says_called_off(cell)))
 
     def _status(self, cell: str) -> bool | Unsettled:
         text = _HARMLESS.sub("ok", folded(cell))

@@ -33,7 +33,7 @@ _ZONES = [
         rf"(?: in |:? ?\(|: ?| )(?=({_PLACE})((?: [a-z]+)?))",
         rf"(?=\b([a-z]+ )?({_PLACE}) (?:local )?time\b)",
         r"\b((?:utc|gmt)(?: ?[-+] ?[0-9:]+)?|sgt|jst|hkt|kst|bst|cest|cet|edt|cdt|[a-z]+/[a-z_]+)()\b",
-        r"\(([a-z]{2,4})()\)",
+        r"\((et|ct|est|cst|pst|pdt|msk|eet|eest|aest|aedt)()\)",
         rf"[0-9]:[0-9]{{2}}(?: ?[ap]m)? ({_PLACE})((?: [a-z]+)?)",
     )
 ]
@@ -47,6 +47,7 @@ def price_units(text: str) -> list[Units]:
     text = folded(text[:500]).replace("u.s.", "us")
     for country, code in _DOLLARS.items():
         text = re.sub(f"{country} dollars?", code, text)
+    text = re.sub(r"(?:(?<=usd)|(?<=usc)|(?<=eur))-(?=[a-z])| an? (?=gallon|barrel|ton|metric)", "/", text)
     words = re.split(r"[ ,;:()\[\]]+|\.(?: |$)", text)
     found, at = [], 0
     while at < len(words):
@@ -103,6 +104,14 @@ def zones(text: str) -> list[str]:
                     found.setdefault(parse_zone(name.strip()), name.strip())
                     break
     return list(found.values())
+
+
+def has_unknown_zone(text: str) -> bool:
+    """As in `All times are Japan time`."""
+    says_zone = re.search(
+        r"\b(?:times (?:are|in)|all times|time ?zone)\b(?!.*\b(?:local|market))", text.lower()
+    )
+    return bool(says_zone) and not zones(text)
 
 
 def has_a_clock(text: str) -> bool:

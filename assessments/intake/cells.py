@@ -72,8 +72,12 @@ def tidy(cell: str) -> str:
     return cell
 
 
+def is_spreadsheet_error(cell: str) -> bool:
+    return cell.startswith(("#", "Err:")) and bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
 def refuse_spreadsheet_error(cell: str) -> None:
-    if cell.startswith(("#", "Err:")) and _SPREADSHEET_ERROR.fullmatch(cell):
+    if is_spreadsheet_error(cell):
         raise InputError(
             "Expected a value, not a spreadsheet's error. Mend or recalculate it, and save again."
         )

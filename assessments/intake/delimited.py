@@ -30,6 +30,7 @@ def delimited_sheets(content: bytes, encoding: str) -> list[Sheet]:
     """The likeliest separator first."""
     start = open_text(content, encoding).read(1 << 16)
     declared = _DECLARED.match(start)
+    start = re.sub("(?<=[,;|])\t+", "", start)  # Tabs after another separator only line the columns up.
     present = sorted((mark for mark in _SEPARATORS if mark in start), key=start.count, reverse=True)
     size = max(content.count(b"\n"), content.count(b"\r")) + 1
     aligned = _columns_if_aligned(start) if "\t\t" in start else 0
@@ -50,13 +51,15 @@ def delimited_sheets(content: bytes, encoding: str) -> list[Sheet]:
 
 def _columns_if_aligned(start: str) -> int:
     """How many columns there are, if runs of tabs only line them up. 0 if each tab ends a cell."""
-    lines = [[bool(cell.strip()) for cell in line.split("\t")] for line in start.splitlines()[:200]]
+    texts = start.splitlines()[:200]
+    lines = [[bool(cell.strip()) for cell in line.split("\t")] for line in texts]
     most = max(map(sum, lines))
     full = [line for line in lines if sum(line) == most]
     shapes = {tuple(at for at, filled in enumerate(line) if filled) for line in full}
     # A header fills every column that has cells, so rows as full as it is would have them under it.
-    has_header = next((line for line in lines if sum(line) > 1), None) is full[0]
-    if len(shapes) > 1 and has_header and (len(set(map(len, full))) > 1 or full[0][0]):
+    first = next((at for at, line in enumerate(lines) if 2 * sum(line) > most), 0)
+    has_header = lines[first][0] and not re.search(r"(?:^|\t)[0-9]", texts[first])
+    if len(shapes) > 1 and lines[first] is full[0] and (has_header or len(set(map(len, full))) > 1):
         return most
     return 0
 

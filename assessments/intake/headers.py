@@ -39,7 +39,7 @@ FIELDS: dict[Kind, dict[str, str]] = {
         "source": "submitter reportedby contributor submittedby sourcename | reporter company",
         "market": "series marketcode seriescode | product instrument code assessment",
         "kind": "type dealtype submissiontype | tradetype ordertype side",
-        "price": "unitprice dealprice tradeprice fixedprice px | pricing level",
+        "price": "unitprice dealprice tradeprice fixedprice px | pricing level bidoffer bidask",
         "volume": "quantity qty vol size cargosize tonnage | tonnes barrels",
         **_UNITS,
         "volume_unit": "volumeunits quantityunit qtyunit volumeuom quantityuom qtyuom",
@@ -70,7 +70,7 @@ FIELDS: dict[Kind, dict[str, str]] = {
         "date": "day observationdate pricedate valuedate assessmentdate publicationdate asof asofdate "
         "assessdate assesseddate | tradedate | businessdate curvedate tradingday",
         "series": "seriescode seriesid code | market symbol",
-        "value": "price mid midpoint obsvalue | rate close settlement settle",
+        "value": "price mid midpoint obsvalue | rate close settlement settle bidoffer bidask",
         "period": _PERIOD,
         **_DELIVERY,
         **_TWO_WAY,
@@ -121,7 +121,7 @@ class Match(NamedTuple):
     rank: int  # 0 for the field's own name
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=50_000)
 def header_key(header: str) -> str:
     """What a header is matched by: case, spacing and punctuation do not count."""
     return re.sub(r"[\W_]", "", folded(header[:500]))
@@ -139,7 +139,7 @@ def _names(fields: dict[str, str]) -> dict[str, Match]:
 _NAMES = {kind: _names(fields) for kind, fields in FIELDS.items()}
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=50_000)
 def match(header: str, kind: Kind) -> Match | None:
     """The field that a header names, alone or with a unit, a zone or a hint after it: Price ($/t)."""
     names = _NAMES[kind]

@@ -12,7 +12,7 @@ from assessments.intake.binding import Binding
 from assessments.intake.delimited import TextSheet
 from assessments.intake.layout import Layout
 from assessments.intake.problems import Remedy, Unsettled, quoted, shortened
-from assessments.intake.questions import LAST_ROW, NOTE
+from assessments.intake.questions import LAST_ROW, NOTE, TITLE_UNITS
 from assessments.intake.sheets import Row
 from assessments.intake.units import Units, price_unit, volume_unit
 from assessments.intake.zones import option_zone
@@ -30,17 +30,23 @@ def cut_short(binding: Binding, last: Row, records: Records) -> Unsettled | None
     others = [len(each) for row, each in table.head if row != number and any(each[1:])]
     if len(cells) < min([*others, len(table.headings)]):
         sign = f"it has {len(cells)} cells, not {len(table.headings)}"
-    elif _ends_in_part_of_a_price(binding, cells, records):
-        sign = f"it ends in {quoted(cells[-1])}, which has fewer digits than the prices before it"
+    elif _ends_in_part_of_a_number(binding, cells, records):
+        sign = f"it ends in {quoted(cells[-1])}, which has fewer digits than the numbers above it"
     else:
         return None
     return LAST_ROW.ask(f"The file may have been cut off in this row: {sign}. If so, send it again.")
 
 
-def _ends_in_part_of_a_price(binding: Binding, cells: list[str], records: Records) -> bool:
+def _ends_in_part_of_a_number(binding: Binding, cells: list[str], records: Records) -> bool:
+    last = cells[-1]
+    if len(cells) - 1 == binding.places.get("volume") and last.isdigit():
+        volumes = [str(row.volume) for row in records[-500:-1] if isinstance(row, Submission) and row.volume]
+        return bool(volumes) and all(len(each) > len(last) and each.startswith(last) for each in volumes)
     priced = {binding.places.get("price"), binding.places.get("value"), *binding.columns_across}
-    if len(cells) - 1 not in priced or not cells[-1].isdigit() or not records:
+    if len(cells) - 1 not in priced or not last.rstrip(".,").isdigit() or not records:
         return False
+    if not last.isdigit():
+        return True
     *earlier, (code, price) = (
         (row.market, row.price) if isinstance(row, Submission) else (row.series, row.value)
         for row in records[-500:]
@@ -58,14 +64,17 @@ def unheeded(binding: Binding, text: str, records: Records, catalogue: Catalogue
     series = [catalogue.describe(code, date.max) for code in codes]
     remedies = [*_unit_remedies(binding, text, series), *_zone_remedies(binding, text, records, catalogue)]
     if not remedies:
-        return None
+        is_zoned = layout.zone or "zone" in binding.how or binding.table.kind != "submissions"
+        if is_zoned or not captions.has_unknown_zone(text):
+            return None
+        return NOTE.ask(f"{quoted(text)} names a zone that is not known. --zone ZONE states it.", about)
     question = NOTE.ask(f"{quoted(text)} states a unit or a zone, and may not be about every row.", about)
     choices = " or ".join(str(remedy.options) for remedy in remedies)
     return Unsettled(f"{question} If it is about them all, give {choices}.", [*remedies, *question.remedies])
 
 
 def _unit_remedies(binding: Binding, text: str, series: list[Series]) -> Iterator[Remedy]:
-    if "unit" in binding.how:
+    if "unit" in binding.how or TITLE_UNITS.answer(binding.layout):
         return
     stated = captions.price_units(text)
     applied = binding.units.get("titled_price")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from assessments.core.errors import InputError
 from assessments.intake import two_way
-from assessments.intake.cells import is_blank
+from assessments.intake.cells import is_blank, is_spreadsheet_error
 from assessments.intake.dates import Stamp, parse_stamp
 from assessments.intake.numbers import marks_of, parse_amount
 from assessments.intake.periods import parse_period
@@ -24,10 +24,13 @@ def is_number(cell: str) -> bool:
 
 
 def is_two_way(cell: str) -> bool:
-    return bool(two_way.split(cell)) and not is_date(cell)
+    return bool(re.search("[0-9]", cell[:30]) and two_way.split(cell)) and not is_date(cell)
 
 
 def is_price(cell: str) -> bool:
+    """A formula that failed counts, so that its column is refused and not passed over for another."""
+    if cell.startswith(("#", "Err:")):
+        return cell not in ("#", "#N/A") and is_spreadsheet_error(cell)
     return is_number(cell) or is_two_way(cell)
 
 

@@ -8,14 +8,12 @@ from typing import Any
 from assessments.core.errors import InputError
 from assessments.core.methodology import Series
 from assessments.intake.binding import Binding
-from assessments.intake.layout import Layout
 from assessments.intake.numbers import within_limits
-from assessments.intake.problems import FieldError, Remedy
-from assessments.intake.questions import UNIT_COLUMN
+from assessments.intake.problems import FieldError
+from assessments.intake.questions import TITLE_UNITS, UNIT_COLUMN
 from assessments.intake.rows import Given
 from assessments.intake.units import Units, parse_units, price_unit, volume_unit
 
-TITLED = "The unit is the title's;"
 _SAYS_UNITS = ("unit", "currency", "premium", "column_units")
 
 
@@ -24,9 +22,9 @@ def is_left_to_title(stated: list[Units], titled: Units) -> bool:
     return not any(units.per or (units.currency and not titled.per) for units in stated)
 
 
-def own_unit(series: Series, by_series: bool = False) -> list[Remedy]:
-    options = Layout(unit=series.unit) if by_series else Layout(set=(("unit", series.unit),))
-    return [Remedy(f"The prices are in {series.unit}", options)]
+def against_title(field: str, error: InputError) -> FieldError:
+    question = TITLE_UNITS.ask(f"{error} The unit is the title's, and may not be meant for this row.")
+    return FieldError(field, str(question), question.remedies)
 
 
 def join_unit_and_currency(
@@ -77,9 +75,7 @@ def settle_price_unit(
     except InputError as error:
         field = stated[-1][0]
         if stated[0][1] is titled:
-            raise FieldError(
-                field, f"{error} {TITLED} --set unit=UNIT overrides it.", own_unit(series)
-            ) from None
+            raise against_title(field, error) from None
         raise FieldError(
             given.get("premium_field", field) if field == "premium" else field, str(error)
         ) from None

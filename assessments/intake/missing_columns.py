@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from assessments.intake.captions import day_in
-from assessments.intake.columns import Assignment, Headings
+from assessments.intake.columns import Assignment, Headings, names_for
 from assessments.intake.headers import REQUIRED
 from assessments.intake.layout import Layout
 from assessments.intake.problems import Remedy, Unsettled, listing, quoted
@@ -62,6 +62,9 @@ def no_header(sheets: Sequence[Sheet], attempts: Sequence[Attempt], layout: Layo
             ]
         if "date" in missing:
             remedies += date_remedies(sheet, number)
+        if "date" in missing and "period" in best.places:
+            [header] = names_for(headings, [best.places["period"]]).values()
+            remedies.append(Remedy(f"{quoted(header)} holds the dates", Layout(map=(("date", header),))))
     return HeaderError(number, " ".join([cause, *hints]), remedies)
 
 

@@ -65,6 +65,7 @@ NEGATIVE_VOLUMES = Question("negative-volumes", {"sales": "A minus marks a sale"
 UNIT_COLUMN = Question(
     "unit-column", {"price": "It is the price's unit", "volume": "It is the volume's unit"}
 )
+TITLE_UNITS = Question("title-units", {"ignore": "Ignore the units in titles and footnotes"})
 COLUMN = Question("column", {"skip": "Leave the column out"})
 OTHER_TABLES = Question("other-tables", {"skip": "Leave such tables out"})
 SIDE_BY_SIDE = Question("side-by-side", {"own-dates": "Each table has its own dates"})

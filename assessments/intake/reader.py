@@ -21,7 +21,8 @@ from assessments.intake.refs import settle_refs
 from assessments.intake.rows import Maker, RowReader
 from assessments.intake.sections import tables_to_read
 from assessments.intake.submissions import SubmissionMaker
-from assessments.intake.tables import InputTable, TableFinder
+from assessments.intake.table_finder import TableFinder
+from assessments.intake.tables import InputTable
 from assessments.intake.values import ValueMaker
 
 _NONE = Layout()

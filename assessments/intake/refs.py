@@ -11,11 +11,12 @@ from itertools import pairwise
 from assessments.core.facts import Submission, name_key
 from assessments.core.words import counted
 from assessments.intake.batch import Batch, Withdrawal
-from assessments.intake.problems import IntakeError, Problem, quoted
-from assessments.intake.questions import REPEATED_REFS
+from assessments.intake.problems import IntakeError, Problem, Unsettled, quoted
+from assessments.intake.questions import REPEATED_REFS, STATUS
 
 _LISTED = 20
 _AMENDS = re.compile("amend|correct|revis|replac|modif|updat|reinstat", re.IGNORECASE)
+_CALLS_OFF = re.compile("cancel|cxl|void|bust")
 
 Key = tuple[str, str]
 
@@ -36,6 +37,8 @@ def settle_refs(batch: Batch) -> None:
     """Leaves every submission with a ref, and those that share one in the order in which they amend."""
     rows = batch.submissions
     refs = {row.ref for row in rows}
+    if _CALLS_OFF.search("\n".join(refs).lower()):
+        _ask_of_marked_refs(batch)
     if len(refs) == len(rows) and "" not in refs and not batch.withdrawals:
         return
     made = {at for at, row in enumerate(rows) if not row.ref}
@@ -74,6 +77,23 @@ def settle_refs(batch: Batch) -> None:
     if doubts:
         raise IntakeError(doubts)
     batch.warnings += _cut(told)
+
+
+def _ask_of_marked_refs(batch: Batch) -> None:
+    """As in `A-2 (cancelled)`. This is done here since one search of all the refs is the fastest."""
+    problems = []
+    for at, row in enumerate(batch.submissions):
+        if not row.withdrawn and re.search(rf"(?<![a-z])(?:{_CALLS_OFF.pattern})", row.ref.lower()):
+            answer = STATUS.answer(batch.layout, row.ref)
+            if answer == "withdraw":
+                batch.submissions[at] = withdrawn(row)
+            elif not answer:
+                question = STATUS.ask(
+                    f"The ref {quoted(row.ref)} may mean that the row is called off.", row.ref
+                )
+                problems.append(_problem(batch, batch.rows[at], question))
+    if problems:
+        raise IntakeError(problems)
 
 
 def _doubt(rows: list[Submission], is_made: bool) -> str:
@@ -134,7 +154,11 @@ def _apply_withdrawals(
 
 def _asked(batch: Batch, first: int, last: int, ref: str, doubt: str) -> Problem:
     question = REPEATED_REFS.ask(f"Rows {first} and {last} have the same ref {quoted(ref)}, but {doubt}.")
-    return Problem(file=batch.name, row=last, expected=str(question), remedies=question.remedies)
+    return _problem(batch, last, question)
+
+
+def _problem(batch: Batch, row: int, question: Unsettled) -> Problem:
+    return Problem(file=batch.name, row=row, expected=str(question), remedies=question.remedies)
 
 
 def withdrawn(row: Submission) -> Submission:

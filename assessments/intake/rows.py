@@ -13,7 +13,7 @@ from assessments.intake.across import ColumnGroup
 from assessments.intake.batch import Batch, Progress
 from assessments.intake.binding import Binding
 from assessments.intake.called_off import ONLY_WITHDRAW, SKIP, WITHDRAW, CalledOff, Doubt, listed_rows
-from assessments.intake.cells import is_blank, refuse_spreadsheet_error, tidy
+from assessments.intake.cells import is_blank, is_spreadsheet_error, refuse_spreadsheet_error, tidy
 from assessments.intake.looks import is_number
 from assessments.intake.problems import (
     IntakeError,
@@ -27,6 +27,7 @@ from assessments.intake.problems import (
 from assessments.intake.questions import HEADING, NOTE
 from assessments.intake.selection import FILTERED, FOOTER, REPEATED, Selection, is_footnote
 from assessments.intake.sheets import Row, RowError
+from assessments.intake.workbooks.doubts import explained
 
 Given = dict[str, Any]  # a row's parsed cells by field, without the empty ones
 Faults = dict[str, InputError]
@@ -133,10 +134,14 @@ class RowReader:
         self.skipped[reason] += 1
         if reason == FOOTER and not any(map(is_number, cells)):
             self.heading = self._read_aside(row, cells)
-        elif reason == FILTERED and self.table.kind == "submissions":
+        elif reason == FILTERED:
+            unmatched = self.selection.unmatched(cells)
+            if all(at < len(cells) and is_spreadsheet_error(cells[at]) for at in unmatched):
+                expected = "Expected a value for --where, not a spreadsheet's error."
+                self._tell(row, expected, self.table.header(unmatched[0]), cells[unmatched[0]])
             # --where Status=Done must not hide that a deal which was sent earlier has been cancelled.
             saying = self.called_off.columns_that_say_so(cells)
-            if saying and saying.issuperset(self.selection.unmatched(cells)):
+            if self.table.kind == "submissions" and saying.issuperset(unmatched):
                 self.matched = True
                 self._read_row(row, cells, ONLY_WITHDRAW)
 
@@ -256,6 +261,7 @@ class RowReader:
     def _tell_faults(self, row: int, cells: list[str], faults: Faults, group: ColumnGroup | None) -> None:
         for name in sorted(faults, key=lambda name: self.places.get(name, len(cells))):
             header, found = self.binding.header(name), cells[self.places[name]] if name in self.places else ""
+            faults[name] = explained(faults[name], found)
             is_label = group is not None and name in group.labels
             if group and name in self.across:
                 header = self.table.header(group.places.get(name, min(group.places.values())))

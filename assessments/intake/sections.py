@@ -1,6 +1,5 @@
 """Several tables in one sheet, side by side or one under another."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -14,14 +13,13 @@ from assessments.intake.layout import Layout
 from assessments.intake.looks import column, holds, is_date, is_number, is_period, is_price
 from assessments.intake.problems import Remedy, Unsettled, quoted
 from assessments.intake.questions import OTHER_TABLES, SIDE_BY_SIDE, TABLE
-from assessments.intake.series_tables import pick_columns
+from assessments.intake.series_tables import CONTRACT_DATES, pick_columns
 from assessments.intake.sheets import Row, RowError, Sheet
-from assessments.intake.tables import InputTable, TableFinder
+from assessments.intake.table_finder import TableFinder
+from assessments.intake.tables import InputTable
 
 MAX_TABLES = 100
 _TOO_MANY = f"The sheet is over the limit of {MAX_TABLES} tables. Split it."
-# A column of dates with such a header is about the row's contract, and does not start a table.
-_CONTRACT_DATES = re.compile("expir|matur|deliver|start|end|period|contract|tenor|lasttrad|payment")
 
 
 def tables_to_read(
@@ -65,7 +63,7 @@ def _stands_alone(table: InputTable) -> bool:
     has_values = any(
         holds(table.sample, at, is_price) for at in range(len(table.headings)) if at != table.dates
     )
-    return has_values and not _CONTRACT_DATES.search(header_key(table.last_headers[table.dates]))
+    return has_values and not CONTRACT_DATES.search(header_key(table.last_headers[table.dates]))
 
 
 def _possible_starts(table: InputTable) -> list[int]:
@@ -81,7 +79,7 @@ def _possible_starts(table: InputTable) -> list[int]:
     for at in sorted(filled - {first}):
         found = named_field(headings[at], "values") if at < len(headings) else None
         is_dated = table.kind == "values" and (keys[at].endswith("date") or (found and found.field == "date"))
-        if not _CONTRACT_DATES.search(keys[at]) and (
+        if not CONTRACT_DATES.search(keys[at]) and (
             at - 1 not in filled
             or (keys[at] and keys[at] == keys[first])
             or (is_dated and holds(sample, at - 1, is_number) and holds(sample, at, is_date))

@@ -11,6 +11,7 @@ from assessments.intake.cells import folded
 from assessments.intake.columns import find_columns
 from assessments.intake.headers import is_qualifier
 from assessments.intake.looks import is_date, is_number, is_period, is_price
+from assessments.intake.numbers import marks_of, parse_amount
 from assessments.intake.problems import listing, quoted
 
 REPEATED, FOOTER, FILTERED = "repeating the header", "of totals or footnotes", "by --where"
@@ -46,6 +47,8 @@ class Selection:
                 raise InputError(f"--where: the table at row {table.top} has no column {quoted(header)}.")
             self.wanted.setdefault(places[0], set()).add(_key(value))
         self.passed_over: dict[int, dict[str, None]] = {at: {} for at in self.wanted}
+        # The volume of the first so many submissions, and the other way round.
+        self.totals, self.counts = [Decimal(0)], {Decimal(0): 0}
 
     def why_skipped(self, cells: list[str]) -> str:
         if cells[0] in self.header_starts and any(
@@ -126,15 +129,19 @@ class Selection:
         """A row of numbers alone is a sum if its volume is that of the rows just above it."""
         places = self.binding.places
         cell = filled.get(places.get("volume", -1), "")
-        if not is_number(cell) or any(places.get(name) in filled for name in ("ref", *_DATING)):
+        if (
+            not re.fullmatch("[0-9][0-9., ]{0,12}", cell)
+            or not is_number(cell)
+            or any(places.get(name) in filled for name in ("ref", *_DATING))
+        ):
             return False
-        digits, total = re.sub("[^0-9]", "", cell).strip("0"), Decimal(0)
-        for count, row in enumerate(reversed(read), 1):
-            total += row.volume or 0
-            # The digits alone are compared, as the volumes may have been in thousands.
-            if f"{total:f}".replace(".", "").strip("0") == digits and (count > 1 or len(filled) == 1):
-                return True
-        return False
+        for row in read[len(self.totals) - 1 :]:
+            self.totals.append(self.totals[-1] + (row.volume or 0))
+            self.counts.setdefault(self.totals[-1], len(self.totals) - 1)
+        number = parse_amount(cell, lambda digits, either_way: marks_of(digits)[0]).number
+        # The volumes may have been in thousands.
+        starts = (self.counts.get(self.totals[-1] - number * scale) for scale in (1, 1000))
+        return any(start is not None and len(read) - start > (len(filled) > 1) for start in starts)
 
 
 def is_footnote(cell: str) -> bool:

@@ -7,10 +7,10 @@ from assessments.core.methodology import Series
 from assessments.intake.columns import Assignment, named_field, names_for
 from assessments.intake.headers import header_key
 from assessments.intake.layout import Layout
-from assessments.intake.looks import holds, is_period, stamp_of
+from assessments.intake.looks import column, holds, is_day, is_period, is_price, stamp_of
 from assessments.intake.missing_columns import MOST_REMEDIES, date_remedies
 from assessments.intake.problems import Remedy, Unsettled, listing, quoted
-from assessments.intake.series_tables import numeric_columns, pick_columns
+from assessments.intake.series_tables import CONTRACT_DATES, numeric_columns, pick_columns
 from assessments.intake.tables import InputTable
 
 _PAIRS = ({"low", "high"}, {"low", "value", "high"}, {"bid", "offer"}, {"bid", "value", "offer"})
@@ -24,6 +24,7 @@ def assign_series(assignment: Assignment, table: InputTable, layout: Layout, ser
     if not table.across:
         _dates_and_periods(assignment, table, series)
         _values(assignment, table, layout)
+        _refuse_rival_dates(assignment, table)
     if "series" in assignment.doubtful:
         assignment.drop("series")
     if "series" in assignment.places:
@@ -59,6 +60,23 @@ def _dates_and_periods(assignment: Assignment, table: InputTable, series: Series
         periods = [at for at in spare if holds(table.sample, at, _is_named_period) or at == table.dates]
         if len(periods) == 1 and not _repeats_dates(assignment, table, periods[0]):
             assignment.put("period", periods[0], "holds periods")
+
+
+def _refuse_rival_dates(assignment: Assignment, table: InputTable) -> None:
+    """Values may go with other dates than the first: ones that stand nearer, or have the same header."""
+    dates, value = assignment.places.get("date"), assignment.places.get("value")
+    if dates is None or value is None or assignment.is_given("date"):
+        return
+    keys = list(map(header_key, table.last_headers))
+    for at, key in enumerate(keys):
+        is_nearer = dates + 1 < at < value and holds(table.sample, at - 1, is_price)
+        is_rival = at != dates and (is_nearer or key == keys[dates]) and not CONTRACT_DATES.search(key)
+        if (
+            is_rival
+            and holds(table.sample, at, is_day)
+            and column(table.sample, at) != column(table.sample, dates)
+        ):
+            assignment.rivals["date"] = sorted([dates, at])
 
 
 def _is_named_period(cell: str) -> bool:

@@ -11,6 +11,8 @@ from assessments.intake.looks import is_date, is_price
 from assessments.intake.sheets import Row, column_number
 
 _UNSPLIT_ROW = re.compile(r"[0-9][-0-9/.]{5,}[,;\t][0-9]")
+# A column of dates with such a header is about the row's contract, and dates no value.
+CONTRACT_DATES = re.compile("expir|matur|deliver|start|end|period|contract|tenor|lasttrad|payment")
 _DATE_COLUMNS = 8  # how far from the left the dates are looked for
 
 

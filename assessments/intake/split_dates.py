@@ -12,8 +12,10 @@ from assessments.intake.headers import header_key
 from assessments.intake.looks import holds
 from assessments.intake.sheets import Row, Sheet
 
-_HEADER = re.compile("(|contract|delivery|del|expiry|period|strip|basis|pricing)(year|yr|month|mth|day)")
-_SHORT = {"yr": "year", "mth": "month"}
+_HEADER = re.compile(
+    "(|contract|delivery|del|expiry|maturity|period|strip|basis|pricing)(year|yr|yyyy|month|mth|mm|day|dd)"
+)
+_SHORT = {"yr": "year", "yyyy": "year", "mth": "month", "mm": "month", "dd": "day"}
 _FUTURES_MONTHS = "fghjkmnquvxz"
 
 

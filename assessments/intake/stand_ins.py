@@ -15,15 +15,8 @@ from assessments.intake.words import QUOTE, side_of
 QUOTES = ("bid", "offer", "bid_volume", "offer_volume")
 SIDES = ("side", "counterparty")
 _SIDE_HEADERS = re.compile(".*(?:side|type|action|direction)")
-_PERIOD_HEADERS = (
-    "contract",
-    "strip",
-    "term",
-    "maturity",
-    "expiry",
-    "contractperiod",
-    "contractname",
-    "prompt",
+_PERIOD_HEADERS = re.compile(
+    "(?:contract|strip|term|maturity|expiry|prompt|period|del)(?:period|name|month|mth)?"
 )
 
 
@@ -34,7 +27,7 @@ def settle(assignment: Assignment, headings: Headings, sample: Sample, layout: L
         _drop(assignment, *QUOTES)
     if not assignment.has("period"):
         for at in _spare(assignment, headings):
-            if header_key(headings[at][-1]) in _PERIOD_HEADERS and holds(sample, at, _names_a_period):
+            if _PERIOD_HEADERS.fullmatch(header_key(headings[at][-1])) and holds(sample, at, _names_a_period):
                 assignment.put("period", at, "holds periods")
                 assignment.doubtful.add("period")
                 break

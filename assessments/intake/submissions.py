@@ -13,8 +13,8 @@ from assessments.core.periods import Period
 from assessments.intake import prices, words
 from assessments.intake.batch import Batch, Withdrawal
 from assessments.intake.binding import Binding
-from assessments.intake.called_off import WITHDRAW, says_called_off
-from assessments.intake.cells import folded, is_no, is_yes, one_line, yes_or_no
+from assessments.intake.called_off import WITHDRAW, may_be_a_time
+from assessments.intake.cells import folded, is_no, one_line, yes_or_no
 from assessments.intake.conventions import Conventions
 from assessments.intake.dates import Stamp, parse_stamp
 from assessments.intake.deliveries import delivery
@@ -122,8 +122,9 @@ class SubmissionMaker:
         return kind
 
     def _withdrawn(self, cell: str) -> Stamp | None:
-        """A yes is no time, and is left to `called_off`."""
-        return None if is_no(cell) or is_yes(cell) or says_called_off(cell) else self._stamp(cell)
+        """In a file, words are left to `called_off`."""
+        is_time = may_be_a_time(cell) if self.from_file else not is_no(cell)
+        return self._stamp(cell) if is_time else None
 
     def add(self, row: int, given: Given, faults: Faults, batch: Batch) -> bool:
         if (

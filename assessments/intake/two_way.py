@@ -12,6 +12,7 @@ _SIDE = r"[-+]?[$€£]?[0-9][0-9.,]{0,24}"
 _SLASHED = re.compile(rf"(?:({_SIDE})|-|n/a)? ?/ ?(?:({_SIDE})|-|n/a)?")
 # With a space only before the dash, as in 500 -5, the second number may be a discount.
 _DASHED = re.compile(rf"({_SIDE})(?:-| - | to | ?~ ?)({_SIDE})")
+_FAR_FROM_ZERO = 50  # A differential may be bid at 0, but no outright price is.
 
 
 class TwoWay(NamedTuple):
@@ -40,6 +41,8 @@ def parse_two_way(cell: str, amount: Callable[[str], Amount]) -> TwoWay | None:
 def checked(bid: Amount | None, offer: Amount | None) -> TwoWay:
     if bid and offer and bid.number > offer.number:
         raise InputError("Expected the bid or low first, and an offer or high that is not below it.")
+    if bid and offer and not bid.number and offer.number >= _FAR_FROM_ZERO:
+        raise InputError("Expected a bid nearer its offer than 0. If there is no bid, leave it out.")
     return TwoWay(bid, offer)
 
 

@@ -22,7 +22,7 @@ from assessments.intake.dates import parse_stamp
 from assessments.intake.deliveries import delivery, named
 from assessments.intake.headers import header_key
 from assessments.intake.layout import Layout
-from assessments.intake.measures import TITLED, is_left_to_title, own_unit
+from assessments.intake.measures import against_title, is_left_to_title
 from assessments.intake.numbers import Amount, within_limits
 from assessments.intake.periods import delivered, parse_period
 from assessments.intake.problems import FieldError, Remedy
@@ -149,14 +149,15 @@ class ValueMaker:
             factor = price_factor(unit, series.unit, series.usg_per_tonne) if unit else None
             return _times(amount.number, factor) if factor else amount.number
         except InputError as error:
-            if stated[0][1] is not titled and stated[-1][1] is not headed:
+            if stated[0][1] is titled:
+                raise against_title(name, error) from None
+            if stated[-1][1] is not headed:
                 raise FieldError(stated[-1][0], str(error)) from None
-            whose = TITLED if stated[0][1] is titled else "The unit is the header's;"
-            by_series = bool(self.binding.layout.series)
-            option = "--unit" if by_series else "--set unit=UNIT"
-            raise FieldError(
-                stated[-1][0], f"{error} {whose} {option} overrides it.", own_unit(series, by_series)
-            ) from None
+            by_series = self.binding.layout.series
+            options = Layout(unit=series.unit) if by_series else Layout(set=(("unit", series.unit),))
+            hint = f"The unit is the header's; {'--unit' if by_series else '--set unit=UNIT'} overrides it."
+            remedy = Remedy(f"The values are in {series.unit}", options)
+            raise FieldError(stated[-1][0], f"{error} {hint}", [remedy]) from None
 
 
 def _as_range(given: Given) -> bool:

@@ -32,6 +32,8 @@ def quotes(batch):
         ",2019-08,2019-09\n2019-07-01,500,505\n",
         "Date,2019-08-01,2019-09-01\n2019-07-01,500,505\n",
         "Date,M+1,M+2,M+3\n2019-07-01,500,505,N/A\n",
+        "Timestamp,Aug-19,Sep-19\n2019-07-01 16:30,500,505\n",
+        "Tenor,2019-07-01\n2019-08-01,500\n2019-09-01,505\n",
         "Date,Q19,U19\n2019-07-01,500,505\n",
         "Date,Aug-19 ($/t),Sep-19 ($/t)\n2019-07-01,500,505\n",
         "Date,Aug-19,,Sep-19,\n,Bid,Ask,Bid,Ask\n2019-07-01,499,501,504,506\n",
@@ -141,6 +143,7 @@ def test_a_broker_s_quotes_read_in_any_shape(text):
         ("Month,FEI\nAug-19,589/593\n", BROKER, "--alias"),
         ("Month,NWE\nAug-19,589\n", BROKER, "no column for kind"),
         ("Month,NWE\nAug-19,589/593\nSep-19,590\n", BROKER, "row 3, column 'NWE': found '590'"),
+        ("Month,NWE\nAug-19,0/589\n", BROKER, "If there is no bid, leave it out"),
         ("Month,NWE\nAug-19,593/589\n", BROKER, "Expected the bid or low first"),
     ],
 )

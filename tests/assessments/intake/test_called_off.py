@@ -37,6 +37,7 @@ def second_has(header, cell, first=""):
         ("Notes", "", "Deal cancelled"),
         ("comment", "Not cancelled", "** BUSTED **"),
         ("Desk", "LPG", "cancelled by broker"),
+        ("channel", "phone", "CANCELLED"),
         ("Info", "cancelling 15 Aug", "Void - entered in error"),
     ],
 )
@@ -62,6 +63,10 @@ def test_a_row_that_is_plainly_called_off_is_a_withdrawal(header, first, cell):
         ("Reversal", "Y"),
         ("Voided", "maybe"),
         ("Active", "N"),
+        ("Cancelled", "-1"),
+        ("Booking Status", "Dead"),
+        ("Flag", "C"),
+        ("Voided", "#REF!"),
     ],
 )
 def test_a_row_that_may_be_called_off_is_asked_about(header, cell):
@@ -83,6 +88,18 @@ def test_a_row_that_may_be_called_off_is_asked_about(header, cell):
 )
 def test_other_words_call_nothing_off(header, cell):
     assert counting(read(second_has(header, cell))) == ["D1", "D2"]
+
+
+def test_an_answer_about_one_odd_flag_leaves_the_plain_ones_alone():
+    assert counting(each_remedy(second_has("Voided", "?", "Y"))[1]) == ["D2"]
+
+
+def test_a_word_in_a_ref_is_asked_about():
+    assert list(map(counting, each_remedy(deals({"ref": "D1 (void)"})))) == [[], ["D1 (void)"]]
+
+
+def test_where_does_not_pass_over_a_formula_that_failed():
+    assert "row 3, column 'Book'" in refusal(second_has("Book", "#REF!", "LPG"), where={"Book": "LPG"})
 
 
 def test_a_stated_time_of_withdrawal_is_kept():

@@ -61,6 +61,30 @@ def test_each_series_table_keeps_its_own_dates(text):
     assert values(read(text, series="cargo", answer={"table:2": "read"})) == coal
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Oil,Date,Coal,Date\n60,2019-07-01,70,2019-07-02\n",
+        "Date,Oil,As at,Coal\n2019-07-01,60,2019-07-02,70\n",
+    ],
+)
+def test_a_second_column_of_dates_is_asked_about(text):
+    assert list(map(values, each_remedy(text, series="cargo", column="Coal"))) == [["01 70"], ["02 70"]]
+
+
+@pytest.mark.parametrize("above", ["Propane ($/gal)", "Date,Propane in US dollars per gallon FOB"])
+def test_a_unit_among_a_header_s_words_is_used(above):
+    assert values(read(f"{above}\n2019-07-01,0.755\n", series="gulf")) == ["01 75.5"]
+
+
+def test_a_zone_that_is_not_known_is_not_passed_over():
+    assert "--zone ZONE" in refusal("All times are Japan time\n" + deals({}))
+
+
+def test_a_column_of_failed_formulas_is_not_passed_over_for_its_neighbour():
+    assert "'Level', 'Lots'" in refusal("Date,Level,Lots\n2019-07-01,#REF!,5\n", series="cargo")
+
+
 def test_pages_and_years_of_one_table_are_one_table():
     text = "Coal 2018\nDate,Price\n2018-07-02,60\nPage 1 of 2\nCoal 2019\nDate,Price\n2019-07-01,61\n"
     assert values(read(text, series="cargo")) == ["02 60", "01 61"]
@@ -109,6 +133,7 @@ def test_a_header_may_take_two_rows(header):
         "Prices in USD per US gallon",
         "Propane\nUnit:,USD/gal",
         "Propane 1 Jul 19 $/gal",
+        "Propane in dollars a gallon",
     ],
 )
 def test_a_unit_in_the_title_is_used(title):
@@ -145,6 +170,7 @@ def test_a_volume_s_unit_in_the_title_is_used(title):
         ("Deals, New York time", 19),
         ("Times in GMT+8", 7),
         ("Alder Singapore, West Africa desk", 14),
+        ("Alder Trading (Oslo)", 14),
         ("Generated 2019-07-01 18:00 UTC", 14),
         ("Deals to the 16:30 London close", 14),
         ("Brent at 70 $/bbl, EUR/USD 1.1", 14),
@@ -170,6 +196,8 @@ def test_a_unit_in_a_footnote_is_asked_about_if_it_would_change_a_price():
     [
         "date,series,value,note\n2019-07-01,cargo,68.25,Broker\n2019-07-02,cargo,6",
         "date,series,value\n2019-07-01,cargo,68.25\n2019-07-02,cargo,6",
+        "date,series,value\n2019-07-01,cargo,68.25\n2019-07-02,cargo,68.",
+        deals({"volume": "2000"}, {"ref": "D2", "volume": "2000"})[:-3],
         f"{HEADER}\n{FIRST}\n{SECOND.partition('000,')[0]}",
     ],
 )
