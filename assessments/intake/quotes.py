@@ -44,7 +44,7 @@ def midpoint(low: Amount, high: Amount) -> Amount:
 
 
 def _order(given: Given, side: str, price: Amount) -> Given:
-    order = given | {"kind": side, "price": price} | _volume(given, side)
+    order: Given = given | {"kind": side, "price": price} | _volume(given, side)
     order.pop("seller" if side == "bid" else "buyer", None)
     if "ref" in order:
         order["ref"] += f"/{side}"

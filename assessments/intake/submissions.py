@@ -162,7 +162,7 @@ class SubmissionMaker:
         if not given.keys() >= self.required:
             for name in self.required - given.keys():
                 faults.setdefault(name, InputError(_REQUIRED[name]))
-        record = {"ref": ""}
+        record: dict[str, Any] = {"ref": ""}
         for name in self.as_given:
             if name in given:
                 record[name] = given[name]

@@ -6,9 +6,10 @@ from django.contrib.auth.models import User
 
 from accounts.rights import Rights
 from assessments.common.changes import in_batches
+from assessments.core import facts
 from assessments.intake.batch import Batch
 from assessments.intake.problems import listing
-from assessments.intake.refs import withdrawn, withdrawn_keys
+from assessments.intake.refs import Key, withdrawn, withdrawn_keys
 from assessments.submissions.models import Submission
 from assessments.submissions.services.recording import SubmissionChanges, plan_submissions
 
@@ -19,7 +20,7 @@ def plan_batch(batch: Batch, *, actor: User, now: datetime) -> SubmissionChanges
         return plan_submissions(batch.submissions, actor=actor, now=now)
     # A ref that the person may not see is told as unknown, so that no one can probe for another's.
     visible = Submission.objects.restrict(Rights(actor)).with_parties()
-    known = {}
+    known: dict[Key, facts.Submission] = {}
     for keys in in_batches(withdrawn_keys(batch.withdrawals)):
         sources, refs = zip(*keys, strict=True)
         found = visible.filter(source__key__in=set(sources), ref__in=set(refs))
