@@ -206,3 +206,46 @@ def test_an_xlsb_workbook_is_refused_by_name():
     with zipfile.ZipFile(out, "w") as archive:
         archive.writestr("xl/workbook.bin", b"\x83\x01\x00")
     assert re.search("XLSB.*Save it as XLSX", refusal(out.getvalue()))
+
+
+EURO = Cell(500, "0 €")
+DAY = "2019-07-01"
+SHAPES = {
+    "one series": (lambda cell: [["Day", "Mid", "Lots"], [DAY, cell, 7]], {"series": "coal-5500"}),
+    "its column": (
+        lambda cell: [["Day", "Mid", "Lots"], [DAY, cell, 7]],
+        {"series": "coal-5500", "column": "Mid"},
+    ),
+    "tenors across": (lambda cell: [["Date", "Aug-19", "Sep-19"], [DAY, 505, cell]], {"series": "swap"}),
+    "series across": (lambda cell: [["Date", "fx", "coal-5500"], [DAY, 1.2, cell]], {}),
+    "low and high": (lambda cell: [["date", "series", "low", "high"], [DAY, "coal-5500", cell, 510]], {}),
+    "bid and offer": (
+        lambda cell: [
+            ["time", "source", "market", "bid", "offer"],
+            [f"{DAY} 15:00", "Alder", "cargo", cell, 510],
+        ],
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize("cell", [DUMMY, EURO], ids=["dummy", "euro"])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_cell_in_doubt_stops_a_table_of_any_shape(shape, cell):
+    rows, options = SHAPES[shape]
+    assert re.search("--answer|--column", refusal(by_xlsxwriter(rows(cell)), **options))
+
+
+@pytest.mark.parametrize("column", ["Status", "Cancelled"])
+def test_a_status_that_was_never_calculated_does_not_pass_for_a_live_deal(column):
+    assert "#UNCALCULATED!" in refusal(by_xlsxwriter(one_deal(**{column: DUMMY})))
+
+
+def test_a_row_is_not_left_out_by_a_cell_that_was_never_calculated():
+    rows = [*one_deal(Book="A"), one_deal(ref="D2", Book=DUMMY)[1]]
+    assert "#UNCALCULATED!" in refusal(by_xlsxwriter(rows), where={"Book": "A"})
+
+
+def test_a_wide_table_counts_its_days_from_1904_too():
+    content = by_xlsxwriter([["Date", "Aug-19", "Sep-19"], [42185, 500, 505]], from_1904=True)
+    assert {row.day for row in read(content, series="swap").values} == {date(2019, 7, 1)}
