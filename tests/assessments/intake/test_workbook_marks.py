@@ -233,7 +233,7 @@ SHAPES = {
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_cell_in_doubt_stops_a_table_of_any_shape(shape, cell):
     rows, options = SHAPES[shape]
-    assert re.search("--answer|--column", refusal(by_xlsxwriter(rows(cell)), **options))
+    assert re.search("formula-zeros|eur contradicts|--column", refusal(by_xlsxwriter(rows(cell)), **options))
 
 
 @pytest.mark.parametrize("column", ["Status", "Cancelled"])
