@@ -22,8 +22,9 @@ def calc(tmp_path, capsys):
         for number, text in enumerate([texts] if isinstance(texts, str) else texts):
             paths.append(tmp_path / f"file{number}.csv")
             paths[-1].write_text(text, encoding="utf-8")
+        usual = [word for pair in (OPTIONS[:2], OPTIONS[2:]) if pair[0] not in options for word in pair]
         try:
-            status = main(["calc", *map(str, paths), *OPTIONS, *options])
+            status = main(["calc", *map(str, paths), *usual, *options])
         except SystemExit as stop:
             status = stop.code
         return status, *capsys.readouterr()

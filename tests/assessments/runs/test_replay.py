@@ -15,7 +15,7 @@ def published(desk):
 
 def test_published_prices_recompute_whatever_is_recorded_afterwards(desk):
     published(desk)
-    desk.send("date,series,value\n{day},freight,5")
+    desk.send("date,series,value\n{day},freight,20")
     desk.send("ref,time,source,market,kind,price\nB1,{day} 10:00,Alder,barge,bid,1")
     result = replay()
     assert (result.days, result.prices, result.faults) == (1, 9, [])

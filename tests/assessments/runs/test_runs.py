@@ -34,7 +34,7 @@ def sweep(now):
 
 
 def test_a_run_stores_what_it_read_and_what_it_made(desk):
-    desk.send("date,series,value\n2019-01-02,freight,1\n2019-07-02,freight,999")
+    desk.send("date,series,value\n2019-01-02,freight,30\n2019-07-02,freight,199")
     desk.trade()
     made = desk.run()
     stored = latest_day("small", DAY)

@@ -86,7 +86,7 @@ def test_a_figure_and_its_later_averages_are_revised_and_the_original_stays(desk
 def test_a_mistyped_deal_is_mended_without_what_was_learned_since(desk):
     publish_days(desk)
     desk.send("ref,time,source,market,kind,price,volume\nJ9,{day} 16:30,Oak,japan,deal,450,23000")
-    desk.send("date,series,value\n{day},freight,5")
+    desk.send("date,series,value\n{day},freight,20")
     correct(desk, "japan", field(desk, "J1", "price", "444"))
     assert revised() == {("japan", 1): "444.00", ("netback", 1): "374.00"}
     assert desk.submission("J1").amendments.get().changes == {"price": ["440", "444"]}
