@@ -33,7 +33,7 @@ def test_a_new_tax_takes_the_short_path_and_is_announced_once_beforehand(desk):
 
 def test_a_yearly_figure_is_asked_for_and_announced_an_hour_after_it_is_entered(desk):
     s.take_up(desk, ("max_age = 5", "year_starts = 10"))
-    desk.send("date,series,value\n2018-10-01,freight,300")
+    desk.send("date,series,value\n2018-10-01,freight,100")
     assert told(desk, date(2019, 9, 2)) == []
     assert Message.objects.filter(user__username="editor", subject__startswith="Freight is due").exists()
     desk.send("date,series,value\n{day},freight,350")
