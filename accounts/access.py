@@ -47,7 +47,7 @@ def public(view: View) -> View:
 
 
 def unguarded(view: View) -> View:
-    """Public, and also spared the rate limit and any step that the session owes. The API sees to its own."""
+    """Open a view to anyone, with no rate limit and no pending sign-in step. The API checks those itself."""
     view.unguarded = True  # type: ignore[attr-defined]
     return public(view)
 

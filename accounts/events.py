@@ -10,7 +10,7 @@ Kind = AccountEvent.Kind
 
 
 def note(user: User, kind: Kind, detail: str = "", *, tell: bool = False) -> AccountEvent:
-    """Record it in the open act.
+    """Record an account event in the open act.
 
     With `tell`, the owner is emailed, in case it was not their wish. Compliance officers hear of anything
     that could let one person act as two.

@@ -13,7 +13,7 @@ from accounts.errors import Refused
 from accounts.events import Kind, note
 from accounts.models import Agency, RecoveryCode
 from accounts.passwords import readable_secret
-from accounts.rights import require_keeper
+from accounts.rights import require_user_manager
 from ledger.recording import act
 
 RECOVERY_CODES = 10
@@ -29,7 +29,7 @@ def is_required() -> bool:
 
 def set_required(required: bool, *, actor: User, now: datetime) -> None:
     with act(actor=actor, now=now, reason="Second factor " + ("required" if required else "made optional")):
-        require_keeper(actor)
+        require_user_manager(actor)
         agency = Agency.objects.get()
         if agency.requires_second_factor != required:
             agency.requires_second_factor = required
@@ -59,7 +59,7 @@ def renew_recovery_codes(*, actor: User, now: datetime) -> list[str]:
 
 
 def remove_own(*, actor: User, now: datetime) -> None:
-    """Where the desk requires one, its owner is led straight on to set up another."""
+    """Remove the user's own second factor. If the desk requires one, they must then set up another."""
     with act(actor=actor, now=now, reason="Second factor removed"):
         _remove(actor)
 
@@ -67,7 +67,7 @@ def remove_own(*, actor: User, now: datetime) -> None:
 def reset(user: User, *, actor: User, now: datetime) -> None:
     """For someone who has lost both the app and the codes. It ends the sessions that they opened with it."""
     with act(actor=actor, now=now, reason="Second factor reset"):
-        require_keeper(actor, user)
+        require_user_manager(actor, user)
         _remove(user)
 
 

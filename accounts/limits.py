@@ -59,7 +59,7 @@ def note_token_use(token_id: int, now: datetime) -> None:
 
 
 def last_uses(token_ids: Iterable[int]) -> dict[int, datetime]:
-    """To the minute."""
+    """Return when each token was last used, to the minute."""
     rows = dict(_run("SELECT name, minute FROM accounts_tally WHERE name LIKE %s", ["token:%"]).rows)
     minutes = {pk: rows.get(f"token:{pk}") for pk in token_ids}
     return {pk: datetime.fromtimestamp(minute * 60, UTC) for pk, minute in minutes.items() if minute}

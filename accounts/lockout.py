@@ -14,7 +14,7 @@ from django.utils import timezone
 from accounts.events import Kind, note
 from accounts.factors import forgive_wrong_codes
 from accounts.limits import client_address
-from accounts.rights import require_keeper, system_user
+from accounts.rights import require_user_manager, system_user
 from ledger.recording import act
 
 
@@ -27,7 +27,7 @@ def locked_names(now: datetime) -> set[str]:
 
 def unlock(user: User, *, actor: User, now: datetime) -> None:
     with act(actor=actor, now=now, reason="Lockout lifted"):
-        require_keeper(actor, user)
+        require_user_manager(actor, user)
         AccessAttempt.objects.filter(username=user.username).delete()
         forgive_wrong_codes(user)
         note(user, Kind.UNLOCKED)

@@ -28,7 +28,7 @@ OVERSEERS = (Role.DIRECTOR, Role.COMPLIANCE, Role.AUDITOR, Role.ADMIN)
 
 
 def person(*, null: bool = False, db_index: bool = True) -> "models.ForeignKey":
-    """Whoever did something. Users are deactivated, never deleted."""
+    """Return a foreign key to the user who acted. Users are deactivated, never deleted."""
     return models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", null=null, blank=null, db_index=db_index
     )

@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from accounts.errors import Refused
 from accounts.events import Kind, note
 from accounts.models import AccountEvent
-from accounts.rights import require_keeper
+from accounts.rights import require_user_manager
 from ledger.recording import act
 
 
@@ -21,7 +21,7 @@ def readable_secret(groups: int = 4) -> str:
 
 
 def change_password(password: str, *, actor: User, now: datetime) -> None:
-    """One's own. The caller has checked the old one."""
+    """Change the actor's own password. The caller has checked the old one."""
     if actor.check_password(password):
         raise Refused("Choose a password other than the present one.")
     _hash(actor, password)
@@ -32,7 +32,7 @@ def change_password(password: str, *, actor: User, now: datetime) -> None:
 
 def reset_password(user: User, password: str, *, actor: User, now: datetime) -> None:
     """It ends the user's sessions, and they must choose their own password as they next sign in."""
-    require_keeper(actor, user)
+    require_user_manager(actor, user)
     _hash(user, password)
     with act(actor=actor, now=now, reason="Password reset"):
         if not User.objects.filter(pk=user.pk, is_active=True).exists():

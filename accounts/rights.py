@@ -51,7 +51,7 @@ class Rights:
         return any(self.markets.get(role) == [] for role in roles)
 
     @property
-    def keeps_users(self) -> bool:
+    def manages_users(self) -> bool:
         """An admin of some markets only may not manage users, or they could give themselves the rest."""
         return self.everywhere(Role.ADMIN)
 
@@ -67,11 +67,11 @@ def require(actor: User, *roles: str, scope: Scope | None = None) -> None:
     Rights(actor).require(*roles, scope=scope)
 
 
-def require_keeper(actor: User, user: User | None = None) -> None:
+def require_user_manager(actor: User, user: User | None = None) -> None:
     """The right to manage users, and `user` among them."""
     rights = Rights(actor)
     rights.require(Role.ADMIN)
-    if not rights.keeps_users:
+    if not rights.manages_users:
         raise Forbidden(f"{actor} is an admin of some markets only, and may not manage users.")
     if user and user.username == SYSTEM:
         raise Forbidden("The system user holds no role and cannot sign in.")

@@ -11,7 +11,7 @@ from accounts.errors import Refused
 from accounts.events import Kind, note
 from accounts.models import STAFF, Agency, Grant, Role
 from accounts.passwords import reset_password
-from accounts.rights import SYSTEM, require_keeper
+from accounts.rights import SYSTEM, require_user_manager
 from accounts.texts import clean_text
 from accounts.tokens import live_tokens, revoke_token
 from ledger.checkpoints import create_signing_key
@@ -50,7 +50,7 @@ def add_user(
 ) -> User:
     """With no password, the user cannot sign in until one is set."""
     with act(actor=actor, now=now, reason="User added"):
-        require_keeper(actor)
+        require_user_manager(actor)
         if not roles:
             raise Refused("Give the user a role.")
         user = _new_user(username, password, email)
@@ -65,7 +65,7 @@ def set_role(
 ) -> Grant:
     """Grant a role, change its markets, or take it away. The same again changes nothing."""
     with act(actor=actor, now=now, reason="Role granted" if active else "Role revoked"):
-        require_keeper(actor, user)
+        require_user_manager(actor, user)
         if role not in Role.values:
             raise Refused(f"'{role}' is not a role. Use one of: {', '.join(Role.values)}.")
         if not _is_active(user):
@@ -91,7 +91,7 @@ def set_role(
 
 def set_email(user: User, email: str, *, actor: User, now: datetime) -> None:
     with act(actor=actor, now=now, reason="Email address changed"):
-        require_keeper(actor, user)
+        require_user_manager(actor, user)
         user.refresh_from_db(fields=["email"])
         if (email := clean_text(email, "an email address", required=False, limit=254)) == user.email:
             return
@@ -108,7 +108,7 @@ def set_email(user: User, email: str, *, actor: User, now: datetime) -> None:
 def deactivate_user(user: User, *, actor: User, now: datetime) -> None:
     """Their roles, password, sessions and tokens end. Their acts stay on record under their name."""
     with act(actor=actor, now=now, reason="User deactivated"):
-        require_keeper(actor, user)
+        require_user_manager(actor, user)
         if not _is_active(user):
             raise Refused(f"{user} is already deactivated.")
         for token in live_tokens(now).filter(user=user):
@@ -125,7 +125,7 @@ def deactivate_user(user: User, *, actor: User, now: datetime) -> None:
 def reactivate_user(user: User, password: str, *, actor: User, now: datetime) -> None:
     """With a temporary password, and no role until one is granted."""
     with act(actor=actor, now=now, reason="User reactivated"):
-        require_keeper(actor, user)
+        require_user_manager(actor, user)
         if _is_active(user):
             raise Refused(f"{user} is already active.")
         user.is_active = True

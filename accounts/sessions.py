@@ -18,7 +18,7 @@ def open_session(request: HttpRequest, user: User) -> None:
 
 
 def step_owed(request: HttpRequest) -> str:
-    """The route that this session must go through first, if any.
+    """Return the route of the sign-in step that this session must still complete, if any.
 
     A session ends here if its user's second factor has been set up, removed or reset from elsewhere.
     """

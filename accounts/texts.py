@@ -21,7 +21,7 @@ def clean_text(words: str, what: str, *, required: bool = True, limit: int = MAX
 
 
 def clean_email(email: str) -> str:
-    """It may be blank."""
+    """Return a checked email address, which may be blank."""
     if email := clean_text(email, "an email address", required=False, limit=254):
         try:
             validate_email(email)

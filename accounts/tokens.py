@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 from accounts.errors import Forbidden, Refused
 from accounts.events import Kind, note
 from accounts.models import STAFF, Token
-from accounts.rights import Rights, require_keeper
+from accounts.rights import Rights, require_user_manager
 from accounts.texts import clean_text
 from ledger.recording import act
 
@@ -29,7 +29,7 @@ def issue_token(
     name = clean_text(name, "the token's name", limit=100)
     with act(actor=actor, now=now, reason="Token issued"):
         if user != actor:
-            require_keeper(actor, user)
+            require_user_manager(actor, user)
             if Rights(user).has(*STAFF):
                 raise Forbidden(f"{user} is on the staff, so only they may issue a token in their name.")
         if not Rights(user).markets:
@@ -62,7 +62,7 @@ def revoke_token(token: Token, *, actor: User, now: datetime) -> Token:
     with act(actor=actor, now=now, reason="Token revoked"):
         token = Token.objects.get(pk=token.pk)
         if token.user != actor:
-            require_keeper(actor)
+            require_user_manager(actor)
         if token.revoked_at is None:
             token.revoked_by, token.revoked_at = actor, now
             token.save()

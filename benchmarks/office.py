@@ -10,14 +10,14 @@ from assessments.submissions.models import Submission
 from benchmarks.market import CODE
 from compliance.consultations.services import annual_reviews
 from compliance.registers.models import ExternalAudit, SpotCheck
-from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.office import ATTESTED, check_prices, enter, step
+from pricedesk.demo.staff import DemoStaff
 
 _CHECK_EVERY = timedelta(days=24)
 _RENEW_EVERY = timedelta(days=350)
 
 
-def keep_up(room: Newsroom, day: date) -> None:
+def keep_up(room: DemoStaff, day: date) -> None:
     """After the day is published."""
     checked = SpotCheck.objects.order_by("pk").values_list("last", flat=True).last()
     traded = Submission.objects.filter(day=day, methodology=CODE).values("market")
@@ -34,7 +34,7 @@ def keep_up(room: Newsroom, day: date) -> None:
         _review(room)
 
 
-def _renew(room: Newsroom, since: date, day: date) -> None:
+def _renew(room: DemoStaff, since: date, day: date) -> None:
     for name in (*ATTESTED, "chair"):
         enter(room, "attestations", name)
     audit = enter(
@@ -52,7 +52,7 @@ def _renew(room: Newsroom, since: date, day: date) -> None:
     )
 
 
-def _review(room: Newsroom) -> None:
+def _review(room: DemoStaff) -> None:
     review = annual_reviews.open_review(CODE, **room.by("editor"))
     words = "Each series still reflects how its market trades."
     review = annual_reviews.write_findings(review, findings=words, changes_needed=False, **room.by("editor"))

@@ -14,8 +14,8 @@ from benchmarks import market
 from benchmarks.market import CODE
 from pricedesk.demo.agency import send
 from pricedesk.demo.casework import settle_cases
-from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.references import entered_values, price_history
+from pricedesk.demo.staff import DemoStaff
 from reports.editions.services.publishing import publish_signed
 
 
@@ -29,8 +29,8 @@ def after_close(day: date, minutes: int = 2) -> datetime:
     return max(closes(day).values()) + timedelta(minutes=minutes)
 
 
-def staff_at(now: datetime) -> Newsroom:
-    return Newsroom({user.username: user for user in User.objects.all()}, now)
+def staff_at(now: datetime) -> DemoStaff:
+    return DemoStaff({user.username: user for user in User.objects.all()}, now)
 
 
 def enter_values(day: date) -> None:

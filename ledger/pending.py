@@ -32,7 +32,7 @@ def write_pending_marker(kind: str, name: object) -> Path:
 
 
 def slips() -> list[tuple[str, str]]:
-    """The kind and name of each."""
+    """Return the kind and name of each pending marker."""
     found = (path.name.partition("-") for path in sorted((home() / "pending").glob("*-*")))
     return [(kind, name) for kind, _, name in found if kind in (FILE, COPY, KEY)]
 

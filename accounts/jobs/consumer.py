@@ -7,7 +7,7 @@ from celery.worker.consumer import Consumer
 
 class ReconnectingConsumer(Consumer):
     def on_connection_error_after_connected(self: Any, exc: Exception) -> None:
-        """Give up the messages in hand: a sweep does their work.
+        """Drop the unacknowledged messages. A periodic sweep does their work.
 
         Celery closes a lost connection twice. The second time, kombu would try to put those messages back
         on Redis through a transport that it has dropped, and its AttributeError would end the worker.

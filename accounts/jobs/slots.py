@@ -28,7 +28,7 @@ def make_slots(app: Celery, concurrency: int) -> int:
 
 
 class SlotTask(Task):
-    """With no slot free, a quick task waits. A slow one is dropped: the one running takes what is due."""
+    """With no free slot, a quick task waits. A slow one is dropped, as the running one does all due work."""
 
     when_dropped: Callable[[], None] | None = None
 

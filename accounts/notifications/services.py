@@ -86,7 +86,7 @@ def mark_read(*, up_to: int, actor: User, now: datetime) -> int:
 
 
 def retire(prefix: str, now: datetime) -> None:
-    """What the messages with such keys asked for is done: take them off the desk, and send no more."""
+    """Mark the messages whose keys have this prefix as read, and cancel their unsent mail."""
     done = Message.objects.filter(key__startswith=prefix)
     done.filter(read_at=None).update(read_at=now)
     done.exclude(send_at=None).update(send_at=None)

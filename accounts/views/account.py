@@ -36,7 +36,7 @@ _KEY = "second_factor_key"
 
 
 def about(request: DeskRequest, user: User) -> dict[str, Any]:
-    """What both the owner and an admin see of an account."""
+    """Return the page context that an account's owner and an admin share."""
     tokens = list(Token.objects.filter(user=user).select_related("issued_by").order_by("-pk"))
     used, now = last_uses(token.pk for token in tokens), timezone.now()
     events = AccountEvent.objects.filter(user=user).select_related("user", "done_by").order_by("-pk")

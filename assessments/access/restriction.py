@@ -70,7 +70,7 @@ class RestrictedQuerySet(RecordedQuerySet[Row]):
         return self.filter(allowed | Q(**{field: own}) if own else allowed)
 
     def allowed(self, rights: Rights, roles: tuple[str, ...]) -> Q:
-        """For someone whose roles cover only some markets, or none."""
+        """Return the rows for someone whose roles cover only some markets, or none."""
         return _within(cast(type[Restricted], self.model).market_fields, rights, roles)
 
 

@@ -24,7 +24,7 @@ def editors_of(methodology: str) -> set[int]:
 
 
 def supervisors_of(methodology: str) -> "QuerySet[Supervisor]":
-    """Those in office: appointed, and still its editors."""
+    """Return the appointed supervisors who are still editors of the methodology."""
     return Supervisor.objects.filter(
         methodology=methodology, user__in=editors_of(methodology), appointed_at__isnull=False, ended_at=None
     )

@@ -19,7 +19,7 @@ def prose(label: str, *, required: bool = True, help_text: str = "") -> forms.Ch
 
 
 def either(label: str, yes: str, no: str) -> forms.TypedChoiceField:
-    """Neither is chosen beforehand."""
+    """Return a field with two choices, of which neither is preselected."""
     choices = [(yes.lower(), yes), (no.lower(), no)]
     return forms.TypedChoiceField(
         label=label, choices=choices, coerce=lambda word: word == yes.lower(), widget=forms.RadioSelect

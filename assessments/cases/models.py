@@ -189,7 +189,7 @@ class Case(Restricted):
 
 
 class CaseEvent(Recorded):
-    """A line of a case's story."""
+    """One event in a case's timeline."""
 
     immutable = True
 

@@ -27,7 +27,7 @@ class Changes(Generic[Fact, Row]):
         return f"{len(self.new):,} new, {len(self.amended):,} amended, {self.unchanged:,} unchanged"
 
     def fingerprint(self) -> str:
-        """The same for two plans of one file only if they would change the same rows from the same state."""
+        """Return a hash that two plans share only if they change the same rows from the same state."""
         stored: list[Any] = [row for row, _ in self.amended]
         return digest([str(self), [(row.pk, encode(row.as_fact())) for row in stored]])
 
@@ -46,7 +46,7 @@ def differences(before: Any, after: Any) -> dict[str, list[Any]]:
 
 
 def in_batches(items: Iterable[Fact], size: int = 500) -> Iterator[list[Fact]]:
-    """Few enough at a time for an SQL `IN` list."""
+    """Yield the items in batches small enough for an SQL `IN` list."""
     remaining = iter(items)
     while batch := list(islice(remaining, size)):
         yield batch

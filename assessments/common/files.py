@@ -29,7 +29,7 @@ def download(content: bytes, filename: str) -> HttpResponse:
 
 
 def stream(pieces: Iterable[bytes], filename: str) -> StreamingHttpResponse:
-    """For a file of any size."""
+    """Return a streamed download, for a file of any size."""
     headers = {"Content-Disposition": content_disposition_header(True, filename)}
     return StreamingHttpResponse(pieces, _TYPES[filename.rpartition(".")[2]], headers=headers)
 

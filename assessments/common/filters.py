@@ -203,7 +203,7 @@ class Days(Filters):
         return rows.filter(**{f"{self.day_field}__lte": day})
 
     def days(self) -> Q:
-        """What was asked of a row's day, for a page to start its walk from."""
+        """Return the filters' condition on a row's day, so that a page can start at the right date."""
         lookups = {"day": "day__gte" if self.value("to") else "day", "to": "day__lte"}
         lookups |= {"from_day": "day__gte", "to_day": "day__lte"}
         return Q(*((lookup, self.value(name)) for name, lookup in lookups.items() if self.value(name)))

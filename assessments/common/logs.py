@@ -53,12 +53,12 @@ def log_settings(form: str, level: str) -> dict[str, Any]:
 
 
 def _says_more(record: logging.LogRecord) -> bool:
-    """Django has a line for each refusal, which the access line already gives."""
+    """Drop Django's log line for a refused request, since the access log has one."""
     return record.name != "django.request" or (record.levelno >= logging.ERROR and bool(record.exc_info))
 
 
 def log_threads_faults() -> None:
-    """Python would print them past the formatter, message and all."""
+    """Log threads' uncaught errors through the formatter. Python would print their messages unredacted."""
 
     def log(fault: threading.ExceptHookArgs) -> None:
         if fault.exc_type is not SystemExit:

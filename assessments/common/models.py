@@ -30,7 +30,7 @@ LIVE = (State.WAITING, State.IN_FORCE)
 
 
 def supersede(rulings: Iterable[Any]) -> None:
-    """Of decisions or judgments."""
+    """Mark these decisions or judgments as superseded."""
     for ruling in rulings:
         ruling.state = State.SUPERSEDED
         ruling.save()

@@ -98,7 +98,7 @@ class _Day:
         }
 
     def screening_links(self) -> list[Link]:
-        """Markets, and what their screening reads. Of two that would read each other, the thinner does."""
+        """Return what each market's screening reads. Of two that read each other, only the thinner does."""
         known = self.methodology.series
         sources = {
             code: len({entry.company for entry in entries if entry.outcome != "ineligible"})

@@ -137,7 +137,7 @@ class NotAssessed:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Confirmation:
-    """An analyst's word that a curve's large move or wide range is real. It covers only the value seen."""
+    """An analyst's confirmation that a large move or wide range is real. It covers only the value seen."""
 
     series: str
     period: Period

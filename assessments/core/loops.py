@@ -33,7 +33,7 @@ class Plan:
         self._arrange()
 
     def revise(self, prices: Mapping[str, Mapping[Period, Price]], useful: Collection[Link]) -> bool:
-        """Learn from an attempt's prices and the links that served. Whether another attempt would differ."""
+        """Update the plan from an attempt's prices and the links it used. Return whether to retry."""
         for code, made in prices.items():
             if self._methodology.series[code].fallbacks and all(price.shares for price in made.values()):
                 self._traded.add(code)

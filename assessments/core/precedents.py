@@ -53,13 +53,13 @@ class DealHistory:
         self._file(submissions)
 
     def learn(self, submissions: Iterable[Submission], until: date) -> None:
-        """Take in further days' deals, and keep of those before `until` only what a precedent needs."""
+        """Add more days' deals. For days before `until`, keep only what a precedent needs."""
         self._file(submissions)
         for market in self._unread:
             self._record(self._schedule.methodology.series[market], until)
 
     def recall(self, dealings: Iterable[Dealing]) -> None:
-        """Take in days that were summarised before, in place of their deals."""
+        """Load the stored summaries of earlier days, in place of their deals."""
         for dealing in dealings:
             record = self._records.setdefault(dealing.market, _Record())
             record.volumes.setdefault(dealing.day, []).extend(dealing.volumes)
@@ -68,7 +68,7 @@ class DealHistory:
                     record.first_seen[name] = dealing.day
 
     def summarise(self) -> list[Dealing]:
-        """Use up the deals that no precedent has yet read."""
+        """Summarise the deals that no precedent has read yet."""
         return [dealing for market in self._unread for dealing in self._dealings(market, date.max)]
 
     def _file(self, submissions: Iterable[Submission]) -> None:

@@ -138,7 +138,7 @@ def _unconfirmed(market: Market) -> Failures:
 
 
 def _seconds(other: Entry, deal: Entry) -> bool:
-    """Whether a report on the same terms is from another source, and names no one else."""
+    """Whether a report on the same terms comes from another source, and names no other company."""
     names = zip(other.sides, deal.sides, strict=True)
     return other.company != deal.company and all(one == two or not (one and two) for one, two in names)
 

@@ -10,7 +10,7 @@ from ledger.fields import ExactDecimalField
 
 
 class Confirmation(AboutPrice):
-    """An analyst's word that a curve's large move or wide range is real. It lapses if the value changes."""
+    """An analyst's confirmation that a large move or wide range is real. It lapses if the value changes."""
 
     immutable = True
 

@@ -102,7 +102,7 @@ def _name(gap: Price) -> str:
 
 
 def _chosen(request: DeskRequest, day: Day, shown: list[Price]) -> list[Price]:
-    """By the button that was pressed."""
+    """Return the gaps that the pressed button refers to."""
     if "all" in request.POST:
         return shown
     if "section" in request.POST:

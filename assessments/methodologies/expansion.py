@@ -72,7 +72,7 @@ class Expander:
 
     @property
     def spent(self) -> bool:
-        """Whether a limit is passed, so that reading on would only say so again."""
+        """Whether a limit has been passed, so that reading on would only repeat the error."""
         return self._count > MAX_SERIES or self._size > MAX_EXPANDED
 
     def expand(self, pattern: str, table: TomlTable) -> Iterator[Expanded]:

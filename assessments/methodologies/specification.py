@@ -90,7 +90,7 @@ def specification(methodology: Methodology) -> Specification:
 
 
 def _own_screening(series: Series, usual: tuple[Line, ...]) -> str:
-    """Only where it departs from the overview's."""
+    """Return a series' screening lines that differ from the overview's."""
     return "\n".join(f"{line.label}: {line.text}" for line in screening_lines(series) if line not in usual)
 
 

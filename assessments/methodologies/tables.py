@@ -114,7 +114,7 @@ class TomlTable:
         return TomlTable(self.data.get(key, {}), self.key(key))
 
     def holding(self, data: dict[str, Any]) -> "TomlTable":
-        """Other data, to be blamed on the same places in the file."""
+        """Return a table of other data, whose errors point at the same places in the file."""
         return TomlTable(data, self.path, self._origins)
 
     def text(self, key: str, default: str = "") -> str:

@@ -128,7 +128,7 @@ class LastLook(models.Model):
 
 
 class DayClosure(Recorded):
-    """A supervisor's word that a day will not be published. It lapses if the day's market data changes."""
+    """A supervisor's decision that a day will not be published. It lapses if the day's data changes."""
 
     immutable = True
 

@@ -30,7 +30,7 @@ class ImportQuerySet(RestrictedQuerySet["Import"]):
         return self if rights.everywhere(*STAFF) else self.filter(_owned(rights))
 
     def allowed(self, rights: Rights, roles: tuple[str, ...]) -> Q:
-        """Those whose originals they may have, and those that brought data to their markets."""
+        """Return the imports whose files this person may download, and those with data in their markets."""
         if not rights.has(*roles):
             return _owned(rights)
         codes, this = series_within(rights, desk_catalogue(), *roles), OuterRef("pk")
@@ -70,7 +70,7 @@ class SubmissionQuerySet(RestrictedQuerySet["Submission"]):
         return self.select_related("source", "buyer", "seller")
 
     def with_ref(self, ref: str) -> "SubmissionQuerySet":
-        """From any source. Naming them all lets the index on source and ref find it."""
+        """Filter by ref from any source. Listing the sources lets the index on source and ref be used."""
         return self.filter(source__in=list(Party.objects.values_list("pk", flat=True)), ref=ref)
 
     def as_facts(self) -> list[facts.Submission]:

@@ -8,7 +8,7 @@ from ledger.models import Recorded, StoredFile
 
 
 class Audit(Recorded):
-    """It is due work until it has finished."""
+    """One run of the controls over a period. Workers treat it as due until it has finished."""
 
     confided_to = INSPECTORS
 

@@ -6,9 +6,9 @@ from accounts.jobs.slots import SlotTask
 from compliance.audits.services import requests as audits
 
 
-def _pass_the_call_on() -> None:
+def _wake_another_worker() -> None:
     if not settings.EMBEDDED_WORKER:
-        audits.pass_the_call_on(timezone.now())
+        audits.wake_another_worker(timezone.now())
 
 
 @shared_task(name="reports.run_audits")
@@ -17,6 +17,6 @@ def run_audits() -> None:
     audit_part.run()
 
 
-@shared_task(name="reports.audit_part", base=SlotTask, when_dropped=staticmethod(_pass_the_call_on))
+@shared_task(name="reports.audit_part", base=SlotTask, when_dropped=staticmethod(_wake_another_worker))
 def audit_part() -> None:
     audits.run_waiting(clock=timezone.now, call_others=not settings.EMBEDDED_WORKER)

@@ -70,7 +70,7 @@ class Occurrence(Recorded):
 
 
 class AlertNote(Recorded):
-    """A line of an alert's story."""
+    """A question, explanation or note on an alert."""
 
     immutable = True
     confided_to = READERS

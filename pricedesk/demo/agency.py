@@ -31,12 +31,12 @@ from pricedesk.demo.consultations import consult
 from pricedesk.demo.corrections import correct_prices
 from pricedesk.demo.curves import CurveDesk
 from pricedesk.demo.levels import MARKET
-from pricedesk.demo.newsroom import Newsroom
 from pricedesk.demo.office import export_evidence, open_office, work_office
 from pricedesk.demo.references import entered_values, price_history
 from pricedesk.demo.settling import settle
 from pricedesk.demo.settling_in import settle_in
 from pricedesk.demo.sources import review_sources, vet_sources
+from pricedesk.demo.staff import DemoStaff
 from pricedesk.demo.trading import PUSH, TRADERS, Row, Trading, as_csv
 from pricedesk.operations.opening import open_desk
 from reports.editions.services.publishing import publish_due
@@ -97,7 +97,7 @@ def trading_days(catalogue: Catalogue, count: int, now: datetime) -> list[date]:
     return days[::-1]
 
 
-def hire(password: str, now: datetime) -> Newsroom:
+def hire(password: str, now: datetime) -> DemoStaff:
     admin = open_desk(
         agency="Example Price Agency",
         origin="demo.example/prices",
@@ -120,10 +120,10 @@ def hire(password: str, now: datetime) -> Newsroom:
             nominee = nominate(code, users[name], actor=admin, now=now)
             for director in ("director", "chair"):
                 approve_nomination(nominee, actor=users[director], now=now)
-    return Newsroom(users, now)
+    return DemoStaff(users, now)
 
 
-def _close_an_earlier_day(room: Newsroom, first: date) -> None:
+def _close_an_earlier_day(room: DemoStaff, first: date) -> None:
     catalogue = desk_catalogue()
     code = next(code for code in catalogue.methodologies if not catalogue.in_force(code, first).has_curves)
     days = (first - timedelta(back) for back in range(3, 30))
@@ -141,7 +141,7 @@ def _day_of_push(published: list[date]) -> date | None:
     return None
 
 
-def _trade(room: Newsroom, day: date, *, opening: bool, left: int, pushed: bool) -> None:
+def _trade(room: DemoStaff, day: date, *, opening: bool, left: int, pushed: bool) -> None:
     """`left` days follow this one. On early days regions are settled together, which takes fewer runs."""
     last, waiting = not left, dict[str, list[str]]()
     catalogue, closures = desk_catalogue(), closures_around(day)
@@ -195,7 +195,7 @@ def _trade(room: Newsroom, day: date, *, opening: bool, left: int, pushed: bool)
             publish_due(now=room.now)
 
 
-def send(room: Newsroom, name: str, rows: Iterable[Row], user: str) -> None:
+def send(room: DemoStaff, name: str, rows: Iterable[Row], user: str) -> None:
     """As a file, so that it takes the same way in as any other."""
     if rows := list(rows):
         import_batches([read_bytes(as_csv(rows), name, desk_catalogue(), Layout())], **room.by(user))

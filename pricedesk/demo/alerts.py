@@ -13,7 +13,7 @@ from compliance.surveillance.services.index import index_day
 from compliance.surveillance.services.scans import request_scan, run_scan
 from compliance.surveillance.services.settings import set_thresholds
 from pricedesk.demo.levels import half_spread, level
-from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.staff import DemoStaff
 from pricedesk.demo.trading import BROKERS, TRADERS, Row, Trading
 
 _REVISIONS = 9
@@ -48,7 +48,7 @@ class StagedTrading(Trading):
             like |= {"seller": seller, "buyer": buyer, "volume": volume}
 
 
-def survey(room: Newsroom, day: date) -> None:
+def survey(room: DemoStaff, day: date) -> None:
     """Only the staged methodology is read here. The running desk reads the rest in its first minute."""
     staged = latest_day(Run.objects.filter(day=day).earliest("pk").methodology, day)
     assert staged

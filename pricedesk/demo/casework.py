@@ -10,11 +10,11 @@ from assessments.cases.services.raising import mark_major
 from assessments.common.models import State
 from assessments.sources.models.parties import Contact
 from pricedesk.demo.levels import MARKET
-from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.staff import DemoStaff
 from pricedesk.demo.trading import PUSH
 
 
-def settle_cases(room: Newsroom, methodology: str, day: date, region: str) -> None:
+def settle_cases(room: DemoStaff, methodology: str, day: date, region: str) -> None:
     cases = Case.objects.active().filter(methodology=methodology, day=day, region=region).with_deal()
     while case := cases.order_by("pk").first():
         script = _script(case)
@@ -27,7 +27,7 @@ def settle_cases(room: Newsroom, methodology: str, day: date, region: str) -> No
             review_case(case, approve=True, **room.by("director" if case.major else "supervisor"))
 
 
-def start_cases(room: Newsroom, methodology: str, day: date, region: str) -> None:
+def start_cases(room: DemoStaff, methodology: str, day: date, region: str) -> None:
     """Take each as far as its script's steps, which leave every report held."""
     cases = Case.objects.active().filter(methodology=methodology, day=day, region=region).with_deal()
     for case in cases.order_by("pk"):
@@ -63,7 +63,7 @@ def _script(case: Case) -> dict[str, Any]:
     return MARKET["casework"]
 
 
-def _decide(room: Newsroom, case: Case, script: dict[str, Any]) -> str:
+def _decide(room: DemoStaff, case: Case, script: dict[str, Any]) -> str:
     tests = dict.fromkeys(SECONDARY_TESTS, (str(Finding.CLEAR), ""))
     if concern := script.get("concern"):
         tests[concern] = (Finding.CONCERN, script["answer"])

@@ -15,14 +15,14 @@ from compliance.consultations.models.consultations import Consultation, Stage
 from compliance.consultations.services import annual_reviews, backtests, comments
 from compliance.consultations.services import drafting as consultations
 from compliance.consultations.services.announcing import advance, announce, publish_decision
-from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.staff import DemoStaff
 
 _STORIES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _DAYS_OPEN = 15
 _DIRECTORS = ("director", "chair")
 
 
-def consult(room: Newsroom, day: date, calendar: list[date]) -> None:
+def consult(room: DemoStaff, day: date, calendar: list[date]) -> None:
     """Call it after each day's trade."""
     if day == calendar[-_DAYS_OPEN:][0]:
         last = calendar[-1]
@@ -34,12 +34,12 @@ def consult(room: Newsroom, day: date, calendar: list[date]) -> None:
             _decide(room, closed, _STORIES["finished"])
 
 
-def _by(room: Newsroom, name: str) -> dict[str, Any]:
-    """The clock stands still: there is little of it left after the last close."""
+def _by(room: DemoStaff, name: str) -> dict[str, Any]:
+    """Return an actor and the demo's time, without advancing it: little is left after the last close."""
     return {"actor": room.users[name], "now": room.now}
 
 
-def _propose(room: Newsroom, story: dict[str, Any], *, closes_on: date, after: date) -> None:
+def _propose(room: DemoStaff, story: dict[str, Any], *, closes_on: date, after: date) -> None:
     code, editor, today = story["methodology"], _by(room, "editor"), room.now.date()
     review = annual_reviews.open_review(code, **editor)
     annual_reviews.write_findings(review, findings=story["review"], changes_needed=True, **editor)
@@ -65,13 +65,13 @@ def _propose(room: Newsroom, story: dict[str, Any], *, closes_on: date, after: d
     _comment(room, row, story, late=False)
 
 
-def _approve(room: Newsroom, row: Consultation) -> None:
+def _approve(room: DemoStaff, row: Consultation) -> None:
     for name in _DIRECTORS:
         if row.stage in (Stage.PROPOSED, Stage.DECIDING):
             row = consultations.approve(row, round=row.round, **_by(room, name))
 
 
-def _comment(room: Newsroom, row: Consultation, story: dict[str, Any], *, late: bool) -> None:
+def _comment(room: DemoStaff, row: Consultation, story: dict[str, Any], *, late: bool) -> None:
     for told in story["comments"]:
         if told.get("late", False) == late:
             comment = comments.add_comment(
@@ -85,7 +85,7 @@ def _comment(room: Newsroom, row: Consultation, story: dict[str, Any], *, late: 
                 comments.respond(comment, told["response"], **_by(room, "editor"))
 
 
-def _decide(room: Newsroom, row: Consultation, story: dict[str, Any]) -> None:
+def _decide(room: DemoStaff, row: Consultation, story: dict[str, Any]) -> None:
     editor = _by(room, "editor")
     _comment(room, row, story, late=True)
     _approve(room, consultations.propose_decision(row, adopt=True, reasons=story["decision"], **editor))

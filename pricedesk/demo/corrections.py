@@ -18,13 +18,13 @@ from compliance.corrections.services.requests import (
     published_price,
     request_correction,
 )
-from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.staff import DemoStaff
 from reports.editions.models import Edition
 from reports.revisions.services.fixes import Figure, MistypedField
 from reports.revisions.services.reassessing import impact_of
 
 
-def correct_prices(room: Newsroom) -> None:
+def correct_prices(room: DemoStaff) -> None:
     """The published one goes back a day in the largest methodology, so that it has a later day to move."""
     issued = (Day(edition.run) for edition in Edition.objects.order_by("-day", "pk")[:8])
     days = [day for day in issued if not day.methodology.has_curves]
@@ -60,7 +60,7 @@ def _most_read(day: Day) -> list[Price]:
     )
 
 
-def _mend_a_deal(room: Newsroom, day: Day) -> None:
+def _mend_a_deal(room: DemoStaff, day: Day) -> None:
     price, fix = next(_slips(day))
     correction = request_correction(
         price,

@@ -19,13 +19,13 @@ from assessments.runs.services.running import run_day
 from assessments.signoff.services.open_items import gaps_in
 from assessments.signoff.services.signing import sign_off
 from pricedesk.demo import curve_market as market
-from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.staff import DemoStaff
 from pricedesk.demo.trading import Row
 from reports.editions.services.publishing import publish_signed
 
-Send = Callable[[Newsroom, str, Iterable[Row], str], None]
+Send = Callable[[DemoStaff, str, Iterable[Row], str], None]
 
-# By this long after its last timestamp, the newsroom has published a report, unless slow answers held it up.
+# By this long after its last timestamp, the staff have published a report, unless slow answers held it up.
 _REPORT_OUT = timedelta(hours=2)
 _LOOK_AGAIN = timedelta(minutes=30)
 # A demo of up to this many days is meant to be quick, and publishes its curves once.
@@ -33,7 +33,7 @@ _SHORT_DEMO = 10
 
 
 class CurveDesk:
-    def __init__(self, room: Newsroom, calendar: Sequence[date], send: Send) -> None:
+    def __init__(self, room: DemoStaff, calendar: Sequence[date], send: Send) -> None:
         self._room, self._send = room, partial(send, room)
         self._opened, self._days = calendar[0], calendar[-3 if len(calendar) > _SHORT_DEMO else -2 :]
         catalogue, closures, last = desk_catalogue(), closures_around(calendar[-1]), calendar[-1]

@@ -46,7 +46,7 @@ def _tide(day: date, name: str) -> float:
 
 
 def level(series: Series, day: date, period: Period | None = None) -> float:
-    """All prices share a tide, each zone has its own, and later delivery is a little cheaper."""
+    """Return a made-up price: a trend common to all, one for its zone, and a discount for later delivery."""
     drift = _tide(day, "all") + 0.4 * _tide(day, series.clocks[-1].zone) + 0.15 * _tide(day, series.product)
     months = ((period.start - day).days + period.length / 2) / 30 if period else 0
     return _usual(series.code) * (1 + drift * (0.2 if series.unit == "rate" else 1) - 0.005 * months)

@@ -18,7 +18,7 @@ from compliance.evidence.services.packs import export_pack
 from compliance.registers.services import entries
 from compliance.registers.services.catalogue import REGISTERS
 from compliance.registers.services.kinds import Upload
-from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.staff import DemoStaff
 from reports.editions.models import Edition
 
 _DEPUTIES = {"reporter": "editor", "editor": "supervisor", "supervisor": "editor"}
@@ -27,16 +27,16 @@ ATTESTED = ("reporter", "editor", "supervisor", "director", "compliance", "admin
 _OUTSIDER = {"name": "Head of supply", "organisation": "A subscriber", "email": "supply@subscriber.example"}
 
 
-def enter(room: Newsroom, code: str, who: str, **values: Any) -> Any:
+def enter(room: DemoStaff, code: str, who: str, **values: Any) -> Any:
     return entries.enter(REGISTERS[code], values, **room.by(who))
 
 
-def step(room: Newsroom, code: str, row: Any, name: str, who: str, **values: Any) -> Any:
+def step(room: DemoStaff, code: str, row: Any, name: str, who: str, **values: Any) -> Any:
     return entries.take_step(REGISTERS[code], row.pk, name, values, **room.by(who))
 
 
-def open_office(room: Newsroom) -> None:
-    """Before the first trading day."""
+def open_office(room: DemoStaff) -> None:
+    """Record the authorisations and attestations, before the first trading day."""
     basis = "Trained on the methodology, and shadowed its assessor for three months."
     for code in desk_catalogue().methodologies:
         for user, deputy in _DEPUTIES.items():
@@ -45,7 +45,7 @@ def open_office(room: Newsroom) -> None:
         enter(room, "attestations", name)
 
 
-def work_office(room: Newsroom, day: date, calendar: list[date]) -> None:
+def work_office(room: DemoStaff, day: date, calendar: list[date]) -> None:
     """After the first day, when its audit has little to verify and so is quick."""
     if day != calendar[0]:
         return
@@ -78,7 +78,7 @@ def work_office(room: Newsroom, day: date, calendar: list[date]) -> None:
         step(room, "findings", finding, "resolve", "compliance", resolution=words)
 
 
-def _declare(room: Newsroom, day: date) -> None:
+def _declare(room: DemoStaff, day: date) -> None:
     market = desk_catalogue().methodologies[-1]
     held = enter(room, "interests", "chair", market=market, text="A relative trades in these markets.")
     step(room, "interests", held, "recuse", "compliance", review="To take no part in this report.")
@@ -91,7 +91,7 @@ def _declare(room: Newsroom, day: date) -> None:
     step(room, "pressure", pressed, "close", "compliance", review=words)
 
 
-def _complain(room: Newsroom, day: date, market: str) -> None:
+def _complain(room: DemoStaff, day: date, market: str) -> None:
     about = _OUTSIDER | {"market": market, "day": day}
     row = enter(
         room, "complaints", "compliance", **about, text="This price ignores a higher bid that we saw."
@@ -106,7 +106,7 @@ def _complain(room: Newsroom, day: date, market: str) -> None:
     enter(room, "price-queries", "compliance", **about, text="Which delivery dates does this price cover?")
 
 
-def check_prices(room: Newsroom, price: Price) -> None:
+def check_prices(room: DemoStaff, price: Price) -> None:
     drawn = enter(room, "spot-checks", "director", first=price.day, last=price.day, size=8)
     words = "Each price follows from its data, and each judgment has its reason."
     step(room, "spot-checks", drawn, "conclude", "director", result="sound", review=words)
@@ -122,7 +122,7 @@ def check_prices(room: Newsroom, price: Price) -> None:
     step(room, "simulations", row, "close", "director", review="Close, but the latest deal should set it.")
 
 
-def export_evidence(room: Newsroom) -> None:
+def export_evidence(room: DemoStaff) -> None:
     """Of the smallest edition, since the demo must start quickly."""
     if edition := Edition.objects.annotate(size=Count("run__prices")).order_by("size", "day").first():
         export_pack(

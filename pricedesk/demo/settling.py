@@ -15,10 +15,10 @@ from assessments.signoff.services.signing import sign_off
 from assessments.signoff.services.single_source import record_analysis
 from pricedesk.demo.casework import settle_cases
 from pricedesk.demo.levels import MARKET, fits, half_spread, level, on_tick
-from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.staff import DemoStaff
 
 
-def settle(room: Newsroom, methodology: str, day: date, regions: Collection[str]) -> None:
+def settle(room: DemoStaff, methodology: str, day: date, regions: Collection[str]) -> None:
     """Deal with all that is open in the regions, and sign them off."""
     run_day(methodology, day, now=room.now)
     for region in regions:
@@ -33,7 +33,7 @@ def settle(room: Newsroom, methodology: str, day: date, regions: Collection[str]
         sign_off(methodology, day, region, **room.by("supervisor"))
 
 
-def _comment(room: Newsroom, day: Day, region: str) -> None:
+def _comment(room: DemoStaff, day: Day, region: str) -> None:
     changes, sentences = changes_on(day), []
     for price in filter(None, map(day.assessment.price, day.methodology.report.headlines)):
         series, change = day.series(price.series), changes.get((price.series, price.period))
@@ -47,7 +47,7 @@ def _comment(room: Newsroom, day: Day, region: str) -> None:
         )
 
 
-def _fill(room: Newsroom, day: Day, item: OpenItem) -> None:
+def _fill(room: DemoStaff, day: Day, item: OpenItem) -> None:
     series, where = day.series(item.series), (day.run.methodology, day.date)
     if not series.is_assessed or fits(series, MARKET["quiet"]["not_assessed"]):
         close_gaps(*where, [(item.series, item.period)], reason="No market data.", **room.by("editor"))
@@ -66,6 +66,6 @@ def _fill(room: Newsroom, day: Day, item: OpenItem) -> None:
     review_judgment(judgment, agree=True, **room.by("editor"))
 
 
-def _analyse(room: Newsroom, day: Day, item: OpenItem) -> None:
+def _analyse(room: DemoStaff, day: Day, item: OpenItem) -> None:
     words = "Two other participants, asked after the close, put the market in the same range."
     record_analysis(day.run.methodology, day.date, item.series, item.period, text=words, **room.by("editor"))

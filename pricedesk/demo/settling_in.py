@@ -11,18 +11,18 @@ from assessments.sources.services.policy import current_policy, set_policy
 from assessments.submissions.services.imports import import_batches
 from compliance.consultations.services.advance_notices import GRACE, give_advance_notices
 from pricedesk.demo.levels import level, on_tick
-from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.staff import DemoStaff
 from pricedesk.demo.trading import BROKERS
 
 
-def settle_in(room: Newsroom) -> None:
+def settle_in(room: DemoStaff) -> None:
     issue_token(room.users["contributor"], "Back office", **room.by("contributor"))
     sooner = {"editor_minutes": current_policy().editor_minutes + 5}
     set_policy(sooner, reason="Editors asked to see open cases sooner.", **room.by("director"))
     _announce_yearly_figures(room)
 
 
-def _announce_yearly_figures(room: Newsroom) -> None:
+def _announce_yearly_figures(room: DemoStaff) -> None:
     """Next year's, from a broker who writes dates day first."""
     catalogue, today = desk_catalogue(), room.now.date()
     lines = ["date,series,period,value"]

@@ -8,13 +8,13 @@ from assessments.sources.services.parties import by_name
 from assessments.sources.services.suspensions import request_suspension
 from ledger.recording import act
 from pricedesk.demo.levels import MARKET
-from pricedesk.demo.newsroom import Newsroom
+from pricedesk.demo.staff import DemoStaff
 
 _SOURCES = MARKET["sources"]
 
 
-def vet_sources(room: Newsroom) -> None:
-    """Before any of their data counts."""
+def vet_sources(room: DemoStaff) -> None:
+    """Record and verify the sources' contacts, before any of their data counts."""
     by = room.by("reporter")
     with act(**by, reason="Sources taken on"):
         parties = by_name(Party, _SOURCES["business"])
@@ -41,7 +41,7 @@ def vet_sources(room: Newsroom) -> None:
                 sources.verify_contact(contact, number=f"+44 20 7946 0{number:02}0", note=note, **by)
 
 
-def review_sources(room: Newsroom, day: date) -> None:
+def review_sources(room: DemoStaff, day: date) -> None:
     """Leave some notes, and a suspension that waits for a director."""
     by = room.by("reporter")
     for name, text in _SOURCES["notes"].items():

@@ -74,10 +74,10 @@ class Trading:
         for _ in range(count):
             self._deal(series, period, at + self.random.uniform(-0.6, 0.6) * stray, late=weighted)
         if liquid:
-            self._colour(series, period, at)
+            self._add_variety(series, period, at)
 
-    def _colour(self, series: Series, period: Period, at: float) -> None:
-        """Now and then: a confirmation, a late deal, a term contract or a floating price."""
+    def _add_variety(self, series: Series, period: Period, at: float) -> None:
+        """Sometimes add a confirmation, a late deal, a term contract or a floating price."""
         last, dice = self.rows[-1], self.random.random()
         if dice < 0.35:
             other = last["seller"] if last["source"] != last["seller"] else last["buyer"]

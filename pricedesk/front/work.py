@@ -88,7 +88,7 @@ def day_tasks(request: DeskRequest, day: Day, regions: list[Region], now: dateti
         yield from _curve_tasks(request, day, region, own, where)
         gaps = [
             task(item, "bad")
-            for item in _ripe_gaps(day, region, now)
+            for item in _gaps_to_work_on(day, region, now)
             if rights.has(Role.REPORTER, Role.EDITOR, scope=day.scope(item.series))
         ]
         if len(gaps) > _LISTED:
@@ -143,7 +143,7 @@ def _curve_tasks(request: DeskRequest, day: Day, region: Region, own: set[int], 
         )
 
 
-def _ripe_gaps(day: Day, region: Region, now: datetime) -> list[OpenItem]:
+def _gaps_to_work_on(day: Day, region: Region, now: datetime) -> list[OpenItem]:
     """A gap is not work while its market is open, or while a held deal or a judgment may yet fill it."""
     busy = {(item.series, item.period) for item in region.items if item.kind != "gap"}
     return [
@@ -187,7 +187,7 @@ def query_tasks(request: DeskRequest) -> Iterator[Task]:
 
 
 def standing_tasks(request: DeskRequest, now: datetime) -> Iterator[Task]:
-    """What belongs to no one day."""
+    """Yield the tasks that belong to no particular day."""
     rights, user = request.rights, request.user
     nominated = Supervisor.objects.filter(appointed_at=None, ended_at=None).exclude(
         approvals__approved_by=user
@@ -201,7 +201,7 @@ def standing_tasks(request: DeskRequest, now: datetime) -> Iterator[Task]:
     for asked in awaiting_director(rights):
         words = f"{asked.requested_by} asks to {'suspend' if asked.end else 'remove'} {asked.party}."
         yield Task("Suspension", words, allowed_url(rights, "source", asked.party_id))
-    if rights.keeps_users and Agency.objects.filter(deal_board="").exists():
+    if rights.manages_users and Agency.objects.filter(deal_board="").exists():
         yield Task("Deal board", UNCHOSEN, reverse("deal-board"))
     unverified = list(unverified_for(rights, now))
     if len(unverified) > _LISTED:

@@ -19,7 +19,7 @@ _MAX_BODY = 110 * 2**20
 
 
 def serve(host: str, port: int) -> None:
-    """Until interrupted. Every act is one transaction, so stopping at any moment loses nothing."""
+    """Serve until interrupted. Every act is one transaction, so stopping at any moment loses nothing."""
     startup.require_folder()
     if host not in ("0.0.0.0", "::"):
         settings.ALLOWED_HOSTS.append(f"[{host}]" if ":" in host else host)

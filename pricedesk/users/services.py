@@ -12,7 +12,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from accounts.errors import Refused, Stale
 from accounts.events import Kind, note
 from accounts.models import AccountEvent, Grant, Role
-from accounts.rights import SYSTEM, Scope, require_keeper
+from accounts.rights import SYSTEM, Scope, require_user_manager
 from accounts.services import add_user, deactivate_user, set_email, set_role
 from accounts.texts import clean_text
 from assessments.access.restriction import source_of
@@ -83,7 +83,7 @@ def assign(user: User, roles: Roles, *, company: str = "", actor: User, now: dat
     Returns a warning for each report that has lost a supervisor.
     """
     with act(actor=actor, now=now, reason="Roles changed"), reporting_departure(user, now) as warnings:
-        require_keeper(actor, user)
+        require_user_manager(actor, user)
         _check_markets([market for markets in roles.values() for market in markets])
         if Role.CONTRIBUTOR in roles:
             _set_company(user, clean_text(company, "the company's name", required=False), actor, now)
@@ -116,7 +116,7 @@ def change_access(
 ) -> list[str]:
     """`seen` is the version that the admin was looking at, so that an old page cannot restore a role."""
     with act(actor=actor, now=now, reason="Access changed"):
-        require_keeper(actor, user)
+        require_user_manager(actor, user)
         if seen not in (None, people().values_list("version", flat=True).get(pk=user.pk)):
             raise Stale(f"The access of {user} has changed since you opened it. Load it again.")
         if email is not None:

@@ -40,7 +40,7 @@ def users(request: DeskRequest) -> HttpResponse:
         return redirect("users")
     filters = UserFilters(request.GET, services.people().order_by("-is_active", "username"))
     page, locked = page_of(request, filters.qs), lockout.locked_names(timezone.now())
-    context = {"filters": filters, "page": page, "locked": locked, "keeper": request.rights.keeps_users}
+    context = {"filters": filters, "page": page, "locked": locked, "keeper": request.rights.manages_users}
     return render(request, "accounts/users.html", context)
 
 
@@ -84,7 +84,7 @@ def user(request: DeskRequest, pk: int) -> HttpResponse:
     if request.method == "POST" and do not in ("save", "token"):
         return _press(request, person, do)
     secret = try_issuing(request, token_form, person)
-    keeper = request.rights.keeps_users
+    keeper = request.rights.manages_users
     context = {
         "person": person,
         "form": form,

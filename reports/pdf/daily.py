@@ -4,7 +4,7 @@ from assessments.core.words import long_date
 from reports.pdf import evidence, fonts, formats, prices, prose, style, tables, text
 from reports.pdf.front import front
 from reports.pdf.layout import Block, kept
-from reports.pdf.painter import Furniture, paint
+from reports.pdf.painter import PageFrame, paint
 from reports.pdf.style import WIDTH
 from reports.pdf.values import DailyReport
 
@@ -24,7 +24,7 @@ def render_daily(report: DailyReport) -> bytes:
         *record(report),
     ]
     body[0].needs = _ROOM_FOR_TABLES
-    furniture = Furniture(
+    frame = PageFrame(
         agency=report.agency,
         title=report.title,
         dateline=long_date(report.day),
@@ -34,7 +34,7 @@ def render_daily(report: DailyReport) -> bytes:
         watermark="DRAFT" if report.draft else "",
         online_at=report.online_at,
     )
-    return paint(front(report, body) + body, furniture)
+    return paint(front(report, body) + body, frame)
 
 
 _INSET = 7.0

@@ -3,7 +3,7 @@
 from assessments.core.words import long_date
 from reports.pdf import charts, formats, prose, style, tables
 from reports.pdf.layout import Block
-from reports.pdf.painter import Furniture, paint
+from reports.pdf.painter import PageFrame, paint
 from reports.pdf.values import Chart, Content, Document, Heading, KeyValues, Paragraph, Table
 
 _CHART_HEIGHT = 190.0
@@ -29,7 +29,7 @@ def render_document(document: Document) -> bytes:
     top = prose.masthead(document.agency, document.title, document.subtitle, small_print, document.banner)
     if document.contents:
         top += prose.contents_in_columns(body)
-    furniture = Furniture(
+    frame = PageFrame(
         agency=document.agency,
         title=document.title,
         dateline=long_date(issued) if issued else "",
@@ -38,7 +38,7 @@ def render_document(document: Document) -> bytes:
         created=issued,
         online_at=document.online_at,
     )
-    return paint(top + body, furniture)
+    return paint(top + body, frame)
 
 
 def _blocks(item: Content, heading: str) -> list[Block]:

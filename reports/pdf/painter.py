@@ -1,4 +1,4 @@
-"""Blocks to PDF bytes: page furniture, the outline, metadata, and every call on the canvas."""
+"""Blocks to PDF bytes: the page frame, the outline, metadata, and every call on the canvas."""
 
 import io
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ Placed = list[tuple[float, float, Mark]]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Furniture:
+class PageFrame:
     """What the running header, the footer and the file's properties say."""
 
     agency: str
@@ -35,18 +35,18 @@ class Furniture:
     online_at: str = ""
 
 
-def paint(blocks: Sequence[Block], furniture: Furniture) -> bytes:
-    """The same blocks and furniture always give the same bytes. Safe to call from several threads."""
+def paint(blocks: Sequence[Block], frame: PageFrame) -> bytes:
+    """The same blocks and frame always give the same bytes. Safe to call from several threads."""
     bodies = paginate(blocks)
     pages = [
-        list(flatten(_furnished(body, furniture, number, len(bodies)), MARGIN))
+        list(flatten(_framed(body, frame, number, len(bodies)), MARGIN))
         for number, body in enumerate(bodies, 1)
     ]
     anchors = [(mark, n) for n, page in enumerate(pages, 1) for *_, mark in page if isinstance(mark, Anchor)]
     targets = {id(anchor): (f"a{index}", number) for index, (anchor, number) in enumerate(anchors)}
     with fonts.LOCK:
         buffer = io.BytesIO()
-        canvas = _canvas(buffer, furniture)
+        canvas = _canvas(buffer, frame)
         outlined = False
         for page in pages:
             for x, y, mark in page:
@@ -64,8 +64,8 @@ def paint(blocks: Sequence[Block], furniture: Furniture) -> bytes:
                     canvas.linkAbsolute("", targets[id(mark.anchor)][0], area)
             _shapes(canvas, page)
             _words(canvas, [(x, y, _numbered(mark, targets)) for x, y, mark in page])
-            if furniture.watermark:
-                _watermark(canvas, furniture.watermark)
+            if frame.watermark:
+                _watermark(canvas, frame.watermark)
             canvas.showPage()
         canvas.save()
     return buffer.getvalue()
@@ -81,7 +81,7 @@ def _label(words: str) -> str:
     return fonts.printable(words[:_LONGEST_LABEL]) or " "
 
 
-def _canvas(buffer: io.BytesIO, furniture: Furniture) -> Canvas:
+def _canvas(buffer: io.BytesIO, frame: PageFrame) -> Canvas:
     canvas = Canvas(
         buffer,
         pagesize=(style.PAGE_WIDTH, PAGE_HEIGHT),
@@ -91,39 +91,39 @@ def _canvas(buffer: io.BytesIO, furniture: Furniture) -> Canvas:
         initialFontName=fonts.load(fonts.REGULAR).fontName,  # type: ignore[arg-type]
         lang="en-GB",
     )
-    canvas.setTitle(_label(f"{furniture.title}, {furniture.dateline}".removesuffix(", ")))
-    canvas.setAuthor(_label(furniture.agency))
-    canvas.setSubject(_label(furniture.reference))
+    canvas.setTitle(_label(f"{frame.title}, {frame.dateline}".removesuffix(", ")))
+    canvas.setAuthor(_label(frame.agency))
+    canvas.setSubject(_label(frame.reference))
     canvas.setCreator("pricedesk")
-    if created := furniture.created:
+    if created := frame.created:
         utc = created.astimezone(UTC) if created.tzinfo else created
         canvas.setDateFormatter(lambda *_: f"D:{utc:%Y%m%d%H%M%S}+00'00'")
     return canvas
 
 
-def _furnished(body: list[Mark], furniture: Furniture, number: int, count: int) -> list[Mark]:
+def _framed(body: list[Mark], frame: PageFrame, number: int, count: int) -> list[Mark]:
     note, strong = style.NOTE, style.NOTE._replace(face=fonts.BOLD, colour=style.NAVY)
     header: list[Mark] = []
     if number > 1:
-        title = text.shorten(furniture.title, strong, WIDTH * 0.45)[0]
-        agency = text.shorten(furniture.agency, note, WIDTH * 0.33)[0]
+        title = text.shorten(frame.title, strong, WIDTH * 0.45)[0]
+        agency = text.shorten(frame.agency, note, WIDTH * 0.33)[0]
         header = [
             Text(0, -4, title, strong),
             Text(text.width(title, strong) + 8, -4, agency, note),
-            ending_at(WIDTH, -4, furniture.dateline, note),
+            ending_at(WIDTH, -4, frame.dateline, note),
             rule(0, WIDTH, style.RULE),
         ]
-    banner = text.shorten(furniture.banner, style.BANNER, WIDTH * 0.48)[0]
+    banner = text.shorten(frame.banner, style.BANNER, WIDTH * 0.48)[0]
     banner_left = WIDTH - 75 - text.width(banner, style.BANNER)
     footer: list[Mark] = [
         rule(0, WIDTH, style.RULE),
-        Text(0, 11, text.shorten(furniture.reference, note, banner_left - 10)[0], note),
+        Text(0, 11, text.shorten(frame.reference, note, banner_left - 10)[0], note),
         Text(banner_left, 11, banner, style.BANNER),
         ending_at(WIDTH, 11, f"Page {number} of {count}", note),
     ]
     page: list[Mark] = [Group(0, TOP - 14, header), *body, Group(0, BOTTOM + 12, footer)]
     if any(isinstance(mark, Text) and fonts.has_mark(mark.line) for *_, mark in flatten(page)):
-        page.append(_where_to_read(furniture.online_at))
+        page.append(_where_to_read(frame.online_at))
     return page
 
 

@@ -96,7 +96,7 @@ class Evidence:
         return allowed_url(self.rights, "submission", datum.pk) if datum.pk else ""
 
     def marks(self) -> list[Mark]:
-        """In a very busy market: whatever was questioned, and the latest of the rest."""
+        """Return the chart's marks. In a very busy market, keep those with a case and the latest others."""
         ranked = sorted(self.data, key=lambda datum: (datum.has_case, datum.time))
         return [
             Mark(

@@ -11,7 +11,7 @@ from assessments.methodologies.wording import amount, figure, listed
 
 
 def promise_for(methodology: Methodology, prices: Iterable[Price]) -> Article | None:
-    """Once for all these prices: with the commonest limits, then any others. None if no price carries it."""
+    """Word the promise for these prices, with the commonest limits first. None if no price carries it."""
     priced = [(methodology.series[price.series], price) for price in prices]
     promised = {series.code: series for series, price in priced if is_promised(series, price)}
     by_limits: dict[str, list[Series]] = {}

@@ -52,7 +52,7 @@ def _listing(rights: Rights, catalogue: Catalogue, rules: Methodology, series: S
 
 
 def _by_source(listings: list[Listing]) -> dict[tuple[str, bool], list[Listing]]:
-    """Those that can be read together."""
+    """Group the listings whose history one query can read."""
     groups: dict[tuple[str, bool], list[Listing]] = {}
     for listing in listings:
         groups.setdefault((listing.rules.code, listing.public), []).append(listing)

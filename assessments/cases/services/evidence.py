@@ -51,7 +51,7 @@ class Evidence:
         return dict(members.order_by("pk").values_list("party", "group"))
 
     def _family(self, party: int | None) -> set[int]:
-        """A company with the rest of its group on the day."""
+        """Return a company and the other members of its group on the day."""
         if party is None:
             return set()
         return {party, *(other for other, group in self._groups.items() if group == self._groups.get(party))}

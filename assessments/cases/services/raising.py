@@ -88,7 +88,7 @@ def mark_major(case: Case, *, reason: str, actor: User, now: datetime) -> Case:
 
 
 def make_major(case: Case, why: str, now: datetime) -> None:
-    """In the open act. The editors and directors are told at once."""
+    """Mark the case as major in the open act, and notify the editors and directors."""
     case.major = why
     case.save()
     if case.decision and case.decision.state == State.WAITING:

@@ -39,7 +39,7 @@ def level_due(case: Case, policy: Policy, now: datetime) -> Case.Level:
 
 
 def chase(*, now: datetime) -> None:
-    """Send each case as far up as its deadline calls for, and chase overdue answers."""
+    """Escalate each case to the level that its deadline calls for, and send reminders of overdue answers."""
     policy, active = current_policy(), Case.objects.active().with_deal().order_by("deadline", "pk")
     for case in [case for case in active if case.level < level_due(case, policy, now)][:_PER_SWEEP]:
         try:

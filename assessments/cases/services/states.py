@@ -23,7 +23,7 @@ Kind = CaseEvent.Kind
 
 
 def log(case: Case, kind: str, text: str = "") -> None:
-    """Add to the case's story, in the open act."""
+    """Add an event to the case's timeline, in the open act."""
     this = current_act()
     CaseEvent.objects.create(case=case, kind=kind, text=text, by=this.actor, at=this.now)
 

@@ -89,7 +89,7 @@ def case(request: DeskRequest, pk: int) -> HttpResponse:
 
 
 def _forms(actions: Actions, evidence: Evidence) -> dict[str, Any]:
-    """Those that this person may use now."""
+    """Return the forms that this person may use now."""
     case, rights, data = evidence.case, actions.request.rights, actions.data
     handles, forms = rights.has(*cases.HANDLERS, scope=case.scope), {}
 

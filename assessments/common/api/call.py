@@ -12,7 +12,7 @@ from accounts.rights import Rights
 
 @dataclass
 class Call:
-    """It may set `status` where that depends on what happened."""
+    """One API request. An endpoint may set `status` where that depends on what happened."""
 
     request: Request
     rights: Rights

@@ -165,7 +165,7 @@ class ResponseSerializer(serializers.ModelSerializer):
 
     @classmethod
     def context_for(cls, call: Call, rows: Sequence[Any]) -> dict[str, Any]:
-        """Whatever else the rows need, read once for them all."""
+        """Return any further data that the rows need, read once for all of them."""
         return {}
 
 

@@ -34,7 +34,7 @@ class Pages(CursorPagination):
         return ("-pk",) if order == "newest" else ("pk",)
 
     def onward(self, request: Request) -> Q:
-        """What lies past the cursor."""
+        """Return the condition that selects the rows after the cursor."""
         cursor = self.decode_cursor(request)
         if not cursor or cursor.position is None:
             return Q()

@@ -106,7 +106,7 @@ class Feed:
 
 
 class Feeds(dict[str, Feed]):
-    """Made as they are asked for, and shared between curves."""
+    """Each series' `Feed`, made on first use and shared between curves."""
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs

@@ -52,7 +52,7 @@ def _subjects(market: ScreenedMarket) -> dict[str, list[tuple[Subject, Trial, Li
 
 
 def _leaves_no_trace(subject: Subject) -> bool:
-    """Whether no order of the period would change its standing if the group's reports went."""
+    """Whether removing the group's reports would change the outcome of no other order in the period."""
     for entry in subject.market.periods[subject.period]:
         if entry.doubts or (entry.see and subject.is_open(entry.see) and not subject.is_open(entry)):
             return False

@@ -50,7 +50,7 @@ class Subject:
         return market.trial(self.series, self.period)
 
     def limit(self, others: Trial) -> Limit | None:
-        """From what the others make. There is none with no price of theirs and no previous one."""
+        """Return the limit, based on the other groups' price. None with no such price and no previous one."""
         series, limits, setting = self.series, self.series.screening, self.market.setting
         if others.value is not None:
             level, percent = Fraction(others.value), limits.influence_percent

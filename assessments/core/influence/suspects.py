@@ -68,7 +68,7 @@ def _weighty(market: ScreenedMarket, deals: list[Entry], room: Fraction) -> Iter
 
 
 def underpinners(market: ScreenedMarket, series: Series, period: Period, trial: Trial) -> set[str]:
-    """Those without which another's report might be screened otherwise. Nothing of the period is held."""
+    """Return the groups whose absence could change how another's report is screened. Nothing is held yet."""
     every = market.tested.deals
     if not every:
         return set()

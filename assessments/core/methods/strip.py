@@ -76,7 +76,7 @@ def _covering(entries: Sequence[Entry], window: Period) -> dict[date, list[Entry
 
 
 def _strongest(days: dict[date, Working], entries: Sequence[Entry]) -> list[date]:
-    """Of the days with a result, those that rest on the best kind of data that the window has."""
+    """Return the priced days that rest on the best kind of data in the window."""
     if dealt := [day for day, working in days.items() if working.means]:
         return dealt
     best = {(order.kind, order.level) for order in Orders(entries).best}
@@ -105,7 +105,7 @@ def _slope(series: Series, inputs: Inputs) -> tuple[Fraction, Step, bool]:
 
 
 def _by_run(days: dict[date, Working]) -> list[Step]:
-    """Each day's steps, told once for a run of days that share them."""
+    """Return each day's steps, listed once for consecutive days that share them."""
     steps = []
     for shared, run in groupby(days, key=lambda day: days[day].steps):
         dates = list(run)

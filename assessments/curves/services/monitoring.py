@@ -31,7 +31,7 @@ class Miss(NamedTuple):
 
 
 class Record(NamedTuple):
-    """One curve's."""
+    """The monitoring results of one curve."""
 
     series: Series
     hidden: int
@@ -40,7 +40,7 @@ class Record(NamedTuple):
 
 
 def monitor(last: Day, *, days: int, keep: int) -> list[Record]:
-    """Over the latest run of each of the `days` days up to this one."""
+    """Measure the curve model over the latest run of each of the `days` days up to this one."""
     runs = Run.objects.filter(methodology=last.run.methodology, day__lte=last.date)
     latest = [row["last"] for row in runs.values("day").annotate(last=Max("pk")).order_by("-day")[:days]]
     found: dict[str, dict[date, list[Trial]]] = {}

@@ -29,7 +29,7 @@ def mix(points: Iterable[Price]) -> list[tuple[str, int]]:
 
 
 def model_words(day: Day, code: str, points: Sequence[Price], named: Container[str]) -> str:
-    """What the curve leans on. Another curve is named only to a reader of `named` that may see it."""
+    """Describe the curve's inputs. Another curve is named only if it is in `named`."""
     shown = [each for each in day.assessment.correlations if each.series == code]
     if not day.series(code).by_proxy:
         return "".join(f"r² with its anchor {each.r2:.4f}" for each in shown if each.r2 is not None)

@@ -51,7 +51,7 @@ def _require_markets(rights: Rights, actor: User, roles: Iterable[str], day: Day
 
 
 def _points(day: Day, seen: Iterable[Seen], actor: User) -> list[Price]:
-    """Raises unless there are some, and each is the actor's to answer for and still as they saw it."""
+    """Return the points. Raises if there are none, or if one is not the actor's or has since changed."""
     rights, made = Rights(actor), {(p.series, p.period): p for p in day.assessment.prices}
     rights.require(*ANALYSTS)
     points, found = dict.fromkeys(seen), []

@@ -197,7 +197,7 @@ def run_behind(judgment: Judgment) -> Run:
 
 
 def _ledger_indexes(rulings: Iterable[Ruling]) -> dict[int, int]:
-    """Where each was first recorded, by its id."""
+    """Return the ledger index at which each row was first recorded, by id."""
     found: dict[int, int] = {}
     for batch in in_batches(list(rulings)):
         versions = type(batch[0]).history.filter(id__in=[row.pk for row in batch])

@@ -165,7 +165,7 @@ def withdraw_judgment(judgment: Judgment, *, reason: str, actor: User, now: date
 
 
 def closed_gaps(day: Day) -> list[Price]:
-    """Those that an editor closed, and that stay closed. What is calculated from one takes its reason."""
+    """Return the gaps that an editor closed, and that stay closed. Calculated series take their reason."""
     own = set(GapClosure.objects.filter(**day.key).values_list("series", "period"))
     reopened = reopened_gaps(day)
     return [

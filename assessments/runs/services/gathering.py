@@ -134,7 +134,7 @@ def _closed_gaps(methodology: str, day: date) -> list[facts.NotAssessed]:
 
 
 def _judgments(schedule: Schedule, day: date) -> list[facts.Judgment]:
-    """The day's, and earlier ones in series where a judgment holds for its whole period."""
+    """Return the day's judgments, and earlier ones in series where a judgment holds for its whole period."""
     methodology = schedule.methodology
     wanted = Q(day=day)
     for series in methodology.series.values():

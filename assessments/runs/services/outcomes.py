@@ -46,7 +46,7 @@ def outcomes_in(run: Run) -> Mapping[tuple[str, str], Outcome]:
 
 @lru_cache(maxsize=128)
 def _kept(methodology: str, day: date) -> dict[str, Mapping[tuple[str, str], Outcome]]:
-    """Only a day's latest, or a busy day's many runs would fill the memory."""
+    """Return a day's cache. It holds only the latest run, or a busy day would fill the memory."""
     return {}
 
 

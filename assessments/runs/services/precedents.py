@@ -57,7 +57,7 @@ def _opened(signed: str, salt: str) -> list[Dealing]:
 
 
 class _Past:
-    """The days before one. The recent ones go back as far as most markets' volume tests look."""
+    """The days before a given one. The recent ones go back as far as most markets' volume tests look."""
 
     def __init__(self, catalogue: Catalogue, methodology: Methodology, day: date) -> None:
         self._methodology, self._day = methodology, day

@@ -82,7 +82,7 @@ class Point(NamedTuple):
 
 
 def last_published(methodology: str) -> "QuerySet[Run, Any]":
-    """At most one day. It goes by the runs, since no index finds prices by their methodology."""
+    """Return the last published day, as a list of at most one. No index finds prices by methodology."""
     runs = Run.objects.filter(
         has_any(Price.objects.filter(run=OuterRef("pk")), "run"), methodology=methodology
     )

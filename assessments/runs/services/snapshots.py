@@ -33,7 +33,7 @@ def assessment_of(run: Run) -> Assessment:
 
 
 def remember(stored: StoredFile, record: Facts | Assessment) -> None:
-    """Keep what a snapshot holds to hand, so that it need not be read back."""
+    """Cache a snapshot's content, so that it need not be read back."""
     _slot(stored.sha256)[:] = [record]
 
 

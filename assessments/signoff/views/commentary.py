@@ -64,7 +64,7 @@ def commentary(request: DeskRequest, methodology: str, day: date, region: str) -
 
 
 def _main_prices(day: Day, region: str) -> list[tuple[Any, ...]]:
-    """To write from: the region's headline prices, then its most traded."""
+    """Return the prices shown beside the commentary: the region's headlines, then its most traded."""
     headlines, changes = day.methodology.report.headlines, changes_on(day)
     fronts = {price.series: price for price in reversed(day.assessment.prices) if price.value is not None}
     chosen = [

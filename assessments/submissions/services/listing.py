@@ -17,7 +17,7 @@ _RECENT_ROWS = 2000
 
 
 def by_day(rows: QuerySet[Row], days: Q | None = None) -> QuerySet[Row]:
-    """Ready to be sorted by day. `days` is whatever is known of theirs."""
+    """Prepare the rows for sorting by day. `days` is any known condition on their days."""
     # Without a range, SQLite may pass over the index on the day, since it gives only part of the order.
     return sortable(rows, days or Q(day__range=(date.min, date.max)))
 

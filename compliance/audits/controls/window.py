@@ -95,7 +95,7 @@ class Window:
     def kept_up(
         self, record: Model | None, name: str, done: Iterable[date], since: date, due: Callable[[date], date]
     ) -> Checks:
-        """For a duty that recurs. Until it is done or falls due, there is no evidence either way."""
+        """Check a recurring duty. Until it is done or falls due, there is no evidence either way."""
         marks = sorted(day for day in done if day <= self.end.date())
         missed = {
             f"was due by {due(before)}, and was not done in time.": True

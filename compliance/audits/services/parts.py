@@ -19,7 +19,7 @@ MOST_ATTEMPTS = 4
 
 
 def lay_out(audit: Audit, now: datetime) -> None:
-    """Call it in the act that starts the audit."""
+    """Split the audit into parts. Call it in the act that starts the audit."""
     parts = split(audit.first, audit.last, chosen(audit.control_ids))
     AuditPart.objects.bulk_create(AuditPart(audit=audit, due_at=now, **part._asdict()) for part in parts)
 
@@ -41,7 +41,7 @@ def claim(now: datetime) -> AuditPart | None:
 
 
 def carry_out(row: AuditPart) -> None:
-    """If it is done twice, the first result stands."""
+    """Run one part. If it is run twice, the first result is kept."""
     audit, part = row.audit, _part(row)
     assert audit.started_at
     tallies = run_part(part, now=audit.started_at, controls=chosen(audit.control_ids))

@@ -67,7 +67,7 @@ def audit_now(
     workers: int | None = 1,
     progress: Progress | None = None,
 ) -> Audit:
-    """Run one on this machine."""
+    """Run an audit on this machine, without the workers."""
     now = clock()
     with act(actor=actor, now=now, reason="Audit requested"):
         audit = _new(first, last, only, actor, now)
@@ -119,8 +119,8 @@ def work_waits(now: datetime) -> bool:
     return any(due(now).exists() for due in (audit_parts.claimable, unclaimed, audit_parts.settled))
 
 
-def pass_the_call_on(now: datetime) -> None:
-    """A call may reach the very process that made it, and one that is on a long part makes no other."""
+def wake_another_worker(now: datetime) -> None:
+    """Ask another worker to take a part. The last request may have reached this process, which is busy."""
     long = AuditPart.objects.exclude(kind=DAYS).filter(result="", claimed_at__gt=now - _MUSTER)
     if long.exists() and work_waits(now):
         enqueue_on_commit("reports.audit_part")

@@ -29,7 +29,7 @@ class AnnualReview(Recorded):
 
 
 class AdvanceNotice(Recorded):
-    """That a parameter's or series' figure, which applies from a later day, has been announced."""
+    """Records that a parameter's or series' figure, which applies from a later day, has been announced."""
 
     immutable = True
 

@@ -194,7 +194,7 @@ def require_responses(consultation: Consultation) -> None:
 
 
 def tell_authors(consultation: Consultation, summary: str, now: datetime) -> None:
-    """Of the outcome. A confidential comment's response reaches its author in no other way."""
+    """Mail the outcome to the comments' authors. A confidential one gets its response in no other way."""
     for comment in consultation.comments.exclude(email=""):
         notify(
             [comment.email],

@@ -58,7 +58,7 @@ def start(
 def begin(
     draft: Methodology, *, title: str, change: str = "", rationale: str = "", actor: User, now: datetime
 ) -> Consultation:
-    """In the open act, whose service has checked the actor's right."""
+    """Create the consultation in the open act. The caller has checked the actor's right."""
     check_place(draft, now.date())
     base = version_replaced(draft.code, draft.effective)
     consultation = Consultation.objects.create(
@@ -79,7 +79,7 @@ def begin(
 
 
 def as_drafter(consultation: Consultation, actor: User, *stages: Stage) -> Consultation:
-    """The row afresh, with the actor among those who may not approve it."""
+    """Reload the row, and add the actor to those who may not approve it."""
     require(actor, *DRAFTERS, scope=Scope(consultation.methodology))
     consultation = fresh(consultation, *stages)
     consultation.authors = sorted({*consultation.authors, actor.pk})
@@ -152,7 +152,7 @@ def words_token(row: Consultation) -> str:
 def add_draft(
     consultation: Consultation, rules: Methodology, base: MethodologyVersion, actor: User, now: datetime
 ) -> None:
-    """In the open act, which then saves the consultation."""
+    """Add a draft in the open act. The caller saves the consultation."""
     consultation.draft = Draft.objects.create(
         consultation=consultation,
         number=consultation.draft.number + 1 if consultation.draft else 1,

@@ -141,7 +141,7 @@ def chase(item: Waiting, now: datetime) -> None:
 
 
 def remind(consultation: Consultation, now: datetime) -> None:
-    """It has moved on: take back what was asked before, and tell whoever is next."""
+    """Withdraw the reminders for the last stage, and notify whoever acts next."""
     retire(f"proposal:{consultation.pk}:", now)
     if item := waiting_on(consultation):
         chase(item, now)

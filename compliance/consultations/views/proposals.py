@@ -110,7 +110,7 @@ def proposal(request: DeskRequest, pk: int) -> HttpResponse:
 
 
 def _forms(request: DeskRequest, found: Proposal, actions: Actions, given: list[int]) -> dict[str, Any]:
-    """Those that this person may use at this stage."""
+    """Return the forms that this person may use at this stage."""
     row, offered = found.consultation, dict[str, Any]()
     holds = partial(request.rights.has, scope=Scope(row.methodology))
     drafter, director = holds(*DRAFTERS), holds(Role.DIRECTOR)

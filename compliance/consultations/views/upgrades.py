@@ -53,7 +53,7 @@ def upgrade(request: DeskRequest, code: str) -> HttpResponse:
 
 
 def _take_up(request: DeskRequest, code: str) -> HttpResponse:
-    """Done or refused, the offer's address then leads to wherever the matter stands."""
+    """Act on the offer. Whether that succeeds or not, its page then shows the present state."""
     follows, adopted = request.POST.get("follows", ""), []
 
     def adopt(**by: Any) -> None:

@@ -163,7 +163,7 @@ def _scopes(impact: Impact) -> list[Scope]:
 
 
 def require_throughout(actor: User, roles: tuple[str, ...], impact: Impact) -> None:
-    """Whoever lets a correction through must be able to see all of it."""
+    """Require the roles in every market that the correction changes."""
     rights = Rights(actor)
     scopes = _scopes(impact)
     for scope in scopes:
@@ -172,7 +172,7 @@ def require_throughout(actor: User, roles: tuple[str, ...], impact: Impact) -> N
 
 
 def still_open(correction: Correction) -> Correction:
-    """The row afresh, for an act that would change it."""
+    """Reload the correction for an act that would change it. Raises if it is closed."""
     current = Correction.objects.get(pk=correction.pk)
     if not current.is_open:
         raise Refused(f"Correction {current.pk} is already {current.state}.")
@@ -225,7 +225,7 @@ def barred_from_publishing(correction: Correction, impact: Impact) -> set[int | 
 
 
 def tell_requester(correction: Correction, now: datetime) -> None:
-    """That it is closed."""
+    """Notify the requester that the correction is closed."""
     others = [] if correction.closed_by == correction.requested_by else [correction.requested_by]
     _send(correction, f"was {correction.state}", others, now)
 

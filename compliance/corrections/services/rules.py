@@ -45,7 +45,7 @@ def _quoting(rules: Methodology, why: str) -> str:
 
 
 def _learned_later(target: Target, fix: Fix) -> str:
-    """The desk may mend its own slip by hand. What a source or a file brings afterwards is news."""
+    """Whether the fix rests on data that arrived after publication. The desk's own edits do not count."""
     issued: datetime = Price.objects.filter(**target.day.key).aggregate(at=Min("published_at"))["at"]
     if isinstance(fix, MistypedField):
         if fix.submission.received_at > issued:

@@ -15,7 +15,7 @@ from ledger.notes import TreeHead, is_as_signed
 
 
 def seal_file(export: Proven, note: str, consistency: list[bytes]) -> bytes:
-    """The one file that the export's entry cannot list. There is only one right form of it."""
+    """Return the seal file, which the export's entry cannot list. It has only one valid form."""
     proof = layout.hashes_out(consistency)
     return layout.as_json(
         {"format": layout.PACK, "export": export.written(), "checkpoint": note, "consistency": proof}

@@ -64,7 +64,7 @@ def records_of_day(
     prices: Q | None = None,
     regions: Collection[str] | None = None,
 ) -> Records:
-    """These submissions with all that befell them, and the day's rulings, runs, approvals and corrections.
+    """These submissions and their related records, and the day's rulings, runs, approvals and corrections.
 
     `prices` and `regions` narrow it to part of the day.
     """

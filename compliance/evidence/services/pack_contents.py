@@ -103,7 +103,7 @@ class Contents:
             self._standing.add(Party, (row["source_id"], row["buyer_id"], row["seller_id"]))
 
     def _add_standing(self, codes: set[str]) -> None:
-        """What outlasts a day: the methodologies, the companies, the supervisors and the keys."""
+        """Add the records that belong to no one day: methodologies, companies, supervisors and keys."""
         records = self._standing
         for model in (Membership, Suspension):
             records.add_children(model, "party", Party)

@@ -19,6 +19,6 @@ def rotate_key(*, reason: str, lost: bool = False, actor: User, now: datetime) -
     with act(actor=actor, now=now, reason=f"{done}: {clean_text(reason, 'a reason')}"):
         rights = Rights(actor)
         rights.require(Role.ADMIN)
-        if not rights.keeps_users:
+        if not rights.manages_users:
             raise Forbidden(f"{actor} is an admin of some markets only, and may not change the desk's key.")
         return rotate_signing_key(lost=lost)

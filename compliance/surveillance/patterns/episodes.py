@@ -50,7 +50,7 @@ class Episode:
 def place(
     signals: Iterable[Signal], episodes: list[Episode], limits: Thresholds
 ) -> Iterator[tuple[Episode, Signal]]:
-    """Each signal that is news, with the episode that it joins or begins. `episodes` is kept up to date."""
+    """Yield each new signal, with the episode that it joins or begins. `episodes` is kept up to date."""
     for signal in signals:
         own = [episode for episode in episodes if episode.subject == signal.subject]
         if any(episode.covers(signal, limits) for episode in own):

@@ -81,7 +81,7 @@ def kept(exhibits: Sequence[Exhibit]) -> tuple[tuple[Exhibit, ...], int]:
 
 
 def among(exhibits: Sequence[Exhibit], sessions: Sequence[Session], period: str) -> Evidence:
-    """The exhibits, set among the period's other counted data and its price."""
+    """Return the exhibits together with the period's other counted data and its price."""
     shown = {exhibit.report.id for exhibit in exhibits}
     others = [Exhibit(r, OTHERS) for s in sessions for r in s.counted(period) if r.id not in shown]
     found, left_off = kept([*exhibits, *others])

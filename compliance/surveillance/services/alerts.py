@@ -27,7 +27,7 @@ HANDLERS = (Role.COMPLIANCE,)
 def record_signals(
     scope: Scope, pattern: str, signals: Iterable[Signal], limits: Thresholds, *, now: datetime
 ) -> int:
-    """Record those that are news, and return how many alerts that raised."""
+    """Record the signals that are new, and return how many alerts they raised."""
     signals = iter(signals)
     if (first := next(signals, None)) is None:
         return 0

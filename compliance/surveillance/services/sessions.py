@@ -43,7 +43,11 @@ def sessions_of(
             continue
         if any(report.id in amendments for report in session.reports):
             at = published.get(session.day)
-            reports = (r for each in session.reports for r in _lived(each, amendments.get(each.id, []), at))
+            reports = (
+                r
+                for each in session.reports
+                for r in _with_later_changes(each, amendments.get(each.id, []), at)
+            )
             session = replace(session, reports=tuple(sorted(reports, key=lambda r: (r.time, r.id))))
         found.append(_weighed(session, market, run, limits) if session.day >= first else session)
     return found
@@ -59,8 +63,8 @@ def _amendments(market: str, since: date) -> dict[int, Amended]:
     return found
 
 
-def _lived(report: Report, amended: Amended, published: datetime | None) -> list[Report]:
-    """The report with what befell it after publication, and before it an order's earlier levels."""
+def _with_later_changes(report: Report, amended: Amended, published: datetime | None) -> list[Report]:
+    """Return the report with its changes after publication, preceded by an order's earlier levels."""
     earlier = [each for each in amended if not published or each[0] <= published]
     touched: set[str] = set()
     for _, changes in amended[len(earlier) :]:

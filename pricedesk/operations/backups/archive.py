@@ -37,7 +37,7 @@ def damaged(why: str) -> BackupError:
 
 
 class _Listing:
-    """Stands for the list of members, which is too long to keep: one `sha256sum` line each, hashed."""
+    """A running hash of the members, one `sha256sum` line each. The list itself is too long to keep."""
 
     def __init__(self) -> None:
         self._count, self._hash = 0, hashlib.sha256()

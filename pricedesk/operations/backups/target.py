@@ -33,7 +33,7 @@ def database_holds_data() -> bool:
 
 @contextmanager
 def new_desk() -> Iterator[Path]:
-    """Inside it the desk's folder and database are drafts. They become the desk if it ends well."""
+    """Within the block, the desk's folder and database are drafts. They become the desk if it succeeds."""
     home: Path = settings.PRICEDESK_HOME
     draft = home / _DRAFT
     home.mkdir(mode=0o700, parents=True, exist_ok=True)

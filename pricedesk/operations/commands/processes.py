@@ -31,7 +31,7 @@ def worker(args: argparse.Namespace) -> int | None:
 
 
 def beat_options(parser: argparse.ArgumentParser) -> None:
-    """It has none."""
+    """`beat` takes no options."""
 
 
 def beat(args: argparse.Namespace) -> int | None:

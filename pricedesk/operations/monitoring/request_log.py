@@ -48,7 +48,7 @@ class RequestLogMiddleware:
 
 @receiver(request_finished)
 def _forget(**_: Any) -> None:
-    """Not sooner: a download is still being made after the middleware has returned."""
+    """Clear the request's id only now, since a download is still streaming after the middleware returns."""
     request_id.set("")
 
 

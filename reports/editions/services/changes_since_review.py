@@ -35,13 +35,13 @@ class Since:
 
 
 def record_review(day: Day, region: str, commentary: Commentary | None, *, user: User, now: datetime) -> None:
-    """This is no part of the record."""
+    """Note which run an editor last saw. This is not sealed in the ledger."""
     seen = {"run": day.run, "commentary": commentary, "looked_at": now}
     LastLook.objects.update_or_create(user=user, **day.key, region=region, defaults=seen)
 
 
 def since_last_review(day: Day, region: str, user: User) -> Since | None:
-    """None for a first look."""
+    """Return what changed since the editor last opened the page, or None on a first visit."""
     look = LastLook.objects.filter(user=user, **day.key, region=region).select_related("run").first()
     if look is None:
         return None

@@ -50,7 +50,7 @@ class Line(NamedTuple):
 
 def set_audience(audience: str, *, actor: User, now: datetime) -> Agency:
     with act(actor=actor, now=now, reason="Chose who may see the deal board"):
-        if not Rights(actor).keeps_users:
+        if not Rights(actor).manages_users:
             raise Forbidden("Only an admin of every market may choose who sees the deal board.")
         if audience not in Agency.Audience.values:
             raise Refused(f"Choose one of: {', '.join(Agency.Audience.values)}.")
@@ -65,7 +65,7 @@ def set_audience(audience: str, *, actor: User, now: datetime) -> Agency:
 def ask_for_audience(*, now: datetime) -> None:
     """Tell an upgraded desk's admins, once, that its board is still open to anyone."""
     if Agency.objects.filter(deal_board="").exists() and not Message.objects.filter(key=_KEY).exists():
-        admins = [user for user in holders_of(Role.ADMIN) if Rights(user).keeps_users]
+        admins = [user for user in holders_of(Role.ADMIN) if Rights(user).manages_users]
         notify(
             admins, key=_KEY, subject="The deal board is public", body=UNCHOSEN, route="deal-board", now=now
         )

@@ -135,7 +135,7 @@ def publish(request: DeskRequest, methodology: str, day: date) -> HttpResponse:
 @allow(*STAFF)
 @never_cache
 def draft_pdf(request: DeskRequest, methodology: str, day: date) -> HttpResponse:
-    """Of the markets that this person may read. It is not stored."""
+    """Return a draft report of the markets that this person may read. It is not stored."""
     from reports.pdf.daily import render_daily  # slow to import
 
     assessed = assessed_day(methodology, day)

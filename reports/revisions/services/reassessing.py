@@ -184,7 +184,7 @@ def _forward(target: Target, fix: Fix, issues: list[Publication]) -> Iterator[Re
 
 
 def _known_to(day: Day, changed: _Changed, later: set[tuple[str, date]]) -> _Changed:
-    """Of prices that went out after the day did, it gets only those that it already reads."""
+    """Of the prices that were published after the day, give it only those that it already reads."""
     if not later:
         return changed
     read = {value.key for value in day.facts.values}

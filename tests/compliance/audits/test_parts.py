@@ -136,12 +136,12 @@ def test_other_workers_are_called_only_while_there_is_a_part_for_them(desk, star
     monkeypatch.setattr(audits, "enqueue_on_commit", sent.append)
     later = ask(desk, "retention", "separation")
     audits.run_next_part(clock=lambda: desk.now, call_others=True)
-    audits.pass_the_call_on(desk.now)
+    audits.wake_another_worker(desk.now)
     assert (len(sent), bool(result(started)), result(later)) == (2, True, [])
     audits._start_next(desk.now)
     assert audit_parts.claim(desk.now).kind == "retention"
     for seconds in (1, 60):
-        audits.pass_the_call_on(desk.now + timedelta(seconds=seconds))
+        audits.wake_another_worker(desk.now + timedelta(seconds=seconds))
     audits.run_waiting(clock=lambda: desk.now, call_others=True)
     assert sent == ["reports.audit_part"] * 3
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.contrib.auth.models import User
 
 
-class Newsroom:
+class DemoStaff:
     """It keeps the demo's clock, which moves on a little with each act."""
 
     def __init__(self, users: Mapping[str, User], now: datetime) -> None:
