@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import islice
 
 from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError
@@ -11,16 +12,34 @@ from assessments.intake import captions
 from assessments.intake.binding import Binding
 from assessments.intake.delimited import TextSheet
 from assessments.intake.layout import Layout
-from assessments.intake.problems import Remedy, Unsettled, quoted, shortened
+from assessments.intake.problems import Problem, Remedy, Unsettled, quoted, shortened
 from assessments.intake.questions import LAST_ROW, NOTE, TITLE_UNITS
+from assessments.intake.rows import RowReader
 from assessments.intake.sheets import Row
 from assessments.intake.units import Units, price_unit, volume_unit
 from assessments.intake.zones import option_zone
 
+_MOST_ASIDES = 50
+
 Records = list[Submission] | list[Value]
 
 
-def cut_short(binding: Binding, last: Row, records: Records) -> Unsettled | None:
+def doubts(readers: list[RowReader], titles: list[Row], catalogue: Catalogue) -> list[Problem]:
+    """`titles` head the sheet. Those, and what is written beside one table, may be about the others too."""
+    asides = {" ".join(filter(None, cells)): row for row, cells in titles}
+    asides |= {text: row for reader in readers for row, text in reader.asides}
+    for reader in readers:
+        binding, records = reader.binding, reader.records
+        own = {text: row for row, text in reader.asides}
+        for text, row in (dict(islice(asides.items(), _MOST_ASIDES)) | own).items():
+            if question := _unheeded(binding, text, text in own, records, catalogue):
+                readers[0].ask(row, question)
+        if reader.last and (question := _cut_short(binding, reader.last, records)):
+            readers[0].ask(reader.last[0], question)
+    return readers[0].problems
+
+
+def _cut_short(binding: Binding, last: Row, records: Records) -> Unsettled | None:
     """`last` is the file's last row. One that a line end follows is whole."""
     table, (number, cells) = binding.table, last
     if not (isinstance(table.sheet, TextSheet) and table.sheet.lacks_last_line_end):
@@ -55,14 +74,28 @@ def _ends_in_part_of_a_number(binding: Binding, cells: list[str], records: Recor
     return before is not None and price is not None and 0 < price * 5 < before
 
 
-def unheeded(binding: Binding, text: str, records: Records, catalogue: Catalogue) -> Unsettled | None:
+def _unheeded(
+    binding: Binding, text: str, is_own: bool, records: Records, catalogue: Catalogue
+) -> Unsettled | None:
     """What to ask if a footnote or a title states a unit or a zone in which the rows were not read."""
     layout, about = binding.layout, shortened(text, 200)
     if NOTE.answer(layout, about) or binding.table.kind == "parties":
         return None
+    if not (
+        captions.price_units(text)
+        or captions.volume_units(text)
+        or captions.zones(text)
+        or captions.has_unknown_zone(text)
+    ):
+        return None
     codes = {row.market if isinstance(row, Submission) else row.series for row in records}
     series = [catalogue.describe(code, date.max) for code in codes]
-    remedies = [*_unit_remedies(binding, text, series), *_zone_remedies(binding, text, records, catalogue)]
+    # What a table's own title states comes before what is written beside another.
+    remedies = (
+        list(_unit_remedies(binding, text, series)) if is_own or "titled_price" not in binding.units else []
+    )
+    if is_own or not any(binding.zones.values()):
+        remedies += _zone_remedies(binding, text, records, catalogue)
     if not remedies:
         is_zoned = layout.zone or "zone" in binding.how or binding.table.kind != "submissions"
         if is_zoned or not captions.has_unknown_zone(text):

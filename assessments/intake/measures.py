@@ -14,7 +14,7 @@ from assessments.intake.questions import TITLE_UNITS, UNIT_COLUMN
 from assessments.intake.rows import Given
 from assessments.intake.units import Units, parse_units, price_unit, volume_unit
 
-_SAYS_UNITS = ("unit", "currency", "premium", "column_units")
+SAYS_UNITS = ("unit", "currency", "premium", "column_units")
 
 
 def is_left_to_title(stated: list[Units], titled: Units) -> bool:
@@ -55,7 +55,7 @@ def settle_price_unit(
     headed: Mapping[str, Units], given: Given, series: Series, day: date, record: dict[str, Any]
 ) -> None:
     price = given.get("price")
-    if price and not (headed or price.units) and given.keys().isdisjoint(_SAYS_UNITS):
+    if price and not (headed or price.units) and given.keys().isdisjoint(SAYS_UNITS):
         return
     stated: list[tuple[str, Units]] = []
     if (units := given.get("unit")) and (units.currency or units.per):

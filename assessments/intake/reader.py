@@ -145,7 +145,7 @@ def _batch(
         for table, its_layout in tables_to_read(first, layout, TableFinder(layout, catalogue)):
             readers.append(_read_table(bind(table, its_layout, catalogue), batch, catalogue, alone, progress))
             problems += readers[-1].problems
-    if problems:
+    if problems or (problems := last_checks.doubts(readers, first.titles, catalogue)):
         raise IntakeError(problems)
     # A mistyped --where would otherwise read as a day with no deals.
     if not any(each.matched for each in readers) and (message := readers[0].selection.why_nothing_matched()):
@@ -163,7 +163,7 @@ def _batch(
 def _read_table(
     binding: Binding, batch: Batch, catalogue: Catalogue, alone: bool, progress: Progress | None
 ) -> RowReader:
-    conventions, before = Conventions(binding, alone), len(batch.rows)
+    conventions, known = Conventions(binding, alone), set(batch.columns)
     maker: Maker
     if batch.kind == "parties":
         maker = PartyMaker(conventions)
@@ -173,14 +173,7 @@ def _read_table(
         maker = SubmissionMaker(binding, conventions, catalogue)
     reader = RowReader(binding, maker, batch)
     reader.read(progress)
-    if not reader.problems:
-        records = batch.submissions[before:] or batch.values[before:]
-        for row, text in reader.asides:
-            if question := last_checks.unheeded(binding, text, records, catalogue):
-                reader.ask(row, question)
-        if reader.last and (question := last_checks.cut_short(binding, reader.last, records)):
-            reader.ask(reader.last[0], question)
-    batch.columns += [column for column in binding.columns() if not before or column not in batch.columns]
+    batch.columns += [column for column in binding.columns() if column not in known]
     batch.remarks += conventions.remarks.values()
     batch.warnings += [*binding.near_misses(), *conventions.warnings.values()]
     return reader

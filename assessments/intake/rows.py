@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, Protocol
 
 from assessments.core.errors import InputError
+from assessments.core.facts import Submission, Value
 from assessments.core.words import counted
 from assessments.intake import limits
 from assessments.intake.across import ColumnGroup
@@ -90,9 +91,11 @@ class RowReader:
         self.heading: tuple[int, str] | None = None  # the last of them, until a row follows it
         self.last: Row | None = None  # the table's last row, if it is data
         self.matched = False
+        self.records: list[Submission] | list[Value] = []
 
     def read(self, progress: Progress | None) -> None:
         """Adds the table's records to the batch, and its faults to `problems`."""
+        before = len(self.batch.rows)
         for row, cells in self.table.titles:
             self._read_aside(row, cells)
         why_skipped, called_off, reason = self.selection.why_skipped, self.called_off, REPEATED
@@ -116,6 +119,7 @@ class RowReader:
         except RowError as error:
             self._tell(error.row, str(error))
             raise IntakeError(self.problems) from None
+        self.records = self.batch.submissions[before:] or self.batch.values[before:]
         self.last = None if reason else (row, cells)
         if self.withdrawn:
             fate = "withdrawn" if self.table.kind == "submissions" else "left out"

@@ -22,7 +22,7 @@ from assessments.intake.dates import parse_stamp
 from assessments.intake.deliveries import delivery, named
 from assessments.intake.headers import header_key
 from assessments.intake.layout import Layout
-from assessments.intake.measures import against_title, is_left_to_title
+from assessments.intake.measures import SAYS_UNITS, against_title, is_left_to_title
 from assessments.intake.numbers import Amount, within_limits
 from assessments.intake.periods import delivered, parse_period
 from assessments.intake.problems import FieldError, Remedy
@@ -122,6 +122,8 @@ class ValueMaker:
 
     def _converted(self, name: str, given: Given, series: Series) -> Decimal:
         amount = given[name]
+        if not (amount.units or self.binding.units) and given.keys().isdisjoint(SAYS_UNITS):
+            return amount.number
         currency = given.get("currency")
         in_headers = self.binding.units
         headed = given.get("column_units")

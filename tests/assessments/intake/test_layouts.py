@@ -185,6 +185,17 @@ def test_a_zone_that_may_not_be_every_row_s_is_asked_about(text):
     assert [batch.submissions[0].time.hour for batch in each_remedy(text)] == [15, 14]
 
 
+def test_what_is_written_beside_one_table_may_be_about_the_next():
+    text = "All times UTC\n" + as_csv([*DEALS[:2], DEALS[0][::-1], DEALS[2][::-1]])
+    assert [[row.time.hour for row in batch.submissions] for batch in each_remedy(text)] == [
+        [15, 16],
+        [15, 15],
+    ]
+    header = "date,series,value"
+    text = f"In $/gal\n{header}\n2019-07-01,gulf,0.75\n\nIn c/gal\n{header}\n2019-07-02,gulf,76\n"
+    assert values(read(text)) == ["01 75", "02 76"]
+
+
 def test_a_unit_in_a_footnote_is_asked_about_if_it_would_change_a_price():
     text = "Date,Price\n2019-07-01,0.755\nNote: prices are in $/gal\n"
     assert list(map(values, each_remedy(text, series="gulf"))) == [["01 75.5"], ["01 0.755"]]
