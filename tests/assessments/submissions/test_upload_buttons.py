@@ -46,6 +46,14 @@ DOUBTS = {
     "decimal mark": (lambda: text(price="351,250"), Layout(decimal="comma"), True),
     "zone": (lambda: text(time="2019-07-01 10:00 CET"), Layout(zone="Europe/Paris"), True),
     "sheet": (lambda: xlsx(Monday=rows(), Tuesday=rows()), Layout(sheet="Monday"), True),
+    "status": (lambda: text(Status="On hold"), Layout(answer={"status:On hold": "read"}), True),
+    "two prices": (lambda: text(Level="352"), Layout(map={"price": "Level"}), True),
+    "hidden row": (lambda: by_xlsxwriter(rows(), hidden=[2]), Layout(answer={"hidden-rows": "read"}), True),
+    "period": (
+        lambda: text(period="Aug19", start="2019-07-05", end="2019-07-06"),
+        Layout(set={"period": ""}),
+        True,
+    ),
     "currency": (
         lambda: by_xlsxwriter(rows(price=Cell(351, "0 €"))),
         Layout(answer={"cell-units": "ignore"}),
