@@ -209,7 +209,7 @@ SPECTACULAR_SETTINGS = {
     "SORT_OPERATIONS": False,
     "SORT_OPERATION_PARAMETERS": False,
     # Choices stay beside their field, where the default would move them out under invented names.
-    "POSTPROCESSING_HOOKS": [],
+    "POSTPROCESSING_HOOKS": ["pricedesk.api.confirmed_names.describe_confirmed_names"],
     "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
 }
 

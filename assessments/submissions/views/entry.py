@@ -190,7 +190,7 @@ def withdraw(request: DeskRequest, pk: int) -> HttpResponse:
         return redirect("submission", pk)
     closes = form.series.closes_at(row.day)
     context = {"form": form, "closed": clock(closes, form.series) if closes < timezone.now() else ""}
-    context["warnings"] = amendment_warnings(request.rights, [(row, None)])
+    context["warnings"] = [*entry_warnings(request.user), *amendment_warnings(request.rights, [(row, None)])]
     return render(
         request, "assessments/submissions/withdraw.html", standing(request.rights, row, catalogue) | context
     )

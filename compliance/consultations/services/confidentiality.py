@@ -20,15 +20,22 @@ _NEARLY_THE_SAME = 0.9
 
 def copies_of(comment: Comment, *, nearly: bool = False) -> list[Comment]:
     """Those on record with its words, and its name or email address. The comment need not be saved."""
-    name, said, least = _words(comment.name), _words(comment.text), _NEARLY_THE_SAME
+    name, said = _words(comment.name), _words(comment.text)
 
     def is_copy(other: Comment) -> bool:
         if _words(other.name) != name and not has_same_email(comment, other):
             return False
         words = _words(other.text)
-        return words == said or (nearly and SequenceMatcher(None, words, said).quick_ratio() >= least)
+        return words == said or (nearly and _is_repeated_in(said, words))
 
     return list(filter(is_copy, Comment.objects.filter(consultation=comment.consultation_id).order_by("pk")))
+
+
+def _is_repeated_in(later: list[str], earlier: list[str]) -> bool:
+    """The later text mends the earlier one, or gives it whole with more, such as a plea for secrecy."""
+    if f" {' '.join(earlier)} " in f" {' '.join(later)} ":
+        return True
+    return SequenceMatcher(None, earlier, later).quick_ratio() >= _NEARLY_THE_SAME
 
 
 def has_same_email(one: Comment, other: Comment) -> bool:

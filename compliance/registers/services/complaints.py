@@ -22,7 +22,7 @@ from compliance.registers.services.complaint_rules import (
     business_days_after,
     involvement_in,
 )
-from compliance.registers.services.entries import enter, independent_officers
+from compliance.registers.services.entries import enter, independent_officers, officers
 from compliance.registers.services.involvement import Involvement
 from compliance.registers.services.kinds import WORKERS, Register, Step, anyone, not_future
 
@@ -83,9 +83,10 @@ def _start_clocks(row: Complaint, actor: User, now: datetime) -> None:
 
 
 def _tell_officers(row: Complaint, actor: User, now: datetime) -> None:
-    told = (
-        [row.investigator] if row.investigator and row.state != "appealed" else independent_officers(row, now)
-    )
+    if row.investigator and row.state != "appealed":
+        told = [row.investigator]
+    else:
+        told = _uninvolved_officers(row, involvement_in(row)) or independent_officers(row, now)
     notify(
         told,
         key=f"complaint:{row.pk}:{row.state}",
@@ -98,9 +99,14 @@ def _tell_officers(row: Complaint, actor: User, now: datetime) -> None:
 
 
 def _write_to_sender(row: Any, actor: User, now: datetime) -> None:
-    """Only a step by staff sends mail, so the public form cannot be used to write to strangers."""
+    """No mail goes until staff have taken a step, so the public form cannot be used to write to strangers."""
     if row.state == "acknowledged":
         body = f"We have your complaint, and will answer it in writing by {row.answer_by}."
+    elif row.state == "appealed":
+        body = (
+            f"We have an appeal in your name, and will decide it by {appeal_by(row)}. "
+            "If you did not send it, someone else has your receipt: please tell us by a new complaint."
+        )
     else:
         body = row.appeal_answer if row.state == "decided" else row.answer
     if isinstance(row, Complaint) and row.state == "answered":
@@ -134,6 +140,17 @@ def _investigators(row: Complaint, actor: User) -> list[User]:
     return [user for user in others if not _objection(row, user, behind)]
 
 
+def _uninvolved_officers(row: Complaint, behind: Involvement) -> list[User]:
+    return [user for user in officers(*OFFICERS) if not _objection(row, user, behind)]
+
+
+def _may_assign(row: Complaint, actor: User) -> None:
+    """No one picks who looks into their own work, unless no other officer could."""
+    behind = involvement_in(row)
+    if (objection := _objection(row, actor, behind)) and (others := _uninvolved_officers(row, behind)):
+        raise Forbidden(f"{objection} Ask {' or '.join(map(str, others))} to name its investigator.")
+
+
 def _assign(row: Complaint, actor: User, now: datetime) -> None:
     assert row.investigator
     if not Rights(row.investigator).has(*_INVESTIGATORS):
@@ -161,7 +178,7 @@ def _second_opinion(row: Complaint, actor: User) -> None:
     _require_independent(row, actor, row.appealed_at)
 
 
-def _acknowledged(row: Complaint, actor: User, now: datetime) -> None:
+def _tell_sender_and_officers(row: Complaint, actor: User, now: datetime) -> None:
     _write_to_sender(row, actor, now)
     _tell_officers(row, actor, now)
 
@@ -207,9 +224,10 @@ COMPLAINTS = Register(
             after=("received",),
             to="acknowledged",
             stamp="acknowledged",
+            who=_may_assign,
             people={"investigator": _investigators},
             apply=_assign,
-            then=_acknowledged,
+            then=_tell_sender_and_officers,
             waits=anyone,
             due=lambda row: row.acknowledge_by,
         ),
@@ -237,6 +255,7 @@ COMPLAINTS = Register(
             roles=OFFICERS,
             fields=("investigator",),
             after=("acknowledged",),
+            who=_may_assign,
             people={"investigator": _investigators},
             apply=_assign,
             then=_tell_officers,
@@ -252,7 +271,7 @@ COMPLAINTS = Register(
             to="appealed",
             stamp="appealed",
             apply=_in_time,
-            then=_tell_officers,
+            then=_tell_sender_and_officers,
         ),
         Step(
             name="decide",

@@ -282,7 +282,7 @@ PRESSURE = Register(
     title="Reports of pressure",
     about=(
         "Any attempt to influence a price. Only compliance, directors and auditors read your report, "
-        "except any whom you name as its source."
+        "and never the person accused."
     ),
     columns=("day", "entered_by", "company", "market", "text"),
     own=("entered_by",),

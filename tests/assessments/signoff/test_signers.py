@@ -15,6 +15,7 @@ from assessments.runs.services.signers import signer_warnings, signers_of
 from assessments.signoff.services.commentary import write_commentary
 from assessments.signoff.services.missing_signers import entry_warnings, missing_signers
 from assessments.signoff.services.supervisors import approve_nomination, nominate
+from assessments.submissions.models import Submission
 from pricedesk.users.services import assign, deactivate
 from tests.assessments.curves.conftest import USUAL, forward  # noqa: F401
 from tests.assessments.signoff.support import barge_bid, hire, said, url
@@ -65,6 +66,8 @@ def test_data_is_never_refused_but_a_region_with_no_signer_is_reported(desk, vis
     barge_bid(desk, 351, by="editor")
     assert (LAST in entry_warnings(desk.users["supervisor"])[1], missing(desk)) == (True, [])
     assert entry_warnings(desk.users["reporter"]) == []
+    withdrawing = reverse("submission-withdraw", args=[Submission.objects.latest("pk").pk])
+    assert LAST in visit("supervisor").get(withdrawing).text
     barge_bid(desk, 352, by="supervisor")
     [words] = missing(desk)
     assert words.startswith("No supervisor of Small LPG can sign off Europe for 1 Jul")

@@ -40,6 +40,7 @@ def all_public(client, row):
         {"name": "A. S."},
         {"text": TEXT.upper() + "\n"},
         {"text": TEXT.replace("thin", "slim")},
+        {"text": f"Sorry, I forgot to tick the box, and ask you not to print any of this. {TEXT}"},
     ],
 )
 def test_a_comment_sent_again_in_confidence_hides_the_first_copy(desk, client, row, changes):

@@ -141,6 +141,28 @@ def test_an_investigator_may_correct_the_price_and_then_answer_but_not_hear_the_
     assert control(desk, "complaints")["status"] == "pass"
 
 
+def test_an_officer_who_had_a_hand_in_the_price_leaves_the_choice_of_investigator_to_another(desk, visit):
+    publish_days(desk)
+    publish_correction(
+        approve(desk, ask(desk, "cargo", field(desk, "C2", "price", "403")), "director"), **desk.by("admin")
+    )
+    row = complain(desk, "cargo", DAY)
+    assert "Acknowledge and assign" not in visit("director").get(f"/registers/complaints/{row.pk}/").text
+    with pytest.raises(Forbidden, match=r"approved a correction.*to name its investigator"):
+        step(desk, "complaints", row, "acknowledge", "director", investigator="chair")
+    assign(desk, row, "chair")
+    with pytest.raises(Forbidden, match="to name its investigator"):
+        step(desk, "complaints", row, "reassign", "director", investigator="compliance")
+
+
+def test_where_every_officer_is_involved_any_may_name_an_independent_investigator(desk):
+    publish_days(desk)
+    hire(desk, "junior", "editor")
+    for name in ("director", "chair", "compliance"):
+        enter(desk, "recusals", name, user=name, market="small", reason="Shares.")
+    assert assign(desk, complain(desk, "cargo", DAY), "junior").state == "acknowledged"
+
+
 def test_someone_recused_from_an_input_may_not_investigate(desk, visit):
     publish_days(desk)
     enter(desk, "recusals", "director", user="director", market="small/asia", reason="Shares.")

@@ -6,6 +6,7 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
+from accounts.notifications.models import Message
 from compliance.audits.models import AuditFinding
 from compliance.audits.services.requests import audit_now
 from compliance.registers.models import Complaint, PriceQuery
@@ -100,3 +101,10 @@ def test_staff_cannot_appeal_with_a_receipt_and_are_not_shown_it(desk, visit, ap
     assert Complaint.objects.get().state == "answered"
     posted = api("compliance").post("registers/complaints/", SENDER, 201)
     assert posted["receipt"] == Complaint.objects.latest("pk").receipt
+
+
+def test_the_sender_is_told_of_an_appeal_made_with_their_receipt(desk):
+    row = step(desk, "complaints", acknowledged(desk, "director"), "answer", "director", **RULING)
+    open_form(Client(), f"/complaints/{row.receipt}/", "appeal", appeal=WORDS)()
+    [told] = Message.objects.filter(subject="Your complaint has been appealed")
+    assert "If you did not send it" in told.body and WORDS not in told.body

@@ -9,6 +9,7 @@ from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.validation import validate_schema
 from hypothesis import HealthCheck, Phase, given, seed, settings
 
+from pricedesk.api.confirmed_names import WRITE_PUBLIC_TEXT
 from tests.pricedesk.busy import BusyDesk
 
 SCHEMA = "/api/v1/schema/"
@@ -26,6 +27,10 @@ def test_the_schema_is_public_and_valid_and_was_made_without_a_warning(db, clien
     operations = [operation for path in schema["paths"].values() for operation in path.values()]
     assert all(operation["summary"] for operation in operations)
     assert len({operation["operationId"] for operation in operations}) == len(operations)
+    assert {operation["operationId"] for operation in operations} >= WRITE_PUBLIC_TEXT
+    bodies = schema["components"]["schemas"]
+    assert bodies["WritingRequest"]["properties"]["confirm_names"]["type"] == "array"
+    assert "confirm_names" not in bodies["CommentSentRequest"]["properties"]
     files = schema["paths"]["/api/v1/export/"]["get"]["responses"]["200"]["content"]
     assert {"text/csv", "application/json"} < set(files)
     page = client.get("/api/v1/docs/").text

@@ -112,5 +112,6 @@ def test_a_deal_withdrawn_after_the_close_says_so_wherever_it_counts(desk, visit
     if not published_first:
         desk.run()
     client = visit("editor")
-    for url in ("/deals/", reverse("price", args=("small", DAY, "barge")), "/submissions/"):
+    of_price = [reverse(route, args=("small", DAY, "barge")) for route in ("price", "price-trail")]
+    for url in ("/deals/", *of_price, "/submissions/"):
         assert words(client.get(url)).lower().count("withdrawn after the close") == 1, url
