@@ -12,6 +12,8 @@ from django.utils.crypto import get_random_string
 
 # Which showing of a page a form came from, and which of its fields a person types into.
 TOKEN, TEXT_FIELDS = "form_token", "form_text_fields"
+# The browser sends the unsaved text of the page's other forms too, under their names with this prefix.
+OTHER_FORM = "other_form."
 
 _FORM = re.compile(r'(<form\b[^>]*\bmethod="post"[^>]*>)(.*?)(?=</form>)', re.DOTALL)
 _FIELD = re.compile(r"<input\b([^>]*)>|<textarea\b([^>]*)>(.*?)</textarea>", re.DOTALL)

@@ -83,7 +83,8 @@ class SendOnceMiddleware:
 
 
 def _key(request: HttpRequest) -> str:
-    fields = {name: texts for name, texts in request.POST.lists() if name != "csrfmiddlewaretoken"}
+    not_sent = ("csrfmiddlewaretoken", markup.OTHER_FORM)
+    fields = {name: texts for name, texts in request.POST.lists() if not name.startswith(not_sent)}
     sender = request.user.pk
     if sender is None and (sender := request.META.get("CSRF_COOKIE")):
         # No visitor means to send the same words twice, even from a page that was loaded again.

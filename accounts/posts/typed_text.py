@@ -1,4 +1,7 @@
-"""Whatever the reason that a form was not accepted, its text is shown on the next page."""
+"""Whatever the reason that a form was not accepted, its text is shown on the next page.
+
+So is text that was typed into another form on the same page.
+"""
 
 import re
 from collections.abc import Callable
@@ -51,7 +54,7 @@ def show_unsaved(request: HttpRequest, page: HttpResponse) -> None:
 
 def _unsaved(request: HttpRequest) -> Typed:
     outcome = outcome_of(request)
-    if outcome.is_done or outcome.answered or hasattr(request, "sensitive_post_parameters"):
+    if outcome.answered or hasattr(request, "sensitive_post_parameters"):
         return []
     try:
         # Another site could otherwise put its words on our page.
@@ -60,12 +63,19 @@ def _unsaved(request: HttpRequest) -> Typed:
         sent = [(name, text) for name, texts in request.POST.lists() for text in texts]
     except (BadRequest, MultiPartParserError, SuspiciousOperation, UnreadablePostError):
         return []
-    if markup.TEXT_FIELDS in request.POST:
+    others = [
+        (name.removeprefix(markup.OTHER_FORM), text)
+        for name, text in sent
+        if name.startswith(markup.OTHER_FORM)
+    ]
+    if outcome.is_done:
+        sent = []
+    elif markup.TEXT_FIELDS in request.POST:
         names = set(request.POST[markup.TEXT_FIELDS].split())
         sent = [(name, text) for name, text in sent if name in names]
     else:
         sent = [(name, text) for name, text in sent if not _NOT_PROSE.fullmatch(text)]
-    return [(name, text) for name, text in sent if _plain(text) and not _NEVER_SHOWN.search(name)]
+    return [(name, text) for name, text in sent + others if _plain(text) and not _NEVER_SHOWN.search(name)]
 
 
 def _is_from_our_page(request: HttpRequest) -> bool:

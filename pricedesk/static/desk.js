@@ -59,6 +59,21 @@ document.addEventListener("submit", (event) => {
   }
 });
 
+// Sending one form leaves the page, so it takes along what was typed into the others.
+document.addEventListener("formdata", (event) => {
+  if (!event.target.matches("main form[method=post]")) {
+    return;
+  }
+  for (const form of document.querySelectorAll("main form[method=post]")) {
+    const names = form === event.target ? [] : (form.elements.form_text_fields?.value.split(" ") ?? []);
+    for (const field of form.elements) {
+      if (names.includes(field.name) && field.value !== field.defaultValue) {
+        event.formData.append(`other_form.${field.name}`, field.value);
+      }
+    }
+  }
+});
+
 // Text that was not saved can go back into the one form that has all of its fields.
 const unsaved = document.getElementById("typed-text");
 if (unsaved) {

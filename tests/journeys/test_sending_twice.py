@@ -2,8 +2,10 @@
 
 from django.contrib.auth.models import User
 
+from assessments.cases.models import Query
 from assessments.sources.models.records import ContactNote
 from assessments.submissions.models import Submission
+from tests.assessments.cases.support import hold
 from tests.desk import PASSWORD
 
 
@@ -52,3 +54,16 @@ def test_a_note_typed_as_the_session_ended_goes_back_into_its_form(browse):
     with page.expect_navigation():
         note.press("Control+Enter")
     assert ContactNote.objects.get().text == "Long in July."
+
+
+def test_sending_one_form_keeps_what_was_typed_into_another(browse, desk):
+    page = browse("editor")
+    page.goto(f"/cases/{hold(desk).pk}/")
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    page.locator("[name=decide-reason]").fill("One leg of a swap.")
+    page.locator("[name=ask-question]").fill("Is it a leg?")
+    page.get_by_role("button", name="Send the query").click()
+    page.get_by_role("button", name="Put it back in the form").click()
+    assert page.locator("[name=decide-reason]").input_value() == "One leg of a swap."
+    assert "Is it a leg?" not in page.locator("#typed-text").inner_text()
+    assert Query.objects.get().question == "Is it a leg?"
