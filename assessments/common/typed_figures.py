@@ -22,36 +22,41 @@ _NEAR = 10
 def without_thousands(typed: str, series: Series | None, level: Decimal | None = None) -> str:
     """Drop the comma of 95,000 where it cannot be a decimal mark.
 
-    That is where the figure is then near `level`, the series' last one. With no level, it is where the series
-    is never quoted to three decimals. Any other such comma stays, and is refused as ambiguous.
+    Where one reading is near `level`, the series' last figure, that decides. Otherwise it is dropped if the
+    series is never quoted to three decimals, or is priced by the tonne and the figure is a round thousand.
+    Any other such comma stays, and is refused as ambiguous.
     """
 
     def read(found: re.Match[str]) -> str:
         whole = found[1] + found[2]
-        if level:
-            is_thousands = abs(level) / _NEAR < int(whole) < abs(level) * _NEAR
-        elif series and series.round is None:
+        if level and abs(level) / _NEAR < int(whole) < abs(level) * _NEAR:
+            is_thousands = True
+        elif series is None or (level and abs(level) / _NEAR < Decimal(whole) / 1000 < abs(level) * _NEAR):
+            is_thousands = False
+        elif series.round is None:
             is_thousands = series.unit.endswith("/t")
         else:
-            is_thousands = series is not None and series.places < 3
+            is_thousands = series.places < 3 or (series.unit.endswith("/t") and found[2] == "000")
         return whole if is_thousands else found[0]
 
     return typed if _PER_SMALL_UNIT.search(typed) else _ONE_COMMA.sub(read, typed)
 
 
 class FigureField(forms.DecimalField):
-    """Set `series` if the figure is a price, so that 95,000 can be read."""
+    """Set `series` if the figure is a price, and `level` to its present value, so that 95,000 can be read."""
 
     widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
 
-    def __init__(self, *, series: Series | None = None, **options: Any) -> None:
+    def __init__(self, *, series: Series | None = None, level: Decimal | None = None, **options: Any) -> None:
         super().__init__(**options)
-        self.series = series
+        self.series, self.level = series, level
 
     def to_python(self, value: Any) -> Any:
         if isinstance(value, str) and re.search("[,' \u00a0\u202f\u2212]", value.strip()):
             try:
-                amount = parse_amount(without_thousands(value.strip(), self.series), _decimal_mark)
+                amount = parse_amount(
+                    without_thousands(value.strip(), self.series, self.level), _decimal_mark
+                )
             except InputError as error:
                 raise forms.ValidationError(str(error), code="invalid") from None
             value = value if amount.units else amount.number

@@ -130,7 +130,10 @@ def review_judgment(call: Call, pk: int) -> Judgment:
 
 @post("judgments/<int:pk>/withdraw/", PROPOSERS, takes=fields.Reason, gives=JudgmentSerializer)
 def withdraw_judgment(call: Call, pk: int) -> Judgment:
-    """Take back your proposal or, as an editor, lift a judgment."""
+    """Take back your proposal or, as an editor, lift a judgment.
+
+    Whoever lifts an agreed judgment cannot sign its region off.
+    """
     judgments.withdraw_judgment(read_judgment(call, pk), **call.body, **call.by)
     return read_judgment(call, pk)
 

@@ -112,7 +112,7 @@ class Judging:
         self.request, self.day, self.price, self.published = request, day, price, published
         self.series = day.series(price.series)
         about = Judgment.objects.filter(**day.key, series=price.series, period=str(price.period))
-        self.judgments = list(about.select_related("proposed_by", "reviewed_by").order_by("-pk"))
+        self.judgments = list(about.select_related("proposed_by", "reviewed_by", "lifted_by").order_by("-pk"))
         self.latest = self.judgments[0].pk if self.judgments else 0
         live = [] if published else [each for each in judgments_with_changes(day) if each.price == price]
         self.changes = {each.judgment.state: each.changes for each in live}
@@ -188,7 +188,7 @@ class Judging:
         form = kinds.get(name, WithdrawalForm)(data, initial=initial, auto_id=f"{name}_%s")
         for key, field in form.fields.items():
             if isinstance(field, FigureField) and key != "percent":
-                field.series = self.series
+                field.series, field.level = self.series, self.price.value
         if isinstance(basis := form.fields.get("basis"), forms.ChoiceField):
             known = self.day.methodology.series
             basis.choices = [(c, known[c].name if c in known else c) for c in self.series.judgment_bases]

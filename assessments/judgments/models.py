@@ -27,6 +27,8 @@ class Judgment(AboutPrice):
     reviewed_by = person(null=True)
     reviewed_at = models.DateTimeField(null=True, blank=True)
     review = models.TextField(blank=True)
+    lifted_by = person(null=True)  # who withdrew it after it was agreed
+    lifted_at = models.DateTimeField(null=True, blank=True)
 
     def as_fact(self) -> facts.Judgment:
         return facts.Judgment(

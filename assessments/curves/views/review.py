@@ -63,11 +63,10 @@ def _in_doubt(day: Day, codes: set[str], filters: Searched, kinds: tuple[str, ..
     ]
 
 
-def _figure(typed: str, series: Series) -> Decimal:
+def _figure(typed: str, series: Series, level: Decimal | None) -> Decimal:
     try:
-        return FigureField(series=series, max_digits=WHOLE_DIGITS + PLACES, decimal_places=PLACES).clean(
-            typed
-        )
+        limits = {"max_digits": WHOLE_DIGITS + PLACES, "decimal_places": PLACES}
+        return FigureField(series=series, level=level, **limits).clean(typed)
     except (forms.ValidationError, InvalidOperation):
         raise Refused(f"'{typed[:30]}' is not a price. Write it as 402.5.") from None
 
@@ -93,7 +92,7 @@ def _answer(
     points = _in_doubt(Day(run), shown.staff, filters, CONFIRMABLE)
     # A typed figure is a revision, whichever button or key sent it.
     typed = {
-        _seen(p): _figure(new, shown.rules.series[p.series])
+        _seen(p): _figure(new, shown.rules.series[p.series], p.value)
         for p in points
         if (new := posted.get(f"new {_name(p)}", "").strip())
     }

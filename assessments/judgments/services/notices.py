@@ -1,4 +1,4 @@
-"""Tells editors of a judgment that later deals have reopened. It runs in the act that assessed the day."""
+"""Messages about an agreed judgment that later deals have reopened, or that an editor has lifted."""
 
 from datetime import datetime
 
@@ -40,3 +40,20 @@ def tell_of_reopened_judgments(day: Day, now: datetime) -> None:
                 args=[code, str(day.date), series.code],
                 now=now,
             )
+
+
+def tell_of_lifted_judgment(day: Day, judgment: Judgment, now: datetime) -> None:
+    """Its proposer and the market's other editors are told."""
+    staff = holders_of(Role.REPORTER, Role.EDITOR, scope=day.scope(judgment.series))
+    editors = holders_of(Role.EDITOR, scope=day.scope(judgment.series))
+    told = [user for user in staff if user in editors or user.pk == judgment.proposed_by_id]
+    notify(
+        [user for user in told if user != judgment.lifted_by],
+        key=f"judgment-lifted:{judgment.pk}",
+        subject=f"Judgment {judgment.pk} was withdrawn",
+        body=f"{judgment.lifted_by} withdrew the agreed judgment of {day.series(judgment.series).name} for "
+        f"{long_date(day.date)}. Someone else must sign its region off.",
+        route="price",
+        args=[day.run.methodology, str(day.date), judgment.series],
+        now=now,
+    )

@@ -20,6 +20,7 @@ from assessments.core.periods import Period
 from assessments.core.results import Price
 from assessments.judgments.models import GapClosure, Judgment
 from assessments.judgments.services.later_deals import judgments_with_changes, reopened_gaps
+from assessments.judgments.services.notices import tell_of_lifted_judgment
 from assessments.judgments.services.unseen_data import refuse_unseen, require_judgment_seen, require_seen
 from assessments.public_text.services import check_names, public_text
 from assessments.runs.models import Run
@@ -151,7 +152,10 @@ def review_judgment(
 
 
 def withdraw_judgment(judgment: Judgment, *, reason: str, actor: User, now: datetime) -> None:
-    """Its proposer may take back a proposal; only an editor may lift one that is in force."""
+    """Its proposer may take back a proposal; only an editor may lift one that is in force.
+
+    Lifting sets the price too, so it bars the editor from signing the region off: a second person must.
+    """
     with act(actor=actor, now=now, reason=clean_text(reason, "a reason")):
         judgment = Judgment.objects.get(pk=judgment.pk)
         assessed = open_day(judgment.methodology, judgment.day, now=now)
@@ -160,7 +164,12 @@ def withdraw_judgment(judgment: Judgment, *, reason: str, actor: User, now: date
         require_unrecused(actor, [assessed.scope(judgment.series)])
         if judgment.state not in LIVE:
             raise Stale("This judgment no longer stands.")
-        supersede([judgment])
+        if judgment.state == State.IN_FORCE:
+            require_another_signer(assessed, [assessed.series(judgment.series).region], actor)
+            judgment.lifted_by, judgment.lifted_at = actor, now
+            tell_of_lifted_judgment(assessed, judgment, now)
+        judgment.state = State.SUPERSEDED
+        judgment.save()
         mark_due([(judgment.methodology, judgment.day)], now)
 
 

@@ -23,7 +23,10 @@ def _series_of(day: Day, region: str) -> list[str]:
 
 
 def assessors_of(day: Day, region: str) -> set[int]:
-    """The users who entered or amended the region's data that day, judged a price or wrote its commentary."""
+    """The users who entered or amended the region's data that day, or wrote its commentary.
+
+    So are those who proposed a judgment that stands, or lifted one that was agreed.
+    """
     codes = _series_of(day, region)
     submissions = Submission.objects.filter(**day.key, market__in=codes)
     # A judgment that holds for its whole period makes today's price too.
@@ -34,7 +37,9 @@ def assessors_of(day: Day, region: str) -> set[int]:
     judgments = Judgment.objects.filter(
         made_today, methodology=day.run.methodology, series__in=codes, state=State.IN_FORCE
     )
+    lifted = Judgment.objects.filter(**day.key, series__in=codes).exclude(lifted_by=None)
     return {
+        *lifted.values_list("lifted_by", flat=True),
         *submissions.values_list("entered_by", flat=True).distinct(),
         *Amendment.objects.filter(submission__in=submissions).values_list("amended_by", flat=True),
         *Commentary.objects.filter(**day.key, region=region).values_list("written_by", flat=True),

@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from accounts.errors import Forbidden, Refused, Stale
+from accounts.notifications.models import Message
 from assessments.core.errors import InputError
 from assessments.core.periods import Period
 from assessments.judgments.models import Judgment
@@ -14,6 +15,7 @@ from assessments.judgments.services.rulings import (
     withdraw_judgment,
 )
 from assessments.runs.models import Price
+from assessments.runs.services.signers import signers_of
 from tests.desk import DAY
 
 JULY = Period.month(2019, 7)
@@ -114,3 +116,16 @@ def test_a_closed_gap_is_published_with_no_value_and_its_reason(desk):
     desk.publish()
     price = Price.objects.get(series="swap", period="2019-08")
     assert (price.value, price.not_assessed) == (None, "No market data.")
+
+
+def test_whoever_lifts_an_agreed_judgment_cannot_also_sign_the_price_off(desk):
+    desk.trade()
+    withdraw_judgment(agree(desk, propose(desk, "barge")), reason="Too high", **desk.by("supervisor"))
+    told = Message.objects.filter(subject__endswith="was withdrawn")
+    assert {message.user.username for message in told} == {"reporter", "editor"}
+    desk.tidy()
+    with pytest.raises(Forbidden, match="prices or commentary of their own"):
+        desk.sign()
+    assert signers_of(desk.run(), "europe") == [desk.users["editor"]]
+    with pytest.raises(Refused, match="only supervisor who can still sign"):
+        withdraw_judgment(agree(desk, propose(desk, "barge")), reason="Too low", **desk.by("editor"))

@@ -16,6 +16,7 @@ from tests.desk import small_methodology
 CARGO = small_methodology().series["cargo"]
 IN_YEN = replace(CARGO, unit="jpy/t", round=Decimal(1), round_value=Decimal(1))
 IN_CENTS = replace(CARGO, unit="usc/usg", round=Decimal("0.001"))
+IN_THOUSANDTHS = replace(CARGO, round=Decimal("0.001"))
 NOW = datetime(2027, 1, 4, 12, tzinfo=UTC)
 
 
@@ -53,6 +54,10 @@ def test_a_time_alone_is_on_the_page_s_day_but_yesterday_is_the_day_before_today
         ("1,250 $/kg", CARGO, None, "1,250 $/kg"),
         ("68,500% freight", CARGO, None, "68,500% freight"),
         ("1,350", IN_CENTS, Decimal(1340), "1350"),
+        ("95,000", CARGO, Decimal(2), "95000"),
+        ("95,000", IN_THOUSANDTHS, None, "95000"),
+        ("512,276", IN_THOUSANDTHS, None, "512,276"),
+        ("1,050", IN_THOUSANDTHS, Decimal(990), "1050"),
         ("1,125", CARGO, Decimal("1.12"), "1,125"),
     ],
 )
