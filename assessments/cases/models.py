@@ -11,7 +11,7 @@ from accounts.rights import Scope
 from assessments.access.restriction import Restricted, RestrictedQuerySet
 from assessments.common.models import LIVE, State
 from assessments.core import facts
-from assessments.runs.models import Run
+from assessments.runs.models import DayState, Run
 from assessments.sources.models.parties import Contact, Party
 from assessments.submissions.models import Amendment, Submission
 from ledger.models import Recorded
@@ -123,6 +123,11 @@ class Decision(Restricted):
 class CaseQuerySet(RestrictedQuerySet["Case"]):
     def active(self) -> "CaseQuerySet":
         return self.filter(state__in=Case.ACTIVE)
+
+    def awaited(self) -> "CaseQuerySet":
+        """The active ones, but for those of a day that was closed unpublished and not taken up again."""
+        followed = DayState.objects.filter(methodology=OuterRef("methodology"), day=OuterRef("day"))
+        return self.active().filter(Exists(followed))
 
     def amended_since(self) -> "CaseQuerySet":
         """Those whose deal has had a priced field amended since the case last opened."""
@@ -247,8 +252,8 @@ class Query(Restricted):
 
     @property
     def is_due(self) -> bool:
-        """An answer is still welcome once its case has closed, but no one waits for it."""
-        return not self.answered_at and self.case.is_active
+        """An answer is still welcome once its case or day has closed, but no one waits for it."""
+        return not self.answered_at and Case.objects.awaited().filter(pk=self.case_id).exists()
 
     @property
     def time_taken(self) -> timedelta | None:

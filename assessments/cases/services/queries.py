@@ -34,7 +34,7 @@ def queries_to(user: User) -> QuerySet[Query]:
 
 
 def awaiting_answer(user: User) -> QuerySet[Query]:
-    return queries_to(user).filter(answered_at=None, case__state__in=Case.ACTIVE)
+    return queries_to(user).filter(answered_at=None, case__in=Case.objects.awaited())
 
 
 def ask(

@@ -111,7 +111,7 @@ def work_for(rights: Rights, now: datetime) -> list[Work]:
     if not rights.has(*HANDLERS, Role.DIRECTOR):
         return []
     unanswered = Q(queries__answered_at=None, queries__escalations=None)
-    cases = Case.objects.active().with_deal().prefetch_related("submission__amendments")
+    cases = Case.objects.awaited().with_deal().prefetch_related("submission__amendments")
     counted: QuerySet[Any] = cases.annotate(
         asked=Count("queries"),
         pending=Count("queries", filter=unanswered),

@@ -40,14 +40,17 @@ def level_due(case: Case, policy: Policy, now: datetime) -> Case.Level:
 
 def chase(*, now: datetime) -> None:
     """Escalate each case to the level that its deadline calls for, and send reminders of overdue answers."""
-    policy, active = current_policy(), Case.objects.active().with_deal().order_by("deadline", "pk")
+    policy, active = current_policy(), Case.objects.awaited().with_deal().order_by("deadline", "pk")
     for case in [case for case in active if case.level < level_due(case, policy, now)][:_PER_SWEEP]:
         try:
             _escalate(case, policy, now)
         except Exception:
             logger.exception("Could not escalate case %s.", case.pk)
     late = Query.objects.filter(
-        answered_at=None, escalations=None, due_at__lte=now, case__state=Case.State.OPEN
+        answered_at=None,
+        escalations=None,
+        due_at__lte=now,
+        case__in=Case.objects.awaited().filter(state=Case.State.OPEN),
     )
     for query in late.select_related("case", "contact", "asked_by"):
         if not Message.objects.filter(key=query_occasion(query, "late")).exists():

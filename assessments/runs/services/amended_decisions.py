@@ -5,12 +5,14 @@ from datetime import date, datetime
 
 from assessments.cases.models import Case, Decision, Flag
 from assessments.common.changes import differences
-from assessments.common.models import LIVE, supersede
+from assessments.common.models import LIVE, State, supersede
 from assessments.core.facts import PRICED_FIELDS, name_key
 from assessments.core.screening import AMENDED
 from assessments.runs.services.days import Day
 from assessments.submissions.models import Submission
 from ledger.recording import current_act
+
+_PRICE_TERMS = ("price", "premium", "percent", "delivery")
 
 
 def void_amended_decisions(methodology: str, day: date, latest: Day | None, now: datetime) -> None:
@@ -28,6 +30,32 @@ def void_amended_decisions(methodology: str, day: date, latest: Day | None, now:
     if latest and Case.objects.filter(**latest.key, state=Case.State.EXCLUDED).exists():
         for report in _reports_of_amended_deals(latest):
             _hold(report, "It is one report of an excluded deal, and a report of that deal was amended.", now)
+    for report, first in _sent_again(methodology, day):
+        _hold(report, f"It repeats {first.ref}, which was excluded and then withdrawn.", now)
+
+
+def _sent_again(methodology: str, day: date) -> Iterator[tuple[Submission, Submission]]:
+    """Each report that came after an exclusion and repeats what was then withdrawn, with that original.
+
+    Withdrawing a report and sending it under a new ref is an amendment in all but name.
+    """
+    of_today = Submission.objects.filter(methodology=methodology, day=day)
+    withdrawn = of_today.filter(flags__test=AMENDED).exclude(withdrawn=None)
+    for first in withdrawn.order_by("pk"):
+        decision = first.decisions.exclude(state=State.DECLINED).order_by("pk").last()
+        if decision and not decision.include:
+            later = of_today.filter(pk__gt=first.pk, received_at__gte=decision.decided_at, withdrawn=None)
+            for report in later.filter(market=first.market, kind=first.kind).order_by("pk"):
+                if _repeats(report, first) and not Decision.objects.standing().filter(submission=report):
+                    yield report, first
+
+
+def _repeats(report: Submission, first: Submission) -> bool:
+    """The same source or the same two sides, with the same price or the same time."""
+    sides = (first.buyer_id, first.seller_id)
+    same_sides = all(sides) and sides == (report.buyer_id, report.seller_id)
+    same_price = all(getattr(report, name) == getattr(first, name) for name in _PRICE_TERMS)
+    return (report.source_id == first.source_id or same_sides) and (same_price or report.time == first.time)
 
 
 def _reports_of_amended_deals(latest: Day) -> Iterator[Submission]:

@@ -166,3 +166,28 @@ def test_staff_are_warned_of_what_an_amendment_would_undo_and_a_source_learns_no
         assert warnings(name, ref) == [FOR_A_SOURCE]
     desk.publish()
     assert warnings("reporter", "H1") == []
+
+
+@pytest.mark.parametrize("withdraws_first", [True, False])
+@pytest.mark.parametrize("terms", [{"price": 353, "at": "16:10"}, {"price": 354}])
+def test_an_excluded_deal_that_is_withdrawn_and_sent_under_a_new_ref_stays_out(desk, terms, withdraws_first):
+    excluded(desk)
+    steps = [
+        lambda: change(desk, withdrawn=desk.submission("H1").time),
+        lambda: send(desk, deal("H2", "barge", terms="", **terms)),
+    ]
+    for step in steps if withdraws_first else reversed(steps):
+        day = step()
+    assert (day.outcomes["alder", "H2"].outcome, day.price("barge").value) == ("held", 352)
+    assert "amended" in case_of("H2").grounds
+    decide(desk, case_of("H2"), include=True)
+    assert desk.run().outcomes["alder", "H2"].outcome == "used"
+
+
+def test_withdrawing_an_excluded_deal_holds_neither_its_original_nor_another_deal(desk):
+    desk.trade()
+    send(desk, deal("H0", "barge", 353, terms=""))
+    decide(desk, hold(desk, market="barge", price=353, terms=""))
+    change(desk, withdrawn=desk.submission("H1").time)
+    day = send(desk, deal("H2", "barge", 354, terms="", at="16:10"))
+    assert [day.outcomes["alder", ref].outcome for ref in ("H0", "H2")] == ["used", "used"]

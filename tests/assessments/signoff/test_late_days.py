@@ -1,12 +1,17 @@
 """A day whose data comes late must be published or closed before an average passes over it."""
 
 from dataclasses import replace
-from datetime import date, time
+from datetime import date, time, timedelta
 from decimal import Decimal
 
 import pytest
 
 from accounts.errors import Forbidden, Refused, Stale
+from accounts.notifications.models import Message
+from accounts.rights import Rights
+from assessments.cases.services.queries import ask, awaiting_answer
+from assessments.cases.services.raising import work_for
+from assessments.cases.services.reminders import chase
 from assessments.methodologies.loading import load_methodology
 from assessments.runs.models import DayState
 from assessments.runs.services import sweeps
@@ -18,6 +23,7 @@ from assessments.submissions.services.recording import amend, withdraw
 from pricedesk.cli import main
 from reports.editions.services.publishing import publish, publish_due
 from tests.assessments.board.pages import limited, text
+from tests.assessments.cases.support import hold
 from tests.compliance.corrections.support import publish_days, send_late
 from tests.desk import Desk, small_methodology
 from tests.pricedesk.api.caller import api  # noqa: F401
@@ -171,3 +177,19 @@ def test_the_command_closes_a_run_of_days(late, capsys):
     assert main(["close-day", *days, "--reason", "History.", "--as", "reporter"]) == 2
     assert main(["close-day", *days, "--reason", "History.", "--as", "editor"]) == 0
     assert (capsys.readouterr().out.count("Closed small"), awaited(late)) == (2, [])
+
+
+def test_a_closed_day_s_cases_and_queries_wait_for_no_one_until_it_is_run_again(desk):
+    desk.trade()
+    query = ask(hold(desk), question="Is it a leg?", **desk.by("reporter"))
+
+    def waiting():
+        work = work_for(Rights(desk.users["editor"]), desk.now)
+        return query.is_due, awaiting_answer(desk.users["contributor"]).count(), len(work)
+
+    close(desk, desk.day)
+    sent = Message.objects.count()
+    chase(now=desk.now + timedelta(hours=5))
+    assert (waiting(), Message.objects.count()) == ((False, 0, 0), sent)
+    desk.run()
+    assert waiting() == (True, 1, 1)
