@@ -97,6 +97,19 @@ def may_take(step: Step, row: Any, rights: Rights) -> bool:
     return True
 
 
+def why_barred(register: Register, row: Any, rights: Rights) -> list[str]:
+    """Why the step that an entry waits for is closed to someone whose role would allow it."""
+    reasons = []
+    for step in register.steps:
+        waiting = step.waits and row.state in step.after and rights.has(*step.roles)
+        if waiting and step.who and isinstance(rights.user, User):
+            try:
+                step.who(row, rights.user)
+            except Refused as refusal:
+                reasons.append(str(refusal))
+    return list(dict.fromkeys(reasons))
+
+
 def _from_outside(step: Step, actor: User, public: bool) -> bool:
     return step.public and (public or actor.username == SYSTEM)
 

@@ -175,6 +175,7 @@ def entry(request: DeskRequest, code: str, pk: int) -> HttpResponse:
         "about": code in (COMPLAINTS.code, PRICE_QUERIES.code) and asked_about(row),
         "kept_from": isinstance(row, Accusing) and entries.accused_in(row),
         "forms": [(step, form, bool(step.waits)) for step, form in forms],
+        "barred": entries.why_barred(register, row, rights),
         "history": entries.history_of(row),
         "changes": may_read_changes(rights, row) and reverse("changes", args=[row._meta.label_lower, pk]),
     }

@@ -142,3 +142,5 @@ def test_the_pdf_gives_each_findings_number_owner_state_and_resolution(desk, vis
     mine, _, rest = printed.partition(f"{first.pk} Alder had")[2].partition(f"{second.pk} Birch had")
     assert [each for each in ("compliance", "Resolved", "Telephoned.", "director") if each not in mine] == []
     assert [each for each in ("chair", "Open, due 9 Jul") if each not in rest] == []
+    # The PDF sends readers to this page for any text that it cannot print.
+    assert "Telephoned." in visit("auditor").get(f"/controls/audits/{made.pk}/").text

@@ -147,7 +147,8 @@ def test_an_officer_who_had_a_hand_in_the_price_leaves_the_choice_of_investigato
         approve(desk, ask(desk, "cargo", field(desk, "C2", "price", "403")), "director"), **desk.by("admin")
     )
     row = complain(desk, "cargo", DAY)
-    assert "Acknowledge and assign" not in visit("director").get(f"/registers/complaints/{row.pk}/").text
+    page = visit("director").get(f"/registers/complaints/{row.pk}/").text
+    assert "Acknowledge and assign" not in page and "to name its investigator" in page
     with pytest.raises(Forbidden, match=r"approved a correction.*to name its investigator"):
         step(desk, "complaints", row, "acknowledge", "director", investigator="chair")
     assign(desk, row, "chair")
