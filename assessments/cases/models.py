@@ -1,6 +1,7 @@
 """The scrutiny of a held deal, order or indication."""
 
 from datetime import timedelta
+from functools import cached_property
 from typing import ClassVar
 
 from django.db import models
@@ -250,9 +251,12 @@ class Query(Restricted):
     def __str__(self) -> str:
         return f"query {self.pk}"
 
-    @property
+    @cached_property
     def is_due(self) -> bool:
-        """An answer is still welcome once its case or day has closed, but no one waits for it."""
+        """An answer is still welcome once its case or day has closed, but no one waits for it.
+
+        Lists set it for all their rows at once, with `with_due`.
+        """
         return not self.answered_at and Case.objects.awaited().filter(pk=self.case_id).exists()
 
     @property

@@ -63,7 +63,7 @@ class Answering(RequestSerializer):
 @get("queries/", _READERS, gives=QuerySerializer, filters=QueryFilters)
 def list_queries(call: Call) -> QuerySet[Query]:
     """Queries in your markets, or those put to your own company."""
-    return Query.objects.restrict(call.rights).select_related("party", "case__submission")
+    return queries.with_due(Query.objects.restrict(call.rights)).select_related("party", "case__submission")
 
 
 @get("queries/<int:pk>/", _READERS, gives=QuerySerializer)

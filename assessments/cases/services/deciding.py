@@ -119,11 +119,24 @@ def review_case(
         if case.state != Case.State.WAITING or not case.decision or decision not in (None, case.decision_id):
             raise Stale(f"No such decision on case {case.pk} is waiting for approval. Look at it again.")
         require_unchanged(seen, version_token(case), f"Case {case.pk}", since="opened it")
+        if approve and seen is None and answered_since_decision(case):
+            raise Stale(
+                f"An answer has come since the editor decided case {case.pk}. Read it, then approve on the "
+                "case's page, or with the case's seal in the API."
+            )
         reviewed = decisions.review_decision(case.decision, approve=approve, note=note, actor=actor, now=now)
         case.decision = reviewed if approve else None
         log(case, Kind.APPROVED if approve else Kind.DECLINED, note)
         _carry_out(case, reviewed, now)
     return reviewed
+
+
+def answered_since_decision(case: Case) -> bool:
+    """By when the answers were recorded, since staff may give an earlier time for one."""
+    if case.state != Case.State.WAITING:
+        return False
+    events = case.events.filter(kind__in=(Kind.DECIDED, Kind.ANSWERED))
+    return events.order_by("pk").values_list("kind", flat=True).last() == Kind.ANSWERED
 
 
 def _checked(tests: Tests) -> Iterator[dict[str, str]]:

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts.errors import Forbidden, Refused, Stale
 from accounts.models import Role
@@ -27,10 +27,15 @@ def parties_to(case: Case) -> list[Party]:
     return list(dict.fromkeys(filter(None, (deal.source, deal.buyer, deal.seller))))
 
 
+def with_due(queries: QuerySet[Query]) -> QuerySet[Query]:
+    awaited = Case.objects.awaited().filter(pk=OuterRef("case"))
+    return queries.annotate(is_due=Q(answered_at=None) & Exists(awaited))  # type: ignore[no-redef]
+
+
 def queries_to(user: User) -> QuerySet[Query]:
     """A contributor's own company's, the newest first. Show the deal only if that company reported it."""
     queries = Query.objects.filter(party__contacts__user=user, party__contacts__active=True)
-    return queries.select_related("case__submission", "contact").order_by("-pk")
+    return with_due(queries).select_related("case__submission", "contact").order_by("-pk")
 
 
 def awaiting_answer(user: User) -> QuerySet[Query]:

@@ -13,7 +13,7 @@ from accounts.models import STAFF, Role
 from accounts.rights import Rights
 from assessments.access.services import market_names, market_scopes
 from assessments.cases.forms import ApprovalForm, AskForm, DecisionForm, HeardForm, RaiseForm, ReasonForm
-from assessments.cases.models import QUOTE_QUESTIONS, SECONDARY_TESTS, Case, CaseEvent, Finding
+from assessments.cases.models import QUOTE_QUESTIONS, SECONDARY_TESTS, Case, Finding
 from assessments.cases.services import deciding as case_decisions
 from assessments.cases.services import queries
 from assessments.cases.services import raising as cases
@@ -78,7 +78,7 @@ def case(request: DeskRequest, pk: int) -> HttpResponse:
         "decisions": _decisions(case),
         "events": case.events.select_related("by").order_by("-pk"),
         "explained": any(query.answered_at for query in evidence.queries),
-        "answered_since": _answered_since_decision(case),
+        "answered_since": case_decisions.answered_since_decision(case),
         "forms": forms,
         "up_next": case.decision_id and _up_next(rights, case),
         "ask_first": not (evidence.queries or deciding),
@@ -131,14 +131,6 @@ def _renew_tokens(form: Form) -> None:
     if form.non_field_errors():
         form.data = form.data.copy()  # type: ignore[attr-defined]
         form.data.update({form.add_prefix(name): value for name, value in form.initial.items()})
-
-
-def _answered_since_decision(case: Case) -> bool:
-    """By when the answers were recorded, since staff may give an earlier time for one."""
-    if case.state != Case.State.WAITING:
-        return False
-    events = case.events.filter(kind__in=(CaseEvent.Kind.DECIDED, CaseEvent.Kind.ANSWERED))
-    return events.order_by("pk").values_list("kind", flat=True).last() == CaseEvent.Kind.ANSWERED
 
 
 def _up_next(rights: Rights, case: Case) -> Case | None:

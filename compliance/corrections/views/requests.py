@@ -34,7 +34,7 @@ _MOST_CHOICES = 1_000
 
 
 def _number(label: str, series: Series | None = None, *, required: bool = True) -> FigureField:
-    limits = {"max_digits": WHOLE_DIGITS + PLACES, "decimal_places": PLACES}
+    limits: dict[str, Any] = {"max_digits": WHOLE_DIGITS + PLACES, "decimal_places": PLACES}
     return FigureField(label=label, series=series, required=required, **limits)
 
 

@@ -80,6 +80,7 @@ _ACTS: tuple[tuple[Any, str, str, str, str], ...] = (
     (Value, ENTERED_VALUE, "series", "entered_by", "received_at"),
     (Judgment, "proposed a judgment", "series", "proposed_by", "proposed_at"),
     (Judgment, "reviewed a judgment", "series", "reviewed_by", "reviewed_at"),
+    (Judgment, "lifted a judgment", "series", "lifted_by", "lifted_at"),
     (Decision, "decided a deal", "submission__market", "decided_by", "decided_at"),
     (Decision, "reviewed a decision", "submission__market", "reviewed_by", "reviewed_at"),
     (Confirmation, "confirmed a move", "series", "confirmed_by", "confirmed_at"),

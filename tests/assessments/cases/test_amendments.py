@@ -7,11 +7,14 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
+from accounts.errors import Stale
 from accounts.notifications.models import Message
 from accounts.rights import Rights
 from assessments.cases.models import Decision
 from assessments.cases.services.deciding import review_case
+from assessments.cases.services.queries import answer, ask
 from assessments.cases.services.raising import raise_case
+from assessments.common.models import State
 from assessments.judgments.services.rulings import review_judgment
 from assessments.runs.services.replay import replay
 from assessments.signoff.services.amendments import FOR_A_SOURCE, amendment_warnings
@@ -191,3 +194,14 @@ def test_withdrawing_an_excluded_deal_holds_neither_its_original_nor_another_dea
     change(desk, withdrawn=desk.submission("H1").time)
     day = send(desk, deal("H2", "barge", 354, terms="", at="16:10"))
     assert [day.outcomes["alder", ref].outcome for ref in ("H0", "H2")] == ["used", "used"]
+
+
+def test_an_approval_that_names_no_version_is_refused_once_an_answer_has_come(desk, api):
+    desk.trade()
+    query = ask(hold(desk), question="Is it a leg?", **desk.by("reporter"))
+    decide(desk, case_of())
+    answer(query, text="No, it stands alone.", **desk.by("contributor"))
+    with pytest.raises(Stale, match="An answer has come since"):
+        review_case(case_of(), approve=True, **desk.by("supervisor"))
+    seal = api("supervisor").get(f"cases/{case_of().pk}/")["seal"]
+    assert review_case(case_of(), approve=True, seen=seal, **desk.by("supervisor")).state == State.IN_FORCE

@@ -14,8 +14,10 @@ from assessments.judgments.services.rulings import (
     review_judgment,
     withdraw_judgment,
 )
+from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.models import Price
 from assessments.runs.services.signers import signers_of
+from compliance.registers.services.contributions import contributions
 from tests.desk import DAY
 
 JULY = Period.month(2019, 7)
@@ -126,6 +128,8 @@ def test_whoever_lifts_an_agreed_judgment_cannot_also_sign_the_price_off(desk):
     desk.tidy()
     with pytest.raises(Forbidden, match="prices or commentary of their own"):
         desk.sign()
+    work = contributions(desk_catalogue(), desk.day, desk.day)
+    assert [each.user for each in work if each.did == "lifted a judgment"] == [desk.users["supervisor"].pk]
     assert signers_of(desk.run(), "europe") == [desk.users["editor"]]
     with pytest.raises(Refused, match="only supervisor who can still sign"):
         withdraw_judgment(agree(desk, propose(desk, "barge")), reason="Too low", **desk.by("editor"))

@@ -9,7 +9,8 @@ import pytest
 from accounts.errors import Forbidden, Refused, Stale
 from accounts.notifications.models import Message
 from accounts.rights import Rights
-from assessments.cases.services.queries import ask, awaiting_answer
+from assessments.cases.models import Query
+from assessments.cases.services.queries import ask, awaiting_answer, queries_to
 from assessments.cases.services.raising import work_for
 from assessments.cases.services.reminders import chase
 from assessments.methodologies.loading import load_methodology
@@ -181,11 +182,13 @@ def test_the_command_closes_a_run_of_days(late, capsys):
 
 def test_a_closed_day_s_cases_and_queries_wait_for_no_one_until_it_is_run_again(desk):
     desk.trade()
-    query = ask(hold(desk), question="Is it a leg?", **desk.by("reporter"))
+    ask(hold(desk), question="Is it a leg?", **desk.by("reporter"))
 
     def waiting():
         work = work_for(Rights(desk.users["editor"]), desk.now)
-        return query.is_due, awaiting_answer(desk.users["contributor"]).count(), len(work)
+        (listed,) = queries_to(desk.users["contributor"])
+        assert listed.is_due is Query.objects.get().is_due
+        return listed.is_due, awaiting_answer(desk.users["contributor"]).count(), len(work)
 
     close(desk, desk.day)
     sent = Message.objects.count()
