@@ -9,7 +9,7 @@ from typing import NamedTuple
 from assessments.intake import stand_ins
 from assessments.intake.batch import Kind
 from assessments.intake.columns import Assignment, Headings, assign, named_field
-from assessments.intake.headers import header_units, is_qualifier, match
+from assessments.intake.headers import header_key, header_units, is_qualifier, match
 from assessments.intake.layout import Layout
 from assessments.intake.looks import (
     Sample,
@@ -124,9 +124,10 @@ def find_across(
     named = {at: found.field for at in others if (found := named_field(headings[at], "values"))}
     if len(labels) == 1 and "value" in named.values():
         return None
-    if [set(each) for each in labels.values()] == [{"date"}] and {"series", "period"}.isdisjoint(
-        named.values()
-    ):
+    is_keyed = not {"series", "period"}.isdisjoint(named.values()) or any(
+        header_key(header) in ("contract", "strip") for at in others for header in headings[at]
+    )
+    if [set(each) for each in labels.values()] == [{"date"}] and not is_keyed:
         return None  # It is a title, such as "As of" and a date.
     given = {name for name, value in (*layout.set, *layout.map) if value}
     _tell_dates_from_periods(labels, sample, [at for at in others if named.get(at) != "period"], given)

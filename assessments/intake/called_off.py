@@ -18,6 +18,7 @@ from assessments.intake.questions import HEADING, HIDDEN_ROWS, NOTE, STATUS, STR
 WITHDRAW, SKIP = "withdraw", "skip"
 ONLY_WITHDRAW = "only withdraw"  # the row is not read, but still calls off any other with its ref
 
+_MAY_BE_OFF = "This may mean that the row is called off."
 _PLAIN_WORD = (
     "cancel(?:l?ed|lation)?|cxl'?d?|cxled|canx|cncl'?d?|void(?:ed)?|bust(?:ed)?|deleted?|withdrawn"
     "|annulled|rescinded|revoked|called ?off|storn(?:o|iert)|annul[ée]e?|anulad[oa]|cancelad[oa]"
@@ -31,6 +32,8 @@ _PLAIN = re.compile(
 _DOUBTFUL = re.compile(
     rf"(?<![^\W_])(?:{_PLAIN_WORD}|cancels|cancellations|canc|cxd|voids|deletion|withdr[ae]wa?l?s?|revers(?:ed|als?)"
     "|rejected|retracted|nullified|torn up|unwound|scratched|pulled|aborted|fell through|not done|no deal"
+    r"|mis-?trade|scratch (?:that|this)|(?:subs|subjects) (?:have )?failed|failed (?:on )?sub(?:s|jects)"
+    rf"|(?:test|dummy|broken) {_ROW}|{_ROW} (?:was |is )?(?:broken|off|terminated|killed)"
     r"|do not (?:use|count|publish)|ignore|disregard|in error|erroneous|duplicate|invalid)(?![^\W_])"
     "|取消|キャンセル|作废|отмен|аннулир"
 )
@@ -38,6 +41,7 @@ _HARMLESS = re.compile(
     r"\b(?:not|never|no|non|excl\.?|exclud\w+|without)[- ](?:been |yet )?(?:cancel|void|bust|delet|withdr)\w*"
     r"|\bcancell?ation (?:clause|fee|polic|option|right|term)\w*"
     r"|\b(?:cancel|void|bust|delet|withdr)\w* \w+ (?:are |is )?(?:excluded|omitted|not (?:shown|included))"
+    r"|\bgood[- ](?:'?till?|until)[- ]cancel\w*|\breceived (?:this \w+ )?in error\b[^.]*"
 )
 _STANDING_WORDS = (
     "done ok okay new add added insert active live open valid validated good firm final normal regular "
@@ -45,6 +49,8 @@ _STANDING_WORDS = (
     "matched cleared settled complete completed concluded closed delivered invoiced paid published "
     "reported submitted amend amended amendment correct corrected correction modify modified registered "
     "update updated revised working hit lifted buy sell bought sold "
+    "bestätigt ausgeführt confirmé confirmée exécuté confirmado confirmada ejecutado ejecutada "
+    "confermato eseguito bevestigd "
 )
 _STANDS = re.compile(rf"(?:{_ROW} )?(?:{'|'.join(_STANDING_WORDS.split())}|{_ROW})")
 _FLAG_HEADER = re.compile(
@@ -53,7 +59,7 @@ _FLAG_HEADER = re.compile(
 _DOUBTFUL_FLAG_HEADER = re.compile("(?:is)?(?:excluded?|error|removed|inactive|test)(?:trade|flag)?")
 _STANDING_FLAG_HEADER = re.compile("(?:is)?(?:active|valid|live|included?|notcancell?ed)(?:flag|yn)?")
 _STATUS_HEADER = re.compile(
-    f"(?:.*status|statut|estado|{_ROW}?(?:action|lifecycle))(?:code)?|{_ROW}state|exectype"
+    f"(?:.*status|statut|estado|{_ROW}?(?:action|lifecycle(?:event)?))(?:code)?|{_ROW}state|exectype"
 )
 _MAYBE_STATUS_HEADER = re.compile("state|event(?:type)?")
 _CODE_HEADER = re.compile(f"{_ROW}?(?:flags?|ind|indicator|cond|condition|mark|marker)")
@@ -62,6 +68,9 @@ _CODES = ("c", "d", "v", "w", "x", "can", "cx", "del")
 _OTHER_SUBJECT = re.compile(
     "invoice|payment|settle|deliver|cargo|credit|clearing|confirm|vessel|nominat|prev|prior|old|orig|relat|link|hedge"
 )
+
+# These hold names, in which a word such as Void means nothing.
+_NAME_HEADER = re.compile("(?:vessel|ship|trader|broker|customer|client|counterparty|company)(?:name)?")
 
 
 def says_called_off(cell: str) -> bool:
@@ -77,6 +86,12 @@ def _raises_doubt(text: str) -> bool:
     return bool(_DOUBTFUL.search(text) and _DOUBTFUL.search(_HARMLESS.sub("", text)))
 
 
+def _is_a_name(cell: str) -> bool:
+    """As Void Star is, but not Birch (void), Birch VOID or Birch Cancelled."""
+    is_title = cell.istitle() and cell.replace(" ", "").isalpha() and not says_called_off(cell)
+    return is_title and not _raises_doubt(re.sub(r"\b(?:Void|Bust)\b", "", cell))
+
+
 class Doubt(Exception):
     """A question about one cell, or about a whole row if `at` is None."""
 
@@ -88,6 +103,7 @@ class CalledOff:
     def __init__(self, binding: Binding) -> None:
         self.binding, self.layout, self.table = binding, binding.layout, binding.table
         self.struck, self.hidden = self.table.sheet.struck, self.table.sheet.hidden
+        self.comments = self.table.sheet.comments
         self.under_heading = False
         names = ("comment", "channel", "port", "withdrawn", "kind") if self.table.from_file else ()
         own = {binding.places[name]: name for name in names if name in binding.places}
@@ -97,7 +113,7 @@ class CalledOff:
         self.columns = [
             (at, lru_cache(maxsize=20_000)(self._test(at, own.get(at, "")))) for at in (*binding.spare, *own)
         ]
-        self.is_needed = bool(self.columns or self.struck or self.hidden)
+        self.is_needed = bool(self.columns or self.struck or self.hidden or self.comments)
 
     def fate(self, row: int, cells: list[str]) -> str:
         """WITHDRAW, SKIP, or nothing for a row that stands. Raises Doubt."""
@@ -107,6 +123,10 @@ class CalledOff:
                 if found is True:
                     return WITHDRAW
                 doubt = doubt or Doubt(found, at)
+        if row in self.comments and (found := self._comment(self.comments[row])):
+            if found is True:
+                return WITHDRAW
+            doubt = doubt or Doubt(found)
         if self.under_heading or (row in self.struck and self._is_struck_out(row, cells)):
             return WITHDRAW
         if row in self.hidden and (answer := self._hidden_answer()) != "read":
@@ -148,6 +168,8 @@ class CalledOff:
         spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", header)
         if _FLAG_HEADER.fullmatch(key) or _DOUBTFUL_FLAG_HEADER.fullmatch(key) or _raises_doubt(spaced):
             return partial(self._flag, header, bool(_FLAG_HEADER.fullmatch(key)))
+        if _NAME_HEADER.fullmatch(key):
+            return lambda cell: not _is_a_name(cell) and self._note(not _OTHER_SUBJECT.search(key), cell)
         if _CODE_HEADER.fullmatch(key):
             return lambda cell: self._asked(cell) if cell.lower() in _CODES else self._note(True, cell)
         is_status = (_STATUS_HEADER.fullmatch(key) and not _OTHER_SUBJECT.search(key)) or (
@@ -178,11 +200,16 @@ class CalledOff:
             return False
         return _raises_doubt(cell) and self._asked(cell, is_about_the_row and says_called_off(cell))
 
-    def _asked(self, about: str, is_plain: bool = False) -> bool | Unsettled:
+    def _comment(self, text: str) -> bool | Unsettled:
+        """Never plain, as it may be about its own cell alone."""
+        doubt = f"The comment {quoted(text)} on a cell may mean that the row is called off."
+        return _raises_doubt(text) and self._asked(text, doubt=doubt)
+
+    def _asked(self, about: str, is_plain: bool = False, doubt: str = _MAY_BE_OFF) -> bool | Unsettled:
         about = shortened(about, 200)
         if answer := STATUS.answer(self.layout, about):
             return answer == WITHDRAW
-        return is_plain or STATUS.ask("This may mean that the row is called off.", about)
+        return is_plain or STATUS.ask(doubt, about)
 
     def _is_struck_out(self, row: int, cells: list[str]) -> bool:
         struck = self.struck[row]

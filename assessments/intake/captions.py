@@ -19,7 +19,8 @@ _DOLLARS = {
     "hong kong": "hkd",
 }
 _CURRENCY = re.compile(
-    r"(?:\bin |\bcurrency:? |\()(?:nominal |real )?((?:us )?[^\W\d]{3,7}|us\$|[$€£¥])(?![\w/]| per| /)"
+    r"(?:\b(?:in|en|em) |\bcurrency:? |\()"
+    r"(?:nominal |real )?((?:us )?[^\W\d]{3,7}|us\$|[$€£¥])(?![\w/]| per| /)"
 )
 _VOLUME = re.compile(
     r"\b(?:volumes?|quantit(?:y|ies)|qty|sizes?)(?: are| is)?(?: in |:? ?\(|: | )"
@@ -32,7 +33,8 @@ _ZONES = [
         rf"\b(?:time ?zone|tz|time(?:stamp)?s?)(?: are| is)?(?: shown| given| stated| quoted)?"
         rf"(?: in |:? ?\(|: ?| )(?=({_PLACE})((?: [a-z]+)?))",
         rf"(?=\b([a-z]+ )?({_PLACE}) (?:local )?time\b)",
-        r"\b((?:utc|gmt)(?: ?[-+] ?[0-9:]+)?|sgt|jst|hkt|kst|bst|cest|cet|edt|cdt|[a-z]+/[a-z_]+)()\b",
+        r"\b((?:utc|gmt)(?: ?[-+] ?[0-9:]+)?|sgt|jst|hkt|kst|bst|cest|cet|mesz|mez|edt|cdt"
+        r"|[a-z]+/[a-z_]+)()\b",
         r"\((et|ct|est|cst|pst|pdt|msk|eet|eest|aest|aedt)()\)",
         rf"[0-9]:[0-9]{{2}}(?: ?[ap]m)? ({_PLACE})((?: [a-z]+)?)",
     )

@@ -10,12 +10,15 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from assessments.core.errors import InputError
 from assessments.core.numbers import PLACES, WHOLE_DIGITS
+from assessments.core.periods import Period
 from assessments.intake.binding import Binding
 from assessments.intake.cells import Figure
 from assessments.intake.evidence import Evidence, Witnesses
 from assessments.intake.layout import Layout
 from assessments.intake.numbers import Amount, parse_amount
+from assessments.intake.periods import Yearless, parse_period
 from assessments.intake.problems import Remedy, Unsettled, quoted
+from assessments.intake.questions import NUMBERED_MONTHS
 from assessments.intake.two_way import TwoWay, parse_two_way
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -31,6 +34,9 @@ class Conventions:
         self.sheet = binding.table.sheet
         self.remarks: dict[str, str] = {}
         self.warnings: dict[str, str] = {}
+
+    def period(self, cell: str) -> Period | Yearless:
+        return parse_period(cell, self.order, NUMBERED_MONTHS.answer(self.layout))
 
     def order(self, days: dict[str, date]) -> str:
         """Answers `dates.AskOrder`."""

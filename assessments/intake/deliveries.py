@@ -8,7 +8,7 @@ from assessments.core.periods import Period
 from assessments.intake.dates import Stamp
 from assessments.intake.layout import Layout
 from assessments.intake.periods import BACKWARDS, Yearless, delivered
-from assessments.intake.problems import FieldError, Remedy
+from assessments.intake.problems import FieldError, Remedy, remedies_of
 from assessments.intake.times import calendar_day
 
 _EITHER = (
@@ -23,7 +23,7 @@ def delivery(
     try:
         period = delivered(typed, day, series) if typed else None
     except InputError as error:
-        raise FieldError("period", str(error)) from None
+        raise FieldError("period", str(error), remedies_of(error)) from None
     if not first and not last:
         return period
     if not first or not last:

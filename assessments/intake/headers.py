@@ -13,15 +13,18 @@ from assessments.intake.zones import parse_zone
 
 # A field's own name comes first, then its synonyms, then those after each bar, which often mean other things.
 _UNITS = {
-    "unit": "units uom priceunit priceunits priceuom unitofmeasure",
-    "currency": "ccy curr currencycode pricecurrency",
+    "unit": "units uom priceunit priceunits priceuom unitofmeasure "
+    "pricingunit pricinguom priceunitofmeasure pricebasisuom quoteunit",
+    "currency": "ccy curr currencycode pricecurrency "
+    "priceccy tradecurrency dealcurrency quotecurrency währung waehrung devise moneda",
 }
 _PERIOD = (
     "delivery deliveryperiod deliverymonth contractmonth laycan deliverydates tenor | month dates window"
 )
 _DELIVERY = {
-    "start": "startdate deliverystart deliveryfrom laycanstart laycanfrom loadstart | from datefrom fromdate",
-    "end": "enddate deliveryend deliveryto laycanend laycanto loadend | to dateto todate",
+    "start": "startdate deliverystart deliveryfrom laycanstart laycanfrom loadstart begindate deliverybegin "
+    "stripbegin stripstart | from datefrom fromdate",
+    "end": "enddate deliveryend deliveryto laycanend laycanto loadend stripend | to dateto todate",
 }
 _TWO_WAY = {
     "bid": "bidprice bidpx bestbid",
@@ -33,14 +36,15 @@ FIELDS: dict[Kind, dict[str, str]] = {
         "tradenumber dealnumber dealreference tradereference | id ticket orderid "
         "| deal trade ticketid ticketno ticketnumber transactionid transactionno execid",
         "time": "timestamp datetime dateandtime tradetime dealtime executiontime timeofday "
-        "executedat | executed",
+        "executedat | executed | transacttime exectime",
         "date": "tradedate dealdate",
         "zone": "timezone tz",
         "source": "submitter reportedby contributor submittedby sourcename | reporter company",
         "market": "series marketcode seriescode | product instrument code assessment",
         "kind": "type dealtype submissiontype | tradetype ordertype side",
-        "price": "unitprice dealprice tradeprice fixedprice px | pricing level bidoffer bidask",
-        "volume": "quantity qty vol size cargosize tonnage | tonnes barrels",
+        "price": "unitprice dealprice tradeprice fixedprice px | pricing level bidoffer bidask | lastpx",
+        "volume": "quantity qty vol size cargosize tonnage | tonnes barrels "
+        "| lastqty signedqty signedquantity signedvolume",
         **_UNITS,
         "volume_unit": "volumeunits quantityunit qtyunit volumeuom quantityuom qtyuom",
         "period": _PERIOD,
@@ -113,7 +117,7 @@ WITH_UNITS = (
 _MEASURED = (*WITH_UNITS, "percent", "fixed_share")
 _TIMED = ("time", "date", "withdrawn")
 _BRACKETS = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]][ *]*")
-_HINT = re.compile(r"optional|required|local(?: time)?|y(?:es)?/no?|[-/.: dmyhs]{5,}")
+_HINT = re.compile(r"optional|required|local(?: time)?|y(?:es)?/no?|[-/.: dmyhs]{5,}|\+ ?buy[ ,/]+- ?sell")
 
 
 class Match(NamedTuple):
@@ -174,6 +178,8 @@ def header_units(header: str) -> Units | None:
 
 
 def header_zone(header: str) -> str:
+    if header_key(header) == "transacttime":
+        return "UTC"  # as FIX defines it
     return next((text for text in (header, *(rest for _, rest in _endings(header))) if _is_zone(text)), "")
 
 

@@ -14,6 +14,7 @@ from assessments.intake.cells import folded
 from assessments.intake.dates import YEAR, AskOrder, full_year, parse_stamp, real_day
 from assessments.intake.month_names import ALSO_WORDS, MONTH, MONTHS
 from assessments.intake.problems import Unsettled
+from assessments.intake.questions import NUMBERED_MONTHS
 
 EXPECTED = "Expected a period such as 2019-08, Aug19, 1H Aug 2019, Q4 19, Cal 20 or 2019-07-11/2019-07-21."
 BACKWARDS = "Expected an end that is not before the start."
@@ -43,12 +44,14 @@ _FORMS = [
     )
 ]
 _BETWEEN = re.compile(r" ?(?:\bto\b|\.\.|--|[-/~]) ?")
-_BALANCE = re.compile(r"bal(?:ance)?[-. ]{0,2}(?:of )?(?:the )?(?:mo|month|mth)")
+_BALANCE = re.compile(r"bal(?:ance)?[-. ]{0,2}(?:of )?(?:the )?(?:mo|month|mth)|bom")
+_BALANCE_OF = re.compile(rf"bal(?:ance)?[-. ]{{1,2}}(?:of )?(?P<month>(?:{MONTH}){_YEAR})")
+_NUMBERED = re.compile(r"(?P<word>m|mo|mth|month) ?(?P<count>0?[1-9]|[1-9][0-9])")
 _AHEAD = re.compile(r"(?P<step>m|month|q|quarter|y|year|cal) ?(?:\+ ?(?P<count>[0-9]{1,2})|0)")
 _FUTURES_MONTHS = "fghjkmnquvxz"
-# Q1 to Q4, H1, H2 and M1 to M9 already mean something else.
+# Q1 to Q4, H1 and H2 already mean something else.
 _FUTURES = re.compile(
-    rf"(?!q[1-4]$|h[12]$|m[0-9]$)(?P<letter>[{_FUTURES_MONTHS}])(?P<year>[0-9]{{1,2}}|20[0-9]{{2}})"
+    rf"(?!q[1-4]$|h[12]$)(?P<letter>[{_FUTURES_MONTHS}])(?P<year>[0-9]{{1,2}}|20[0-9]{{2}})"
 )
 
 
@@ -58,7 +61,8 @@ class Yearless(NamedTuple):
     around: Callable[[date], list[Period]]  # what it may mean on a day, earliest first
 
 
-def parse_period(cell: str, ask_order: AskOrder) -> Period | Yearless:
+def parse_period(cell: str, ask_order: AskOrder, numbering: str = "") -> Period | Yearless:
+    """`numbering` is the answer to NUMBERED_MONTHS, if one was given."""
     text = folded(cell).removeprefix("'")
     if len(text) > 100 or text in ALSO_WORDS:
         raise InputError(EXPECTED)
@@ -71,6 +75,14 @@ def parse_period(cell: str, ask_order: AskOrder) -> Period | Yearless:
             return Yearless(partial(_around, parts))
     if _BALANCE.fullmatch(text):
         return Yearless(_rest_of_month)
+    if found := _BALANCE_OF.fullmatch(text):
+        return Yearless(partial(_rest_of, parse_period(found["month"], ask_order)))
+    if (found := _NUMBERED.fullmatch(text)) and not (numbering == "june" and found["word"] == "m"):
+        count = int(found["count"])
+        if numbering in ("next", "current"):
+            return Yearless(partial(_ahead, "m", count - (numbering == "current")))
+        if count <= 12 or found["word"] != "m":
+            return UNNUMBERED
     if found := _AHEAD.fullmatch(text):
         return Yearless(partial(_ahead, found["step"][0], int(found["count"] or 0)))
     if found := _FUTURES.fullmatch(text):
@@ -104,9 +116,9 @@ def delivered(period: Period | Yearless, day: date, series: Series) -> Period:
     """The period that is meant in a row of this day and series."""
     monthly = any(roll.shape == "month" for roll in series.rolls)
     if isinstance(period, Yearless):
-        if monthly and period.around is _rest_of_month:
-            return Period.month_of(day)
         choices = period.around(day)
+        if monthly and getattr(period.around, "func", period.around) in (_rest_of_month, _rest_of):
+            return Period.month_of(day)
         is_months = choices[0].start.day == 1 and choices[0].length > MOST_DAYS["month"]
         if choices[0].shape == "span" and not is_months:
             return nearest(period, day)
@@ -121,6 +133,19 @@ def delivered(period: Period | Yearless, day: date, series: Series) -> Period:
 
 def _rest_of_month(day: date) -> list[Period]:
     return [Period(day, Period.month_of(day).end)]
+
+
+def _rest_of(month: Period | Yearless, day: date) -> list[Period]:
+    if nearest(month, day) != Period.month_of(day):
+        raise InputError("Expected the balance of the row's own month.")
+    return _rest_of_month(day)
+
+
+def _ask_numbering(_: date) -> list[Period]:
+    raise NUMBERED_MONTHS.ask("Senders count M1 from the current month or from the next.")
+
+
+UNNUMBERED = Yearless(_ask_numbering)  # M1, until it is known how its sender counts
 
 
 def _ahead(step: str, count: int, day: date) -> list[Period]:

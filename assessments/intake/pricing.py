@@ -10,7 +10,7 @@ from assessments.core.periods import Period
 from assessments.intake.cells import folded
 from assessments.intake.dates import AskOrder
 from assessments.intake.numbers import Amount, AskMark, parse_amount
-from assessments.intake.periods import Yearless, parse_period
+from assessments.intake.periods import UNNUMBERED, Yearless, parse_period
 from assessments.intake.problems import Unsettled
 from assessments.intake.units import Units
 
@@ -87,8 +87,9 @@ def _period_and_premium(
 
 def _period(text: str, ask_order: AskOrder) -> Period | Yearless | None:
     try:
-        return parse_period(text.strip(" ()"), ask_order)
+        period = parse_period(text.strip(" ()"), ask_order)
     except Unsettled:
         raise
     except InputError:
         return None
+    return None if period is UNNUMBERED else period

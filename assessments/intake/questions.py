@@ -62,6 +62,18 @@ REPEATED_REFS = Question(
     {"separate": "Each row counts", "last": "The last row stands", "first": "The first row stands"},
 )
 NEGATIVE_VOLUMES = Question("negative-volumes", {"sales": "A minus marks a sale"})
+NUMBERED_MONTHS = Question(
+    "numbered-months",
+    {"next": "M1 is the next month", "current": "M1 is the current month", "june": "M is June's code"},
+)
+INDICATIVE = Question(
+    "indicative",
+    {
+        "quotes": "Bids and offers are not firm",
+        "all": "Deals are indications too",
+        "none": "It changes nothing",
+    },
+)
 UNIT_COLUMN = Question(
     "unit-column", {"price": "It is the price's unit", "volume": "It is the volume's unit"}
 )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from assessments.core.catalogue import Catalogue
 from assessments.core.errors import InputError
-from assessments.intake import last_checks, limits, options
+from assessments.intake import indicative, last_checks, limits, options
 from assessments.intake.batch import Batch, Progress
 from assessments.intake.binding import Binding, bind
 from assessments.intake.conventions import Conventions
@@ -154,6 +154,7 @@ def _batch(
         batch.remarks.append(f"Read {len(readers)} tables.")
     if first.kind == "submissions" and first.from_file:
         settle_refs(batch)
+        indicative.heed(batch, first.titles, [aside for each in readers for aside in each.asides])
     if not batch.rows and not batch.withdrawals:
         batch.warnings.append("There is a header, but no row to read.")
     batch.remarks, batch.warnings = list(dict.fromkeys(batch.remarks)), list(dict.fromkeys(batch.warnings))

@@ -1,22 +1,30 @@
 """Submissions' refs: making those that a file lacks, and settling those that it repeats."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from hashlib import sha256
 from itertools import pairwise
+from typing import Any
 
 from assessments.core.facts import Submission, name_key
 from assessments.core.words import counted
 from assessments.intake.batch import Batch, Withdrawal
+from assessments.intake.cells import is_blank
+from assessments.intake.headers import header_key
 from assessments.intake.problems import IntakeError, Problem, Unsettled, quoted
 from assessments.intake.questions import REPEATED_REFS, STATUS
 
 _LISTED = 20
 _AMENDS = re.compile("amend|correct|revis|replac|modif|updat|reinstat", re.IGNORECASE)
 _CALLS_OFF = re.compile("cancel|cxl|void|bust")
+_ORIGINAL = re.compile(
+    "(?:orig(?:inal)?|replaces|replaced|cancels)(?:trade|deal|exec|order|ticket|transaction|dissemination)?"
+    "(?:id|ref|reference|no|number)"
+)
+_REPLACES = re.compile(r"(?:amend|correct|revis|replac|modif)\w*", re.IGNORECASE)
 
 Key = tuple[str, str]
 
@@ -33,12 +41,28 @@ def made_ref(row: Submission) -> str:
     return "auto-" + sha256("\n".join(terms).encode()).hexdigest()[:12]
 
 
+def names_an_original(header: str) -> bool:
+    return bool(_ORIGINAL.fullmatch(header_key(header)))
+
+
+def replaced_ref(given: Mapping[str, Any], headers: Collection[str]) -> str:
+    """The ref that a cancellation or a correction names under one of these headers, if it is not its own."""
+    notes = given.get("notes", ())
+    ref = next((cell for header, cell in notes if header in headers and not is_blank(cell)), "")
+    if not ref or ref == given.get("ref"):
+        return ""
+    return ref if "called_off" in given or any(_REPLACES.fullmatch(cell) for _, cell in notes) else ""
+
+
 def settle_refs(batch: Batch) -> None:
     """Leaves every submission with a ref, and those that share one in the order in which they amend."""
     rows = batch.submissions
     refs = {row.ref for row in rows}
-    if _CALLS_OFF.search("\n".join(refs).lower()):
-        _ask_of_marked_refs(batch)
+    joined = "\n" + "\n".join(refs).lower()
+    # A # before every ref is its number sign. Before only some, it may comment their rows out.
+    is_commented = 0 < joined.count("\n#") < len(refs - {""})
+    if is_commented or _CALLS_OFF.search(joined):
+        _ask_of_marked_refs(batch, is_commented)
     if len(refs) == len(rows) and "" not in refs and not batch.withdrawals:
         return
     made = {at for at, row in enumerate(rows) if not row.ref}
@@ -79,11 +103,11 @@ def settle_refs(batch: Batch) -> None:
     batch.warnings += _cut(told)
 
 
-def _ask_of_marked_refs(batch: Batch) -> None:
+def _ask_of_marked_refs(batch: Batch, is_commented: bool) -> None:
     """As in `A-2 (cancelled)`. This is done here since one search of all the refs is the fastest."""
-    problems = []
+    problems, marked = [], re.compile(rf"(?<![a-z])(?:{_CALLS_OFF.pattern})" + "|^#" * is_commented)
     for at, row in enumerate(batch.submissions):
-        if not row.withdrawn and re.search(rf"(?<![a-z])(?:{_CALLS_OFF.pattern})", row.ref.lower()):
+        if not row.withdrawn and marked.search(row.ref.lower()):
             answer = STATUS.answer(batch.layout, row.ref)
             if answer == "withdraw":
                 batch.submissions[at] = withdrawn(row)

@@ -41,6 +41,7 @@ class Sheet:
     chosen: bool = False  # by --sheet
     struck: Mapping[int, frozenset[int]] = field(default_factory=dict)  # row: its struck-through columns
     hidden: frozenset[int] = frozenset()  # rows that hold something, but are hidden or filtered out
+    comments: Mapping[int, str] = field(default_factory=dict)  # row: those on its cells
     merged: Sequence[Merged] = ()
     remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

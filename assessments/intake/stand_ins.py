@@ -10,10 +10,11 @@ from assessments.intake.headers import header_key
 from assessments.intake.layout import Layout
 from assessments.intake.looks import Sample, column, holds, is_date, is_period, is_two_way
 from assessments.intake.questions import NEGATIVE_VOLUMES
-from assessments.intake.words import QUOTE, side_of
+from assessments.intake.words import QUOTE, names_no_deal, side_of
 
 QUOTES = ("bid", "offer", "bid_volume", "offer_volume")
 SIDES = ("side", "counterparty")
+BOOK = "a side and a counterparty"  # how the kind is known in a trader's own book of deals
 _SIDE_HEADERS = re.compile(".*(?:side|type|action|direction)")
 _PERIOD_HEADERS = re.compile(
     "(?:contract|strip|term|maturity|expiry|prompt|period|del)(?:period|name|month|mth)?"
@@ -41,6 +42,15 @@ def settle(assignment: Assignment, headings: Headings, sample: Sample, layout: L
     is_quoted = price is not None and any(map(is_two_way, column(sample, price)))
     if not assignment.has("kind") and (is_quoted or assignment.has("bid") or assignment.has("offer")):
         assignment.fix("kind", QUOTE, "two-way prices")
+    elif not assignment.has("kind") and _is_a_book(assignment, headings, sample):
+        assignment.fix("kind", "deal", BOOK)
+
+
+def _is_a_book(assignment: Assignment, headings: Headings, sample: Sample) -> bool:
+    """Not if it is a list of orders, or has bids and offers under some other header."""
+    if not assignment.has("counterparty") or any("order" in " ".join(each).lower() for each in headings):
+        return False
+    return not any(names_no_deal(cell) for at in _spare(assignment, headings) for cell in column(sample, at))
 
 
 def leave_out(assignment: Assignment) -> None:

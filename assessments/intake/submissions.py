@@ -20,10 +20,10 @@ from assessments.intake.dates import Stamp, parse_stamp
 from assessments.intake.deliveries import delivery
 from assessments.intake.measures import join_unit_and_currency, settle_price_unit, settle_volume
 from assessments.intake.numbers import Amount
-from assessments.intake.periods import Yearless, parse_period
+from assessments.intake.periods import Yearless
 from assessments.intake.problems import FieldError
 from assessments.intake.quotes import one_price_each
-from assessments.intake.refs import made_ref, withdrawn
+from assessments.intake.refs import made_ref, names_an_original, replaced_ref, withdrawn
 from assessments.intake.rows import Faults, Given, Parser
 from assessments.intake.sides import ABOVE_ZERO, Sides
 from assessments.intake.times import Times, combined
@@ -61,6 +61,8 @@ class SubmissionMaker:
         codes = words.codes_of(catalogue)
         self.times, self.prices = Times(binding, catalogue), prices.Prices(conventions, codes, self.from_file)
         self.sides = Sides(binding)
+        headers = map(binding.table.header, binding.spare if self.from_file else ())
+        self.originals = set(filter(names_an_original, headers))
         self.as_given = [name for name in _AS_GIVEN if name in binding.how or name == "notes"]
         self.required = _REQUIRED.keys() - ({"ref"} if self.from_file else set())
         self.deliveries: dict[tuple[object, ...], Period | None] = {}
@@ -70,7 +72,7 @@ class SubmissionMaker:
         self.parsers: dict[str, Parser] = {
             **dict.fromkeys(("source", "buyer", "seller", "counterparty", "port", "channel"), one_line),
             **dict.fromkeys(("time", "date", "start", "end"), self._stamp),
-            **dict.fromkeys(("period", "basis_period"), lambda cell: parse_period(cell, conventions.order)),
+            **dict.fromkeys(("period", "basis_period"), conventions.period),
             **dict.fromkeys(_UNIT_FIELDS, parse_units),
             **self.prices.parsers,
             "ref": words.parse_ref,
@@ -127,6 +129,8 @@ class SubmissionMaker:
         return self._stamp(cell) if is_time else None
 
     def add(self, row: int, given: Given, faults: Faults, batch: Batch) -> bool:
+        if self.originals and "source" in given and (ref := replaced_ref(given, self.originals)):
+            batch.withdrawals.append(Withdrawal(row, given["source"], ref))
         if (
             type(given.get("price")) is Amount
             and given.get("kind") != words.QUOTE
@@ -177,9 +181,15 @@ class SubmissionMaker:
                         faults.setdefault(error.field, error)
         elif isinstance(price := given.get("price"), str) and not re.search("[-+%]", price):
             faults.setdefault("price", InputError("Expected a number, or a floating price."))
-        if not faults:
-            batch.submissions.append(Submission(**record))
-            batch.rows.append(row)
+        if faults:
+            return
+        submission = Submission(**record)
+        is_sale = "has_minus" in given and "called_off" not in given
+        if is_sale and (question := self.sides.may_reverse(submission, batch.submissions)):
+            faults["volume"] = question
+            return
+        batch.submissions.append(submission)
+        batch.rows.append(row)
 
     def _place(self, given: Given, faults: Faults, record: dict[str, Any]) -> tuple[Series, date] | None:
         """The market and its day. With a bad time they are a stand-in, by which to check the other cells."""

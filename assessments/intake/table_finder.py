@@ -23,6 +23,7 @@ from assessments.intake.tables import InputTable, assigned
 from assessments.intake.words import series_finder
 
 _OWN = Layout()
+_WIDE, _MOST_WIDE_ROWS = 100, 5
 
 
 class TableFinder:
@@ -234,10 +235,15 @@ def _readable(sheets: list[Sheet]) -> list[Sheet]:
 
 
 def _header_places(sheet: Sheet) -> Iterator[int]:
+    wide = 0
     for place, (number, cells) in enumerate(sheet.head[: limits.HEAD_ROWS if sheet.head[0][0] else 1]):
         if len(cells) > limits.MAX_COLUMNS:
             raise RowError(number, limits.TOO_MANY_COLUMNS)
         yield place
+        # Titles are short, and each wide row is slow to try.
+        wide += len(cells) - cells.count("") > _WIDE
+        if wide == _MOST_WIDE_ROWS:
+            return
 
 
 def _below(sheet: Sheet, place: int) -> Sample:

@@ -24,7 +24,7 @@ from assessments.intake.headers import header_key
 from assessments.intake.layout import Layout
 from assessments.intake.measures import SAYS_UNITS, against_title, is_left_to_title
 from assessments.intake.numbers import Amount, within_limits
-from assessments.intake.periods import delivered, parse_period
+from assessments.intake.periods import delivered
 from assessments.intake.problems import FieldError, Remedy
 from assessments.intake.rows import Faults, Given, Parser
 from assessments.intake.times import calendar_day
@@ -56,7 +56,7 @@ class ValueMaker:
             "value": conventions.price if binding.table.from_file else conventions.amount,
             **dict.fromkeys(("unit", "currency"), parse_units),
             **dict.fromkeys(("date", "start", "end"), lambda cell: parse_stamp(cell, conventions.order)),
-            "period": lambda cell: parse_period(cell, conventions.order),
+            "period": conventions.period,
             "series": aliased(code_parser(catalogue, catalogue.describe), binding.layout.alias),
             "labelled": lambda cell: codes.get(folded(cell)),
         }

@@ -107,6 +107,11 @@ def parse_ref(cell: str) -> str:
     return " ".join(cell.split())
 
 
+def names_no_deal(cell: str) -> bool:
+    """Whether it is a word for a bid, an offer or an indication."""
+    return _KINDS.get(folded(cell[:20]), "deal") != "deal"
+
+
 def parse_kind(cell: str) -> str:
     if folded(cell) not in _KINDS:
         raise InputError(EXPECTED_KIND)

@@ -81,6 +81,8 @@ class _Book:
             # Empty cells and rows are repeated to the sheet's very edge.
             if len(cell) or cell.get(f"{_OFFICE}value-type") or cell.get(f"{_TABLE}formula"):
                 filled = True
+                for line in cell.iterfind(f"{_OFFICE}annotation/{_TEXT}p"):
+                    marks.add_comment(rows[0], "".join(line.itertext()))
                 own = cell.get(f"{_TABLE}style-name") or element.get(f"{_TABLE}default-cell-style-name")
                 for place in range(column, column + times):
                     for mark in self._marks(cell, own or "".join(columns[place : place + 1])):

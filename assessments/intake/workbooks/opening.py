@@ -53,6 +53,7 @@ class Unpacked(NamedTuple):
     struck: dict[int, frozenset[int]]
     hidden: frozenset[int]
     merged: list[Merged]
+    comments: dict[int, str]
 
 
 def workbook_format(content: bytes) -> str:
@@ -86,6 +87,7 @@ def workbook_sheets(content: bytes, suffix: str, layout: Layout) -> list[Sheet]:
             struck=each.struck,
             hidden=each.hidden,
             merged=each.merged,
+            comments=each.comments,
         )
         for each in result
     ]

@@ -26,6 +26,7 @@ class Mark(NamedTuple):
 
 
 PLAIN = Mark()
+_LONGEST_COMMENT = 2000
 
 
 @dataclass
@@ -35,7 +36,12 @@ class Marks:
     cells: defaultdict[int, list[tuple[int, Mark]]] = field(default_factory=lambda: defaultdict(list))
     hidden: set[int] = field(default_factory=set)
     merged: list[Merged] = field(default_factory=list)
+    comments: dict[int, str] = field(default_factory=dict)  # by row
     from_1904: bool = False
+
+    def add_comment(self, row: int, text: str) -> None:
+        words = f"{self.comments.get(row, '')} {text[:_LONGEST_COMMENT]}".split()
+        self.comments[row] = " ".join(words)[:_LONGEST_COMMENT]
 
     def add(self, row: int, column: int, mark: Mark) -> None:
         if mark != PLAIN:

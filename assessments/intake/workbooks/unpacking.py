@@ -74,7 +74,14 @@ def _unpack(request: Request) -> Iterator[Unpacked]:
         if numbers:
             hidden = frozenset(marks.hidden.intersection(numbers))
             yield Unpacked(
-                sheet.name, at is not None, packs, len(numbers), shown.struck, hidden, marks.merged
+                sheet.name,
+                at is not None,
+                packs,
+                len(numbers),
+                shown.struck,
+                hidden,
+                marks.merged,
+                marks.comments,
             )
 
 

@@ -57,6 +57,8 @@ class _Book:
         marks.merged = [
             Merged(top + 1, left, bottom, end - 1) for top, bottom, left, end in sheet.merged_cells
         ]
+        for (row, _), note in sheet.cell_note_map.items():
+            marks.add_comment(row + 1, note.text)
         book.unload_sheet(name)
         return marks
 

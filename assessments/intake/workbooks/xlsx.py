@@ -1,5 +1,6 @@
 """The marks of an XLSX workbook. Its XML may use any prefix, and need not number its rows or cells."""
 
+import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
@@ -74,18 +75,29 @@ class _Book:
     def marks(self, name: str) -> Marks:
         dates = self.workbook.find("{*}workbookPr")
         marks = Marks(from_1904=dates is not None and dates.get("date1904") in _YES)
-        xml = self._sheet(name)
+        path = self._path(name)
+        for comment in self._comments(path):
+            text = "".join(each.text or "" for each in comment.iterfind(".//{*}t"))
+            marks.add_comment(_range(comment.attrib["ref"]).top, text)
+        xml = self.archive.read(self.names[path])
         if not (self.styles or self.struck_strings):
             xml = _without_plain_rows(xml)
         _SheetParser(self, marks).parser.Parse(xml, True)
         return marks
 
-    def _sheet(self, name: str) -> bytes:
+    def _comments(self, sheet: str) -> Iterator[Element]:
+        folder, name = posixpath.split(sheet)
+        for link in self.tree(f"{folder}/_rels/{name}.rels"):
+            if link.get("Type", "").endswith("/comments"):
+                path = posixpath.normpath(posixpath.join("/", folder, link.get("Target", "")))
+                yield from self.tree(path.lstrip("/")).iterfind("{*}commentList/*")
+
+    def _path(self, name: str) -> str:
         sheet = next(each for each in self.workbook.iterfind("{*}sheets/*") if each.get("name") == name)
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         links = self.tree("xl/_rels/workbook.xml.rels")
         target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-        return self.archive.read(self.names["xl/" + target.lower().removeprefix("/").removeprefix("xl/")])
+        return "xl/" + target.lower().removeprefix("/").removeprefix("xl/")
 
 
 def _without_plain_rows(xml: bytes) -> bytes:

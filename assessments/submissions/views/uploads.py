@@ -28,6 +28,7 @@ from assessments.intake.reader import read_bytes
 from assessments.rulebooks.catalogue import desk_catalogue
 from assessments.runs.services.far_prices import far_prices
 from assessments.signoff.services.amendments import amendment_warnings
+from assessments.signoff.services.missing_signers import entry_warnings
 from assessments.sources.models.parties import Party
 from assessments.sources.services.parties import KEEPERS, by_name
 from assessments.submissions.forms.uploads import LayoutForm, UploadForm, lasting_answers
@@ -83,9 +84,8 @@ def upload(request: DeskRequest) -> HttpResponse:
             if "scripted" in request.POST
             else redirect(url)
         )
-    return render(
-        request, "assessments/submissions/upload.html", {"form": form, "companies": _companies(request)}
-    )
+    context = {"form": form, "companies": _companies(request), "notes": entry_warnings(request.user)}
+    return render(request, "assessments/submissions/upload.html", context)
 
 
 def _options(request: DeskRequest, held: uploads.Upload) -> LayoutForm:

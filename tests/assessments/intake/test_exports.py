@@ -151,15 +151,18 @@ def test_calc_names_the_row_that_gives_way_within_a_file_and_between_files(tmp_p
 )
 def test_a_side_or_a_sign_with_a_counterparty_names_the_buyer_and_the_seller(bought, sold):
     common = {"volume": "5", "Counterparty": "Birch"}
-    found = read(deals(common | bought, common | sold | {"ref": "D2"})).submissions
+    found = read(deals(common | bought, common | sold | {"ref": "D2", "price": "401"})).submissions
     assert [(each.buyer, each.seller, each.volume) for each in found] == [
         ("Alder", "Birch", 5),
         ("Birch", "Alder", 5),
     ]
 
 
-def test_a_side_does_not_say_whether_a_row_is_a_deal():
-    batch = each_remedy(without("kind", {"Side": "Sell", "Cpty": "Birch"}))[0]
+def test_a_side_with_a_counterparty_is_a_deal_unless_the_file_hints_otherwise():
+    sale = {"Side": "Sell", "Cpty": "Birch"}
+    for hint in ({"Category": "Offer"}, {"Order type code": "7"}, {"Cpty": ""}):
+        assert "kind" in refusal(without("kind", sale | hint))
+    batch = read(without("kind", sale))
     assert [(each.kind, each.buyer) for each in batch.submissions] == [("deal", "Birch")]
     assert read(without("kind", {"Side": "Bid"})).submissions[0].kind == "bid"
 
