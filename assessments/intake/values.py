@@ -25,10 +25,10 @@ from assessments.intake.layout import Layout
 from assessments.intake.measures import SAYS_UNITS, against_title, is_left_to_title
 from assessments.intake.numbers import Amount, within_limits
 from assessments.intake.periods import delivered
-from assessments.intake.problems import FieldError, Remedy
+from assessments.intake.problems import FieldError, Remedy, remedies_of
 from assessments.intake.rows import Faults, Given, Parser
 from assessments.intake.times import calendar_day
-from assessments.intake.two_way import TwoWay
+from assessments.intake.two_way import checked
 from assessments.intake.units import Units, parse_units, price_unit
 from assessments.intake.words import aliased, code_parser, codes_of
 
@@ -64,7 +64,7 @@ class ValueMaker:
     def add(self, row: int, given: Given, faults: Faults, batch: Batch) -> bool:
         if given.keys().isdisjoint(_PRICED) and faults.keys().isdisjoint((*_PRICED, "date")):
             return False
-        if type(given.get("value")) is not Amount and not _as_range(given) and not faults:
+        if type(given.get("value")) is not Amount and not _as_range(given, faults) and not faults:
             return False
         for name, expected in (("date", "Expected a date."), ("series", "Expected a series' code.")):
             if name not in given:
@@ -162,9 +162,13 @@ class ValueMaker:
             raise FieldError(stated[-1][0], f"{error} {hint}", [remedy]) from None
 
 
-def _as_range(given: Given) -> bool:
+def _as_range(given: Given, faults: Faults) -> bool:
     """Reads a bid and an offer as a low and a high. False if one side is all there is, which is no value."""
-    both = given.pop("value", None) or TwoWay(given.get("bid"), given.get("offer"))
+    try:
+        both = given.pop("value", None) or checked(given.get("bid"), given.get("offer"))
+    except InputError as error:
+        faults["bid"] = error
+        return True
     if not all(both):
         return "low" in given or "high" in given
     given["low"], given["high"] = both
@@ -195,7 +199,7 @@ def _period(given: Given, day: date, series: Series) -> Period | None:
     try:
         return delivered(given["period"], day, series)
     except InputError as error:
-        raise FieldError("period", str(error)) from None
+        raise FieldError("period", str(error), remedies_of(error)) from None
 
 
 def _times(number: Decimal, factor: Fraction) -> Decimal:

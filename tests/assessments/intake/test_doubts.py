@@ -7,6 +7,7 @@ import pytest
 from odf import office, opendocument, table, text
 from openpyxl.comments import Comment
 
+from assessments.intake.problems import IntakeError
 from assessments.intake.refs import standing
 from tests.assessments.intake.books import one_deal
 from tests.assessments.intake.desk import deal, deals, each_remedy, read, refusal
@@ -20,6 +21,9 @@ def live(*batches):
 def test_numbered_months_across_the_top_are_counted_as_the_answer_says(first, second):
     curve = f"Date,{first},{second}\n2019-07-01,500,505\n"
     assert "--answer numbered-months=next" in refusal(curve, series="swap")
+    with pytest.raises(IntakeError) as caught:
+        read(curve, series="swap")
+    assert caught.value.problems[0].remedies[0].label == "M1 is the next month"
     for answer, months in (("next", ["2019-08", "2019-09"]), ("current", ["2019-07", "2019-08"])):
         found = read(curve, series="swap", answer={"numbered-months": answer}).values
         assert [str(value.period) for value in found] == months
@@ -147,6 +151,10 @@ def test_a_minus_that_mirrors_a_purchase_may_reverse_it():
     bought, sold = ({"volume": volume, "Cpty": "Birch"} for volume in ("5", "-5"))
     assert "or a reversal" in refusal(deals(bought, sold | {"ref": "D2"}))
     assert live(read(deals(sold, sold | {"ref": "D2"}))) == ["D1", "D2"]
+
+
+def test_a_bid_of_nothing_does_not_halve_a_value():
+    assert "If there is no bid" in refusal("Date,Bid,Offer\n2019-07-01,0,600\n", series="coal-5500")
 
 
 def test_fix_headers_are_read_and_their_times_are_in_utc():
