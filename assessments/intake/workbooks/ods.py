@@ -111,7 +111,10 @@ class _Book:
             self.known[name] = PLAIN  # in case it is its own ancestor
             style = self.styles[name]
             label, struck, *_ = self._style(style.get(f"{_STYLE}parent-style-name", ""))
-            lines = [each.get(f"{_STYLE}text-line-through-style") for each in style]
+            # For part of a cell's text, LibreOffice may give only the line's type.
+            lines = [
+                each.get(f"{_STYLE}text-line-through-{key}") for each in style for key in ("style", "type")
+            ]
             struck = next((line != "none" for line in lines if line), bool(struck))
             self.known[name] = Mark(self.labels.get(style.get(f"{_STYLE}data-style-name", ""), label), struck)
         return self.known.get(name, PLAIN)

@@ -4,7 +4,7 @@ import io
 
 import openpyxl
 import pytest
-from odf import office, opendocument, table, text
+from odf import office, opendocument, style, table, text
 from openpyxl.comments import Comment
 
 from assessments.intake.problems import IntakeError
@@ -114,18 +114,25 @@ def commented_xlsx(words):
     return out.getvalue()
 
 
-def commented_ods(words):
+def commented_ods(words, struck=""):
     book, sheet, out = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Deals"), io.BytesIO()
+    book.automaticstyles.addElement(look := style.Style(name="T1", family="text"))
+    look.addElement(style.TextProperties(textlinethroughtype="single"))
     for cells in one_deal():
         sheet.addElement(row := table.TableRow())
         for value in cells:
             row.addElement(cell := table.TableCell(valuetype="string", stringvalue=value))
-            cell.addElement(text.P(text=value))
+            cell.addElement(line := text.P())
+            line.addElement(text.Span(text=value, **{"stylename": look} if value == struck else {}))
     cell.insertBefore(comment := office.Annotation(), cell.firstChild)
     comment.addElement(text.P(text=words))
     book.spreadsheet.addElement(sheet)
     book.write(out)
     return out.getvalue()
+
+
+def test_a_strike_through_that_ods_gives_only_a_type_is_noticed():
+    assert "Part of the row is struck through" in refusal(commented_ods("Checked", struck="D1"))
 
 
 @pytest.mark.parametrize("write", [commented_xlsx, commented_ods])
