@@ -39,10 +39,12 @@ class Page(NamedTuple):
 def pages(published: date, today: date) -> list[Page]:
     """On the desk, since the middle of its history is its own."""
     board, api, row = f"/board/{CODE}", "/api/v1", '"series":"'
+    # Who trades in the market depends on the date.
+    source = Submission.objects.filter(day=today, market=_SERIES).earliest("time").source.name
     return [
         Page("The board of the open day", "editor", f"{board}/{today}/", _SERIES),
         Page("The board of a published day", "subscriber", f"{board}/{published}/", _SERIES),
-        Page("A price's page", "editor", f"/prices/{CODE}/{today}/{_SERIES}/", "Alder Trading"),
+        Page("A price's page", "editor", f"/prices/{CODE}/{today}/{_SERIES}/", source),
         Page("API: the open day's prices", "editor", f"{api}/days/{CODE}/{today}/prices/", row),
         Page("API: submissions", "editor", f"{api}/submissions/", str(today)),
         Page("API: submissions, halfway back", "editor", f"{api}/submissions/?{_halfway(Submission)}", "ref"),

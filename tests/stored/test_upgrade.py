@@ -68,7 +68,9 @@ def test_each_methodology_moves_by_consultation_and_the_earlier_days_still_repla
     intl, asia = (str(s.again(row).announcement.body) for row in rows[:2])
     # What a hundred series have in common is printed once.
     assert intl.count("One withdrawn within 2 minutes") == 1
-    assert "before version 2025-10" in asia and "before version" not in intl
+    # Asia's test is against the version that it replaces, so October's new weight is not counted as its own.
+    assert backtests.summary_of(Backtest.objects.get(draft=rows[1].draft)).against == "2025-10"
+    assert "before version" not in asia + intl
 
     staff = Staff(max(row.closes_on for row in rows) + timedelta(1))
     advance(now=staff.now)
