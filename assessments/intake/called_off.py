@@ -31,7 +31,8 @@ _PLAIN = re.compile(
 )
 _DOUBTFUL = re.compile(
     rf"(?<![^\W_])(?:{_PLAIN_WORD}|cancels|cancellations|canc|cxd|voids|deletion|withdr[ae]wa?l?s?|revers(?:ed|als?)"
-    "|rejected|retracted|nullified|torn up|unwound|scratched|pulled|aborted|fell through|not done|no deal"
+    "|supers[ec]ded|rejected|retracted|nullified|torn up|unwound|scratched|pulled|aborted"
+    "|fell through|not done|no deal"
     r"|mis-?trade|scratch (?:that|this)|(?:subs|subjects) (?:have )?failed|failed (?:on )?sub(?:s|jects)"
     rf"|(?:test|dummy|broken) {_ROW}|{_ROW} (?:was |is )?(?:broken|off|terminated|killed)"
     r"|do not (?:use|count|publish)|ignore|disregard|in error|erroneous|duplicate|invalid)(?![^\W_])"
@@ -57,7 +58,9 @@ _FLAG_HEADER = re.compile(
     rf"(?:is|was)?{_ROW}?(?:is)?(?:{_PLAIN_WORD})(?:{_ROW}|flag|ind|indicator|yn|yesno|status)?"
 )
 _DOUBTFUL_FLAG_HEADER = re.compile("(?:is)?(?:excluded?|error|removed|inactive|test)(?:trade|flag)?")
-_STANDING_FLAG_HEADER = re.compile("(?:is)?(?:active|valid|live|included?|notcancell?ed)(?:flag|yn)?")
+_STANDING_FLAG_HEADER = re.compile(
+    "(?:is)?(?:active|valid|live|confirmed|included?|notcancell?ed)(?:flag|yn)?"
+)
 _STATUS_HEADER = re.compile(
     f"(?:.*status|statut|estado|{_ROW}?(?:action|lifecycle(?:event)?))(?:code)?|{_ROW}state|exectype"
 )

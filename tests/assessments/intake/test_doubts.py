@@ -199,3 +199,10 @@ def test_a_curve_may_have_its_one_date_across_the_top():
 def test_a_header_is_not_looked_for_below_many_wide_rows(junk, is_found):
     content = (",".join(["word"] * 200) + "\n") * junk + deals({})
     assert live(read(content)) == ["D1"] if is_found else "No header" in refusal(content)
+
+
+def test_an_unconfirmed_deal_and_a_superseded_value_are_asked_about():
+    assert "may mean that the row is called off" in refusal(deals({"Confirmed": "N"}))
+    assert len(read(deals({"Confirmed": "Y"})).submissions) == 1
+    values = "date,series,value,status\n2019-07-01,cargo,400,Superseded\n2019-07-02,cargo,401,Final\n"
+    assert "row 2" in (said := refusal(values)) and "row 3" not in said
