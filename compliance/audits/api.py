@@ -42,6 +42,10 @@ class Breach(serializers.Serializer):
     text = serializers.CharField()
     record = serializers.CharField(allow_blank=True, help_text="A model's label and a row's id.")
     link = serializers.CharField(allow_blank=True, help_text="The record's page on the desk.")
+    about = serializers.IntegerField(required=False, help_text="The id of the user at fault, if one is.")
+    days = serializers.DictField(
+        child=serializers.CharField(), required=False, help_text="For a breach that can recur: when it did."
+    )
 
 
 class ControlResult(serializers.Serializer):
