@@ -90,7 +90,6 @@ def sources_named(words: str, known: Iterable[Party] = ()) -> dict[str, str]:
 
 
 def _market_words() -> set[str]:
-    catalogue = desk_catalogue()
-    versions = [version for code in catalogue.methodologies for version in catalogue.versions(code)]
+    versions = desk_catalogue().every_version()
     regions = {name for version in versions for name in version.regions.values()}
     return regions | {series.name for version in versions for series in version.series.values()}

@@ -69,9 +69,8 @@ def pool_for(rights: Rights, now: datetime) -> Pool:
     """Over the policy's window, in the markets that this person may read."""
     policy, scopes, catalogue = current_policy(), market_scopes(), desk_catalogue()
     regions = {
-        (code, region): f"{version.name}: {name}"
-        for code in catalogue.methodologies
-        for version in catalogue.versions(code)
+        (version.code, region): f"{version.name}: {name}"
+        for version in catalogue.every_version()
         for region, name in version.regions.items()
     }
     # By the days alone, since an index on the market would lead through every year.
